@@ -1,0 +1,20 @@
+cmake_minimum_required(VERSION 3.25)
+project(
+  pghi
+  VERSION 1.0.0
+  DESCRIPTION "Turns magnitude spectrograms back into sound"
+  LANGUAGES C CXX)
+
+option(PGHI_BUILD_SERVICE "Build the server, the client and the command; needs gRPC"
+       ${PROJECT_IS_TOP_LEVEL})
+option(PGHI_BUILD_TESTS "Build the tests and benchmarks" OFF)
+option(PGHI_WERROR "Treat warnings as errors" OFF)
+
+if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "" FORCE)
+endif()
+
+include(GNUInstallDirs)
+include(cmake/Targets.cmake)
+
+add_subdirectory(core)

@@ -1,0 +1,16 @@
+find_package(PkgConfig REQUIRED)
+find_package(fmt REQUIRED)
+find_package(hwy REQUIRED)
+find_package(TBB REQUIRED)
+pkg_check_modules(PGHI_NUMERICS REQUIRED IMPORTED_TARGET GLOBAL fftw3f liblbfgs soxr)
+
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cc)
+pghi_library(core ${sources})
+target_link_libraries(pghi_core PRIVATE fmt::fmt hwy::hwy TBB::tbb PkgConfig::PGHI_NUMERICS)
+# Without errno, loops over sqrt and rint become vector code. SSSE3 would gain nothing over SSE4.
+target_compile_options(pghi_core PRIVATE -fno-math-errno)
+target_compile_definitions(pghi_core PRIVATE HWY_DISABLED_TARGETS=HWY_SSSE3)
+
+# For the programs and tests of this project, which also use the headers that are not installed.
+add_library(pghi_core_internals INTERFACE)
+target_link_libraries(pghi_core_internals INTERFACE pghi_core fmt::fmt)

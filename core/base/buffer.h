@@ -1,0 +1,97 @@
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <cstdlib>
+#include <memory>
+
+#include "core/base/index.h"
+
+namespace pghi {
+
+// The widest vector, in floats. Rows are padded to it, so that kernels need no remainder loop.
+inline constexpr Index kLanes = 16;
+
+// Floats from one row to the next. At least one cell of padding separates the rows.
+constexpr Index StrideFor(Index columns) { return RoundUp(columns + 1, kLanes); }
+
+// Aligned for any vector, and on huge pages if large. Free it with std::free.
+void* AllocateAligned(size_t bytes);
+
+// Aligned, uninitialised storage that only ever grows, so that reusing it allocates nothing.
+template <typename T>
+class Buffer {
+ public:
+  Buffer() = default;
+  explicit Buffer(Index size) { Zero(size); }
+
+  // Growing loses the contents.
+  void Resize(Index size) {
+    if (size > capacity_) {
+      data_.reset();
+      data_.reset(static_cast<T*>(AllocateAligned(size * sizeof(T))));
+      capacity_ = size;
+    }
+    size_ = size;
+  }
+  void Zero(Index size) {
+    Resize(size);
+    std::fill_n(data(), size, T{});
+  }
+
+  Index size() const { return size_; }
+  T* data() { return data_.get(); }
+  const T* data() const { return data_.get(); }
+  T& operator[](Index i) { return data()[i]; }
+  const T& operator[](Index i) const { return data()[i]; }
+
+ private:
+  struct Free {
+    void operator()(T* data) const { std::free(data); }
+  };
+  std::unique_ptr<T, Free> data_;
+  Index size_ = 0;
+  Index capacity_ = 0;
+};
+
+// One row for each frame, of Parts padded runs of floats. Whoever writes a row leaves zeros in its
+// padding.
+template <int Parts>
+class Rows {
+ public:
+  Rows() = default;
+  Rows(Index frames, Index columns) { Resize(frames, columns); }
+
+  void Resize(Index frames, Index columns) {
+    frames_ = frames;
+    columns_ = columns;
+    stride_ = StrideFor(columns);
+    values_.Resize(frames * row_size());
+  }
+  void Zero() { values_.Zero(values_.size()); }
+  // Copies rows, which may overlap if they move toward the front.
+  void CopyRows(const Rows& source, Index from, Index count, Index to) {
+    if (source[from] != (*this)[to]) std::copy(source[from], source[from + count], (*this)[to]);
+  }
+
+  Index frames() const { return frames_; }
+  Index columns() const { return columns_; }
+  Index stride() const { return stride_; }
+  Index row_size() const { return Parts * stride_; }
+  float* operator[](Index frame) { return values_.data() + frame * row_size(); }
+  const float* operator[](Index frame) const { return values_.data() + frame * row_size(); }
+
+ private:
+  Buffer<float> values_;
+  Index frames_ = 0;
+  Index columns_ = 0;
+  Index stride_ = 0;
+};
+
+using Plane = Rows<1>;
+
+// A row is a "spectrum": stride() real parts, then stride() imaginary parts. Phase is counted from
+// the middle sample of the frame's window.
+using Coefficients = Rows<2>;
+
+}  // namespace pghi

@@ -1,0 +1,120 @@
+#include "core/gabor/complex_fft.h"
+
+#include <fftw3.h>
+
+#include <complex>
+#include <list>
+#include <mutex>
+#include <numbers>
+
+#include "core/gabor/fft_kernels.h"
+
+namespace pghi {
+namespace {
+
+constexpr size_t kCachedPlans = 16;
+constexpr Index kLargestCachedSize = 1 << 16;
+
+// Only fftwf_execute is thread-safe.
+std::mutex planner_mutex;
+
+fftwf_complex* AsComplex(float* values) { return reinterpret_cast<fftwf_complex*>(values); }
+
+// FFTW has no vector code for large prime factors. With one of those, Bluestein's convolution
+// through two transforms of a friendly size is several times faster.
+Index PlanSize(Index size) {
+  Index rest = size;
+  for (Index factor = 2; factor <= 23; ++factor) {
+    while (rest % factor == 0) rest /= factor;
+  }
+  if (rest == 1) return size;
+  for (Index power = kLanes;; power *= 2) {
+    for (const Index multiple : {4, 5, 6}) {
+      if (multiple * power >= 2 * size - 1) return multiple * power;
+    }
+  }
+}
+
+}  // namespace
+
+std::shared_ptr<const ComplexFft> ComplexFft::Get(Index size) {
+  if (size > kLargestCachedSize) return std::make_shared<const ComplexFft>(size);
+  static std::mutex mutex;
+  static std::list<std::shared_ptr<const ComplexFft>> recent;
+  const std::lock_guard lock(mutex);
+  const auto found = std::find_if(recent.begin(), recent.end(),
+                                  [size](const auto& fft) { return fft->size_ == size; });
+  if (found != recent.end()) {
+    recent.splice(recent.begin(), recent, found);
+  } else {
+    recent.push_front(std::make_shared<const ComplexFft>(size));
+    if (recent.size() > kCachedPlans) recent.pop_back();
+  }
+  return recent.front();
+}
+
+ComplexFft::ComplexFft(Index size) : size_(size), plan_size_(PlanSize(size)) {
+  Buffer<float> in(buffer_size());
+  Buffer<float> out(buffer_size());
+  const auto plan = [&](int sign) {
+    const std::lock_guard lock(planner_mutex);
+    // FFTW_MEASURE would choose by timing, and the same request would give different bytes.
+    return fftwf_plan_dft_1d(static_cast<int>(plan_size_), AsComplex(in.data()),
+                             AsComplex(out.data()), sign, FFTW_ESTIMATE);
+  };
+  forward_ = plan(FFTW_FORWARD);
+  backward_ = plan(FFTW_BACKWARD);
+  if (plan_size_ != size_) PrepareChirp();
+}
+
+ComplexFft::~ComplexFft() {
+  const std::lock_guard lock(planner_mutex);
+  fftwf_destroy_plan(forward_);
+  fftwf_destroy_plan(backward_);
+  // The planner remembers every size that it has seen, without bound.
+  static int destroyed = 0;
+  if (++destroyed % 1024 == 0) fftwf_forget_wisdom();
+}
+
+void ComplexFft::PrepareChirp() {
+  chirp_.Zero(buffer_size());
+  filter_.Zero(buffer_size());
+  Buffer<float> taps(buffer_size());
+  const auto scale = static_cast<double>(plan_size_);
+  for (Index t = 0; t < size_; ++t) {
+    const double turns = static_cast<double>(t * t % (2 * size_)) / static_cast<double>(2 * size_);
+    const std::complex<double> value = std::polar(1.0, -2 * std::numbers::pi * turns);
+    chirp_[2 * t] = static_cast<float>(value.real());
+    chirp_[2 * t + 1] = static_cast<float>(value.imag());
+    for (const Index tap : {t, Mod(-t, plan_size_)}) {
+      taps[2 * tap] = static_cast<float>(value.real() / scale);
+      taps[2 * tap + 1] = static_cast<float>(-value.imag() / scale);
+    }
+  }
+  fftwf_execute_dft(forward_, AsComplex(taps.data()), AsComplex(filter_.data()));
+}
+
+void ComplexFft::Forward(float* in, float* out) const {
+  if (plan_size_ == size_) return fftwf_execute_dft(forward_, AsComplex(in), AsComplex(out));
+  const auto multiply = FftMath().multiply_interleaved;
+  const Index count = RoundUp(size_, kLanes);
+  std::fill(in + 2 * size_, in + 2 * plan_size_, 0.0F);
+  multiply(in, chirp_.data(), count, in);
+  fftwf_execute_dft(forward_, AsComplex(in), AsComplex(out));
+  multiply(out, filter_.data(), plan_size_, out);
+  fftwf_execute_dft(backward_, AsComplex(out), AsComplex(in));
+  multiply(in, chirp_.data(), count, out);
+}
+
+void ComplexFft::Backward(float* in, float* out) const {
+  if (plan_size_ == size_) return fftwf_execute_dft(backward_, AsComplex(in), AsComplex(out));
+  Conjugate(in);
+  Forward(in, out);
+  Conjugate(out);
+}
+
+void ComplexFft::Conjugate(float* values) const {
+  for (Index k = 0; k < size_; ++k) values[2 * k + 1] = -values[2 * k + 1];
+}
+
+}  // namespace pghi

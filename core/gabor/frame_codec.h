@@ -1,0 +1,36 @@
+#pragma once
+
+#include "core/base/buffer.h"
+#include "core/gabor/gabor_system.h"
+#include "core/gabor/real_fft.h"
+
+namespace pghi {
+
+// Takes single frames between time and frequency, for one thread. Samples and windows are one span
+// long.
+class FrameCodec {
+ public:
+  explicit FrameCodec(const GaborSystem& system);
+
+  // `window` replaces the system's own, if given.
+  void Analyze(const float* samples, float* spectrum, const float* window = nullptr);
+  void SynthesizeAdd(const float* spectrum, float* sum, const float* window = nullptr);
+
+  // Analyze, set the magnitudes, SynthesizeAdd.
+  void ProjectAdd(const float* samples, const float* magnitude, float* sum);
+
+  // Scratch memory for the codec's user: a spectrum, and two rows.
+  float* spectrum() { return spectrum_.data(); }
+  float* rows() { return rows_.data(); }
+
+ private:
+  void Fold(const float* samples, const float* window);
+  void UnfoldAdd(const float* window, float* sum);
+
+  const GaborSystem& system_;
+  RealFft fft_;
+  Buffer<float> spectrum_;
+  Buffer<float> rows_;
+};
+
+}  // namespace pghi

@@ -1,0 +1,36 @@
+#pragma once
+
+#include <vector>
+
+#include "core/base/buffer.h"
+#include "core/base/context.h"
+#include "core/gabor/window.h"
+
+namespace pghi {
+
+// A window and its dual on a lattice, apart from any signal. It is immutable.
+//
+// Both windows are stored over one "span" of samples: the window's length, plus a margin on each
+// side where the dual of a window longer than the FFT reaches further.
+struct GaborSystem {
+  // The hop must leave no gaps. Refuses a long window that has no stable dual.
+  GaborSystem(const WindowShape& window, Index fft_size, Index hop, Context& context);
+
+  bool folds() const { return span > fft_size; }
+  // How many frames touch one sample, at most.
+  Index overlap() const { return CeilDiv(span, hop); }
+
+  Index fft_size;
+  Index hop;
+  Index bins;
+  Index stride;
+  Index span = 0;
+  Index margin = 0;
+  Index origin = 0;    // The sample of the span that phase is counted from.
+  double axis_offset;  // The window's axis of symmetry, in samples after the origin.
+  double gamma;
+  std::vector<float> analysis;
+  std::vector<float> synthesis;
+};
+
+}  // namespace pghi

@@ -1,0 +1,120 @@
+#include "core/gabor/window.h"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <numbers>
+
+namespace pghi {
+namespace {
+
+using std::numbers::pi;
+
+// A formula takes the distance from the peak in periods, from -1/2 to 1/2.
+template <int... TenMillionths>
+double CosineSum(double x) {
+  double sum = 0;
+  int harmonic = 0;
+  for (const int weight : {TenMillionths...})
+    sum += weight * 1e-7 * std::cos(2 * pi * harmonic++ * x);
+  return sum;
+}
+
+struct WindowRow {
+  Window window;
+  double (*formula)(double x);
+};
+
+constexpr std::array kWindows = {
+    WindowRow{Window::kHann, CosineSum<5000000, 5000000>},
+    WindowRow{Window::kHamming, CosineSum<5400000, 4600000>},
+    WindowRow{Window::kBlackman, CosineSum<4200000, 5000000, 800000>},
+    WindowRow{Window::kBlackmanHarris, CosineSum<3587500, 4882900, 1412800, 116800>},
+    WindowRow{Window::kNuttall, CosineSum<3635819, 4891775, 1365995, 106411>},
+    WindowRow{Window::kBartlett, [](double x) { return 1 - 2 * std::abs(x); }},
+    WindowRow{Window::kSqrtHann, [](double x) { return std::cos(pi * x); }},
+    WindowRow{Window::kRectangular, [](double /*x*/) { return 1.0; }},
+};
+
+// Relative squared distance between the window, scaled to a peak of one, and a Gaussian. The
+// window counts as zero for a quarter of its length on either side.
+double Misfit(const WindowShape& shape, double peak, double gamma) {
+  const Index length = std::ssize(shape.samples);
+  const Index step = std::max<Index>(1, length / 128);
+  double error = 0;
+  double energy = 1e-30;
+  for (Index t = -length / 4; t < length + length / 4; t += step) {
+    const double value = t >= 0 && t < length ? shape.samples[t] / peak : 0;
+    const double offset = static_cast<double>(t) - shape.axis;
+    const double difference = value - std::exp(-pi * offset * offset / gamma);
+    error += difference * difference;
+    energy += value * value;
+  }
+  return error / energy;
+}
+
+// Golden-section search over log(gamma), around the Gaussian of the same area.
+void FitGaussian(WindowShape& shape) {
+  const double peak = std::max(1e-30, *std::ranges::max_element(shape.samples));
+  double area = 1e-3;
+  for (const double sample : shape.samples) area += std::abs(sample) / peak;
+  double low = 2 * std::log(area) - 1.5;
+  double high = low + 3;
+  while (high - low > 1e-3) {
+    const double step = (high - low) / std::numbers::phi;
+    if (Misfit(shape, peak, std::exp(high - step)) < Misfit(shape, peak, std::exp(low + step))) {
+      high = low + step;
+    } else {
+      low = high - step;
+    }
+  }
+  shape.gamma = std::exp((low + high) / 2);
+  shape.misfit = std::sqrt(Misfit(shape, peak, shape.gamma));
+}
+
+}  // namespace
+
+WindowShape NamedWindow(Window window, Index length, Sampling sampling) {
+  const auto formula = std::ranges::find(kWindows, window, &WindowRow::window)->formula;
+  const auto period = static_cast<double>(sampling == Sampling::kSymmetric ? length - 1 : length);
+  WindowShape shape;
+  shape.axis = sampling == Sampling::kCentered ? std::floor(period / 2) : period / 2;
+  shape.samples.assign(length, 1);
+  for (Index t = 0; t < length && length > 1; ++t) {
+    const double value = formula((static_cast<double>(t) - shape.axis) / period);
+    shape.samples[t] = value < 1e-14 ? 0 : value;
+  }
+  if (sampling == Sampling::kCentered && length % 2 == 0) shape.samples[0] = 0;
+  FitGaussian(shape);
+  return shape;
+}
+
+WindowShape SampledWindow(std::vector<double> samples) {
+  double moment = 0;
+  double energy = 0;
+  for (size_t t = 0; t < samples.size(); ++t) {
+    moment += static_cast<double>(t) * samples[t] * samples[t];
+    energy += samples[t] * samples[t];
+  }
+  WindowShape shape = {std::move(samples), moment / energy};
+  FitGaussian(shape);
+  return shape;
+}
+
+WindowShape GaussianWindow(double gamma, Index length) {
+  WindowShape shape = {std::vector<double>(length), std::floor(static_cast<double>(length) / 2),
+                       gamma};
+  for (Index t = 0; t < length; ++t) {
+    const double offset = static_cast<double>(t) - shape.axis;
+    shape.samples[t] = std::exp(-pi * offset * offset / gamma);
+  }
+  shape.misfit = std::sqrt(Misfit(shape, 1, gamma));
+  return shape;
+}
+
+Index FullGaussianLength(double gamma) {
+  constexpr double kNegligible = 1e-8;
+  return 2 * static_cast<Index>(std::ceil(std::sqrt(-std::log(kNegligible) * gamma / pi)));
+}
+
+}  // namespace pghi

@@ -1,0 +1,38 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "core/base/index.h"
+#include "pghi/options.h"
+
+namespace pghi {
+
+// How a library samples a window's formula.
+enum class Sampling {
+  kPeriodic,   // Period W, starting at the formula's left end.
+  kSymmetric,  // Period W - 1, both ends included.
+  kCentered,   // LTFAT: period W, the peak on sample W / 2, and a zero first if W is even.
+};
+
+// A window with its peak in the middle, and the Gaussian exp(-pi (t - axis)^2 / gamma) that PGHI
+// takes it for.
+struct WindowShape {
+  std::vector<double> samples;
+  double axis = 0;
+  double gamma = 0;
+  double misfit = 0;  // Distance from that Gaussian, relative to the window's norm.
+};
+
+// Any window but the Gaussian.
+WindowShape NamedWindow(Window window, Index length, Sampling sampling);
+
+// The samples must have a positive peak.
+WindowShape SampledWindow(std::vector<double> samples);
+
+WindowShape GaussianWindow(double gamma, Index length);
+
+// The even length at which a Gaussian has fallen below float precision.
+Index FullGaussianLength(double gamma);
+
+}  // namespace pghi

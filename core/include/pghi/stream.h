@@ -1,0 +1,66 @@
+// Reconstruction piece by piece, in constant memory.
+//
+//   pghi::StreamConfig config;
+//   config.transform.fft_size = 1024;
+//   config.transform.hop = 256;
+//   config.lookahead = 1;
+//   pghi::Stream stream(config);
+//   while (Read(&frames)) Play(stream.PushFrames(frames).audio.values);
+//   Play(stream.Finish().audio.values);
+//
+// The output does not depend on how the input is cut into chunks. Once its buffers have grown to
+// the largest chunk, a stream allocates nothing per frame. One thread may use it at a time.
+
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <optional>
+
+#include "pghi/pghi.h"
+
+namespace pghi {
+
+struct StreamConfig {
+  TransformOptions transform;
+  ValueOptions values;
+  MethodOptions method;
+  Outputs outputs;
+  int sample_bits = 0;
+  std::optional<int64_t> channels;  // Default: 1.
+  // Bins or bands in each frame to be pushed. It stands in for the array's shape in implying
+  // fft_size, and is not needed if that is given.
+  std::optional<int64_t> rows;
+  // Future frames that a frame waits for. Up to 16 works frame by frame; more, or unset, in tiles.
+  std::optional<int64_t> lookahead;
+  std::optional<StretchOptions> stretch;  // Stretch the audio pushed, as pghi::Stretch does.
+  bool analyze = false;                   // Only analyse the audio pushed, as pghi::Analyze does.
+};
+
+class Stream {
+ public:
+  explicit Stream(const StreamConfig& config, const Control& control = {});
+  ~Stream();
+  Stream(const Stream&) = delete;
+  Stream& operator=(const Stream&) = delete;
+
+  // Output sample t is returned, at the latest, by the push that brings input sample t + delay().
+  // A frame counts as arriving with the last sample that it needs.
+  int64_t delay() const;
+
+  // A stream takes frames or audio, not both. Each call returns what has become final, always with
+  // a leading channel axis; the reference holds until the next call. After an error, the stream
+  // refuses further calls.
+  const Result& PushFrames(const ArrayView& frames);
+  const Result& PushAudio(const ArrayView& audio);
+  const Result& Finish();  // Only now are the report's counts and measures filled in.
+
+  // The resolved parameters and the warnings so far.
+  const Report& report() const;
+
+ private:
+  class Impl;
+  std::unique_ptr<Impl> impl_;
+};
+
+}  // namespace pghi

@@ -1,0 +1,57 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "core/base/index.h"
+#include "pghi/array.h"
+#include "pghi/options.h"
+
+namespace pghi {
+
+// Bytes in one element; zero for a type that does not exist.
+Index ItemSize(DType dtype);
+
+// "(513, 40)"
+std::string ShapeText(const std::vector<int64_t>& shape);
+
+// Reads a caller's array of any type and order as floats, one frame after another. The array must
+// outlive the reader.
+class ArrayReader {
+ public:
+  // Both refuse an array whose shape and bytes disagree. Audio is one frame with a row of samples.
+  static ArrayReader Spectral(const ArrayView& array, std::string_view field, Layout layout);
+  static ArrayReader Audio(const ArrayView& array, std::string_view field);
+
+  std::string_view field() const { return field_; }
+  Index channels() const { return channels_; }
+  Index frames() const { return frames_; }
+  Index rows() const { return rows_; }
+  bool complex() const;
+  std::vector<int64_t> channel_shape() const;
+
+  // Writes `count` frames, `spacing` floats apart. Imaginary parts go `imaginary` floats after the
+  // real ones.
+  void Read(Index channel, Index first, Index count, float* out, Index spacing,
+            Index imaginary = 0) const;
+
+  // Scales integers to full scale 1, and refuses samples that are not finite. `position` is that of
+  // the first sample, for the message.
+  void ReadAudio(Index channel, float* out, Index position = 0) const;
+
+ private:
+  ArrayReader(const ArrayView& array, std::string_view field, Index inner_axes);
+  Index Step(Index axis) const;
+
+  const ArrayView& array_;
+  std::string_view field_;
+  Index channel_axes_;
+  Index channels_ = 1;
+  Index frames_ = 1;
+  Index rows_ = 1;
+  Index frame_step_ = 0;
+  Index row_step_ = 0;
+};
+
+}  // namespace pghi

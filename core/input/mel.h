@@ -1,0 +1,53 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "core/base/buffer.h"
+#include "pghi/options.h"
+
+namespace pghi {
+
+// A sparse filter bank B, applied to magnitudes or to their squares.
+//
+// Bands are always held as magnitudes: for a bank of power, the root of its output.
+class MelBank {
+ public:
+  // `values` is resolved. Bin k lies at k * bin_hz; that is unused with the caller's own filters.
+  MelBank(const ValueOptions& values, Index bins, double bin_hz);
+
+  Index bands() const { return std::ssize(filters_); }
+  Index weights() const { return std::ssize(weights_); }
+
+  // Fills the padding of `bands` too. `scratch` is one row.
+  void Apply(const float* magnitude, float* bands, float* scratch) const;
+
+  // Non-negative magnitudes that nearly give these bands, and are smooth where the bands leave them
+  // open. `scratch` is one row.
+  void Estimate(const float* bands, float* magnitude, float* scratch) const;
+
+  // Scales a spectrum toward the bands Y by B'(Y / B|c|) / B'1. That keeps the detail within each
+  // band, which the refinement has found. Bins under no filter become zero. `scratch` is two rows.
+  void Project(const float* bands, float* spectrum, float* scratch) const;
+
+ private:
+  struct Filter {
+    Index first;   // Its lowest bin.
+    Index count;   // May be zero.
+    Index offset;  // Into weights_.
+  };
+
+  void AddTriangle(const ValueOptions& values, Index band, Index bins, double bin_hz);
+  void AddFilter(Index first, std::span<const float> weights);
+  float Output(const Filter& filter, const float* input) const;
+  // The gain that the bank's input needs.
+  void Correct(const float* bands, const float* input, float* gain) const;
+
+  Index stride_;
+  bool squared_;
+  std::vector<Filter> filters_;
+  std::vector<float> weights_;
+  std::vector<float> inverse_cover_;  // 1 / B'1
+};
+
+}  // namespace pghi

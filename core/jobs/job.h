@@ -1,0 +1,47 @@
+// A unary call in two steps, so that a server can weigh it before it runs.
+//
+//   const auto job = PlanReconstruct(request, limits);  // Checks it; takes next to no time.
+//   Admit(job->cost());
+//   Result result = job->Run(control);
+//
+// The request must outlive the job.
+
+#pragma once
+
+#include <memory>
+#include <span>
+
+#include "core/input/array_reader.h"
+#include "core/input/limits.h"
+#include "core/input/setup.h"
+#include "pghi/pghi.h"
+
+namespace pghi {
+
+class Job {
+ public:
+  virtual ~Job() = default;
+  virtual Cost cost() const = 0;
+  virtual Result Run(const Control& control) = 0;
+};
+
+std::unique_ptr<Job> PlanReconstruct(const ReconstructRequest& request, const Limits& limits);
+std::unique_ptr<Job> PlanAnalyze(const AnalyzeRequest& request, const Limits& limits);
+std::unique_ptr<Job> PlanStretch(const StretchRequest& request, const Limits& limits);
+
+// Refuses audio that is empty, too large or transposed.
+ArrayReader CheckedAudio(const ArrayView& audio, const Limits& limits);
+
+// Refuses a job whose arrays would be too large.
+void CheckSize(std::string_view field, const Setup& setup, Index channels, const Extent& extent,
+               const Limits& limits);
+
+// The cost of taking `frames` frames through the transform and a resolved method, one channel at a
+// time. The input and the outputs come on top.
+Cost EstimateCost(const Setup& setup, const MethodOptions* method, Index channels, Index frames);
+
+// Bytes that the outputs take.
+double OutputBytes(const Setup& setup, const Outputs& outputs, Index channels, Index frames,
+                   Index samples);
+
+}  // namespace pghi

@@ -1,0 +1,158 @@
+#include "core/phase/basin_kernels.h"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "core/phase/basin_kernels.cc"
+#include <hwy/foreach_target.h>
+
+#include "core/simd/vectors-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace pghi::HWY_NAMESPACE {
+namespace {
+
+using Tile = BasinKernels::Tile;
+
+HWY_INLINE Ints SplatIndex(Index value) { return hn::Set(kI, static_cast<int32_t>(value)); }
+
+Index Mark(const float* log, const float* magnitude, float quiet, Index stride, float* level) {
+  size_t count = 0;
+  for (Index k = 0; k < stride; k += Width()) {
+    const auto loud = Get(magnitude + k) > Splat(quiet);
+    Put(hn::IfThenElse(loud, Get(log + k), Splat(kNoLevel)), level + k);
+    count += hn::CountTrue(kF, loud);
+  }
+  return static_cast<Index>(count);
+}
+
+void Climb(const Tile& view, Index row) {
+  const Tile tile = view;
+  const bool first = row == 0;
+  const bool last = row + 1 == tile.rows;
+  const Turns none = hn::Zero(kU);
+  const Ints lanes = hn::Iota(kI, 0);
+  for (Index i = row * tile.stride; i < (row + 1) * tile.stride; i += Width()) {
+    // Offers come in the order of the cells, and ties go to the earlier, so there are no cycles.
+    Floats best = Get(tile.level + i - tile.stride);
+    Ints jump = SplatIndex(first ? 0 : -tile.stride);
+    Turns offset = first ? none : Get(tile.time_step + i - tile.stride);
+    const auto offer = [&](Floats level, Index distance, Turns step) HWY_ATTR {
+      const auto louder = level > best;
+      best = hn::Max(best, level);
+      jump = hn::IfThenElse(hn::RebindMask(kI, louder), SplatIndex(distance), jump);
+      offset = hn::IfThenElse(hn::RebindMask(kU, louder), step, offset);
+    };
+    const Floats own = Get(tile.level + i);
+    offer(Get(tile.level + i - 1), -1, Get(tile.frequency_step + i - 1));
+    offer(own, 0, none);
+    offer(Get(tile.level + i + 1), 1, none - Get(tile.frequency_step + i));
+    offer(Get(tile.level + i + tile.stride), last ? 0 : tile.stride,
+          last ? none : none - Get(tile.time_step + i));
+    const auto out = hn::RebindMask(kI, own == Splat(kNoLevel));
+    Put(hn::IfThenElse(out, SplatIndex(tile.slots + kGround), lanes + SplatIndex(i) + jump),
+        tile.parent + i);
+    Put(offset, tile.offset + i);
+  }
+}
+
+Index FindPeaks(const Tile& tile, Index row, int32_t* cells) {
+  size_t count = 0;
+  const Ints lanes = hn::Iota(kI, 0);
+  for (Index i = row * tile.stride; i < (row + 1) * tile.stride; i += Width()) {
+    const Ints cell = lanes + SplatIndex(i);
+    count += hn::CompressStore(cell, Get(tile.parent + i) == cell, kI, cells + count);
+  }
+  return static_cast<Index>(count);
+}
+
+void ShortenPaths(const Tile& view) {
+  const Tile tile = view;
+  const Ints slots = SplatIndex(tile.slots);
+  const Index cells = tile.rows * tile.stride;
+  // Passes go back and forth, because each finishes the paths that lead to where it came from.
+  for (bool forward = true, open = true; open; forward = !forward) {
+    Ints lowest = slots;
+    for (Index done = 0; done < cells; done += Width()) {
+      const Index i = forward ? done : cells - Width() - done;
+      const Ints parent = Get(tile.parent + i);
+      if (hn::AllFalse(kI, parent < slots)) continue;
+      const Ints next = hn::GatherIndex(kI, tile.parent, parent);
+      Put(Get(tile.offset + i) + hn::GatherIndex(kU, tile.offset, parent), tile.offset + i);
+      Put(next, tile.parent + i);
+      lowest = hn::Min(lowest, next);
+    }
+    open = !hn::AllFalse(kI, lowest < slots);
+  }
+}
+
+// Positive for two cells that both take part. The louder cell only settles near ties.
+HWY_INLINE Floats Strength(Floats a, Floats b) {
+  return hn::MulAdd(hn::Max(a, b), Splat(0.05F), hn::Min(a, b) + Splat(80));
+}
+
+Index FindSaddles(const Tile& view, Index row, Index spacing, uint32_t* fields) {
+  const Tile tile = view;
+  const Ints slots = SplatIndex(tile.slots);
+  size_t count = 0;
+  // An edge runs `along` from cell i, between two squares that lie `across` on either side. The
+  // weakest edge of a square is in no maximum spanning tree, which leaves about one edge in ten.
+  const auto visit = [&](Index i, Index along, Index across, const uint32_t* steps) HWY_ATTR {
+    const Floats near = Get(tile.level + i);
+    const Floats far = Get(tile.level + i + along);
+    const Floats strength = Strength(near, far);
+    const auto detour = [&](Index side) HWY_ATTR {
+      const Floats beside_near = Get(tile.level + i + side);
+      const Floats beside_far = Get(tile.level + i + along + side);
+      return hn::Min(hn::Min(Strength(near, beside_near), Strength(far, beside_far)),
+                     Strength(beside_near, beside_far));
+    };
+    const Floats rival = hn::Max(hn::Max(detour(-across), detour(across)), hn::Zero(kF));
+    const Ints from = Get(tile.parent + i) - slots;
+    const Ints to = Get(tile.parent + i + along) - slots;
+    const auto keep =
+        hn::AndNot(hn::RebindMask(kU, from == to), hn::RebindMask(kU, strength >= rival));
+    const Turns step = Get(tile.offset + i) + Get(steps + i) - Get(tile.offset + i + along);
+    uint32_t* const out = fields + count;
+    hn::CompressStore(hn::BitCast(kU, from), keep, kU, out);
+    hn::CompressStore(hn::BitCast(kU, to), keep, kU, out + spacing);
+    hn::CompressStore(step, keep, kU, out + 2 * spacing);
+    count += hn::CompressStore(hn::BitCast(kU, strength), keep, kU, out + 3 * spacing);
+  };
+  for (Index i = row * tile.stride; i < (row + 1) * tile.stride; i += Width()) {
+    visit(i, 1, tile.stride, tile.frequency_step);
+    visit(i, tile.stride, 1, tile.time_step);
+  }
+  return static_cast<Index>(count);
+}
+
+void StoreRow(const Tile& tile, Index row, float* cells) {
+  const Index begin = row * tile.stride;
+  for (Index k = 0; k < tile.stride; k += Width()) {
+    Put(hn::BitCast(kF, Get(tile.parent + begin + k) - SplatIndex(tile.slots)), cells + k);
+    Put(hn::BitCast(kF, Get(tile.offset + begin + k)), cells + tile.stride + k);
+  }
+}
+
+void AddPhases(const uint32_t* basin_phases, Index stride, const float* cells, uint32_t* phase) {
+  for (Index k = 0; k < stride; k += Width()) {
+    const Turns basin = hn::GatherIndex(kU, basin_phases, hn::BitCast(kI, Get(cells + k)));
+    Put(basin + hn::BitCast(kU, Get(cells + stride + k)), phase + k);
+  }
+}
+
+}  // namespace
+
+const BasinKernels* BasinTable() {
+  static constexpr BasinKernels kTable = {Mark,        Climb,    FindPeaks, ShortenPaths,
+                                          FindSaddles, StoreRow, AddPhases};
+  return &kTable;
+}
+
+}  // namespace pghi::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace pghi {
+HWY_EXPORT(BasinTable);
+const BasinKernels& BasinMath() { return *HWY_DYNAMIC_DISPATCH(BasinTable)(); }
+}  // namespace pghi
+#endif

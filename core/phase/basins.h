@@ -1,0 +1,70 @@
+// The first, local half of the spanning tree: every cell takes its phase from its loudest
+// neighbour, if that is louder than itself. The cells that lead to one peak form a basin.
+
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "core/base/buffer.h"
+#include "core/phase/gradient.h"
+#include "core/problem.h"
+
+namespace pghi {
+
+// Known and quiet cells all belong to this basin, whose phase is fixed.
+inline constexpr int32_t kGround = 0;
+
+// An edge between cells of two basins. Integrating over it would put the phase of basin `to` this
+// far ahead of that of basin `from`. The louder its weaker cell, the greater its strength.
+struct Saddle {
+  int32_t from;
+  int32_t to;
+  uint32_t step;
+  uint32_t strength;
+};
+
+// The basins of some frames in a row, numbered from 1.
+struct TileBasins {
+  int32_t count = 0;
+  // A saddle that leads to bin k of the frame after the tile has to = ~k, and a step to that cell.
+  std::vector<Saddle> saddles;
+};
+
+// Scratch memory for one thread.
+class BasinFinder {
+ public:
+  explicit BasinFinder(const Problem& problem);
+
+  // Leaves two integers in the bits of each coefficient: the cell's basin in the real part, and its
+  // phase relative to that basin in the imaginary part.
+  void Find(const Problem& problem, Index first, Index rows, Coefficients& cells, TileBasins& out);
+
+  // Rows of cells, `stride` apart. Levels and time steps also have a row before, and levels,
+  // parents and offsets a row after. From `slots` on, parents and offsets stand for basins.
+  struct Tile {
+    Index rows;
+    Index stride;
+    Index slots;
+    float* level;
+    uint32_t* time_step;
+    uint32_t* frequency_step;
+    int32_t* parent;
+    uint32_t* offset;  // The cell's phase minus its parent's.
+  };
+
+ private:
+  Tile Prepare(Index rows, Index stride);
+  void Measure(const Problem& problem, Index first, const Tile& tile);
+  void Ground(const Problem& problem, Index frame, Index row, const Tile& tile);
+  int32_t NumberPeaks(const Tile& tile);
+  void ListSaddles(const Tile& tile, std::vector<Saddle>& saddles);
+
+  Gradient gradient_;
+  Buffer<float> levels_;
+  Buffer<uint32_t> words_;
+  Buffer<uint32_t> row_;
+  std::vector<Index> loud_cells_;  // In each row.
+};
+
+}  // namespace pghi

@@ -1,0 +1,52 @@
+// The paper's phase gradient, as steps between neighbouring cells.
+//
+// A step is the trapezoidal rule already applied: the mean of the gradient at its two ends, in
+// fixed-point turns. frequency[k] leads from bin k to bin k + 1, and time[k] from one frame to the
+// next.
+
+#pragma once
+
+#include <cstdint>
+
+#include "core/base/buffer.h"
+#include "core/gabor/gabor_system.h"
+
+namespace pghi {
+
+// Log-magnitudes of three frames in a row, which slide along the signal.
+class Gradient {
+ public:
+  // `stretch` scales the group delay, for magnitudes that were measured with another hop.
+  Gradient(const GaborSystem& system, double stretch);
+
+  // Makes this frame the newest. Null stands for a frame past either end of the signal.
+  void Push(const float* magnitude, float peak);
+
+  // Age 0 is the newest frame and age 2 the oldest.
+  const float* log(int age) const { return logs_.data() + Offset(age); }
+
+  // Along the frame of age 1: central differences, or one-sided ones next to a missing frame.
+  void FrequencySteps(uint32_t* steps) const;
+  // Along the newest frame, from the past alone.
+  void CausalFrequencySteps(uint32_t* steps) const;
+  // From the frame of age + 1 to that of this age.
+  void TimeSteps(int age, uint32_t* steps) const;
+
+ private:
+  Index Offset(int age) const { return kLanes + (newest_ + 3 - age) % 3 * (stride_ + kLanes); }
+  bool present(int age) const { return (present_ >> age & 1) != 0; }
+  void Differentiate(float oldest, float newest, uint32_t* steps) const;
+
+  Index bins_;
+  Index stride_;
+  Index last_mirror_;  // The bin whose magnitude stands just past the last one.
+  float time_gain_;
+  float frequency_gain_;
+  float axis_step_;
+  Buffer<uint32_t> carrier_;
+  Buffer<float> logs_;
+  int newest_ = 0;
+  unsigned present_ = 0;
+};
+
+}  // namespace pghi

@@ -1,0 +1,167 @@
+#include "core/simd/row_kernels.h"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "core/simd/row_kernels.cc"
+#include <hwy/foreach_target.h>
+
+#include "core/simd/vectors-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace pghi::HWY_NAMESPACE {
+namespace {
+
+constexpr float kInfinity = std::numeric_limits<float>::infinity();
+
+void Logarithm(const float* in, float floor, Index stride, float* out) {
+  for (Index k = 0; k < stride; k += Width()) {
+    Put(hn::Log(kF, hn::Max(Get(in + k), Splat(floor))), out + k);
+  }
+}
+
+void Exponential(const float* in, float slope, float offset, Index stride, float* out) {
+  const Floats limit = Splat(80);
+  for (Index k = 0; k < stride; k += Width()) {
+    const Floats x = hn::MulAdd(Get(in + k), Splat(slope), Splat(offset));
+    const Floats inside = hn::Exp(kF, hn::IfThenElseZero(hn::Abs(x) < limit, x));
+    const Floats outside = hn::IfThenElseZero(x > hn::Zero(kF), Splat(kInfinity));
+    const Floats y = hn::IfThenElse(hn::Abs(x) < limit, inside, outside);
+    Put(hn::IfThenElse(hn::IsNaN(x), x, y), out + k);
+  }
+}
+
+void Polar(const float* magnitude, const uint32_t* phase, Index stride, float* spectrum) {
+  for (Index k = 0; k < stride; k += Width()) {
+    const Floats radians = ToRadians(Get(phase + k));
+    const Floats size = Get(magnitude + k);
+    Put(size * hn::Cos(kF, radians), spectrum + k);
+    Put(size * hn::Sin(kF, radians), spectrum + stride + k);
+  }
+}
+
+void Magnitude(const float* spectrum, Index stride, float* magnitude) {
+  for (Index k = 0; k < stride; k += Width()) {
+    Put(hn::Sqrt(Energy(Get(spectrum + k), Get(spectrum + stride + k))), magnitude + k);
+  }
+}
+
+void Angle(const float* spectrum, Index stride, uint32_t* phase) {
+  for (Index k = 0; k < stride; k += Width()) {
+    const Floats re = Get(spectrum + k);
+    const Floats im = Get(spectrum + stride + k);
+    const Floats x = hn::Abs(re);
+    const Floats y = hn::Abs(im);
+    const Floats slope = hn::Min(x, y) / hn::Max(hn::Max(x, y), Splat(1e-37F));
+    Floats turns = hn::Atan(kF, slope) * Splat(0.15915494309189535F);
+    turns = hn::IfThenElse(y > x, Splat(0.25F) - turns, turns);
+    turns = hn::IfThenElse(re < hn::Zero(kF), Splat(0.5F) - turns, turns);
+    Put(ToFixed(hn::CopySign(turns, im)), phase + k);
+  }
+}
+
+void Project(const float* magnitude, Index stride, float* spectrum) {
+  for (Index k = 0; k < stride; k += Width()) {
+    Floats re = Get(spectrum + k);
+    Floats im = Get(spectrum + stride + k);
+    Rescale(Get(magnitude + k), re, im);
+    Put(re, spectrum + k);
+    Put(im, spectrum + stride + k);
+  }
+}
+
+void Impose(const float* known, Index stride, float* spectrum) {
+  for (Index k = 0; k < stride; k += Width()) {
+    const Floats old_re = Get(spectrum + k);
+    const Floats old_im = Get(spectrum + stride + k);
+    Floats re = Get(known + k);
+    Floats im = Get(known + stride + k);
+    const auto is_known = Energy(re, im) > hn::Zero(kF);
+    Rescale(hn::Sqrt(Energy(old_re, old_im)), re, im);
+    Put(hn::IfThenElse(is_known, re, old_re), spectrum + k);
+    Put(hn::IfThenElse(is_known, im, old_im), spectrum + stride + k);
+  }
+}
+
+void Multiply(const float* a, const float* b, Index stride, float* out) {
+  for (Index k = 0; k < stride; k += Width()) {
+    const Floats a_re = Get(a + k);
+    const Floats a_im = Get(a + stride + k);
+    const Floats b_re = Get(b + k);
+    const Floats b_im = Get(b + stride + k);
+    Put(hn::NegMulAdd(a_im, b_im, a_re * b_re), out + k);
+    Put(hn::MulAdd(a_im, b_re, a_re * b_im), out + stride + k);
+  }
+}
+
+void Random(uint32_t key, Index stride, uint32_t* phase) {
+  Turns bin = hn::Iota(kU, 0);
+  for (Index k = 0; k < stride; k += Width()) {
+    Turns x = bin * hn::Set(kU, 0x9E3779B9) + hn::Set(kU, key);
+    x = hn::Xor(x, hn::ShiftRight<16>(x)) * hn::Set(kU, 0x85EBCA6B);
+    x = hn::Xor(x, hn::ShiftRight<13>(x)) * hn::Set(kU, 0xC2B2AE35);
+    Put(hn::Xor(x, hn::ShiftRight<16>(x)), phase + k);
+    bin = bin + hn::Set(kU, static_cast<uint32_t>(Width()));
+  }
+}
+
+ErrorSum Compare(const float* reference, const float* other, Index stride) {
+  Floats error = hn::Zero(kF);
+  Floats energy = hn::Zero(kF);
+  for (Index k = 0; k < stride; k += Width()) {
+    const Floats value = Get(reference + k);
+    const Floats difference = value - Get(other + k);
+    error = hn::MulAdd(difference, difference, error);
+    energy = hn::MulAdd(value, value, energy);
+  }
+  return {Sum(error), Sum(energy)};
+}
+
+Range FindRange(const float* values, Index count) {
+  Floats low = Splat(kInfinity);
+  Floats high = Splat(-kInfinity);
+  Floats poison = hn::Zero(kF);  // x * 0 is NaN unless x is finite.
+  Index k = 0;
+  for (; k + Width() <= count; k += Width()) {
+    const Floats value = Get(values + k);
+    low = hn::Min(low, value);
+    high = hn::Max(high, value);
+    poison = poison + value * hn::Zero(kF);
+  }
+  Range range = {hn::GetLane(hn::MinOfLanes(kF, low)), hn::GetLane(hn::MaxOfLanes(kF, high)),
+                 Sum(poison) == 0};
+  for (; k < count; ++k) {
+    range = {std::min(range.low, values[k]), std::max(range.high, values[k]),
+             range.finite && std::isfinite(values[k])};
+  }
+  return range;
+}
+
+void Extrapolate(const float* HWY_RESTRICT now, float momentum, Index count,
+                 float* HWY_RESTRICT before, float* HWY_RESTRICT ahead) {
+  for (Index t = 0; t < count; ++t) {
+    ahead[t] = now[t] + momentum * (now[t] - before[t]);
+    before[t] = now[t];
+  }
+}
+
+}  // namespace
+
+const RowKernels* RowTable() {
+  static constexpr RowKernels kTable = {Logarithm, Exponential, Polar,     Magnitude,
+                                        Angle,     Project,     Impose,    Multiply,
+                                        Random,    Compare,     FindRange, Extrapolate};
+  return &kTable;
+}
+
+}  // namespace pghi::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace pghi {
+HWY_EXPORT(RowTable);
+const RowKernels& Row() { return *HWY_DYNAMIC_DISPATCH(RowTable)(); }
+}  // namespace pghi
+#endif

@@ -1,0 +1,70 @@
+// Vector types and helpers for kernel files, which Highway compiles once for each target.
+//
+// A kernel file exports one table of function pointers for each target, and one function that
+// returns the table for this processor.
+
+#if defined(PGHI_VECTORS_INL_H) == defined(HWY_TARGET_TOGGLE)
+#ifdef PGHI_VECTORS_INL_H
+#undef PGHI_VECTORS_INL_H
+#else
+#define PGHI_VECTORS_INL_H
+#endif
+
+#include <hwy/contrib/math/math-inl.h>
+#include <hwy/highway.h>
+
+#include "core/base/buffer.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace pghi::HWY_NAMESPACE {
+
+namespace hn = hwy::HWY_NAMESPACE;
+
+using FloatTag = hn::CappedTag<float, kLanes>;
+using IntTag = hn::RebindToSigned<FloatTag>;
+using TurnTag = hn::RebindToUnsigned<FloatTag>;
+using Floats = hn::Vec<FloatTag>;
+using Ints = hn::Vec<IntTag>;
+using Turns = hn::Vec<TurnTag>;
+constexpr FloatTag kF;
+constexpr IntTag kI;
+constexpr TurnTag kU;
+
+HWY_INLINE Index Width() { return static_cast<Index>(hn::Lanes(kF)); }
+HWY_INLINE Floats Splat(float value) { return hn::Set(kF, value); }
+HWY_INLINE Floats Get(const float* from) { return hn::LoadU(kF, from); }
+HWY_INLINE Ints Get(const int32_t* from) { return hn::LoadU(kI, from); }
+HWY_INLINE Turns Get(const uint32_t* from) { return hn::LoadU(kU, from); }
+HWY_INLINE void Put(Floats value, float* to) { hn::StoreU(value, kF, to); }
+HWY_INLINE void Put(Ints value, int32_t* to) { hn::StoreU(value, kI, to); }
+HWY_INLINE void Put(Turns value, uint32_t* to) { hn::StoreU(value, kU, to); }
+HWY_INLINE float Sum(Floats value) { return hn::GetLane(hn::SumOfLanes(kF, value)); }
+HWY_INLINE Floats Energy(Floats re, Floats im) { return hn::MulAdd(re, re, im * im); }
+
+// Any number of turns, as a wrapping 32-bit fraction of one.
+HWY_INLINE Turns ToFixed(Floats turns) {
+  return hn::BitCast(kU, hn::NearestInt((turns - hn::Round(turns)) * Splat(0x1p32F)));
+}
+
+HWY_INLINE Floats ToRadians(Turns phase) {
+  return hn::ConvertTo(kF, hn::BitCast(kI, phase)) * Splat(6.283185307179586F * 0x1p-32F);
+}
+
+// Gives re + i im the magnitude `target`. Zero, which has no phase, becomes real and positive.
+HWY_INLINE void Rescale(Floats target, Floats& re, Floats& im) {
+  re = re + Splat(1e-18F);
+  const Floats energy = hn::Max(Energy(re, im), Splat(1e-37F));
+#if HWY_ARCH_X86 && HWY_TARGET != HWY_SCALAR && HWY_TARGET != HWY_EMU128
+  const Floats guess = hn::ApproximateReciprocalSqrt(energy);
+  const Floats inverse = guess * hn::NegMulAdd(energy * guess, Splat(0.5F) * guess, Splat(1.5F));
+#else  // Elsewhere the estimate is too coarse for one Newton step.
+  const Floats inverse = Splat(1) / hn::Sqrt(energy);
+#endif
+  re = re * inverse * target;
+  im = im * inverse * target;
+}
+
+}  // namespace pghi::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif
