@@ -18,3 +18,15 @@ include(GNUInstallDirs)
 include(cmake/Targets.cmake)
 
 add_subdirectory(core)
+
+if(PGHI_BUILD_SERVICE)
+  # Debian's Protobuf has no package file, so it must be found in module mode, before gRPC.
+  find_package(Protobuf MODULE REQUIRED)
+  find_package(gRPC CONFIG REQUIRED)
+  find_package(CLI11 REQUIRED)
+  find_package(fmt REQUIRED)
+  find_package(nlohmann_json REQUIRED)
+  add_compile_definitions(PGHI_VERSION="${PROJECT_VERSION}")
+  add_subdirectory(proto)
+  add_subdirectory(server)
+endif()

@@ -1,0 +1,141 @@
+#include "proto/convert.h"
+
+#include <cstring>
+
+#include "core/base/fail.h"
+#include "core/input/fields.h"
+
+namespace pghi {
+namespace {
+
+using google::protobuf::FieldDescriptor;
+using google::protobuf::Message;
+
+template <typename T>
+void Read(const Message& message, const FieldDescriptor* field, T& value) {
+  const auto& from = *message.GetReflection();
+  if constexpr (kIsOptional<T>) {
+    if (from.HasField(message, field)) Read(message, field, value.emplace());
+  } else if constexpr (std::is_enum_v<T>) {
+    value = static_cast<T>(from.GetEnumValue(message, field));
+  } else if constexpr (std::is_same_v<T, bool>) {
+    value = from.GetBool(message, field);
+  } else if constexpr (std::is_same_v<T, double>) {
+    value = from.GetDouble(message, field);
+  } else if constexpr (std::is_same_v<T, uint64_t>) {
+    value = from.GetUInt64(message, field);
+  } else if constexpr (std::is_integral_v<T>) {
+    const bool narrow = field->cpp_type() == FieldDescriptor::CPPTYPE_INT32;
+    value = static_cast<T>(narrow ? from.GetInt32(message, field) : from.GetInt64(message, field));
+  } else if constexpr (std::is_same_v<T, std::vector<float>>) {
+    for (int i = 0, size = from.FieldSize(message, field); i < size; ++i) {
+      value.push_back(from.GetRepeatedFloat(message, field, i));
+    }
+  } else if constexpr (std::is_same_v<T, Warnings>) {
+    for (int i = 0, size = from.FieldSize(message, field); i < size; ++i) {
+      value.push_back(from.GetRepeatedString(message, field, i));
+    }
+  } else {
+    value = FromProto<T>(from.GetMessage(message, field));
+  }
+}
+
+template <typename T>
+void Write(const T& value, const FieldDescriptor* field, Message* message) {
+  const auto& to = *message->GetReflection();
+  if constexpr (kIsOptional<T>) {
+    if (value) Write(*value, field, message);
+  } else if constexpr (std::is_enum_v<T>) {
+    to.SetEnumValue(message, field, static_cast<int>(value));
+  } else if constexpr (std::is_same_v<T, bool>) {
+    to.SetBool(message, field, value);
+  } else if constexpr (std::is_same_v<T, double>) {
+    to.SetDouble(message, field, value);
+  } else if constexpr (std::is_same_v<T, uint64_t>) {
+    to.SetUInt64(message, field, value);
+  } else if constexpr (std::is_integral_v<T>) {
+    if (field->cpp_type() != FieldDescriptor::CPPTYPE_INT32)
+      return to.SetInt64(message, field, value);
+    // Saturated, it is still refused for its range.
+    to.SetInt32(message, field,
+                static_cast<int32_t>(std::clamp<int64_t>(value, INT32_MIN, INT32_MAX)));
+  } else if constexpr (std::is_same_v<T, std::vector<float>>) {
+    for (const float item : value) to.AddFloat(message, field, item);
+  } else if constexpr (std::is_same_v<T, Warnings>) {
+    for (const std::string& item : value) to.AddString(message, field, item);
+  } else {
+    ToProto(value, to.MutableMessage(message, field));
+  }
+}
+
+}  // namespace
+
+template <typename Struct>
+Struct FromProto(const Message& message) {
+  Struct fields;
+  ForEachField(fields, [&](const char* name, auto& value) {
+    Read(message, message.GetDescriptor()->FindFieldByName(name), value);
+  });
+  return fields;
+}
+
+template <typename Struct>
+void ToProto(const Struct& fields, Message* message) {
+  ForEachField(fields, [&](const char* name, const auto& value) {
+    Write(value, message->GetDescriptor()->FindFieldByName(name), message);
+  });
+}
+
+#define PGHI_CONVERTIBLE(Struct)                     \
+  template Struct FromProto<Struct>(const Message&); \
+  template void ToProto<Struct>(const Struct&, Message*)
+PGHI_CONVERTIBLE(TransformOptions);
+PGHI_CONVERTIBLE(ValueOptions);
+PGHI_CONVERTIBLE(MethodOptions);
+PGHI_CONVERTIBLE(StretchOptions);
+PGHI_CONVERTIBLE(Outputs);
+PGHI_CONVERTIBLE(Report);
+PGHI_CONVERTIBLE(StreamConfig);
+#undef PGHI_CONVERTIBLE
+
+ArrayView ViewOf(const v1::Array& array, const char* field) {
+  ArrayView view = {{array.shape().begin(), array.shape().end()},
+                    std::as_bytes(std::span(array.data())),
+                    FirstSet(static_cast<DType>(array.dtype()), DType::kFloat32),
+                    array.column_major()};
+  if (!array.values().empty()) {
+    if (!array.data().empty() ||
+        (view.dtype != DType::kFloat32 && view.dtype != DType::kComplex64)) {
+      Fail(field,
+           "`values` stands in for `data`, and only for float32 or complex64; set one of them");
+    }
+    view.bytes = std::as_bytes(std::span(array.values().data(), array.values_size()));
+  }
+  return view;
+}
+
+void PutArray(const ArrayView& array, v1::Array* message) {
+  message->mutable_shape()->Assign(array.shape.begin(), array.shape.end());
+  message->set_dtype(static_cast<v1::DType>(array.dtype));
+  message->set_column_major(array.column_major);
+  message->mutable_data()->assign(reinterpret_cast<const char*>(array.bytes.data()),
+                                  array.bytes.size());
+}
+
+Array TakeArray(const v1::Array& array) {
+  Array result = {{array.shape().begin(), array.shape().end()},
+                  std::vector<float>(array.data().size() / sizeof(float)),
+                  array.dtype() == v1::DTYPE_COMPLEX64};
+  if (!result.values.empty()) {
+    std::memcpy(result.values.data(), array.data().data(), result.values.size() * sizeof(float));
+  }
+  return result;
+}
+
+void PutReport(Report report, v1::Report* message) {
+  report.transform.window_samples.clear();
+  report.values.mel_filters.clear();
+  ToProto(report, message);
+}
+
+}  // namespace pghi

@@ -1,0 +1,22 @@
+find_package(civetweb CONFIG REQUIRED)
+find_package(OpenSSL REQUIRED)
+find_package(prometheus-cpp CONFIG REQUIRED)
+find_package(spdlog REQUIRED)
+pkg_check_modules(PGHI_SNDFILE REQUIRED IMPORTED_TARGET GLOBAL sndfile)
+
+pghi_internal_library(sound sound/sound_reader.cc sound/sound_writer.cc)
+target_link_libraries(pghi_sound PUBLIC pghi_core_internals PRIVATE PkgConfig::PGHI_SNDFILE)
+
+pghi_internal_library(calls calls/stream_call.cc calls/unary_call.cc)
+target_link_libraries(pghi_calls PUBLIC pghi_proto pghi_sound)
+
+file(GLOB sources CONFIGURE_DEPENDS load/*.cc observe/*.cc security/*.cc)
+pghi_internal_library(server gate.cc server.cc service.cc settings.cc ${sources})
+target_link_libraries(
+  pghi_server
+  PUBLIC pghi_calls
+  PRIVATE civetweb::civetweb CLI11::CLI11 gRPC::grpc++_reflection nlohmann_json::nlohmann_json
+          OpenSSL::SSL prometheus-cpp::core spdlog::spdlog)
+
+pghi_program(pghi-server main.cc)
+target_link_libraries(pghi-server PRIVATE pghi_server)

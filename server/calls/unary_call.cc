@@ -1,0 +1,143 @@
+#include "server/calls/unary_call.h"
+
+#include "proto/convert.h"
+
+namespace pghi {
+namespace {
+
+constexpr Index kSamplesPerRead = 1 << 16;
+
+}  // namespace
+
+void PutIfPresent(const Array& array, FunctionRef<v1::Array*()> field) {
+  if (!array.shape.empty()) PutArray(array.view(), field());
+}
+
+UnaryCall::UnaryCall(const v1::ReconstructRequest& request, const Limits& limits) {
+  ReconstructRequest& out = reconstruct_;
+  out.transform = FromProto<TransformOptions>(request.transform());
+  out.values = FromProto<ValueOptions>(request.values());
+  out.method = FromProto<MethodOptions>(request.method());
+  out.outputs = FromProto<Outputs>(request.outputs());
+  if (request.has_spectrogram()) out.spectrogram = ViewOf(request.spectrogram(), "spectrogram");
+  if (request.has_audio()) out.audio = OpenAudio(request.audio(), limits, out.transform);
+  if (request.has_known_phase()) out.known_phase = ViewOf(request.known_phase(), "known_phase");
+  if (request.has_known_mask()) out.known_mask = ViewOf(request.known_mask(), "known_mask");
+  if (request.has_initial_phase())
+    out.initial_phase = ViewOf(request.initial_phase(), "initial_phase");
+  out.sample_bits = ChooseEncoding(request.encoding(), request.sample_bits(), out.transform);
+  job_ = PlanReconstruct(out, limits);
+}
+
+UnaryCall::UnaryCall(const v1::AnalyzeRequest& request, const Limits& limits) {
+  analyze_.transform = FromProto<TransformOptions>(request.transform());
+  analyze_.values = FromProto<ValueOptions>(request.values());
+  analyze_.outputs = FromProto<Outputs>(request.outputs());
+  analyze_.audio = OpenAudio(request.audio(), limits, analyze_.transform);
+  job_ = PlanAnalyze(analyze_, limits);
+}
+
+UnaryCall::UnaryCall(const v1::StretchRequest& request, const Limits& limits) {
+  stretch_.stretch = FromProto<StretchOptions>(request.stretch());
+  stretch_.transform = FromProto<TransformOptions>(request.transform());
+  stretch_.method = FromProto<MethodOptions>(request.method());
+  stretch_.audio = OpenAudio(request.audio(), limits, stretch_.transform);
+  stretch_.sample_bits =
+      ChooseEncoding(request.encoding(), request.sample_bits(), stretch_.transform);
+  job_ = PlanStretch(stretch_, limits);
+}
+
+ArrayView UnaryCall::OpenAudio(const v1::Audio& audio, const Limits& limits,
+                               TransformOptions& transform) {
+  if (audio.content_case() == v1::Audio::CONTENT_NOT_SET) {
+    Fail("audio", "it is missing; set audio.samples or audio.encoded");
+  }
+  if (audio.has_encoded()) encoded_.emplace(audio.encoded(), "audio.encoded");
+  for (const Index rate : {Index{audio.sample_rate()}, encoded_ ? encoded_->sample_rate() : 0}) {
+    if (rate == 0) continue;
+    if (transform.sample_rate.value_or(rate) != rate) {
+      Fail("transform.sample_rate",
+           "{} Hz contradicts the audio's {} Hz, and nothing is "
+           "resampled; leave it out",
+           *transform.sample_rate, rate);
+    }
+    transform.sample_rate = rate;
+  }
+  if (!encoded_) return ViewOf(audio.samples(), "audio.samples");
+  if (!encoded_->length()) Fail("audio.encoded", "the file does not state its length; send WAV");
+  const Index channels = encoded_->channels();
+  const Index length = *encoded_->length();
+  CheckLimit("audio.encoded", "decoded samples",
+             static_cast<double>(channels) * static_cast<double>(length), limits.samples,
+             "decode it and send it through ReconstructStream");
+  decoded_.Resize(channels * length);
+  ArrayView view = {
+      {length}, std::as_bytes(std::span(decoded_.data(), decoded_.size())), DType::kFloat32, true};
+  if (channels > 1) view.shape = {channels, length};
+  return view;
+}
+
+int UnaryCall::ChooseEncoding(v1::Encoding encoding, int sample_bits,
+                              const TransformOptions& transform) {
+  CheckEnum("encoding", encoding, v1::ENCODING_FLAC);
+  CheckSampleBits(sample_bits);
+  if (encoding == v1::ENCODING_UNSPECIFIED) return sample_bits;
+  if (!transform.sample_rate && transform.preset <= Preset::kTorchaudio) {
+    Fail("transform.sample_rate", "an encoded file needs it; give the rate in Hz");
+  }
+  format_ = SoundFormat::Choose(encoding == v1::ENCODING_WAV ? "wav" : "flac", sample_bits);
+  return format_->bits;
+}
+
+Cost UnaryCall::cost() const {
+  Cost cost = job_->cost();
+  cost.bytes += 4 * static_cast<double>(decoded_.size());
+  cost.seconds += 30e-9 * static_cast<double>(decoded_.size());
+  return cost;
+}
+
+Result UnaryCall::RunJob(const Control& control) {
+  Context context(control);
+  for (Index done = 0; done < decoded_.size();) {
+    context.Poll();
+    const std::span block(decoded_.data() + done,
+                          std::min(decoded_.size() - done, kSamplesPerRead * encoded_->channels()));
+    const Index count = encoded_->Read(block) * encoded_->channels();
+    std::fill(block.begin() + count, block.end(), 0.0F);
+    done += std::ssize(block);
+  }
+  return job_->Run(control);
+}
+
+void UnaryCall::PutAudio(const Result& result, v1::Audio* audio) const {
+  const Index rate = result.report.transform.sample_rate.value_or(0);
+  audio->set_sample_rate(static_cast<int32_t>(rate));
+  if (!format_) return PutArray(result.audio.view(), audio->mutable_samples());
+  SoundWriter writer(*format_, result.report.channels, rate, audio->mutable_encoded());
+  writer.Write(result.audio);
+  writer.Close();
+}
+
+void UnaryCall::Run(const Control& control, v1::ReconstructResponse& response) {
+  const Result result = RunJob(control);
+  if (!result.audio.shape.empty()) PutAudio(result, response.mutable_audio());
+  PutIfPresent(result.phase, [&] { return response.mutable_phase(); });
+  PutIfPresent(result.coefficients, [&] { return response.mutable_coefficients(); });
+  PutReport(result.report, response.mutable_report());
+}
+
+void UnaryCall::Run(const Control& control, v1::AnalyzeResponse& response) {
+  const Result result = RunJob(control);
+  PutIfPresent(result.spectrogram, [&] { return response.mutable_spectrogram(); });
+  PutIfPresent(result.phase, [&] { return response.mutable_phase(); });
+  PutIfPresent(result.coefficients, [&] { return response.mutable_coefficients(); });
+  PutReport(result.report, response.mutable_report());
+}
+
+void UnaryCall::Run(const Control& control, v1::StretchResponse& response) {
+  const Result result = RunJob(control);
+  PutAudio(result, response.mutable_audio());
+  PutReport(result.report, response.mutable_report());
+}
+
+}  // namespace pghi

@@ -1,0 +1,48 @@
+#pragma once
+
+#include <memory>
+#include <optional>
+
+#include "core/base/buffer.h"
+#include "core/jobs/job.h"
+#include "pghi/v1/service.pb.h"
+#include "server/sound/sound_file.h"
+
+namespace pghi {
+
+// A unary request on its way through the core, apart from any transport. Constructing it checks
+// the request, which must outlive it; nothing large is touched before Run.
+class UnaryCall {
+ public:
+  UnaryCall(const v1::ReconstructRequest& request, const Limits& limits);
+  UnaryCall(const v1::AnalyzeRequest& request, const Limits& limits);
+  UnaryCall(const v1::StretchRequest& request, const Limits& limits);
+
+  // Without the request's and the reply's own bytes.
+  Cost cost() const;
+
+  // With the response that goes with the request.
+  void Run(const Control& control, v1::ReconstructResponse& response);
+  void Run(const Control& control, v1::AnalyzeResponse& response);
+  void Run(const Control& control, v1::StretchResponse& response);
+
+ private:
+  ArrayView OpenAudio(const v1::Audio& audio, const Limits& limits, TransformOptions& transform);
+  int ChooseEncoding(v1::Encoding encoding, int sample_bits, const TransformOptions& transform);
+  Result RunJob(const Control& control);
+  void PutAudio(const Result& result, v1::Audio* audio) const;
+
+  // Only one is used; the job refers to it.
+  ReconstructRequest reconstruct_;
+  AnalyzeRequest analyze_;
+  StretchRequest stretch_;
+  std::optional<SoundReader> encoded_;
+  Buffer<float> decoded_;
+  std::optional<SoundFormat> format_;
+  std::unique_ptr<Job> job_;
+};
+
+// Puts a result's array into a reply, if it was asked for. `field` makes the reply's field.
+void PutIfPresent(const Array& array, FunctionRef<v1::Array*()> field);
+
+}  // namespace pghi

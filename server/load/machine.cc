@@ -1,0 +1,62 @@
+#include "server/load/machine.h"
+
+#include <sched.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <fstream>
+#include <string>
+
+namespace pghi {
+namespace {
+
+namespace fs = std::filesystem;
+
+// No limit is written as "max" or -1, and so reads as zero or less.
+int64_t ReadNumber(std::istream&& file) {
+  int64_t number = 0;
+  file >> number;
+  return number;
+}
+
+void ApplyGroup(const fs::path& group, Machine& machine) {
+  int64_t quota = ReadNumber(std::ifstream(group / "cpu.cfs_quota_us"));
+  int64_t period = ReadNumber(std::ifstream(group / "cpu.cfs_period_us"));
+  std::ifstream(group / "cpu.max") >> quota >> period;
+  if (quota > 0 && period > 0) {
+    machine.cores =
+        static_cast<int>(std::min<int64_t>(machine.cores, (quota + period - 1) / period));
+  }
+  for (const char* name : {"memory.max", "memory.limit_in_bytes"}) {
+    const int64_t bytes = ReadNumber(std::ifstream(group / name));
+    if (bytes > 0) machine.memory_bytes = std::min(machine.memory_bytes, bytes);
+  }
+}
+
+}  // namespace
+
+Machine ApplyCgroupLimits(Machine machine, const fs::path& root, const fs::path& membership) {
+  std::ifstream file(membership);
+  std::string id;
+  std::string controllers;
+  std::string path;
+  while (std::getline(file, id, ':') && std::getline(file, controllers, ':') &&
+         std::getline(file, path)) {
+    // A limit may sit on any group above ours, and a container sees its own as the top one.
+    fs::path group = root / controllers;
+    ApplyGroup(group, machine);
+    for (const fs::path& part : fs::path(path).relative_path()) ApplyGroup(group /= part, machine);
+  }
+  return machine;
+}
+
+Machine InspectMachine() {
+  cpu_set_t allowed;
+  const bool known = sched_getaffinity(0, sizeof(allowed), &allowed) == 0;
+  const Machine hardware = {
+      known ? CPU_COUNT(&allowed) : static_cast<int>(sysconf(_SC_NPROCESSORS_ONLN)),
+      sysconf(_SC_PHYS_PAGES) * sysconf(_SC_PAGESIZE)};
+  return ApplyCgroupLimits(hardware, "/sys/fs/cgroup", "/proc/self/cgroup");
+}
+
+}  // namespace pghi

@@ -1,0 +1,33 @@
+#include <csignal>
+#include <cstdlib>
+#include <exception>
+
+#include "core/simd/targets.h"
+#include "server/observe/log.h"
+#include "server/server.h"
+
+int main(int argc, char** argv) {
+  // Blocked before any thread exists, so that only sigwait sees them.
+  sigset_t stop_signals;
+  sigemptyset(&stop_signals);
+  sigaddset(&stop_signals, SIGTERM);
+  sigaddset(&stop_signals, SIGINT);
+  pthread_sigmask(SIG_BLOCK, &stop_signals, nullptr);
+  std::signal(SIGPIPE, SIG_IGN);
+
+  try {
+    int status = 0;
+    const auto settings = pghi::ParseSettings(argc, argv, status);
+    if (!settings) return status;
+    pghi::SetUpLog(settings->log_format, settings->log_level);
+    if (const char* target = std::getenv("PGHI_SIMD")) pghi::UseSimdTarget(target);
+    pghi::Server server(*settings);
+    int signal = 0;
+    sigwait(&stop_signals, &signal);
+    server.Stop();
+    return 0;
+  } catch (const std::exception& error) {
+    pghi::Log(pghi::Level::kError, "cannot_start", {{"error", error.what()}});
+    return dynamic_cast<const pghi::Error*>(&error) != nullptr ? 2 : 1;
+  }
+}

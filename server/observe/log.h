@@ -1,0 +1,25 @@
+// The server's log: one line an event on standard error, as text or JSON. Text from callers is
+// escaped in both, so it can never start a line or a field of its own.
+
+#pragma once
+
+#include <initializer_list>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <variant>
+
+#include "server/observe/call_record.h"
+
+namespace pghi {
+
+enum class Level { kDebug, kInfo, kWarn, kError };
+using LogField = std::pair<std::string_view, std::variant<std::string_view, double>>;
+
+void SetUpLog(const std::string& format, const std::string& level);
+
+// Empty text fields are left out.
+void Log(Level level, std::string_view event, std::initializer_list<LogField> fields = {});
+void LogCall(const CallRecord& call);
+
+}  // namespace pghi

@@ -1,0 +1,27 @@
+#pragma once
+
+#include <memory>
+#include <string>
+
+#include "server/load/admission.h"
+#include "server/observe/call_record.h"
+
+namespace pghi {
+
+class Metrics {
+ public:
+  Metrics(const Admission& admission, int64_t budget_bytes);
+  ~Metrics();
+
+  void Count(const CallRecord& call);
+
+  // In Prometheus's text format.
+  std::string Render();
+
+ private:
+  struct Families;
+  const Admission& admission_;
+  std::unique_ptr<Families> families_;
+};
+
+}  // namespace pghi

@@ -1,0 +1,26 @@
+#pragma once
+
+#include <memory>
+
+#include "server/settings.h"
+
+namespace pghi {
+
+// The running service: gRPC with health and reflection, and HTTP if the settings ask for it.
+class Server {
+ public:
+  // Starts serving, or throws: pghi::Error for a bad setting.
+  explicit Server(const Settings& settings);
+  ~Server();
+
+  int port() const;
+
+  // Reports NOT_SERVING, drains, and gives accepted calls the grace period.
+  void Stop();
+
+ private:
+  struct Parts;
+  std::unique_ptr<Parts> parts_;
+};
+
+}  // namespace pghi

@@ -1,0 +1,160 @@
+#include "server/settings.h"
+
+#include <CLI/CLI.hpp>
+#include <algorithm>
+
+#include "server/load/machine.h"
+
+namespace pghi {
+namespace {
+
+constexpr int64_t kMebibyte = 1 << 20;
+
+// Adds flags, each with the environment variable of its name.
+class Flags {
+ public:
+  explicit Flags(CLI::App& app) : app_(app) {}
+
+  void Group(std::string group) { group_ = std::move(group); }
+
+  template <typename T>
+  CLI::Option* Add(const std::string& name, T& value, const std::string& help) {
+    std::string variable = "PGHI_" + name;
+    for (char& c : variable) c = c == '-' ? '_' : static_cast<char>(std::toupper(c));
+    CLI::Option* const option =
+        app_.add_option("--" + name, value, help)->envname(variable)->group(group_);
+    return value == T{} ? option : option->capture_default_str();
+  }
+
+  template <typename T>
+  void Number(const std::string& name, T& value, double low, double high, const std::string& help) {
+    const auto check = [=](const std::string& text) {
+      double number = 0;
+      const bool inside =
+          CLI::detail::lexical_cast(text, number) && number >= low && number <= high;
+      return inside ? ""
+                    : fmt::format("'{}' is not a number from {:.10g} to {:.10g}", text, low, high);
+    };
+    Add(name, value, help)->check(check);
+  }
+
+  void Bytes(const std::string& name, int64_t& value, const std::string& help) {
+    Add(name, value, help)->transform(CLI::AsSizeValue(false).description(""))->type_name("SIZE");
+  }
+
+ private:
+  CLI::App& app_;
+  std::string group_;
+};
+
+// gRPC would quietly take port 443 for an address without one, and wrap a port that is too large.
+std::string CheckAddress(const std::string& address) {
+  const size_t colon = address.rfind(':');
+  int port = -1;
+  const bool valid =
+      address.starts_with("unix:") ||
+      (colon != std::string::npos && colon > 0 &&
+       CLI::detail::lexical_cast(address.substr(colon + 1), port) && port >= 0 && port <= 65535);
+  return valid ? "" : fmt::format("'{}' is not HOST:PORT, such as 127.0.0.1:50051", address);
+}
+
+void AddFlags(CLI::App& app, Settings& s) {
+  Flags flags(app);
+  flags.Group("Addresses");
+  flags.Add("listen", s.listen, "HOST:PORT for gRPC; port 0 takes a free one")->check(CheckAddress);
+  flags
+      .Add("http-listen", s.http_listen,
+           "HOST:PORT for /metrics, /healthz and /readyz (default: off)")
+      ->check(CheckAddress);
+  flags.Group("Load");
+  flags.Number("workers", s.workers, 1, 4096, "Cores to use (default: the container's)");
+  flags.Number("threads", s.threads, 1, 4096,
+               "Most threads for one call (default: all idle workers)");
+  flags.Bytes("memory", s.memory_bytes,
+              "Memory budget, such as 2GiB (default: 80% of the container's)");
+  flags.Number("max-queue", s.max_queue, 1, 1e4,
+               "Short calls, and long ones, that may wait (default: 8 a worker)");
+  flags.Group("Limits");
+  flags.Bytes("max-message", s.max_message_bytes,
+              "Request or reply (default: a tenth of the budget, at most 256MiB)");
+  const Limits most;
+  const auto top = [](Index limit) { return static_cast<double>(limit); };
+  flags.Number("max-coefficients", s.limits.coefficients, 1, top(most.coefficients),
+               "Channels x frames x bins of a call or chunk");
+  flags.Number("max-samples", s.limits.samples, 1, top(most.samples),
+               "Channels x samples of a call or chunk, decoded");
+  flags.Number("max-fft-size", s.limits.fft_size, 2, top(most.fft_size), "Points");
+  flags.Number("max-channels", s.limits.channels, 1, top(most.channels),
+               "Channels, or size of a batch");
+  flags.Number("max-iterations", s.limits.iterations, 0, top(most.iterations), "Of a refinement");
+  flags.Number("max-work-seconds", s.max_work_seconds, 0.001, 1e6,
+               "Estimated time of a call or chunk on one core");
+  flags.Number("max-streams", s.max_streams, 0, 1e4, "Open streams");
+  flags.Number("idle-seconds", s.idle_seconds, 0.01, 1e6,
+               "How long a call may wait for its caller");
+  flags.Group("Stopping");
+  flags.Number("drain-seconds", s.drain_seconds, 0, 3600,
+               "After SIGTERM, go on taking calls this long (default: 0)");
+  flags.Number("grace-seconds", s.grace_seconds, 0, 86400,
+               "Then wait this long for accepted calls");
+  flags.Group("Security");
+  flags.Add("tls-cert", s.tls_cert, "PEM certificate chain; turns TLS on")
+      ->check(CLI::ExistingFile);
+  flags.Add("tls-key", s.tls_key, "PEM private key")->check(CLI::ExistingFile);
+  flags.Add("tls-client-ca", s.tls_client_ca, "PEM authorities; clients must show a certificate")
+      ->check(CLI::ExistingFile);
+  flags.Number("tls-reload-seconds", s.tls_reload_seconds, 1, 86400,
+               "How often those files are read again");
+  flags.Add("token-file", s.token_file, "Bearer tokens, one a line; calls must bring one")
+      ->check(CLI::ExistingFile);
+  flags.Group("Log");
+  flags.Add("log-format", s.log_format, "")->check(CLI::IsMember({"text", "json"}));
+  flags.Add("log-level", s.log_level, "")
+      ->check(CLI::IsMember({"debug", "info", "warn", "error", "off"}));
+}
+
+void Complete(Settings& s, const CLI::App& app) {
+  const Machine machine = InspectMachine();
+  if (s.workers == 0) s.workers = machine.cores;
+  if (s.threads == 0) s.threads = s.workers;
+  if (s.max_queue == 0) s.max_queue = 8 * s.workers;
+  if (app.count("--memory") == 0) s.memory_bytes = machine.memory_bytes / 10 * 8;
+  if (app.count("--max-message") == 0)
+    s.max_message_bytes = std::min(256 * kMebibyte, s.memory_bytes / 10);
+  if (s.memory_bytes < 96 * kMebibyte) {
+    throw CLI::ValidationError("--memory",
+                               "the server needs at least 96MiB; a size takes a unit, as in 2GiB");
+  }
+  if (s.max_message_bytes < 1024 || s.max_message_bytes > INT32_MAX ||
+      s.call_bytes() < 8 * kMebibyte) {
+    throw CLI::ValidationError(
+        "--max-message", "use a size from 1KiB to under 2GiB, and well under half of --memory");
+  }
+  if (s.tls_cert.empty() != s.tls_key.empty() || (s.tls_cert.empty() && !s.tls_client_ca.empty())) {
+    throw CLI::ValidationError("--tls-cert", "TLS needs both --tls-cert and --tls-key");
+  }
+}
+
+}  // namespace
+
+std::optional<Settings> ParseSettings(int argc, char** argv, int& exit_status) {
+  CLI::App app("Serves pghi.v1.PhaseReconstruction over gRPC.", "pghi-server");
+  app.set_version_flag("--version", PGHI_VERSION);
+  app.footer(
+      "Examples:\n"
+      "  pghi-server\n"
+      "  pghi-server --listen 0.0.0.0:50051 --http-listen 0.0.0.0:9090 --memory 2GiB\n"
+      "  pghi-server --tls-cert server.pem --tls-key server.key --token-file tokens.txt");
+  Settings settings;
+  AddFlags(app, settings);
+  try {
+    app.parse(argc, argv);
+    Complete(settings, app);
+  } catch (const CLI::ParseError& error) {
+    exit_status = app.exit(error) == 0 ? 0 : 2;
+    return std::nullopt;
+  }
+  return settings;
+}
+
+}  // namespace pghi

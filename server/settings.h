@@ -1,0 +1,53 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+
+#include "core/input/limits.h"
+
+namespace pghi {
+
+// docs/operations.md describes each one.
+struct Settings {
+  std::string listen = "127.0.0.1:50051";
+  std::string http_listen;
+
+  int workers = 0;
+  int threads = 0;
+  int64_t memory_bytes = 0;
+  int max_queue = 0;
+
+  int64_t max_message_bytes = 0;
+  Limits limits = {.fft_size = 1 << 16,
+                   .channels = 256,
+                   .iterations = 10'000,
+                   .coefficients = 1 << 26,
+                   .samples = 1 << 27};
+  double max_work_seconds = 300;
+  int max_streams = 64;
+  double idle_seconds = 60;
+
+  double drain_seconds = 0;
+  double grace_seconds = 25;
+
+  std::string tls_cert;
+  std::string tls_key;
+  std::string tls_client_ca;
+  int tls_reload_seconds = 10;
+  std::string token_file;
+
+  std::string log_format = "text";
+  std::string log_level = "info";
+
+  // The memory budget's parts: the process itself, gRPC's buffers, and admitted calls.
+  static constexpr int64_t kBaseBytes = 48 << 20;
+  int64_t transport_bytes() const { return 2 * max_message_bytes; }
+  int64_t call_bytes() const { return memory_bytes - kBaseBytes - transport_bytes(); }
+};
+
+// Reads flags and environment variables, and fills in the defaults that depend on the container.
+// If the program should stop at once, prints why, sets `exit_status` and returns nothing.
+std::optional<Settings> ParseSettings(int argc, char** argv, int& exit_status);
+
+}  // namespace pghi
