@@ -1,0 +1,15 @@
+find_package(PNG REQUIRED)
+# libzip's own package file needs its command-line tools.
+pkg_check_modules(PGHI_FORMATS REQUIRED IMPORTED_TARGET GLOBAL libzip matio)
+
+pghi_library(client library/client.cc library/connection.cc)
+target_link_libraries(pghi_client PUBLIC pghi_core PRIVATE pghi_proto fmt::fmt)
+
+file(GLOB sources CONFIGURE_DEPENDS formats/*.cc)
+pghi_internal_library(formats ${sources})
+target_link_libraries(pghi_formats PUBLIC pghi_sound nlohmann_json::nlohmann_json
+                                   PRIVATE PkgConfig::PGHI_FORMATS PNG::PNG)
+
+file(GLOB sources CONFIGURE_DEPENDS command/*.cc compare/*.cc)
+pghi_program(pghi ${sources})
+target_link_libraries(pghi PRIVATE pghi_client pghi_formats absl::strings CLI11::CLI11)

@@ -1,0 +1,52 @@
+#pragma once
+
+#include <mutex>
+#include <string>
+#include <string_view>
+
+#include "pghi/pghi.h"
+
+namespace pghi {
+
+// Standard error: messages, and a progress bar if it is a terminal. Thread-safe.
+class Console {
+ public:
+  explicit Console(bool quiet);
+  ~Console();
+
+  // Control characters, as file names may have, are shown as '?'.
+  void Info(std::string_view line);
+  void Alert(std::string_view kind, std::string_view line);
+
+  // The bar covers `count` items, of which `index` are done.
+  void BeginItem(size_t index, size_t count);
+  void Progress(double fraction_of_item);
+
+ private:
+  void Print(std::string line);
+  void EraseBar();
+
+  bool quiet_;
+  bool terminal_;
+  std::mutex mutex_;
+  size_t index_ = 0;
+  size_t count_ = 1;
+  int shown_percent_ = -1;
+};
+
+// Rewrites the request's field names in a message as the command's flags, and the input's field as
+// its file name.
+std::string InCommandTerms(std::string message, const std::string& input);
+
+// The status that the program ends with after this error, and the error in the command's terms.
+struct Failure {
+  int status;
+  std::string message;
+};
+Failure Explain(const std::exception& error, const std::string& input);
+
+// What was assumed, and what came of it.
+std::string DescribeParameters(const Report& report);
+std::string DescribeOutcome(const Report& report);
+
+}  // namespace pghi

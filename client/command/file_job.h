@@ -1,0 +1,18 @@
+#pragma once
+
+#include <string>
+
+#include "client/command/arguments.h"
+#include "client/command/backend.h"
+#include "client/command/console.h"
+
+namespace pghi {
+
+// Takes one file through invert, phase, analyze, roundtrip or stretch, as one call or as a stream.
+Report RunFileJob(const Arguments& arguments, const std::string& input, const std::string& output,
+                  Backend& backend, Console& console);
+
+// The output's format, as an extension in lower case without the dot.
+std::string OutputFormat(const Arguments& arguments, const std::string& output);
+
+}  // namespace pghi

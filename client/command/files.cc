@@ -1,0 +1,146 @@
+// The commands that turn files into files. One bad file does not stop the others.
+
+#include <filesystem>
+#include <set>
+#include <utility>
+
+#include "client/command/commands.h"
+#include "client/command/file_job.h"
+#include "client/command/source.h"
+#include "client/formats/array_file.h"
+#include "client/formats/json.h"
+
+namespace pghi {
+namespace {
+
+namespace fs = std::filesystem;
+
+void LoadSharedFiles(Arguments& arguments) {
+  const auto open = [](const std::string& path) {
+    return OpenArrayFile(std::make_shared<InputFile>(path)).array;
+  };
+  if (const std::string& path = arguments.window_file; !path.empty()) {
+    StoredArray window = open(path);
+    arguments.transform.window_samples = window.Floats(path);
+    if (std::ranges::count(window.header().shape, std::ssize(arguments.transform.window_samples)) ==
+        0) {
+      Fail(path, "a window is one row or one column of samples, not a matrix");
+    }
+  }
+  if (const std::string& path = arguments.mel_filters_file; !path.empty()) {
+    StoredArray bank = open(path);
+    const std::vector<int64_t>& shape = bank.header().shape;
+    if (shape.size() != 2) Fail(path, "a filter bank is a matrix of bands by bins");
+    // torchaudio and TensorFlow keep it the other way round; bins always outnumber bands.
+    arguments.values.mel_filters = bank.Floats(path, shape[0] > shape[1]);
+    const auto [bands, bins] = std::minmax(shape[0], shape[1]);
+    arguments.values.mel_bands = arguments.values.mel_bands.value_or(bands);
+    if (arguments.takes_audio())
+      arguments.transform.fft_size = arguments.transform.fft_size.value_or(2 * (bins - 1));
+  }
+}
+
+Json ReportJson(const Report& report, const std::string& input, const std::string& output) {
+  Json json = {{"input", input}, {"output", output}, {"spectral_convergence_db", nullptr}};
+  json.update(ToJson(report));
+  json["transform"].erase("window_samples");
+  json["values"].erase("mel_filters");
+  return json;
+}
+
+class Batch {
+ public:
+  Batch(const Arguments& arguments, Backend& backend, Console& console)
+      : arguments_(arguments),
+        backend_(backend),
+        console_(console),
+        inputs_(ExpandFolders(arguments.inputs)) {
+    const std::string& output = arguments.output;
+    std::error_code error;
+    to_folder_ = inputs_ != arguments.inputs || inputs_.size() > 1 || output.ends_with('/') ||
+                 fs::is_directory(output, error);
+    if (output.empty()) Fail("--output", "it is empty; name a file or a folder");
+    if (output == "-" && arguments.json)
+      Fail("--json", "standard output is taken by -o -; write to a file");
+    if (!to_folder_) return;
+    if (output == "-" || (fs::path(output).has_extension() && !fs::is_directory(output, error))) {
+      Fail("--output", "several inputs need a folder, and '{}' looks like a file; end it with /",
+           output);
+    }
+    fs::create_directories(output, error);
+    if (error) Fail(output, "cannot make the folder: {}; choose another", error.message());
+    for (const std::string& input : inputs_) taken_.insert(fs::weakly_canonical(input, error));
+  }
+
+  int Run() {
+    int status = 0;
+    Json files = Json::array();
+    for (size_t index = 0; index < inputs_.size(); ++index) {
+      const std::string& input = inputs_[index];
+      console_.BeginItem(index, inputs_.size());
+      try {
+        files.push_back(RunOne(input));
+      } catch (const std::exception& error) {
+        const Failure failure = Explain(error, input == "-" ? "standard input" : input);
+        console_.Alert("error", failure.message);
+        files.push_back({{"input", input}, {"error", failure.message}});
+        status = status == 1 ? 1 : failure.status;
+        ++failed_;
+      }
+    }
+    if (inputs_.size() > 1)
+      console_.Info(fmt::format("{} of {} files done", inputs_.size() - failed_, inputs_.size()));
+    if (arguments_.json)
+      fmt::print("{}\n", Dump(to_folder_ ? Json{{"files", files}, {"failed", failed_}} : files[0]));
+    return status;
+  }
+
+ private:
+  std::string OutputFor(const std::string& input) {
+    std::error_code ignored;
+    if (!to_folder_) {
+      if (fs::equivalent(input, arguments_.output, ignored))
+        Fail("--output", "it is the input itself; choose another name");
+      return arguments_.output;
+    }
+    const fs::path path = fs::path(arguments_.output) /
+                          (fs::path(input).stem().string() + "." + OutputFormat(arguments_, ""));
+    if (!taken_.insert(fs::weakly_canonical(path, ignored)).second) {
+      Fail(input, "{} is an input, or another input's output; rename it or use another folder",
+           path.string());
+    }
+    return path;
+  }
+
+  Json RunOne(const std::string& input) {
+    const std::string output = OutputFor(input);
+    Report report = RunFileJob(arguments_, input, output, backend_, console_);
+    const std::string parameters = DescribeParameters(report);
+    if (parameters != std::exchange(last_parameters_, parameters))
+      console_.Info(input + ": " + parameters);
+    for (std::string& warning : report.warnings) {
+      warning = InCommandTerms(warning, "");
+      console_.Alert("warning", to_folder_ ? fmt::format("{}: {}", input, warning) : warning);
+    }
+    console_.Info(output + ": " + DescribeOutcome(report));
+    return ReportJson(report, input, output);
+  }
+
+  const Arguments& arguments_;
+  Backend& backend_;
+  Console& console_;
+  std::vector<std::string> inputs_;
+  bool to_folder_ = false;
+  std::set<fs::path> taken_;
+  size_t failed_ = 0;
+  std::string last_parameters_;
+};
+
+}  // namespace
+
+int RunFiles(Arguments arguments, Backend& backend, Console& console) {
+  LoadSharedFiles(arguments);
+  return Batch(arguments, backend, console).Run();
+}
+
+}  // namespace pghi

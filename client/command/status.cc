@@ -1,0 +1,60 @@
+// `pghi info` and `pghi health`.
+
+#include <fmt/core.h>
+
+#include "client/command/commands.h"
+#include "client/formats/json.h"
+
+namespace pghi {
+namespace {
+
+std::string Where(const Arguments& arguments) {
+  return arguments.client.server.empty() ? "embedded" : arguments.client.server;
+}
+
+std::string Plain(const Json& value) {
+  if (!value.is_array()) return value.is_string() ? value.get<std::string>() : Dump(value);
+  std::string text;
+  for (const Json& item : value)
+    text.append(text.empty() ? "" : " ").append(item.get<std::string>());
+  return text;
+}
+
+}  // namespace
+
+int RunInfo(const Arguments& arguments, Backend& backend) {
+  const Capabilities found = backend.GetCapabilities();
+  Json info = {
+      {"server", Where(arguments)}, {"version", found.version}, {"simd_target", found.simd_target}};
+  for (const Preset preset : found.presets) info["presets"].push_back(NameOf(preset));
+  const Capabilities::Limits& l = found.limits;
+  Json limits = {{"coefficients", l.coefficients},
+                 {"samples", l.samples},
+                 {"fft_size", l.fft_size},
+                 {"channels", l.channels},
+                 {"iterations", l.iterations}};
+  if (!arguments.client.server.empty()) {
+    limits.update({{"message_bytes", l.message_bytes},
+                   {"work_seconds", l.work_seconds},
+                   {"streams", l.streams},
+                   {"idle_seconds", l.idle_seconds}});
+  }
+  if (arguments.json) {
+    info["limits"] = limits;
+    fmt::print("{}\n", Dump(info));
+    return 0;
+  }
+  for (const auto& [key, value] : info.items()) fmt::print("{:<20}{}\n", key, Plain(value));
+  for (const auto& [key, value] : limits.items()) fmt::print("max {:<16}{}\n", key, Plain(value));
+  return 0;
+}
+
+int RunHealth(const Arguments& arguments, Backend& backend) {
+  const bool serving = backend.Serving();
+  const char* const status = serving ? "SERVING" : "NOT_SERVING";
+  fmt::print("{}\n", arguments.json ? Dump({{"server", Where(arguments)}, {"status", status}})
+                                    : fmt::format("{} ({})", status, Where(arguments)));
+  return serving ? 0 : 1;
+}
+
+}  // namespace pghi

@@ -1,0 +1,106 @@
+// `pghi compare`: runs the experiments, and writes the page and the numbers.
+
+#include <absl/strings/str_replace.h>
+
+#include <filesystem>
+
+#include "client/command/commands.h"
+#include "client/command/file_job.h"
+#include "client/command/source.h"
+#include "client/compare/page.h"
+#include "client/formats/json.h"
+#include "client/formats/output_file.h"
+
+namespace pghi {
+namespace {
+
+Json MeasurementsJson(const std::vector<Measurement>& measurements, const char* time_key) {
+  Json list = Json::array();
+  for (const auto& [condition, db, seconds] : measurements) {
+    list.push_back({{"window", condition.window},
+                    {"method", condition.method},
+                    {"start", condition.start},
+                    {"iterations", condition.iterations},
+                    {"spectral_convergence_db", db},
+                    {time_key, seconds}});
+  }
+  return list;
+}
+
+std::string RenderJson(const std::vector<Clip>& clips, const std::vector<std::string>& skipped) {
+  Json json = {{"summary", MeasurementsJson(Summarize(clips), "seconds_per_audio_second")},
+               {"warnings", skipped}};
+  for (const Clip& clip : clips) {
+    json["files"].push_back({{"input", clip.name},
+                             {"audio_seconds", clip.seconds},
+                             {"sample_rate", clip.sample_rate},
+                             {"fft_size", clip.fft_size},
+                             {"hop", clip.hop},
+                             {"measurements", MeasurementsJson(clip.measurements, "seconds")}});
+  }
+  return Dump(json) + "\n";
+}
+
+// A spreadsheet would run a name that starts like a formula.
+std::string CsvName(const std::string& path) {
+  const char* const prefix = path.find_first_of("=+-@\t\r") == 0 ? "./" : "";
+  return fmt::format("\"{}{}\"", prefix, absl::StrReplaceAll(path, {{"\"", "\"\""}}));
+}
+
+std::string RenderCsv(const std::vector<Clip>& clips) {
+  std::string csv = "input,window,method,start,iterations,spectral_convergence_db,seconds\n";
+  for (const Clip& clip : clips) {
+    for (const auto& [condition, db, seconds] : clip.measurements) {
+      csv += fmt::format("{},{},{},{},{},{:.3f},{:.6f}\n", CsvName(clip.name), condition.window,
+                         condition.method, condition.start, condition.iterations, db, seconds);
+    }
+  }
+  return csv;
+}
+
+void Save(const std::string& text, OutputFile& file) {
+  WriteFully(file.descriptor(), std::as_bytes(std::span(text)));
+  file.Commit();
+}
+
+}  // namespace
+
+int RunCompare(const Arguments& arguments, Backend& backend, Console& console) {
+  const std::string format =
+      arguments.output == "-" ? "html" : OutputFormat(arguments, arguments.output);
+  const bool page = format == "html" || format == "htm";
+  if ((!page && format != "json" && format != "csv") ||
+      (arguments.output == "-" && arguments.json)) {
+    Fail("--output", "name a file that ends in .html, .json or .csv");
+  }
+  const std::vector<std::string> inputs = ExpandFolders(arguments.inputs);
+  OutputFile output(arguments.output);
+  std::optional<OutputFile> csv;
+  if (!arguments.csv.empty()) csv.emplace(arguments.csv);
+
+  int status = 0;
+  std::vector<Clip> clips;
+  std::vector<std::string> skipped;
+  for (size_t index = 0; index < inputs.size(); ++index) {
+    console.BeginItem(index, inputs.size());
+    try {
+      clips.push_back(RunExperiment(inputs[index], arguments, page, backend, console));
+    } catch (const std::exception& error) {
+      const Failure failure = Explain(error, inputs[index]);
+      console.Alert("error", skipped.emplace_back(failure.message));
+      status = status == 1 ? 1 : failure.status;
+    }
+  }
+  if (clips.empty()) return status;
+  Save(page              ? RenderPage(clips, skipped)
+       : format == "csv" ? RenderCsv(clips)
+                         : RenderJson(clips, skipped),
+       output);
+  if (csv) Save(RenderCsv(clips), *csv);
+  if (arguments.json) fmt::print("{}", RenderJson(clips, skipped));
+  console.Info(fmt::format("{}: {} of {} recordings compared", arguments.output, clips.size(),
+                           inputs.size()));
+  return status;
+}
+
+}  // namespace pghi

@@ -1,0 +1,54 @@
+#include "client/formats/array_file.h"
+
+#include <algorithm>
+#include <array>
+
+#include "client/formats/mat.h"
+#include "client/formats/npy.h"
+#include "client/formats/npz.h"
+#include "client/formats/table.h"
+
+namespace pghi {
+namespace {
+
+bool IsZip(std::string_view head) {
+  return head.starts_with("PK\3\4") || head.starts_with("PK\5\6");
+}
+
+void RefuseLookalikes(std::string_view head, const std::string& name) {
+  constexpr std::array kSound = {"RIFF", "RIFX", "RF64", "fLaC", "OggS", "FORM", "ID3\3", "ID3\4"};
+  if (head.empty()) Fail(name, "it is empty; give a spectrogram");
+  if (std::ranges::any_of(kSound, [&](const char* magic) { return head.starts_with(magic); })) {
+    Fail(name, "it is audio, not an array; use `pghi roundtrip` or `pghi analyze` on audio");
+  }
+  if ((head.size() > 1 && head[0] == '\x80' && head[1] >= 2 && head[1] <= 5) ||
+      head.starts_with("cnumpy"))
+    RefusePickle(name);
+  if (head.starts_with("\xFF\xD8\xFF"))
+    Fail(name, "it is a JPEG, whose losses ruin a spectrogram; save a grey PNG");
+  if (head.starts_with("\x89HDF")) Fail(name, "it is plain HDF5; save the array with numpy.save");
+  if (head.starts_with("\x1F\x8B"))
+    Fail(name, "it is compressed with gzip; unpack it, or pipe it in from zcat");
+}
+
+}  // namespace
+
+bool IsNumpyFile(InputFile& file) { return file.Head(6) == kNpyMagic || IsZip(file.Head(6)); }
+
+ArrayFile OpenArrayFile(const std::shared_ptr<InputFile>& file, const std::string& key,
+                        const PictureOptions& picture) {
+  if (file->Head(6) == kNpyMagic) return {OpenNpy(file)};
+  const std::string head(file->Head(128));
+  if (IsZip(head)) {
+    NpzContent content = OpenNpz(*file, key);
+    return {std::move(content.array), content.key, content.parameters};
+  }
+  if (head.starts_with(kPngMagic)) return {.array = OpenPicture(*file, picture), .picture = true};
+  if (LooksLikeMat(head)) return {OpenMat(*file, key)};
+  RefuseLookalikes(head, file->name());
+  Warnings notes;
+  StoredArray table = ParseTable(file->ReadAll(), file->name(), notes);
+  return {.array = std::move(table), .notes = notes};
+}
+
+}  // namespace pghi

@@ -1,0 +1,100 @@
+#include <unistd.h>
+
+#include <optional>
+
+#include "client/formats/npy.h"
+#include "client/formats/npz.h"
+#include "client/formats/result_writer.h"
+
+namespace pghi {
+namespace {
+
+// Pieces are gathered to about this size before they are spread over the rows of the file.
+constexpr int64_t kValuesPerBatch = 1 << 21;
+
+// The length is known only at the end, so pieces go to a scratch file first. That also lets a
+// streamed array be row-major, like any other.
+class ArrayWriter final : public ResultWriter {
+ public:
+  explicit ArrayWriter(ArrayTarget target) : target_(std::move(target)), file_(target_.path) {
+    if (!target_.key.empty()) member_.emplace(OpenScratchFile(), target_.path);
+  }
+
+  void Write(const Array& whole) override {
+    WriteFully(npy(), whole.view().bytes, WriteHeader(whole.shape, whole.complex));
+  }
+
+  void Append(const Array& piece) override {
+    if (piece.shape.empty()) return;
+    if (!pieces_) pieces_.emplace(OpenScratchFile(), target_.path);
+    shape_ = piece.shape;
+    complex_ = piece.complex;
+    lengths_.push_back(piece.shape[piece.shape.size() - (target_.time_last ? 1 : 2)]);
+    WriteFully(pieces_->descriptor(), piece.view().bytes);
+  }
+
+  void Commit(const std::string& parameters) override {
+    if (pieces_) JoinPieces();
+    if (member_) WriteNpz(file_.descriptor(), target_.key, npy(), parameters);
+    file_.Commit();
+  }
+
+ private:
+  int npy() const { return member_ ? member_->descriptor() : file_.descriptor(); }
+
+  int64_t WriteHeader(const std::vector<int64_t>& shape, bool complex) const {
+    const std::string header = MakeNpyHeader(complex ? "<c8" : "<f4", shape);
+    WriteFully(npy(), std::as_bytes(std::span(header)), 0);
+    return std::ssize(header);
+  }
+
+  void JoinPieces() {
+    const size_t time_axis = shape_.size() - (target_.time_last ? 1 : 2);
+    int64_t rows = 1;
+    for (size_t axis = 0; axis < time_axis; ++axis) rows *= shape_[axis];
+    const int64_t step = (complex_ ? 8 : 4) * (target_.time_last ? 1 : shape_.back());  // Bytes.
+    int64_t total = 0;
+    for (const int64_t length : lengths_) total += length;
+    shape_[time_axis] = total;
+    std::vector<int64_t> shape = target_.channel_shape;
+    shape.insert(shape.end(), shape_.begin() + 1, shape_.end());
+    const int64_t start = WriteHeader(shape, complex_);
+
+    std::vector<std::byte> batch;
+    std::vector<std::byte> run;
+    int64_t done = 0;
+    for (size_t first = 0, end = 0; first < lengths_.size(); first = end) {
+      int64_t length = 0;
+      while (end < lengths_.size() && length * rows * step < 4 * kValuesPerBatch)
+        length += lengths_[end++];
+      batch.resize(length * rows * step);
+      pieces_->Read(done * rows * step, batch);
+      for (int64_t row = 0; row < rows; ++row) {
+        run.clear();
+        const std::byte* piece = batch.data();
+        for (size_t i = first; i < end; piece += lengths_[i++] * rows * step) {
+          run.insert(run.end(), piece + row * lengths_[i] * step,
+                     piece + (row + 1) * lengths_[i] * step);
+        }
+        WriteFully(npy(), run, start + (row * total + done) * step);
+      }
+      done += length;
+    }
+  }
+
+  ArrayTarget target_;
+  OutputFile file_;
+  std::optional<InputFile> member_;
+  std::optional<InputFile> pieces_;
+  std::vector<int64_t> lengths_;
+  std::vector<int64_t> shape_;
+  bool complex_ = false;
+};
+
+}  // namespace
+
+std::unique_ptr<ResultWriter> MakeArrayWriter(ArrayTarget target) {
+  return std::make_unique<ArrayWriter>(std::move(target));
+}
+
+}  // namespace pghi

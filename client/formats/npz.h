@@ -1,0 +1,24 @@
+// NumPy's .npz archives. Ours hold, beside the array, `pghi_format_version` and `pghi_parameters`.
+
+#pragma once
+
+#include <string>
+
+#include "client/formats/stored_array.h"
+
+namespace pghi {
+
+inline constexpr int64_t kNpzFormatVersion = 1;
+
+struct NpzContent {
+  StoredArray array;
+  std::string key;
+  std::string parameters;  // JSON; empty unless we wrote the file.
+};
+
+NpzContent OpenNpz(InputFile& file, const std::string& key);
+
+// Writes an archive to `output`, with the .npy file `array` under `key`.
+void WriteNpz(int output, const std::string& key, int array, const std::string& parameters);
+
+}  // namespace pghi

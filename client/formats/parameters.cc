@@ -1,0 +1,64 @@
+#include "client/formats/parameters.h"
+
+#include "client/formats/json.h"
+#include "core/base/fail.h"
+
+namespace pghi {
+namespace {
+
+template <typename Struct>
+void FillIn(const Json& json, const std::string& name, Struct& fields) {
+  ForEachField(fields, [&]<typename T>(const char* key, T& value) {
+    if (!json.contains(key) || value != T{}) return;
+    const Json& stored = json.at(key);
+    if constexpr (kIsOptional<T>) {
+      if (std::is_integral_v<typename T::value_type> && stored.is_number_float()) {
+        Fail(name, "its stored {} is not a whole number; make the file again", key);
+      }
+      value = stored.get<typename T::value_type>();
+    } else if constexpr (std::is_enum_v<T>) {
+      const std::optional<T> known = FromName<T>(stored.get<std::string>());
+      if (!known) Fail(name, "its stored {} is not known to this version; upgrade pghi", key);
+      value = *known;
+    } else {
+      value = stored.get<T>();
+    }
+  });
+}
+
+}  // namespace
+
+std::string WriteParameters(const TransformOptions& transform, const ValueOptions& values) {
+  return Dump({{"transform", ToJson(transform)}, {"values", ToJson(values)}});
+}
+
+void ApplyParameters(const std::string& json, const std::string& name, TransformOptions& transform,
+                     ValueOptions& values) {
+  const auto shallow = [&](int depth, Json::parse_event_t /*event*/, Json& /*value*/) {
+    if (depth > 4) Fail(name, "its stored parameters are damaged; make the file again");
+    return true;
+  };
+  try {
+    Json stored = Json::parse(json, shallow);
+    // What was derived from a stored value goes when a flag replaces that value.
+    const auto forget = [&](const char* group, std::initializer_list<const char*> keys) {
+      for (const char* key : keys) stored.at(group).erase(key);
+    };
+    const bool other_window =
+        transform.window != Window::kUnspecified &&
+        stored.at("transform").value("window", "") != NameOf(transform.window);
+    if (other_window || !transform.window_samples.empty())
+      forget("transform", {"window", "window_samples", "gamma"});
+    if (!transform.window_samples.empty()) forget("transform", {"window_length"});
+    if (values.scale != Scale::kUnspecified &&
+        stored.at("values").value("scale", "") != NameOf(values.scale)) {
+      forget("values", {"power", "reference"});
+    }
+    FillIn(stored.at("transform"), name, transform);
+    FillIn(stored.at("values"), name, values);
+  } catch (const Json::exception& error) {
+    Fail(name, "its stored parameters are damaged ({}); make the file again", error.what());
+  }
+}
+
+}  // namespace pghi

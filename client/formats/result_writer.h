@@ -1,0 +1,38 @@
+#pragma once
+
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "client/formats/output_file.h"
+#include "pghi/array.h"
+
+namespace pghi {
+
+// Writes one array of a result to a file, whole or in pieces along its time axis.
+class ResultWriter {
+ public:
+  virtual ~ResultWriter() = default;
+
+  // Call either Write once, or Append any number of times. Pieces have one channel axis.
+  virtual void Write(const Array& whole) = 0;
+  virtual void Append(const Array& piece) = 0;
+
+  // Makes the file appear. Only .npz keeps the parameters.
+  virtual void Commit(const std::string& parameters) = 0;
+};
+
+struct ArrayTarget {
+  std::string path;
+  std::string key;  // The array's name in an .npz archive; empty for .npy.
+  std::vector<int64_t> channel_shape;
+  bool time_last;  // Else time is the last axis but one.
+};
+
+std::unique_ptr<ResultWriter> MakeArrayWriter(ArrayTarget target);
+
+struct SoundFormat;
+std::unique_ptr<ResultWriter> MakeAudioWriter(const std::string& path, const SoundFormat& format,
+                                              int64_t channels, int64_t sample_rate);
+
+}  // namespace pghi

@@ -1,0 +1,54 @@
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "client/formats/input_file.h"
+#include "core/base/buffer.h"
+#include "pghi/array.h"
+
+namespace pghi {
+
+struct ArrayHeader {
+  std::vector<int64_t> shape;
+  DType dtype = DType::kFloat32;
+  bool column_major = false;
+  bool big_endian = false;
+
+  // Refuses a size that overflows.
+  int64_t Bytes(const std::string& name) const;
+};
+
+// An array in a file or in memory, read whole or in slices.
+class StoredArray {
+ public:
+  // Refuses a header that claims more than the file holds.
+  StoredArray(ArrayHeader header, std::shared_ptr<InputFile> file, int64_t offset);
+  StoredArray(ArrayHeader header, std::string bytes);
+
+  const ArrayHeader& header() const { return header_; }
+
+  // Views hold until the next call. Slices of a pipe must be taken in order.
+  ArrayView All() { return Slice(0, 0, header_.shape[0]); }
+  ArrayView Slice(size_t axis, int64_t first, int64_t count);
+
+  // A vector or matrix as float32, in row-major order.
+  std::vector<float> Floats(const std::string& name, bool transposed = false);
+
+ private:
+  ArrayHeader header_;
+  std::shared_ptr<InputFile> file_;
+  int64_t offset_ = 0;
+  std::string memory_;
+  Buffer<std::byte> slice_;
+};
+
+// The index of the array that `key` names, or without a key of the only sensible one. `candidates`
+// are those of `names` that could be a spectrogram.
+size_t PickArray(const std::string& file, const std::vector<std::string>& names,
+                 const std::vector<size_t>& candidates, const std::string& key);
+
+}  // namespace pghi

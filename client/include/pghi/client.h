@@ -1,0 +1,98 @@
+// Calls a pghi server, with the same requests and results as the core's own functions.
+//
+//   pghi::Client client({.server = "localhost:50051"});
+//   const pghi::Result result = client.Reconstruct(request);
+//
+// A client is thread-safe. It spreads calls over all addresses that its servers resolve to, and
+// repeats a call that meets a busy, stopping or broken server. It throws pghi::Error for input that
+// is wrong or too large, and pghi::RpcError for everything else.
+
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <memory>
+#include <optional>
+#include <stdexcept>
+#include <string>
+#include <vector>
+
+#include "pghi/pghi.h"
+#include "pghi/stream.h"
+
+namespace pghi {
+
+struct ClientOptions {
+  std::string server = "localhost:50051";  // HOST:PORT, or several with commas between them.
+  bool tls = false;                        // Implied by any of the next four.
+  std::string ca_file;                     // PEM; default: the system's authorities.
+  std::string cert_file;                   // PEM, for mutual TLS.
+  std::string key_file;
+  std::string tls_server_name;  // The name to expect in the certificate; default: the host.
+  std::string token;            // Sent as a bearer token.
+  std::string request_id;       // Shown in the server's log.
+  double timeout_seconds = 0;   // For each call, with all its attempts; 0: none.
+  int attempts = 8;
+};
+
+class RpcError : public std::runtime_error {
+ public:
+  RpcError(int status, const std::string& message) : std::runtime_error(message), status_(status) {}
+  int status() const { return status_; }  // A grpc::StatusCode.
+
+ private:
+  int status_;
+};
+
+// As GetCapabilitiesResponse in service.proto.
+struct Capabilities {
+  std::string version;
+  std::string simd_target;
+  std::vector<Preset> presets;
+  struct Limits {
+    int64_t message_bytes = 0;
+    int64_t coefficients = 0;
+    int64_t samples = 0;
+    int64_t fft_size = 0;
+    int64_t channels = 0;
+    int64_t iterations = 0;
+    double work_seconds = 0;
+    int64_t streams = 0;
+    double idle_seconds = 0;
+  } limits;
+};
+
+struct StreamIo {
+  bool audio = false;  // Whether the chunks are audio or frames.
+  // Returns the next chunk, which must hold until the next call, or nothing at the end.
+  std::function<std::optional<ArrayView>()> next;
+  // Gets each reply. The first and the last have a report.
+  std::function<void(const Result&)> receive;
+};
+
+class Client {
+ public:
+  explicit Client(const ClientOptions& options = {});
+  ~Client();
+  Client(const Client&) = delete;
+  Client& operator=(const Client&) = delete;
+
+  Result Reconstruct(const ReconstructRequest& request) const;
+  Result Analyze(const AnalyzeRequest& request) const;
+  Result Stretch(const StretchRequest& request) const;
+
+  // Runs a whole stream and returns its final report. `next` is called from another thread. Only
+  // the opening is ever repeated.
+  Report Stream(const StreamConfig& config, const StreamIo& io) const;
+
+  Capabilities GetCapabilities() const;
+
+  // Asks the standard health service, once.
+  bool Serving() const;
+
+ private:
+  class Connection;
+  std::unique_ptr<Connection> connection_;
+};
+
+}  // namespace pghi

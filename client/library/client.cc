@@ -1,0 +1,187 @@
+#include "pghi/client.h"
+
+#include <google/protobuf/wrappers.pb.h>
+#include <grpcpp/impl/codegen/client_unary_call.h>
+
+#include <thread>
+
+#include "client/library/connection.h"
+#include "core/input/limits.h"
+#include "pghi/v1/service.grpc.pb.h"
+#include "proto/convert.h"
+
+namespace pghi {
+namespace {
+
+using Stub = v1::PhaseReconstruction::Stub;
+using Channel = std::shared_ptr<grpc::Channel>;
+using Duplex =
+    grpc::ClientReaderWriter<v1::ReconstructStreamRequest, v1::ReconstructStreamResponse>;
+
+template <typename Request, typename Response>
+auto Unary(grpc::Status (Stub::*method)(grpc::ClientContext*, const Request&, Response*),
+           const Request& request, Response& response) {
+  CheckLimit("request", "bytes", static_cast<double>(request.ByteSizeLong()), INT32_MAX,
+             "send it in pieces through ReconstructStream");
+  return [method, &request, &response](const Channel& channel, grpc::ClientContext& context) {
+    return (Stub(channel).*method)(&context, request, &response);
+  };
+}
+
+Result ToResult(const v1::ReconstructStreamResponse& response) {
+  return {TakeArray(response.audio()), TakeArray(response.phase()),
+          TakeArray(response.coefficients()), TakeArray(response.spectrogram()),
+          FromProto<Report>(response.report())};
+}
+
+void SendChunks(const StreamIo& io, Duplex& stream, const std::stop_token& stop) {
+  v1::ReconstructStreamRequest request;
+  while (!stop.stop_requested()) {
+    const std::optional<ArrayView> chunk = io.next();
+    if (!chunk) {
+      stream.WritesDone();
+      return;
+    }
+    PutArray(*chunk, io.audio ? request.mutable_audio() : request.mutable_frames());
+    if (!stream.Write(request)) return;
+  }
+}
+
+// Sends and receives at once. An error on either side cancels the call, so that the server does not
+// take a broken input for a complete one.
+grpc::Status Exchange(const StreamIo& io, grpc::ClientContext& context, Duplex& stream,
+                      v1::ReconstructStreamResponse& response, Report& report) {
+  std::exception_ptr send_failure;
+  std::exception_ptr receive_failure;
+  const auto guarded = [&](std::exception_ptr& failure, const auto& work) {
+    try {
+      work();
+    } catch (...) {
+      failure = std::current_exception();
+      context.TryCancel();
+    }
+  };
+  {
+    const std::jthread sender([&](const std::stop_token& stop) {
+      guarded(send_failure, [&] { SendChunks(io, stream, stop); });
+    });
+    guarded(receive_failure, [&] {
+      do {
+        Result result = ToResult(response);
+        io.receive(result);
+        report = std::move(result.report);
+      } while (stream.Read(&response));
+    });
+  }
+  while (stream.Read(&response)) {
+  }
+  grpc::Status status = stream.Finish();
+  if (send_failure) std::rethrow_exception(send_failure);
+  if (receive_failure) std::rethrow_exception(receive_failure);
+  return status;
+}
+
+}  // namespace
+
+Client::Client(const ClientOptions& options) : connection_(std::make_unique<Connection>(options)) {}
+
+Client::~Client() = default;
+
+Result Client::Reconstruct(const ReconstructRequest& request) const {
+  v1::ReconstructRequest out;
+  if (request.spectrogram && request.audio)
+    Fail("spectrogram", "give either a spectrogram or audio");
+  if (request.spectrogram) PutArray(*request.spectrogram, out.mutable_spectrogram());
+  if (request.audio) PutArray(*request.audio, out.mutable_audio()->mutable_samples());
+  if (request.known_phase) PutArray(*request.known_phase, out.mutable_known_phase());
+  if (request.known_mask) PutArray(*request.known_mask, out.mutable_known_mask());
+  if (request.initial_phase) PutArray(*request.initial_phase, out.mutable_initial_phase());
+  ToProto(request.transform, out.mutable_transform());
+  ToProto(request.values, out.mutable_values());
+  ToProto(request.method, out.mutable_method());
+  ToProto(request.outputs, out.mutable_outputs());
+  out.set_sample_bits(request.sample_bits);
+  v1::ReconstructResponse in;
+  connection_->Call(Unary(&Stub::Reconstruct, out, in));
+  return {TakeArray(in.audio().samples()),
+          TakeArray(in.phase()),
+          TakeArray(in.coefficients()),
+          {},
+          FromProto<Report>(in.report())};
+}
+
+Result Client::Analyze(const AnalyzeRequest& request) const {
+  v1::AnalyzeRequest out;
+  PutArray(request.audio, out.mutable_audio()->mutable_samples());
+  ToProto(request.transform, out.mutable_transform());
+  ToProto(request.values, out.mutable_values());
+  ToProto(request.outputs, out.mutable_outputs());
+  v1::AnalyzeResponse in;
+  connection_->Call(Unary(&Stub::Analyze, out, in));
+  return {{},
+          TakeArray(in.phase()),
+          TakeArray(in.coefficients()),
+          TakeArray(in.spectrogram()),
+          FromProto<Report>(in.report())};
+}
+
+Result Client::Stretch(const StretchRequest& request) const {
+  v1::StretchRequest out;
+  PutArray(request.audio, out.mutable_audio()->mutable_samples());
+  ToProto(request.stretch, out.mutable_stretch());
+  ToProto(request.transform, out.mutable_transform());
+  ToProto(request.method, out.mutable_method());
+  out.set_sample_bits(request.sample_bits);
+  v1::StretchResponse in;
+  connection_->Call(Unary(&Stub::Stretch, out, in));
+  return {.audio = TakeArray(in.audio().samples()), .report = FromProto<Report>(in.report())};
+}
+
+Report Client::Stream(const StreamConfig& config, const StreamIo& io) const {
+  v1::ReconstructStreamRequest first;
+  ToProto(config, first.mutable_config());
+  Report report;
+  bool opened = false;
+  connection_->Call(
+      [&](const Channel& channel, grpc::ClientContext& context) {
+        const auto stream = Stub(channel).ReconstructStream(&context);
+        stream->Write(first);
+        v1::ReconstructStreamResponse response;
+        opened = stream->Read(&response);
+        return opened ? Exchange(io, context, *stream, response, report) : stream->Finish();
+      },
+      opened);
+  return report;
+}
+
+Capabilities Client::GetCapabilities() const {
+  v1::GetCapabilitiesResponse in;
+  connection_->Call(Unary(&Stub::GetCapabilities, v1::GetCapabilitiesRequest(), in));
+  const v1::Limits& limits = in.limits();
+  Capabilities result = {in.version(),
+                         in.simd_target(),
+                         {},
+                         {limits.message_bytes(), limits.coefficients(), limits.samples(),
+                          limits.fft_size(), limits.channels(), limits.iterations(),
+                          limits.work_seconds(), limits.streams(), limits.idle_seconds()}};
+  for (const int preset : in.presets()) result.presets.push_back(static_cast<Preset>(preset));
+  return result;
+}
+
+bool Client::Serving() const {
+  // grpc.health.v1's request and response are one string and one enum, so on the wire they are
+  // these well-known types. Debian ships no generated code for them.
+  constexpr int kServing = 1;
+  const google::protobuf::StringValue whole_server;
+  google::protobuf::Int32Value status;
+  connection_->Call(
+      [&](const Channel& channel, grpc::ClientContext& context) {
+        return grpc::internal::BlockingUnaryCall(
+            channel.get(), {"/grpc.health.v1.Health/Check", grpc::internal::RpcMethod::NORMAL_RPC},
+            &context, whole_server, &status);
+      },
+      /*committed=*/true);
+  return status.value() == kServing;
+}
+
+}  // namespace pghi
