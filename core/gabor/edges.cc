@@ -1,8 +1,10 @@
 #include "core/gabor/edges.h"
 
 #include <cmath>
+#include <span>
 
 #include "core/base/fail.h"
+#include "core/simd/row_kernels.h"
 
 namespace pghi {
 namespace {
@@ -111,6 +113,22 @@ void Edges::Extend(float* padded) const {
   std::fill_n(padded, first_sample_, 0.0F);
   std::fill(padded + first_sample_ + length_, padded + padded_size_, 0.0F);
   for (const Term& copy : copies_) padded[copy.to] = padded[copy.from];
+}
+
+void Edges::Limit(float* padded) const {
+  constexpr float kLargestSafeGain = 4;
+  const auto fragile = [&](const Gain& gain) {
+    return gain.scale == 0 || gain.own * gain.scale > kLargestSafeGain;
+  };
+  const auto first = std::ranges::find_if_not(gains_, fragile);
+  const auto end = std::find_if_not(gains_.rbegin(), gains_.rend(), fragile).base();
+  if (first >= end || (first == gains_.begin() && end == gains_.end())) return;
+  const Range range = Row().range(padded + first->at, std::prev(end)->at + 1 - first->at);
+  const float peak = std::max(range.high, -range.low);
+  for (const auto part : {std::span(gains_.begin(), first), std::span(end, gains_.end())}) {
+    for (const Gain& gain : part)
+      padded[gain.at] = std::min(std::max(padded[gain.at], -peak), peak);
+  }
 }
 
 void Edges::Gather(float* padded) const {

@@ -40,6 +40,10 @@ class Edges {
   // Turns the overlap-add of all frames into the least-squares signal, extended.
   void Resolve(float* padded);
 
+  // Clips the samples that the frames barely cover to the peak of the others. Any inconsistency is
+  // amplified there, and must not come out as a spike.
+  void Limit(float* padded) const;
+
  private:
   struct Term {
     Index to;

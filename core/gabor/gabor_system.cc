@@ -10,7 +10,8 @@ GaborSystem::GaborSystem(const WindowShape& window, Index fft_size, Index hop, C
       hop(hop),
       bins(fft_size / 2 + 1),
       stride(StrideFor(bins)),
-      gamma(window.gamma) {
+      gamma(window.gamma),
+      delay_correction(CorrectDelay(window, hop)) {
   const Index length = std::ssize(window.samples);
   const auto dual = CanonicalDual(window.samples, fft_size, hop, context);
   if (!dual) {

@@ -8,7 +8,7 @@
 
 namespace pghi {
 
-// A window and its dual on a lattice, apart from any signal. It is immutable.
+// A window and its dual on a lattice, apart from any signal.
 //
 // Both windows are stored over one "span" of samples: the window's length, plus a margin on each
 // side where the dual of a window longer than the FFT reaches further.
@@ -29,6 +29,7 @@ struct GaborSystem {
   Index origin = 0;    // The sample of the span that phase is counted from.
   double axis_offset;  // The window's axis of symmetry, in samples after the origin.
   double gamma;
+  DelayCorrection delay_correction;
   std::vector<float> analysis;
   std::vector<float> synthesis;
 };

@@ -112,6 +112,31 @@ WindowShape GaussianWindow(double gamma, Index length) {
   return shape;
 }
 
+DelayCorrection CorrectDelay(const WindowShape& shape, Index hop) {
+  const auto step = static_cast<double>(hop);
+  // Further out than this, a click has left one of the two neighbouring frames.
+  const double reach =
+      std::min(shape.axis, static_cast<double>(shape.samples.size()) - 2 - shape.axis) - step;
+  if (reach < 0.2 * step || reach < 8) return {};
+  const auto log_at = [&](double offset) {
+    double whole = 0;
+    const double part = std::modf(shape.axis + offset, &whole);
+    const auto t = static_cast<size_t>(whole);
+    return std::lerp(std::log(shape.samples[t]), std::log(shape.samples[t + 1]), part);
+  };
+  const auto estimate = [&](double delay) {
+    return shape.gamma * (log_at(delay - step) - log_at(delay + step)) / (4 * pi * step);
+  };
+  // 1 / delay^2 = (1 / x^2 + bend) / gain^2 is a straight line, fitted through two clicks.
+  const double near = 0.2 * reach;
+  const double far = 0.6 * reach;
+  const double squared_gain = (std::pow(estimate(near), -2) - std::pow(estimate(far), -2)) /
+                              (std::pow(near, -2) - std::pow(far, -2));
+  const double bend = squared_gain / (near * near) - std::pow(estimate(near), -2);
+  const bool bell_shaped = squared_gain > 0.2 && squared_gain < 4 && bend * reach * reach > 0.01;
+  return bell_shaped ? DelayCorrection{std::sqrt(squared_gain), bend} : DelayCorrection{};
+}
+
 Index FullGaussianLength(double gamma) {
   constexpr double kNegligible = 1e-8;
   return 2 * static_cast<Index>(std::ceil(std::sqrt(-std::log(kNegligible) * gamma / pi)));

@@ -24,6 +24,16 @@ struct WindowShape {
   double misfit = 0;  // Distance from that Gaussian, relative to the window's norm.
 };
 
+// Under any window but a Gaussian, the paper's group delay x misplaces a click, and more so the
+// further it lies from the axis. The click is at gain * x / sqrt(1 + bend * x^2) samples.
+struct DelayCorrection {
+  double gain = 1;
+  double bend = 0;
+};
+
+// For central differences at this hop.
+DelayCorrection CorrectDelay(const WindowShape& shape, Index hop);
+
 // Any window but the Gaussian.
 WindowShape NamedWindow(Window window, Index length, Sampling sampling);
 

@@ -126,7 +126,7 @@ void Framing::ChooseWindow() {
     if (options_.symmetric_window.value_or(false)) sampling = Sampling::kSymmetric;
     window_ = NamedWindow(options_.window, sizes_.window, sampling);
   }
-  options_.gamma = window_.gamma = options_.gamma.value_or(window_.gamma);
+  options_.gamma = options_.gamma.value_or(window_.gamma);
 }
 
 void Framing::Normalize() {

@@ -42,7 +42,11 @@ class Framing {
   Extent ExtentOfFrames(Index frames, Warnings& warnings) const;
   Extent ExtentOfAudio(Index length, Warnings& warnings) const;
 
-  GaborSystem MakeSystem(Context& context) const { return {window_, fft_size(), hop(), context}; }
+  GaborSystem MakeSystem(Context& context) const {
+    GaborSystem system(window_, fft_size(), hop(), context);
+    system.gamma = *options_.gamma;
+    return system;
+  }
 
  private:
   void ChooseSizes(const Limits& limits);

@@ -1,13 +1,15 @@
 #include "core/input/mel.h"
 
 #include <cmath>
+#include <numbers>
 
 #include "core/simd/row_kernels.h"
 
 namespace pghi {
 namespace {
 
-constexpr int kEstimateSteps = 8;
+constexpr int kEstimateSteps = 16;
+constexpr Index kWidestLobe = 32;
 constexpr float kTiny = 1e-30F;
 
 // Slaney's scale is linear below 1 kHz, which is 15 mel, and logarithmic above.
@@ -25,8 +27,12 @@ double ToHz(double mel, MelScale scale) {
 
 }  // namespace
 
-MelBank::MelBank(const ValueOptions& values, Index bins, double bin_hz)
-    : stride_(StrideFor(bins)), squared_(*values.power == 2), inverse_cover_(stride_) {
+MelBank::MelBank(const ValueOptions& values, Index bins, double bin_hz, double lobe_bins)
+    : bins_(bins),
+      stride_(StrideFor(bins)),
+      squared_(*values.power == 2),
+      inverse_cover_(stride_),
+      inverse_blurred_cover_(stride_) {
   for (Index band = 0; band < *values.mel_bands; ++band) {
     if (values.mel_filters.empty()) {
       AddTriangle(values, band, bins, bin_hz);
@@ -34,7 +40,15 @@ MelBank::MelBank(const ValueOptions& values, Index bins, double bin_hz)
       AddFilter(0, std::span(values.mel_filters).subspan(band * bins, bins));
     }
   }
-  for (float& cover : inverse_cover_) cover = cover > kTiny ? 1 / cover : 0;
+  for (int k = 0; k < std::min(bins, kWidestLobe); ++k) {
+    const double height =
+        std::exp(-std::numbers::pi * std::pow(k / lobe_bins, 2) * (squared_ ? 2 : 1));
+    if (height > 0.02) lobe_.push_back(static_cast<float>(height));
+  }
+  Blur(inverse_cover_.data(), inverse_blurred_cover_.data());
+  for (auto* covers : {&inverse_cover_, &inverse_blurred_cover_}) {
+    for (float& cover : *covers) cover = cover > kTiny ? 1 / cover : 0;
+  }
 }
 
 void MelBank::AddTriangle(const ValueOptions& values, Index band, Index bins, double bin_hz) {
@@ -97,15 +111,29 @@ void MelBank::Correct(const float* bands, const float* input, float* gain) const
     const float* const weights = weights_.data() + filter.offset;
     for (Index i = 0; i < filter.count; ++i) gain[filter.first + i] += ratio * weights[i];
   }
-  for (Index k = 0; k < stride_; ++k) gain[k] *= inverse_cover_[k];
 }
 
-void MelBank::Estimate(const float* bands, float* magnitude, float* scratch) const {
-  std::fill_n(magnitude, stride_, 1.0F);
-  for (int step = 0; step < kEstimateSteps; ++step) {
-    Correct(bands, magnitude, scratch);
-    for (Index k = 0; k < stride_; ++k) magnitude[k] *= scratch[k];
+void MelBank::Blur(const float* in, float* out) const {
+  std::copy_n(in, stride_, out);
+  for (Index distance = 1; distance < std::ssize(lobe_); ++distance) {
+    const float height = lobe_[distance];
+    for (Index k = distance; k < bins_; ++k) out[k] += height * in[k - distance];
+    for (Index k = distance; k < bins_; ++k) out[k - distance] += height * in[k];
   }
+}
+
+// Richardson and Lucy's multiplicative updates.
+void MelBank::Estimate(const float* bands, float* magnitude, float* scratch) const {
+  float* const tones = scratch;
+  float* const gain = scratch + stride_;
+  std::fill(std::fill_n(tones, bins_, 1.0F), tones + stride_, 0.0F);
+  for (int step = 0; step < kEstimateSteps; ++step) {
+    Blur(tones, magnitude);
+    Correct(bands, magnitude, gain);
+    Blur(gain, magnitude);
+    for (Index k = 0; k < stride_; ++k) tones[k] *= magnitude[k] * inverse_blurred_cover_[k];
+  }
+  Blur(tones, magnitude);
   for (Index k = 0; squared_ && k < stride_; ++k) magnitude[k] = std::sqrt(magnitude[k]);
 }
 
@@ -115,7 +143,7 @@ void MelBank::Project(const float* bands, float* spectrum, float* scratch) const
   Row().magnitude(spectrum, stride_, input);
   for (Index k = 0; squared_ && k < stride_; ++k) input[k] *= input[k];
   Correct(bands, input, gain);
-  for (Index k = 0; k < stride_; ++k) input[k] *= gain[k];
+  for (Index k = 0; k < stride_; ++k) input[k] *= gain[k] * inverse_cover_[k];
   for (Index k = 0; squared_ && k < stride_; ++k) input[k] = std::sqrt(input[k]);
   Row().project(input, stride_, spectrum);
 }

@@ -14,7 +14,8 @@ namespace pghi {
 class MelBank {
  public:
   // `values` is resolved. Bin k lies at k * bin_hz; that is unused with the caller's own filters.
-  MelBank(const ValueOptions& values, Index bins, double bin_hz);
+  // A tone's magnitude falls as exp(-pi (k / lobe_bins)^2), k bins away from it.
+  MelBank(const ValueOptions& values, Index bins, double bin_hz, double lobe_bins);
 
   Index bands() const { return std::ssize(filters_); }
   Index weights() const { return std::ssize(weights_); }
@@ -22,8 +23,8 @@ class MelBank {
   // Fills the padding of `bands` too. `scratch` is one row.
   void Apply(const float* magnitude, float* bands, float* scratch) const;
 
-  // Non-negative magnitudes that nearly give these bands, and are smooth where the bands leave them
-  // open. `scratch` is one row.
+  // Magnitudes that nearly give these bands. They are sought as a non-negative sum of tones' lobes,
+  // since nothing narrower can be the spectrum of a signal. `scratch` is two rows.
   void Estimate(const float* bands, float* magnitude, float* scratch) const;
 
   // Scales a spectrum toward the bands Y by B'(Y / B|c|) / B'1. That keeps the detail within each
@@ -40,14 +41,18 @@ class MelBank {
   void AddTriangle(const ValueOptions& values, Index band, Index bins, double bin_hz);
   void AddFilter(Index first, std::span<const float> weights);
   float Output(const Filter& filter, const float* input) const;
-  // The gain that the bank's input needs.
+  // gain = B'(Y / B input)
   void Correct(const float* bands, const float* input, float* gain) const;
+  void Blur(const float* in, float* out) const;
 
+  Index bins_;
   Index stride_;
   bool squared_;
   std::vector<Filter> filters_;
   std::vector<float> weights_;
+  std::vector<float> lobe_;           // One side, from its middle.
   std::vector<float> inverse_cover_;  // 1 / B'1
+  std::vector<float> inverse_blurred_cover_;
 };
 
 }  // namespace pghi

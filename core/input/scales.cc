@@ -89,6 +89,8 @@ void ValueCodec::ResolvePower() {
 void ValueCodec::ResolveMel(const Framing& framing) {
   CheckEnum("values.mel_scale", options_.mel_scale, MelScale::kTensorflow);
   CheckEnum("values.mel_norm", options_.mel_norm, MelNorm::kNone);
+  const double lobe_bins =
+      static_cast<double>(framing.fft_size()) / std::sqrt(framing.window().gamma);
   if (const Index size = std::ssize(options_.mel_filters); size > 0) {
     const Index bands = size / bins_;
     if (size % bins_ != 0 || bands > kMostBands || options_.mel_bands.value_or(bands) != bands) {
@@ -105,7 +107,7 @@ void ValueCodec::ResolveMel(const Framing& framing) {
            range.low, range.finite ? range.high : NAN);
     }
     options_.mel_bands = bands;
-    mel_.emplace(options_, bins_, 0);
+    mel_.emplace(options_, bins_, 0, lobe_bins);
     return;
   }
   if (options_.mel_bands.value_or(0) == 0) {
@@ -135,7 +137,8 @@ void ValueCodec::ResolveMel(const Framing& framing) {
   CheckRange("values.mel_min_hz", options_.mel_min_hz, 0.0, *options_.mel_max_hz - 1);
   mel_.emplace(options_, bins_,
                evenly ? std::max(top, 0.5) / static_cast<double>(bins_ - 1)
-                      : rate / static_cast<double>(framing.fft_size()));
+                      : rate / static_cast<double>(framing.fft_size()),
+               lobe_bins);
   if (mel_->weights() == 0) {
     Fail("values.mel_bands",
          "no bin lies under any band; widen values.mel_max_hz or use a larger FFT");

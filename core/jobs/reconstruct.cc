@@ -17,9 +17,7 @@ namespace {
 constexpr Index kFramesPerRead = 64;
 
 // With every phase known nothing is inconsistent, so the ends can be restored in full.
-double LeastCoverage(const ReconstructPlan& plan) {
-  return plan.known_phase && !plan.known_mask ? 1e-6 : kLeastCoverage;
-}
+bool Exact(const ReconstructPlan& plan) { return plan.known_phase && !plan.known_mask; }
 
 template <int Parts>
 void Amplify(float gain, Rows<Parts>& rows) {
@@ -35,7 +33,7 @@ class Reconstruction {
         frames_(plan.extent.frames),
         context_(control),
         system_(plan.setup.framing.MakeSystem(context_)),
-        transform_(system_, plan.extent, context_, LeastCoverage(plan)),
+        transform_(system_, plan.extent, context_, Exact(plan) ? 1e-6 : kLeastCoverage),
         quantizer_(plan.sample_bits),
         scratch_(context_.workers(), system_.bins) {}
 
@@ -163,6 +161,7 @@ class Reconstruction {
     }
     report.seconds.refine += watch.Lap();
     transform_.Synthesize(coefficients_, padded_);
+    if (!Exact(plan_)) transform_.edges().Limit(padded_.data());
     report.seconds.synthesis += watch.Lap();
     DeliverAudio(gain);
     const Measures measures = Measure(problem, coefficients_, padded_);

@@ -1,5 +1,6 @@
 #include "core/phase/gradient.h"
 
+#include <cmath>
 #include <numbers>
 
 #include "core/simd/row_kernels.h"
@@ -15,13 +16,17 @@ namespace pghi::HWY_NAMESPACE {
 
 // The weights of the three frames sum to zero, so only differences are needed.
 void StepsAcrossBins(const float* oldest, const float* middle, const float* newest,
-                     float oldest_weight, float newest_weight, float offset, Index stride,
-                     uint32_t* steps) {
+                     Gradient::Stencil stencil, Index stride, uint32_t* steps) {
   const auto pair = [](const float* logs) { return Get(logs) + Get(logs + 1); };
   for (Index k = 0; k < stride; k += Width()) {
     const Floats center = pair(middle + k);
-    const Floats past = hn::MulAdd(pair(oldest + k) - center, Splat(oldest_weight), Splat(offset));
-    Put(ToFixed(hn::MulAdd(pair(newest + k) - center, Splat(newest_weight), past)), steps + k);
+    Floats delay = hn::MulAdd(pair(oldest + k) - center, Splat(stencil.oldest),
+                              (pair(newest + k) - center) * Splat(stencil.newest));
+    if (stencil.bend > 0) {
+      delay = delay * hn::ApproximateReciprocalSqrt(
+                          hn::MulAdd(delay * delay, Splat(stencil.bend), Splat(1)));
+    }
+    Put(ToFixed(delay + Splat(stencil.offset)), steps + k);
   }
 }
 
@@ -42,7 +47,7 @@ namespace pghi {
 HWY_EXPORT(StepsAcrossBins);
 HWY_EXPORT(StepsAcrossFrames);
 
-Gradient::Gradient(const GaborSystem& system, double stretch)
+Gradient::Gradient(const GaborSystem& system, double stretch, bool corrected)
     : bins_(system.bins),
       stride_(system.stride),
       last_mirror_(system.fft_size - bins_),
@@ -53,6 +58,13 @@ Gradient::Gradient(const GaborSystem& system, double stretch)
   const double turn = 2 * std::numbers::pi;
   time_gain_ = static_cast<float>(1 / (4 * turn * ratio));
   frequency_gain_ = static_cast<float>(-ratio * stretch * stretch / (2 * turn));
+  if (corrected && stretch == 1) {
+    // The kernel works in turns for each bin: samples, over the FFT size.
+    const auto [gain, bend] = system.delay_correction;
+    delay_gain_ = static_cast<float>(gain);
+    delay_bend_ =
+        static_cast<float>(bend * std::pow(static_cast<double>(system.fft_size) / gain, 2));
+  }
   for (Index k = 0; k < bins_; ++k) {
     const Index remainder = k * system.hop % system.fft_size;
     carrier_[k] =
@@ -71,15 +83,16 @@ void Gradient::Push(const float* magnitude, float peak) {
   logs[bins_] = logs[last_mirror_];
 }
 
-void Gradient::Differentiate(float oldest, float newest, uint32_t* steps) const {
-  HWY_DYNAMIC_DISPATCH(StepsAcrossBins)
-  (log(2), log(1), log(0), oldest * frequency_gain_, newest * frequency_gain_, axis_step_, stride_,
-   steps);
+void Gradient::Differentiate(float oldest, float newest, uint32_t* steps, float bend) const {
+  const Stencil stencil = {oldest * frequency_gain_, newest * frequency_gain_, bend, axis_step_};
+  HWY_DYNAMIC_DISPATCH(StepsAcrossBins)(log(2), log(1), log(0), stencil, stride_, steps);
 }
 
 void Gradient::FrequencySteps(uint32_t* steps) const {
-  const float weight = present(0) && present(2) ? 0.5F : 1.0F;
-  Differentiate(present(2) ? -weight : 0, present(0) ? weight : 0, steps);
+  if (present(0) && present(2)) {
+    return Differentiate(-delay_gain_ / 2, delay_gain_ / 2, steps, delay_bend_);
+  }
+  Differentiate(present(2) ? -1 : 0, present(0) ? 1 : 0, steps);
 }
 
 void Gradient::CausalFrequencySteps(uint32_t* steps) const {

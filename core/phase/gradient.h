@@ -17,7 +17,8 @@ namespace pghi {
 class Gradient {
  public:
   // `stretch` scales the group delay, for magnitudes that were measured with another hop.
-  Gradient(const GaborSystem& system, double stretch);
+  // `corrected` applies the window's DelayCorrection, which the paper does not have.
+  Gradient(const GaborSystem& system, double stretch, bool corrected = true);
 
   // Makes this frame the newest. Null stands for a frame past either end of the signal.
   void Push(const float* magnitude, float peak);
@@ -32,10 +33,17 @@ class Gradient {
   // From the frame of age + 1 to that of this age.
   void TimeSteps(int age, uint32_t* steps) const;
 
+  struct Stencil {
+    float oldest;
+    float newest;
+    float bend;
+    float offset;
+  };
+
  private:
   Index Offset(int age) const { return kLanes + (newest_ + 3 - age) % 3 * (stride_ + kLanes); }
   bool present(int age) const { return (present_ >> age & 1) != 0; }
-  void Differentiate(float oldest, float newest, uint32_t* steps) const;
+  void Differentiate(float oldest, float newest, uint32_t* steps, float bend = 0) const;
 
   Index bins_;
   Index stride_;
@@ -43,6 +51,8 @@ class Gradient {
   float time_gain_;
   float frequency_gain_;
   float axis_step_;
+  float delay_gain_ = 1;
+  float delay_bend_ = 0;
   Buffer<uint32_t> carrier_;
   Buffer<float> logs_;
   int newest_ = 0;

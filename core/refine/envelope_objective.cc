@@ -9,8 +9,9 @@ namespace pghi {
 namespace {
 
 constexpr float kExponent = 2.0F / 3;
-// |c|^p has an infinite slope at zero, so this much energy is added to every cell.
-constexpr float kSmoothing = 1e-12F;
+// |c|^p has an infinite slope at zero, so this much energy is added to every cell:
+// 70 dB below the peak.
+constexpr float kSmoothing = 1e-7F;
 
 // energy -> energy^(p / 2)
 void Compress(float* energy, Index stride) {

@@ -29,10 +29,7 @@ StreamJob::StreamJob(const StreamPlan& plan, const Control& control)
 
 const Result& StreamJob::PushFrames(const ArrayView& frames) {
   return Call([&] {
-    const auto reader = ArrayReader::Spectral(frames, "frames", framing_.options().layout);
-    CheckChunk(reader, reader.frames(), 0, samples_in_);
-    CheckRows(plan_.setup, {reader.rows(), reader.frames()}, "frames");
-    CheckComplexInput(reader, plan_.setup.values);
+    const ArrayReader reader = OpenFrames(frames);
     frames_in_ += reader.frames();
     TakeFrames(reader);
   });
@@ -79,6 +76,17 @@ const Result& StreamJob::Call(FunctionRef<void()> work) {
   open_ = true;
   result_.report.seconds.total += watch.Lap();
   return result_;
+}
+
+ArrayReader StreamJob::OpenFrames(const ArrayView& frames) const try {
+  const auto reader = ArrayReader::Spectral(frames, "frames", framing_.options().layout);
+  CheckChunk(reader, reader.frames(), 0, samples_in_);
+  CheckRows(plan_.setup, {reader.rows(), reader.frames()}, "frames");
+  CheckComplexInput(reader, plan_.setup.values);
+  return reader;
+} catch (const Error& error) {
+  throw Error(error.code(),
+              fmt::format("{} (in the chunk from frame {})", error.what(), frames_in_));
 }
 
 void StreamJob::CheckChunk(const ArrayReader& chunk, Index frames, Index samples,

@@ -59,6 +59,7 @@ class StreamJob {
 
  private:
   const Result& Call(FunctionRef<void()> work);
+  ArrayReader OpenFrames(const ArrayView& frames) const;
   void CheckChunk(const ArrayReader& chunk, Index frames, Index samples, Index other_kind) const;
   void Deliver();
 

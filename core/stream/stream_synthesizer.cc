@@ -1,6 +1,12 @@
 #include "core/stream/stream_synthesizer.h"
 
 namespace pghi {
+namespace {
+
+// A stream does not know its peak in time to clip a spike at its start, so it fades sooner.
+constexpr double kLeastShare = 5 * kLeastCoverage;
+
+}  // namespace
 
 StreamSynthesizer::StreamSynthesizer(const GaborSystem& system, Index start)
     : system_(system),
@@ -20,8 +26,7 @@ void StreamSynthesizer::Take(Index end, std::vector<float>& out) {
   for (; taken_ < end; ++taken_) {
     float sample = *sums_.at(taken_);
     if (taken_ < origin_ + system_.span || taken_ >= final_end()) {
-      sample /=
-          static_cast<float>(std::max(coverage_.At(taken_ - origin_, frames_), kLeastCoverage));
+      sample /= static_cast<float>(std::max(coverage_.At(taken_ - origin_, frames_), kLeastShare));
     }
     out.push_back(sample);
   }

@@ -25,7 +25,7 @@ class TileSolver final : public FrameSolver {
         bands_(mel_ != nullptr ? capacity_ : 0, plan.setup.values.rows()),
         coefficients_(capacity_, system.bins),
         kept_(system.overlap() + plan.schedule.future(), system.bins),
-        scratch_(system.stride) {}
+        scratch_(2 * system.stride) {}
 
   void Push(const float* target, Emit emit) override {
     if (mel_ != nullptr) {
