@@ -1,0 +1,184 @@
+// Nanoseconds per coefficient for each stage, on one thread, with a Hann window at hop M/4.
+
+#include <benchmark/benchmark.h>
+
+#include <cmath>
+#include <cstdlib>
+
+#include "core/input/method_options.h"
+#include "core/input/setup.h"
+#include "core/input/spectrogram_reader.h"
+#include "core/methods.h"
+#include "core/output/measures.h"
+#include "core/phase/gradient.h"
+#include "core/simd/targets.h"
+#include "tests/support/literal_pghi.h"
+#include "tests/support/signals.h"
+
+namespace pghi::test {
+namespace {
+
+// One signal, taken as far as its first coefficients.
+struct Scene {
+  Scene(const Array& audio, Index fft_size)
+      : options{.fft_size = fft_size, .hop = fft_size / 4},
+        array(Magnitudes(audio, options)),
+        view(array.view()),
+        setup(ResolveSetup(options, {}, std::nullopt, {})),
+        system(setup.framing.MakeSystem(context)),
+        transform(system, setup.framing.ExtentOfAudio(audio.shape[0], setup.warnings), context),
+        magnitudes(array.shape[1], system.bins),
+        coefficients(array.shape[1], system.bins),
+        row(2 * system.stride),
+        phase(system.stride) {
+    Read();
+    Solve({.init = Init::kPghi});
+    transform.Synthesize(coefficients, padded);
+  }
+
+  void Read() {
+    const auto reader = ArrayReader::Spectral(view, "spectrogram", Layout::kBinsFrames);
+    for (Index first = 0; first < frames(); first += 64) {
+      ReadMagnitudes(reader, setup.values, 0, first, std::min<Index>(64, frames() - first), 0,
+                     magnitudes[first], row.data(), [](Index /*frame*/, const Range& /*range*/) {});
+    }
+  }
+
+  // With its allocations, as in a call.
+  void Solve(const MethodOptions& wanted, bool start = true) {
+    const MethodOptions resolved = ResolveMethod(wanted, {}, {}, setup.warnings);
+    Problem problem = {transform, magnitudes, resolved};
+    FindLevels(problem);
+    Method method(resolved);
+    if (start) coefficients = Coefficients(frames(), system.bins);
+    start ? method.Start(problem, coefficients) : void(method.Refine(problem, coefficients));
+  }
+
+  void EachFrame(FunctionRef<void(Index)> visit) const {
+    for (Index frame = 0; frame < frames(); ++frame) visit(frame);
+  }
+  Index frames() const { return magnitudes.frames(); }
+
+  TransformOptions options;
+  Array array;
+  ArrayView view;
+  Context context{{.threads = 1}};
+  Setup setup;
+  GaborSystem system;
+  Transform transform;
+  Plane magnitudes;
+  Coefficients coefficients;
+  Buffer<float> padded;
+  Buffer<float> row;
+  Buffer<uint32_t> phase;
+};
+
+struct Stage {
+  const char* name;
+  void (*run)(Scene&);
+  int repeats = 1;
+};
+
+const std::vector<Stage> kStages = {
+    {"read", [](Scene& s) { s.Read(); }},
+    {"logarithm",
+     [](Scene& s) {
+       s.EachFrame(
+           [&](Index n) { Row().log(s.magnitudes[n], 1e-20F, s.system.stride, s.row.data()); });
+     }},
+    {"logarithm+gradient",
+     [](Scene& s) {
+       Gradient gradient(s.system, 1);
+       s.EachFrame([&](Index n) {
+         gradient.Push(s.magnitudes[n], 1);
+         gradient.FrequencySteps(s.phase.data());
+         gradient.TimeSteps(0, s.phase.data());
+       });
+     }},
+    {"polar",
+     [](Scene& s) {
+       s.EachFrame([&](Index n) {
+         Row().polar(s.magnitudes[n], s.phase.data(), s.system.stride, s.row.data());
+       });
+     }},
+    {"literal-heap",
+     [](Scene& s) {
+       Array levels = {{s.frames(), s.system.bins}};
+       s.EachFrame([&](Index n) {
+         levels.values.insert(levels.values.end(), s.magnitudes[n],
+                              s.magnitudes[n] + s.system.bins);
+       });
+       LiteralPghi(levels, s.system.hop, s.system.gamma).Integrate(1e-10);
+     }},
+    {"pghi-paper", [](Scene& s) { s.Solve({.init = Init::kPghiPaper}); }},
+    {"spsi", [](Scene& s) { s.Solve({.init = Init::kSpsi}); }},
+    {"rtpghi", [](Scene& s) { s.Solve({.init = Init::kRtpghi}); }},
+    {"pghi", [](Scene& s) { s.Solve({.init = Init::kPghi}); }},
+    {"fftw-floor",
+     [](Scene& s) {
+       const auto fft = ComplexFft::Get(s.system.fft_size / 2);
+       Buffer<float> time(fft->buffer_size());
+       Buffer<float> frequency(fft->buffer_size());
+       s.EachFrame([&](Index /*frame*/) {
+         fft->Forward(time.data(), frequency.data());
+         fft->Backward(frequency.data(), time.data());
+       });
+     }},
+    {"fgla-iteration", [](Scene& s) { s.Solve({.iterations = 32}, false); }, 32},
+    {"flegla-iteration",
+     [](Scene& s) { s.Solve({.refine = Refine::kFlegla, .iterations = 2}, false); }, 2},
+    {"lbfgs-iteration",
+     [](Scene& s) { s.Solve({.refine = Refine::kLbfgs, .iterations = 8}, false); }, 8},
+    {"synthesis", [](Scene& s) { s.transform.Synthesize(s.coefficients, s.padded); }},
+    {"measures",
+     [](Scene& s) {
+       Measure({s.transform, s.magnitudes, MethodOptions()}, s.coefficients, s.padded);
+     }},
+    {"default-call",
+     [](Scene& s) {
+       Reconstruct({.spectrogram = s.view, .transform = s.options}, {.threads = 1});
+     }},
+};
+
+void Register(const std::string& signal, Scene& scene, bool whole_calls_only = false) {
+  for (const Stage& stage : kStages) {
+    if (whole_calls_only && stage.name != std::string("pghi") && &stage != &kStages.back())
+      continue;
+    benchmark::RegisterBenchmark((signal + "/" + stage.name).c_str(), [&](benchmark::State& state) {
+      Stopwatch watch;
+      double best = INFINITY;
+      while (state.KeepRunning()) {
+        stage.run(scene);
+        best = std::min(best, watch.Lap());
+      }
+      state.counters["best_ns_per_coefficient"] =
+          1e9 * best / static_cast<double>(scene.array.values.size()) / stage.repeats;
+    })->Unit(benchmark::kMillisecond);
+  }
+}
+
+}  // namespace
+}  // namespace pghi::test
+
+int main(int argc, char** argv) try {
+  using namespace pghi::test;  // NOLINT(google-build-using-namespace)
+  benchmark::Initialize(&argc, argv);
+  if (const char* target = std::getenv("PGHI_SIMD")) pghi::UseSimdTarget(target);
+  benchmark::AddCustomContext("simd", pghi::SimdTarget());
+  const pghi::FlushDenormals flush;
+  Scene speech(Speech(160'000), 1024);
+  Scene music(Music(441'000), 2048);
+  Scene noise(Noise(441'000), 2048);
+  Scene long_music(Music(4'410'000), 2048);
+  Scene prime(Music(441'000), 1103);
+  Register("speech", speech);
+  Register("music", music);
+  Register("noise", noise);
+  Register("music-100s", long_music, true);
+  Register("music-fft-1103", prime, true);
+  benchmark::RunSpecifiedBenchmarks();
+  return 0;
+} catch (const std::exception& error) {
+  std::fprintf(stderr, "%s\n", error.what());
+  return 1;
+}

@@ -1,0 +1,224 @@
+#include "pghi/stream.h"
+
+#include <atomic>
+#include <cmath>
+#include <cstdlib>
+#include <random>
+
+#include "tests/support/expect.h"
+#include "tests/support/property.h"
+#include "tests/support/signals.h"
+
+namespace {
+std::atomic<int64_t> allocations = 0;
+}
+
+// The sanitizers bring their own.
+#if !defined(PGHI_SANITIZE)
+void* operator new(size_t size) {
+  ++allocations;
+  if (void* memory = std::malloc(size)) return memory;
+  throw std::bad_alloc();
+}
+[[gnu::noinline]] void operator delete(void* memory) noexcept { std::free(memory); }
+[[gnu::noinline]] void operator delete(void* memory, size_t /*size*/) noexcept {
+  std::free(memory);
+}
+#endif
+
+namespace pghi::test {
+namespace {
+
+const TransformOptions kSmall = {
+    .fft_size = 128, .hop = 32, .layout = Layout::kFramesBins, .sample_rate = 16000};
+
+// Of mono audio, or of frames by bins.
+ArrayView Part(const Array& array, int64_t first, int64_t count) {
+  ArrayView view = array.view();
+  const size_t step = view.bytes.size() / view.shape[0];
+  view.bytes = view.bytes.subspan(first * step, count * step);
+  view.shape[0] = count;
+  return view;
+}
+
+Result Streamed(const StreamConfig& config, const Array& input,
+                const std::function<int64_t()>& chunk_size) {
+  Stream stream(config);
+  Result whole;
+  const auto keep = [&](const Result& part) {
+    for (const auto member : {&Result::audio, &Result::phase, &Result::spectrogram}) {
+      (whole.*member)
+          .values.insert((whole.*member).values.end(), (part.*member).values.begin(),
+                         (part.*member).values.end());
+    }
+  };
+  for (int64_t done = 0, count = 0; done < input.shape[0]; done += count) {
+    count = std::min(chunk_size(), input.shape[0] - done);
+    keep(input.shape.size() == 1 ? stream.PushAudio(Part(input, done, count))
+                                 : stream.PushFrames(Part(input, done, count)));
+  }
+  keep(stream.Finish());
+  whole.report = stream.report();
+  whole.audio.shape = {std::ssize(whole.audio.values)};
+  return whole;
+}
+
+Result Streamed(const StreamConfig& config, const Array& input, int64_t chunk_size = 50) {
+  return Streamed(config, input, [=] { return chunk_size; });
+}
+
+TEST(Stream, OutputDoesNotDependOnTheChunks) {
+  const Array speech = Speech(9000);
+  EXPECT_TRUE(Holds([&] {
+    StreamConfig config = {.transform = kSmall, .outputs = {.audio = true, .phase = true}};
+    config.transform.convention = static_cast<Convention>(Draw(1, 9));
+    config.transform.hop = Draw(20, 70);
+    config.transform.window_length = Draw(90, 128);
+    config.values.mel_bands = DrawFrom({0, 0, 20});
+    config.lookahead = DrawFrom<std::optional<int64_t>>({0, 1, 3, 20, std::nullopt});
+    if (config.values.mel_bands > 0 && config.lookahead.value_or(20) == 20)
+      config.method.iterations = 2;
+    const Array audio = Mono({speech.values.end() - Draw(1, 9000), speech.values.end()});
+    const bool from_audio = Draw(0, 1) == 1;
+    const Array input = from_audio ? audio : Magnitudes(audio, config.transform, config.values);
+    const Result once = Streamed(config, input, input.shape[0]);
+    const int64_t largest = Draw(1, from_audio ? 700 : 64);
+    std::minstd_rand random(largest);
+    const Result pieces =
+        Streamed(config, input, [&] { return static_cast<int64_t>(random() % (largest + 1)); });
+    const bool same = once.audio.values == pieces.audio.values &&
+                      once.phase.values == pieces.phase.values &&
+                      once.report.spectral_convergence_db == pieces.report.spectral_convergence_db;
+    return same && std::ssize(once.audio.values) == once.report.samples ? "" : "the outputs differ";
+  }));
+}
+
+TEST(Stream, OneSevenOrSixtyFourFramesAMessageGiveTheSameSamples) {
+  const Array frames = Magnitudes(Speech(20000), kSmall);
+  const std::vector<float> single = Streamed({kSmall}, frames, 1).audio.values;
+  EXPECT_EQ(single, Streamed({kSmall}, frames, 7).audio.values);
+  EXPECT_EQ(single, Streamed({kSmall}, frames, 64).audio.values);
+}
+
+TEST(Stream, TheStatedDelayIsTheMeasuredOne) {
+  const Array audio = Noise(16000);
+  for (int convention = 1; convention <= static_cast<int>(Convention::kWhisper); ++convention) {
+    for (const std::optional<int64_t> lookahead : {std::optional<int64_t>(), {0}, {1}, {4}, {40}}) {
+      StreamConfig config = {.transform = kSmall, .lookahead = lookahead};
+      config.transform.convention = static_cast<Convention>(convention);
+      config.transform.window_length = 100;
+      Stream stream(config);
+      int64_t returned = 0;
+      int64_t longest = 0;
+      for (int64_t t = 0; t < 16000; ++t) {
+        const int64_t count = std::ssize(stream.PushAudio(Part(audio, t, 1)).audio.values);
+        if (count > 0) longest = std::max(longest, t - returned);
+        returned += count;
+      }
+      EXPECT_EQ(longest, stream.delay()) << convention << " " << lookahead.value_or(-1);
+    }
+  }
+}
+
+TEST(Stream, TilesAreAsGoodAsOneCallAndLeaveNoClick) {
+  for (const Convention convention : {Convention::kLibrosa, Convention::kTorch}) {
+    const TransformOptions t = {
+        .convention = convention, .fft_size = 512, .hop = 128, .layout = Layout::kFramesBins};
+    const Array frames = Magnitudes(Noise(int64_t{128} * 2000), t);
+    const Result streamed = Streamed({t}, frames);
+    const Result unary = Invert(frames, t);
+    EXPECT_NEAR(*streamed.report.spectral_convergence_db, *unary.report.spectral_convergence_db,
+                0.5);
+    EXPECT_NEAR(*streamed.report.spectral_convergence_db,
+                ErrorDb(frames.values, Magnitudes(streamed.audio, t).values), 0.01);
+    // A click would raise the error at one place within every tile.
+    const Array heard = Magnitudes(streamed.audio, t);
+    for (size_t place = 0; place < 192; ++place) {
+      double error = 0;
+      for (size_t frame = 192 + place; frame < 1920; frame += 192) {
+        error += ErrorDb(std::span(frames.values).subspan(frame * 257, 257),
+                         std::span(heard.values).subspan(frame * 257, 257)) /
+                 9;
+      }
+      EXPECT_LT(error, *unary.report.spectral_convergence_db + 1.2) << place;
+    }
+  }
+}
+
+TEST(Stream, EveryMethodWindowAndBankWorksInTiles) {
+  const Array audio = Noise(24000);
+  std::vector<StreamConfig> configs(12, {kSmall});
+  for (int init = 1; init <= 5; ++init) configs[init].method.init = static_cast<Init>(init);
+  configs[6].method = {.refine = Refine::kFlegla, .iterations = 4};
+  configs[7].method = {.refine = Refine::kLbfgs, .iterations = 4};
+  configs[8].method = {.refine = Refine::kRtisiLa};
+  configs[9].transform.window = Window::kGauss;
+  configs[10].values = {.scale = Scale::kDb, .mel_bands = 30};
+  configs[11].transform.convention = Convention::kLtfat;
+  for (const StreamConfig& config : configs) {
+    const Array frames = Magnitudes(audio, config.transform, config.values);
+    const Report unary = Invert(frames, config.transform, config.method, config.values).report;
+    EXPECT_LT(*Streamed(config, frames).report.spectral_convergence_db,
+              *unary.spectral_convergence_db + 0.7)
+        << &config - configs.data();
+  }
+}
+
+TEST(Stream, LookingAheadHelps) {
+  const Array frames = Magnitudes(Speech(24000), kSmall);
+  const auto convergence = [&](int64_t lookahead) {
+    return *Streamed({.transform = kSmall, .lookahead = lookahead}, frames)
+                .report.spectral_convergence_db;
+  };
+  EXPECT_LT(convergence(1), convergence(0) - 1);
+  EXPECT_LT(convergence(3), convergence(1) - 3);
+  EXPECT_NEAR(convergence(1),
+              *Invert(frames, kSmall, {.init = Init::kRtpghi}).report.spectral_convergence_db,
+              0.05);
+}
+
+TEST(Stream, AnalysesAsOneCallDoes) {
+  const Array audio = Noise(3001);
+  for (const Convention convention :
+       {Convention::kTorch, Convention::kScipy, Convention::kHifigan, Convention::kWhisper}) {
+    StreamConfig config = {.transform = kSmall, .analyze = true};
+    config.transform.convention = convention;
+    EXPECT_EQ(Streamed(config, audio, 77).spectrogram.values,
+              Magnitudes(audio, config.transform).values);
+  }
+}
+
+TEST(Stream, ABadChunkNamesItsFrameAndEndsTheStream) {
+  for (const float bad : {NAN, -5.0F}) {
+    Array frames = Magnitudes(Noise(3200), kSmall);
+    frames.values[size_t{73} * 65] = bad;
+    Stream stream({kSmall});
+    stream.PushFrames(Part(frames, 0, 50));
+    EXPECT_TRUE(Mentions(Refusal([&] { stream.PushFrames(Part(frames, 50, 50)); }), "frame 73"));
+    EXPECT_TRUE(Mentions(Refusal([&] { stream.Finish(); }), "failed"));
+  }
+  Stream stream({kSmall});
+  stream.PushFrames(Part(Magnitudes(Noise(3200), kSmall), 0, 50));
+  EXPECT_TRUE(Mentions(Refusal([&] { stream.PushFrames(Noise(64).view()); }), "frame 50"));
+}
+
+#if !defined(PGHI_SANITIZE)
+TEST(Stream, AllocatesNothingOnceWarm) {
+  const Array audio = Noise(int64_t{32} * 4096);
+  for (const std::optional<int64_t> lookahead : {std::optional<int64_t>(), {0}, {3}}) {
+    Stream stream(
+        {.transform = kSmall, .outputs = {.audio = true, .phase = true}, .lookahead = lookahead},
+        {.threads = 1});
+    std::vector<ArrayView> chunks;
+    for (int64_t first = 0; first < audio.shape[0]; first += 256)
+      chunks.push_back(Part(audio, first, 256));
+    for (const ArrayView& chunk : chunks) stream.PushAudio(chunk);
+    const int64_t before = allocations;
+    for (const ArrayView& chunk : chunks) stream.PushAudio(chunk);
+    EXPECT_EQ(allocations, before);
+  }
+}
+#endif
+
+}  // namespace
+}  // namespace pghi::test

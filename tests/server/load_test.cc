@@ -1,0 +1,134 @@
+#include <atomic>
+#include <filesystem>
+#include <fstream>
+#include <future>
+
+#include "server/load/admission.h"
+#include "server/load/machine.h"
+#include "server/load/watchdog.h"
+#include "tests/support/expect.h"
+
+namespace pghi::test {
+namespace {
+
+using Ticket = Admission::Ticket;
+
+constexpr Admission::Capacity kCapacity = {
+    .workers = 1, .queue = 1, .streams = 1, .bytes = 800, .work_seconds = 10};
+constexpr double kShort = 0.01;
+constexpr double kLong = 5;
+
+bool Never() { return false; }
+
+void AwaitQueued(const Admission& admission, int count) {
+  while (admission.load().queued != count) std::this_thread::yield();
+}
+
+TEST(Admission, WhatCanNeverFitIsFinal) {
+  Admission admission(kCapacity);
+  EXPECT_TRUE(Mentions(
+      Refusal([&] { Ticket(admission, false).Begin(801, kShort, Never); }, ErrorCode::kTooLarge),
+      "ReconstructStream"));
+  EXPECT_TRUE(
+      Mentions(Refusal([&] { Ticket(admission, false).Begin(1, 11, Never); }, ErrorCode::kTooLarge),
+               "estimated work"));
+}
+
+TEST(Admission, ALongCallLeavesAWorkerAndMemoryForShortOnes) {
+  Admission admission(kCapacity);
+  Ticket long_call(admission, false);
+  long_call.Begin(700, kLong, Never);
+  EXPECT_THROW(Ticket(admission, false).Begin(50, kLong, Never), Overloaded);
+  EXPECT_THROW(Ticket(admission, false).Begin(101, kShort, Never), Overloaded);
+  Ticket short_call(admission, false);
+  short_call.Begin(100, kShort, Never);
+  EXPECT_EQ(admission.load().running, 2);
+  EXPECT_EQ(admission.load().bytes, 800);
+}
+
+TEST(Admission, TheQueueIsBoundedAndMovesOn) {
+  Admission admission(kCapacity);
+  Ticket running(admission, false);
+  running.Begin(1, kShort, Never);
+  auto waiting = std::async([&] { return Ticket(admission, false).Begin(1, kShort, Never); });
+  AwaitQueued(admission, 1);
+  EXPECT_THROW(Ticket(admission, false), Overloaded);
+  running.End();
+  EXPECT_EQ(waiting.get(), 1);
+  EXPECT_EQ(admission.load().bytes, 1);
+}
+
+TEST(Admission, ACancelledWaiterLeavesNothingBehind) {
+  Admission admission(kCapacity);
+  {
+    Ticket running(admission, false);
+    running.Begin(1, kLong, Never);
+    EXPECT_NE(Refusal([&] { Ticket(admission, false).Begin(9, kLong, [] { return true; }); },
+                      ErrorCode::kCancelled),
+              "");
+  }
+  const Admission::Load load = admission.load();
+  EXPECT_EQ(load.running + load.queued + load.bytes, 0);
+}
+
+TEST(Admission, StreamsAreCounted) {
+  Admission admission(kCapacity);
+  {
+    const Ticket stream(admission, true);
+    EXPECT_THROW(Ticket(admission, true), Overloaded);
+  }
+  EXPECT_EQ(admission.load().streams, 0);
+}
+
+TEST(Admission, ManyThreadsNeverPassTheWorkers) {
+  Admission admission({.workers = 2, .queue = 8, .streams = 0, .bytes = 1000, .work_seconds = 1});
+  std::atomic<int> inside = 0;
+  std::vector<std::jthread> threads;
+  while (threads.size() < 6) {
+    threads.emplace_back([&] {
+      for (int call = 0; call < 300; ++call) {
+        Ticket ticket(admission, false);
+        ticket.Begin(10, kShort, Never);
+        EXPECT_LE(++inside, 2);
+        std::this_thread::yield();
+        --inside;
+      }
+    });
+  }
+}
+
+TEST(Watchdog, InterruptsOnlyAStepThatBlocks) {
+  std::promise<void> interrupted;
+  EXPECT_TRUE(Watchdog(std::chrono::hours(1)).Guard([] { return true; }, [] { FAIL(); }));
+  EXPECT_FALSE(Watchdog(std::chrono::milliseconds(5))
+                   .Guard([&] { return interrupted.get_future().wait(), false; },
+                          [&] { interrupted.set_value(); }));
+}
+
+TEST(Machine, TakesTheTightestLimitOfEitherCgroupVersion) {
+  const std::filesystem::path root =
+      std::filesystem::path(testing::TempDir()) / ("cgroup-" + std::to_string(getpid()));
+  const auto write = [&](const char* name, const char* text) {
+    std::filesystem::create_directories((root / name).parent_path());
+    std::ofstream(root / name) << text;
+  };
+  write("two", "0::/pod/app\n");
+  write("pod/cpu.max", "250000 100000\n");
+  write("pod/memory.max", "max\n");
+  write("pod/app/cpu.max", "max 100000\n");
+  write("pod/app/memory.max", "5000\n");
+  write("one", "4:memory:/elsewhere\n3:cpu,cpuacct:/\n");
+  write("memory/memory.limit_in_bytes", "7000\n");
+  write("cpu,cpuacct/cpu.cfs_quota_us", "50000\n");
+  write("cpu,cpuacct/cpu.cfs_period_us", "100000\n");
+  for (const auto& [file, cores, bytes] :
+       {std::tuple{"two", 3, 5000}, {"one", 1, 7000}, {"none", 8, 9000}}) {
+    const Machine machine = ApplyCgroupLimits({8, 9000}, root, root / file);
+    EXPECT_EQ(machine.cores, cores);
+    EXPECT_EQ(machine.memory_bytes, bytes);
+  }
+  std::filesystem::remove_all(root);
+}
+
+}  // namespace
+}  // namespace pghi::test
