@@ -7,8 +7,8 @@ namespace pghi {
 namespace {
 
 constexpr std::array kStarts = {
-    std::pair{Init::kPghi, MethodRow{MakePghi, 14, 10}},
-    std::pair{Init::kPghiPaper, MethodRow{MakePaperPghi, 80, 24}},
+    std::pair{Init::kPghi, MethodRow{MakePghi, 18, 10}},
+    std::pair{Init::kPghiPaper, MethodRow{MakePaperPghi, 120, 24}},
     std::pair{Init::kRtpghi, MethodRow{MakeRtpghi, 7, 0}},
     std::pair{Init::kRtpghiCausal, MethodRow{MakeRtpghi, 7, 0}},
     std::pair{Init::kSpsi, MethodRow{MakeSpsi, 15, 0}},
@@ -19,9 +19,10 @@ constexpr std::array kStarts = {
 constexpr std::array kRefinements = {
     std::pair{Refine::kGla, MethodRow{MakeGriffinLim, 6, 0, 32}},
     std::pair{Refine::kFgla, MethodRow{MakeGriffinLim, 6, 0, 32}},
-    std::pair{Refine::kFlegla, MethodRow{MakeFlegla, 100, 8, 32}},
+    std::pair{Refine::kFlegla, MethodRow{MakeFlegla, 70, 8, 32}},
     std::pair{Refine::kLbfgs, MethodRow{MakeLbfgs, 40, 4, 32, 160}},
     std::pair{Refine::kRtisiLa, MethodRow{MakeRtisiLa, 8, 0, 4}},
+    std::pair{Refine::kAdmm, MethodRow{MakeAdmm, 7, 0, 100, 4}},
 };
 
 template <typename Table, typename Key>

@@ -44,5 +44,6 @@ std::unique_ptr<Solver> MakeGriffinLim();
 std::unique_ptr<Solver> MakeFlegla();
 std::unique_ptr<Solver> MakeLbfgs();
 std::unique_ptr<Solver> MakeRtisiLa();
+std::unique_ptr<Solver> MakeAdmm();
 
 }  // namespace pghi

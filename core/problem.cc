@@ -16,6 +16,14 @@ uint32_t RandomKey(uint64_t seed, Index frame) {
   return static_cast<uint32_t>(mix(mix(seed + 0x9E3779B97F4A7C15) + static_cast<uint64_t>(frame)));
 }
 
+void ConstrainedAnalysis(const Problem& problem, const Buffer<float>& padded,
+                         Coefficients& coefficients) {
+  problem.transform.ForEachFrame([&](Index frame, FrameCodec& codec) {
+    codec.Analyze(problem.transform.Frame(padded, frame), coefficients[frame]);
+    problem.Constrain(frame, coefficients[frame], codec.rows());
+  });
+}
+
 void FindLevels(Problem& problem) {
   float lowest = INFINITY;
   Index frames_at_lowest = 0;

@@ -66,6 +66,10 @@ class Solver {
   virtual Index Run(const Problem& problem, Coefficients& coefficients) = 0;
 };
 
+// The constrained coefficients that are nearest to those of a padded signal.
+void ConstrainedAnalysis(const Problem& problem, const Buffer<float>& padded,
+                         Coefficients& coefficients);
+
 // Sets the problem's peak and plateau from its magnitudes.
 void FindLevels(Problem& problem);
 

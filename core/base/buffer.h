@@ -39,6 +39,17 @@ class Buffer {
     std::fill_n(data(), size, T{});
   }
 
+  // Keeps the contents.
+  void Grow(Index size) {
+    if (size > capacity_) {
+      Buffer larger;
+      larger.Resize(std::max(size, 2 * capacity_));
+      std::copy_n(data(), size_, larger.data());
+      *this = std::move(larger);
+    }
+    size_ = size;
+  }
+
   Index size() const { return size_; }
   T* data() { return data_.get(); }
   const T* data() const { return data_.get(); }

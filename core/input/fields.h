@@ -54,7 +54,7 @@ inline constexpr auto kNames<Init> = NameList("pghi", "pghi-paper", "rtpghi", "r
                                               "spsi", "zero", "random");
 template <>
 inline constexpr auto kNames<Refine> = NameList("none", "gla", "fgla", "flegla", "lbfgs",
-                                                "rtisi-la");
+                                                "rtisi-la", "admm");
 
 template <typename Enum>
 std::string_view NameOf(Enum value) {

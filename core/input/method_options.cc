@@ -12,12 +12,13 @@ struct QualityRow {
   Quality quality;
   Index iterations;
   Index mel_iterations;
+  Refine refine = Refine::kFgla;
 };
 
 constexpr std::array kQualities = {
     QualityRow{Quality::kFast, 0, 0},
     QualityRow{Quality::kBalanced, 8, 32},
-    QualityRow{Quality::kBest, 200, 200},
+    QualityRow{Quality::kBest, 160, 160, Refine::kAdmm},
 };
 
 void ChooseRefinement(MethodOptions& options, bool mel) {
@@ -32,7 +33,7 @@ void ChooseRefinement(MethodOptions& options, bool mel) {
     const auto* const row = std::ranges::find(kQualities, options.quality, &QualityRow::quality);
     const Index usual = row == kQualities.end() ? 0 : mel ? row->mel_iterations : row->iterations;
     options.iterations = options.iterations.value_or(usual);
-    options.refine = Refine::kFgla;
+    options.refine = row == kQualities.end() || mel ? Refine::kFgla : row->refine;
   }
   if (options.refine == Refine::kNone || options.iterations == 0) {
     options.refine = Refine::kNone;
@@ -48,7 +49,7 @@ MethodOptions ResolveMethod(MethodOptions options, const MethodHints& hints, con
                             Warnings& warnings) {
   CheckEnum("method.quality", options.quality, Quality::kBest);
   CheckEnum("method.init", options.init, Init::kRandom);
-  CheckEnum("method.refine", options.refine, Refine::kRtisiLa);
+  CheckEnum("method.refine", options.refine, Refine::kAdmm);
   CheckRange("method.iterations", options.iterations, 0, INT32_MAX);
   CheckRange("method.momentum", options.momentum, 0.0, 1.0);
   CheckRange("method.tolerance", options.tolerance, 0.0, 1.0);
@@ -72,7 +73,8 @@ MethodOptions ResolveMethod(MethodOptions options, const MethodHints& hints, con
         "flegla and lbfgs refine toward a fixed guess at the linear magnitudes; fgla refines "
         "against the mel bands themselves, and does better");
   }
-  const bool has_momentum = options.refine == Refine::kFgla || options.refine == Refine::kFlegla;
+  const bool has_momentum = options.refine == Refine::kFgla || options.refine == Refine::kFlegla ||
+                            options.refine == Refine::kAdmm;
   options.momentum = has_momentum ? options.momentum.value_or(0.99) : 0;
   options.tolerance = options.tolerance.value_or(1e-10);
   if (options.init == Init::kPghiPaper) {

@@ -1,5 +1,7 @@
 #include "core/phase/basin_kernels.h"
 
+#include <utility>
+
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "core/phase/basin_kernels.cc"
 #include <hwy/foreach_target.h>
@@ -64,23 +66,42 @@ Index FindPeaks(const Tile& tile, Index row, int32_t* cells) {
   return static_cast<Index>(count);
 }
 
+// Follows the pointers that lead `distance` cells away, which needs no gather. Going against that
+// direction, one pass takes a whole ridge.
+void FollowRidges(const Tile& tile, Index distance) {
+  const Index count = (tile.rows - 1) * tile.stride;
+  const Ints lanes = hn::Iota(kI, 0);
+  for (Index done = 0; done < count; done += Width()) {
+    const Index i = distance < 0 ? tile.stride + done : count - Width() - done;
+    const Ints parent = Get(tile.parent + i);
+    const auto follows = parent == lanes + SplatIndex(i + distance);
+    Put(hn::IfThenElse(follows, Get(tile.parent + i + distance), parent), tile.parent + i);
+    Put(Get(tile.offset + i) +
+            hn::IfThenElseZero(hn::RebindMask(kU, follows), Get(tile.offset + i + distance)),
+        tile.offset + i);
+  }
+}
+
 void ShortenPaths(const Tile& view) {
   const Tile tile = view;
+  FollowRidges(tile, -tile.stride);
+  FollowRidges(tile, tile.stride);
+  // Each pass lists the vectors that need another, so that no branch depends on the data.
   const Ints slots = SplatIndex(tile.slots);
-  const Index cells = tile.rows * tile.stride;
-  // Passes go back and forth, because each finishes the paths that lead to where it came from.
-  for (bool forward = true, open = true; open; forward = !forward) {
-    Ints lowest = slots;
-    for (Index done = 0; done < cells; done += Width()) {
-      const Index i = forward ? done : cells - Width() - done;
+  Index open = 0;
+  for (Index i = 0; i < tile.rows * tile.stride; i += Width())
+    tile.open[open++] = static_cast<int32_t>(i);
+  while (open > 0) {
+    const Index count = std::exchange(open, 0);
+    for (Index entry = 0; entry < count; ++entry) {
+      const int32_t i = tile.open[entry];
       const Ints parent = Get(tile.parent + i);
-      if (hn::AllFalse(kI, parent < slots)) continue;
       const Ints next = hn::GatherIndex(kI, tile.parent, parent);
       Put(Get(tile.offset + i) + hn::GatherIndex(kU, tile.offset, parent), tile.offset + i);
       Put(next, tile.parent + i);
-      lowest = hn::Min(lowest, next);
+      tile.open[open] = i;
+      open += hn::AllFalse(kI, next < slots) ? 0 : 1;
     }
-    open = !hn::AllFalse(kI, lowest < slots);
   }
 }
 
@@ -89,7 +110,7 @@ HWY_INLINE Floats Strength(Floats a, Floats b) {
   return hn::MulAdd(hn::Max(a, b), Splat(0.05F), hn::Min(a, b) + Splat(80));
 }
 
-Index FindSaddles(const Tile& view, Index row, Index spacing, uint32_t* fields) {
+Index FindSaddles(const Tile& view, Index row, Index spacing, uint32_t* fields, Saddle* saddles) {
   const Tile tile = view;
   const Ints slots = SplatIndex(tile.slots);
   size_t count = 0;
@@ -120,6 +141,11 @@ Index FindSaddles(const Tile& view, Index row, Index spacing, uint32_t* fields) 
   for (Index i = row * tile.stride; i < (row + 1) * tile.stride; i += Width()) {
     visit(i, 1, tile.stride, tile.frequency_step);
     visit(i, tile.stride, 1, tile.time_step);
+  }
+  for (Index i = 0; i < static_cast<Index>(count); i += Width()) {
+    const uint32_t* const field = fields + i;
+    hn::StoreInterleaved4(Get(field), Get(field + spacing), Get(field + 2 * spacing),
+                          Get(field + 3 * spacing), kU, reinterpret_cast<uint32_t*>(saddles + i));
   }
   return static_cast<Index>(count);
 }

@@ -19,9 +19,9 @@ struct BasinKernels {
   Index (*find_peaks)(const Tile& tile, Index row, int32_t* cells);
   // Replaces each parent by the parent's parent, until all are slots.
   void (*shorten_paths)(const Tile& tile);
-  // Lists the edges that lead up or onward from a row and may be in the tree, as four arrays in the
-  // order of Saddle's fields, each `spacing` apart.
-  Index (*find_saddles)(const Tile& tile, Index row, Index spacing, uint32_t* fields);
+  // Lists the edges that lead up or onward from a row and may be in the tree. `out` has room for
+  // `room` of them, and `scratch` for four times as many words.
+  Index (*find_saddles)(const Tile& tile, Index row, Index room, uint32_t* scratch, Saddle* out);
   // Stores a row's basins and offsets as BasinFinder::Find describes, and reads them back.
   void (*store_row)(const Tile& tile, Index row, float* cells);
   void (*add_phases)(const uint32_t* basin_phases, Index stride, const float* cells,

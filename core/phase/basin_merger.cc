@@ -1,72 +1,97 @@
 #include "core/phase/basin_merger.h"
 
+#include <array>
+#include <utility>
+
 namespace pghi {
 
-void BasinMerger::Offer(const Saddle& saddle, size_t index) {
-  const uint64_t key = saddle.from == saddle.to ? 0 : uint64_t{saddle.strength} << 32 | index;
-  best_[saddle.from] = std::max(best_[saddle.from], key);
-  best_[saddle.to] = std::max(best_[saddle.to], key);
+namespace {
+
+// Without a branch: a saddle within one group offers nothing.
+inline void Offer(const Saddle& saddle, size_t index, uint64_t* best) {
+  const uint64_t key =
+      (uint64_t{saddle.strength} << 32 | index) & -uint64_t{saddle.from != saddle.to};
+  best[saddle.from] = std::max(best[saddle.from], key);
+  best[saddle.to] = std::max(best[saddle.to], key);
 }
 
-int32_t BasinMerger::Join(int32_t nodes, std::span<const Saddle> saddles, Link* links) {
-  best_[kGround] = 0;
+}  // namespace
+
+int32_t BasinMerger::Join(int32_t nodes, const Saddle* saddles, Link* links) {
+  uint64_t* const best = best_.data();
+  uint32_t* const open = words_.data();
+  best[kGround] = 0;
+  // A node that has found its group holds the group's number, inverted.
   int32_t groups = 0;
+  size_t count = 0;
   for (int32_t node = 0; node < nodes; ++node) {
-    const uint64_t key = best_[node];
+    const uint64_t key = best[node];
     const Saddle& saddle = saddles[static_cast<uint32_t>(key)];
     const int32_t other = key == 0 ? node : saddle.from ^ saddle.to ^ node;
     // Of two nodes that choose each other, the first stays put.
-    const bool stays = (best_[other] == key) & (node <= other);
-    const uint32_t step = node == saddle.to ? saddle.step : -saddle.step;
-    links[node] = {stays ? node : other, stays ? 0 : step};
-    names_[node] = groups;
-    groups += stays ? 1 : 0;
+    const int32_t stays = -static_cast<int32_t>((best[other] == key) & (node <= other));
+    const uint32_t reversed = -static_cast<uint32_t>(node != saddle.to);
+    links[node] = {(~groups & stays) | (other & ~stays),
+                   ((saddle.step ^ reversed) - reversed) & ~stays};
+    groups -= stays;
+    open[count] = node;
+    count += 1 + stays;
   }
-  for (bool moved = true; moved;) {
-    moved = false;
-    for (int32_t node = 0; node < nodes; ++node) {
+  while (count > 0) {
+    for (const uint32_t node : std::span(open, std::exchange(count, 0))) {
       const Link link = links[node];
       const Link next = links[link.parent];
-      const Link last = links[next.parent];
-      links[node] = {last.parent, link.offset + next.offset + last.offset};
-      moved |= last.parent != next.parent;
+      links[node] = {next.parent, link.offset + next.offset};
+      open[count] = node;
+      count += next.parent >= 0 ? 1 : 0;
     }
   }
-  for (int32_t node = 0; node < nodes; ++node) links[node].parent = names_[links[node].parent];
   return groups;
 }
 
 std::span<const uint32_t> BasinMerger::Merge(Index basins, std::span<Saddle> saddles,
                                              Context& context) {
+  // The groups at least halve each round, but for the islands that are finished.
+  std::array<Index, 40> starts = {0};
+  size_t rounds = 0;
   auto nodes = static_cast<int32_t>(basins);
-  names_.Resize(basins);
-  links_.Resize(basins);
-  round_.Resize(basins);
-  for (int32_t basin = 0; basin < nodes; ++basin) links_[basin] = {basin, 0};
+  words_.Resize(0);
+  words_.Grow(basins + 1);
+  links_.Resize(0);
+  links_.Grow(2 * basins);
+  best_.Resize(0);
+  best_.Grow(basins);
   best_.Zero(nodes);
-  for (size_t i = 0; i < saddles.size(); ++i) Offer(saddles[i], i);
-  while (!saddles.empty()) {
+  uint64_t* const best = best_.data();
+  for (size_t i = 0; i < saddles.size(); ++i) Offer(saddles[i], i, best);
+  for (; !saddles.empty(); ++rounds) {
     context.Poll();
-    nodes = Join(nodes, saddles, round_.data());
-    for (Index basin = 0; basin < basins; ++basin) {
-      const Link next = round_[links_[basin].parent];
-      links_[basin] = {next.parent, links_[basin].offset + next.offset};
-    }
+    starts[rounds + 1] = starts[rounds] + nodes;
+    links_.Grow(starts[rounds + 1]);
+    Link* const links = links_.data() + starts[rounds];
+    nodes = Join(nodes, saddles.data(), links);
     best_.Zero(nodes);
     size_t kept = 0;
     for (const Saddle saddle : saddles) {
-      const Link from = round_[saddle.from];
-      const Link to = round_[saddle.to];
-      saddles[kept] = {from.parent, to.parent, from.offset + saddle.step - to.offset,
+      const Link from = links[saddle.from];
+      const Link to = links[saddle.to];
+      saddles[kept] = {~from.parent, ~to.parent, from.offset + saddle.step - to.offset,
                        saddle.strength};
       kept += from.parent != to.parent ? 1 : 0;
     }
     saddles = saddles.first(kept);
-    for (size_t i = 0; i < saddles.size(); ++i) Offer(saddles[i], i);
+    for (size_t i = 0; i < saddles.size(); ++i) Offer(saddles[i], i, best);
   }
-  phases_.Resize(basins);
-  for (Index basin = 0; basin < basins; ++basin) phases_[basin] = links_[basin].offset;
-  return {phases_.data(), static_cast<size_t>(basins)};
+  // Back down: each node's offset becomes its phase.
+  Link* const links = links_.data();
+  for (; rounds > 1; --rounds) {
+    for (Index i = starts[rounds - 2]; i < starts[rounds - 1]; ++i) {
+      links[i].offset += links[starts[rounds - 1] + ~links[i].parent].offset;
+    }
+  }
+  for (Index basin = 0; basin < basins; ++basin)
+    words_[basin] = rounds > 0 ? links[basin].offset : 0;
+  return {words_.data(), static_cast<size_t>(basins)};
 }
 
 }  // namespace pghi

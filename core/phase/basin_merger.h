@@ -23,15 +23,12 @@ class BasinMerger {
     uint32_t offset;
   };
 
-  void Offer(const Saddle& saddle, size_t index);
-  // Returns the number of groups, and leaves each node's group in its link.
-  int32_t Join(int32_t nodes, std::span<const Saddle> saddles, Link* links);
+  // Links each node over its strongest saddle, and then to its group. Returns the group count.
+  int32_t Join(int32_t nodes, const Saddle* saddles, Link* links);
 
   Buffer<uint64_t> best_;  // Strength and index of each node's strongest saddle.
-  Buffer<int32_t> names_;
-  Buffer<Link> links_;
-  Buffer<Link> round_;
-  Buffer<uint32_t> phases_;
+  Buffer<uint32_t> words_;
+  Buffer<Link> links_;  // Of every round, one after another.
 };
 
 }  // namespace pghi

@@ -14,18 +14,30 @@ BasinFinder::BasinFinder(const Problem& problem)
     : gradient_(problem.system(), problem.stretch),
       row_(4 * FieldSpacing(problem.system().stride)) {}
 
-void BasinFinder::Find(const Problem& problem, Index first, Index rows, Coefficients& cells,
-                       TileBasins& out) {
+void BasinFinder::Restart(Index cells) {
+  saddles_.Resize(cells / 2);
+  saddles_.Resize(0);
+}
+
+TileBasins BasinFinder::Find(const Problem& problem, Index first, Index rows, Coefficients& cells) {
   const Tile tile = Prepare(rows, cells.stride());
   Measure(problem, first, tile);
   for (Index row = 0; row < rows; ++row) {
     BasinMath().climb(tile, row);
     Ground(problem, first + row, row, tile);
   }
-  out.count = NumberPeaks(tile);
+  TileBasins found = {NumberPeaks(tile), saddles_.size()};
   BasinMath().shorten_paths(tile);
-  ListSaddles(tile, out.saddles);
-  for (Index row = 0; row < rows; ++row) BasinMath().store_row(tile, row, cells[first + row]);
+  for (Index row = 0; row < rows; ++row) {
+    const Index held = saddles_.size();
+    saddles_.Grow(held + FieldSpacing(tile.stride));
+    const Index count = BasinMath().find_saddles(tile, row, FieldSpacing(tile.stride), row_.data(),
+                                                 saddles_.data() + held);
+    saddles_.Grow(held + count);
+    found.saddle_count += count;
+    BasinMath().store_row(tile, row, cells[first + row]);
+  }
+  return found;
 }
 
 BasinFinder::Tile BasinFinder::Prepare(Index rows, Index stride) {
@@ -34,6 +46,7 @@ BasinFinder::Tile BasinFinder::Prepare(Index rows, Index stride) {
   const Index links = slots + cells + kLanes;  // At worst every cell is a basin.
   levels_.Resize(cells + 2 * (stride + kLanes));
   words_.Resize(2 * (cells + stride) + 2 * links);
+  open_.Resize(cells);
   loud_cells_.resize(rows);
   uint32_t* const time_step = words_.data() + stride;
   uint32_t* const frequency_step = time_step + cells + stride;
@@ -45,7 +58,8 @@ BasinFinder::Tile BasinFinder::Prepare(Index rows, Index stride) {
                      time_step,
                      frequency_step,
                      reinterpret_cast<int32_t*>(offset + links),
-                     offset};
+                     offset,
+                     open_.data()};
   tile.level[-stride - 1] = tile.level[cells + stride] = kNoLevel;
   for (Index k = 0; k < stride; ++k) {
     tile.parent[cells + k] = static_cast<int32_t>(slots + ~k);
@@ -107,22 +121,6 @@ int32_t BasinFinder::NumberPeaks(const Tile& tile) {
     tile.offset[i] = 0;
   }
   return static_cast<int32_t>(slot - tile.slots);
-}
-
-void BasinFinder::ListSaddles(const Tile& tile, std::vector<Saddle>& saddles) {
-  const Index spacing = FieldSpacing(tile.stride);
-  const uint32_t* const fields = row_.data();
-  saddles.clear();
-  saddles.reserve(tile.rows * tile.stride / 2);
-  for (Index row = 0; row < tile.rows; ++row) {
-    const Index count = BasinMath().find_saddles(tile, row, spacing, row_.data());
-    saddles.resize(saddles.size() + count);
-    Saddle* const added = saddles.data() + saddles.size() - count;
-    for (Index i = 0; i < count; ++i) {
-      added[i] = {static_cast<int32_t>(fields[i]), static_cast<int32_t>(fields[spacing + i]),
-                  fields[2 * spacing + i], fields[3 * spacing + i]};
-    }
-  }
 }
 
 }  // namespace pghi

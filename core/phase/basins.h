@@ -4,6 +4,7 @@
 #pragma once
 
 #include <cstdint>
+#include <span>
 #include <vector>
 
 #include "core/base/buffer.h"
@@ -24,11 +25,11 @@ struct Saddle {
   uint32_t strength;
 };
 
-// The basins of some frames in a row, numbered from 1.
+// The basins of some frames in a row, numbered from 1, and where their saddles are kept.
 struct TileBasins {
   int32_t count = 0;
-  // A saddle that leads to bin k of the frame after the tile has to = ~k, and a step to that cell.
-  std::vector<Saddle> saddles;
+  Index first_saddle = 0;
+  Index saddle_count = 0;
 };
 
 // Scratch memory for one thread.
@@ -38,7 +39,14 @@ class BasinFinder {
 
   // Leaves two integers in the bits of each coefficient: the cell's basin in the real part, and its
   // phase relative to that basin in the imaginary part.
-  void Find(const Problem& problem, Index first, Index rows, Coefficients& cells, TileBasins& out);
+  TileBasins Find(const Problem& problem, Index first, Index rows, Coefficients& cells);
+
+  // A saddle that leads to bin k of the frame after the tile has to = ~k, and a step to that cell.
+  std::span<const Saddle> saddles(const TileBasins& tile) const {
+    return {saddles_.data() + tile.first_saddle, static_cast<size_t>(tile.saddle_count)};
+  }
+  // Forgets the saddles so far, and makes room for those of about this many cells.
+  void Restart(Index cells);
 
   // Rows of cells, `stride` apart. Levels and time steps also have a row before, and levels,
   // parents and offsets a row after. From `slots` on, parents and offsets stand for basins.
@@ -51,6 +59,7 @@ class BasinFinder {
     uint32_t* frequency_step;
     int32_t* parent;
     uint32_t* offset;  // The cell's phase minus its parent's.
+    int32_t* open;     // Scratch: an entry for each cell.
   };
 
  private:
@@ -58,12 +67,13 @@ class BasinFinder {
   void Measure(const Problem& problem, Index first, const Tile& tile);
   void Ground(const Problem& problem, Index frame, Index row, const Tile& tile);
   int32_t NumberPeaks(const Tile& tile);
-  void ListSaddles(const Tile& tile, std::vector<Saddle>& saddles);
 
   Gradient gradient_;
+  Buffer<Saddle> saddles_;
   Buffer<float> levels_;
   Buffer<uint32_t> words_;
   Buffer<uint32_t> row_;
+  Buffer<int32_t> open_;
   std::vector<Index> loud_cells_;  // In each row.
 };
 

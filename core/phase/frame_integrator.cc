@@ -3,6 +3,7 @@
 #include <bit>
 #include <cstring>
 
+#include "core/phase/sweep.h"
 #include "core/simd/row_kernels.h"
 
 namespace pghi {
@@ -13,7 +14,7 @@ FrameIntegrator::FrameIntegrator(const GaborSystem& system, bool causal, double 
       causal_(causal),
       gradient_(system, stretch),
       phase_(stride_),
-      steps_(stride_),
+      steps_(kLanes + stride_),
       trust_(stride_),
       spare_(stride_) {}
 
@@ -27,13 +28,13 @@ void FrameIntegrator::Integrate(const float* magnitude, float quiet, uint32_t ra
                                 const float* known, float* spectrum) {
   const Index stride = stride_;
   uint32_t* const phase = phase_.data();
-  uint32_t* const trust = trust_.data();
+  int32_t* const trust = trust_.data();
   uint32_t* const spare = spare_.data();
   gradient_.TimeSteps(causal_ ? 0 : 1, spare);
   for (Index k = 0; k < stride; ++k) {
     phase[k] += spare[k];
     // After silence, this tiny trust lets the loudest bin lead.
-    trust[k] += std::bit_cast<uint32_t>(magnitude[k]) >> 16;
+    trust[k] += std::bit_cast<int32_t>(magnitude[k]) >> 16;
   }
   if (known != nullptr) {
     Row().angle(known, stride, spare);
@@ -43,38 +44,19 @@ void FrameIntegrator::Integrate(const float* magnitude, float quiet, uint32_t ra
       trust[k] = INT32_MAX;
     }
   }
-  causal_ ? gradient_.CausalFrequencySteps(steps_.data()) : gradient_.FrequencySteps(steps_.data());
-  Sweep(magnitude);
+  uint32_t* const steps = steps_.data() + kLanes;
+  causal_ ? gradient_.CausalFrequencySteps(steps) : gradient_.FrequencySteps(steps);
+  SweepBins(magnitude, steps, stride, trust, phase);
   std::memcpy(trust, magnitude, stride * sizeof(float));
   if (Row().range(magnitude, bins_).low <= quiet) {
     Row().random(random_key, stride, spare);
     for (Index k = 0; k < stride; ++k) {
       const uint32_t is_quiet = magnitude[k] <= quiet ? UINT32_MAX : 0;
       phase[k] = (phase[k] & ~is_quiet) | (spare[k] & is_quiet);
-      trust[k] &= ~is_quiet;
+      trust[k] &= static_cast<int32_t>(~is_quiet);
     }
   }
   Row().polar(magnitude, phase, stride, spectrum);
-}
-
-void FrameIntegrator::Sweep(const float* magnitude) {
-  const Index bins = bins_;
-  uint32_t* const phase = phase_.data();
-  uint32_t* const trust = trust_.data();
-  const uint32_t* const steps = steps_.data();
-  uint32_t last_phase = phase[0];
-  uint32_t offer = 0;
-  // Masks rather than branches: the choice is as good as random.
-  const auto visit = [&](Index k, uint32_t step) {
-    const uint32_t take = offer > trust[k] ? UINT32_MAX : 0;
-    last_phase = ((last_phase + step) & take) | (phase[k] & ~take);
-    phase[k] = last_phase;
-    trust[k] = std::max(offer, trust[k]);
-    offer = std::min(trust[k], std::bit_cast<uint32_t>(magnitude[k]));
-  };
-  visit(0, 0);
-  for (Index k = 1; k < bins; ++k) visit(k, steps[k - 1]);
-  for (Index k = bins - 2; k >= 0; --k) visit(k, -steps[k]);
 }
 
 void FrameIntegrator::Revise(const float* spectrum) {

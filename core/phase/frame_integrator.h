@@ -34,15 +34,13 @@ class FrameIntegrator {
   void Restart();
 
  private:
-  void Sweep(const float* magnitude);
-
   Index bins_;
   Index stride_;
   bool causal_;
   Gradient gradient_;
   Buffer<uint32_t> phase_;
   Buffer<uint32_t> steps_;
-  Buffer<uint32_t> trust_;  // The bits of a magnitude, which compare as the magnitude does.
+  Buffer<int32_t> trust_;  // The bits of a magnitude, which compare as the magnitude does.
   Buffer<uint32_t> spare_;
 };
 

@@ -18,7 +18,7 @@
 namespace pghi {
 namespace {
 
-constexpr Index kCellsPerTile = 1 << 15;
+constexpr Index kCellsPerTile = 24'000;
 
 class Pghi final : public Solver {
  public:
@@ -30,9 +30,10 @@ class Pghi final : public Solver {
     while (std::ssize(workers_) < context.workers()) {
       workers_.push_back({BasinFinder(problem), {}, Buffer<uint32_t>(cells.stride())});
     }
+    for (Worker& worker : workers_) worker.finder.Restart(cells.frames() * cells.stride());
     context.ParallelFor(tile_count_, [&](Index tile, int worker) {
-      workers_[worker].finder.Find(problem, tile * rows_, Rows(tile, cells), cells,
-                                   tiles_[tile].found);
+      tiles_[tile] = {workers_[worker].finder.Find(problem, tile * rows_, Rows(tile, cells), cells),
+                      worker};
     });
     const Index basins = JoinTiles(cells, context);
     const auto phases =
@@ -56,6 +57,7 @@ class Pghi final : public Solver {
     }
 
     TileBasins found;
+    int worker = 0;
     int32_t basins_before = 0;
     Index saddles_before = 0;
   };
@@ -79,14 +81,16 @@ class Pghi final : public Solver {
     Index saddles = 0;
     for (Tile& tile : std::span(tiles_).first(tile_count_)) {
       tile.basins_before = std::exchange(basins, basins + tile.found.count);
-      tile.saddles_before = std::exchange(saddles, saddles + std::ssize(tile.found.saddles));
+      tile.saddles_before = std::exchange(saddles, saddles + tile.found.saddle_count);
     }
+    saddles_.Resize(
+        std::max(saddles, cells.frames() * cells.stride() / 2));  // So that it need not grow.
     saddles_.Resize(saddles);
     context.ParallelFor(tile_count_, [&](Index index, int /*worker*/) {
       const Tile& tile = tiles_[index];
       const Index next_frame = (index + 1) % tile_count_ * rows_;
       Saddle* out = saddles_.data() + tile.saddles_before;
-      for (const Saddle& saddle : tile.found.saddles) {
+      for (const Saddle& saddle : workers_[tile.worker].finder.saddles(tile.found)) {
         const Cell to =
             saddle.to < 0 ? CellAt(cells, next_frame, ~saddle.to) : Cell{tile.Global(saddle.to), 0};
         *out++ = {tile.Global(saddle.from), to.basin, saddle.step - to.offset, saddle.strength};

@@ -85,10 +85,7 @@ class Lbfgs final : public Solver {
     transform.Synthesize(coefficients, signal_);
     const Index iterations = Descent(problem, transform.Audio(signal_)).Run();
     transform.edges().Extend(signal_.data());
-    transform.ForEachFrame([&](Index frame, FrameCodec& codec) {
-      codec.Analyze(transform.Frame(signal_, frame), coefficients[frame]);
-      problem.Constrain(frame, coefficients[frame], codec.rows());
-    });
+    ConstrainedAnalysis(problem, signal_, coefficients);
     return iterations;
   }
 

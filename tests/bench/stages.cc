@@ -125,6 +125,8 @@ const std::vector<Stage> kStages = {
        });
      }},
     {"fgla-iteration", [](Scene& s) { s.Solve({.iterations = 32}, false); }, 32},
+    {"admm-iteration",
+     [](Scene& s) { s.Solve({.refine = Refine::kAdmm, .iterations = 32}, false); }, 32},
     {"flegla-iteration",
      [](Scene& s) { s.Solve({.refine = Refine::kFlegla, .iterations = 2}, false); }, 2},
     {"lbfgs-iteration",

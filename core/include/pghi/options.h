@@ -89,7 +89,7 @@ struct ValueOptions {
 
 enum class Quality { kUnspecified, kFast, kBalanced, kBest };
 enum class Init { kUnspecified, kPghi, kPghiPaper, kRtpghi, kRtpghiCausal, kSpsi, kZero, kRandom };
-enum class Refine { kUnspecified, kNone, kGla, kFgla, kFlegla, kLbfgs, kRtisiLa };
+enum class Refine { kUnspecified, kNone, kGla, kFgla, kFlegla, kLbfgs, kRtisiLa, kAdmm };
 
 struct MethodOptions {
   Quality quality = Quality::kUnspecified;

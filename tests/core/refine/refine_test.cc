@@ -106,7 +106,7 @@ TEST(Lbfgs, GradientMatchesFiniteDifferences) {
 class EveryRefinement : public testing::TestWithParam<Refine> {};
 INSTANTIATE_TEST_SUITE_P(Methods, EveryRefinement,
                          testing::Values(Refine::kGla, Refine::kFgla, Refine::kFlegla,
-                                         Refine::kLbfgs, Refine::kRtisiLa));
+                                         Refine::kLbfgs, Refine::kRtisiLa, Refine::kAdmm));
 
 TEST_P(EveryRefinement, ImprovesWithIterationsAndAWarmStart) {
   const double cold = Convergence(Init::kZero, GetParam(), 30);
