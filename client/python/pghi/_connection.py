@@ -1,0 +1,124 @@
+"""The channels to the servers, and the policy for repeating calls."""
+from __future__ import annotations
+
+import itertools
+import random
+import threading
+import time
+from typing import Any, Callable, Generator, Iterator, TypeVar
+
+import grpc
+
+from ._errors import TooLargeError, translate
+from .v1 import service_pb2
+
+T = TypeVar("T")
+
+_PREFIX = "/pghi.v1.PhaseReconstruction/"
+_CHANNEL_OPTIONS = [
+    ("grpc.max_receive_message_length", -1),
+    ("grpc.lb_policy_name", "round_robin"),
+    ("grpc.enable_http_proxy", 0),  # http_proxy would divert even loopback.
+    ("grpc.enable_retries", 0),  # They buffer each request, and give up once a reply has begun.
+    ("grpc.initial_reconnect_backoff_ms", 100),
+    ("grpc.max_reconnect_backoff_ms", 2000),
+    ("grpc.keepalive_time_ms", 60_000),
+    ("grpc.http2.bdp_probe", 0),  # A fixed window: a slow reader holds back the server.
+    ("grpc.http2.lookahead_bytes", 2 << 20),
+]
+
+
+def _pause(error: Any, failures: int) -> float | None:
+    """Seconds to wait before the next attempt, if another may help."""
+    trailers = dict(error.trailing_metadata() or ())
+    jitter = random.uniform(1, 1.5)
+    if "grpc-retry-pushback-ms" in trailers:
+        return min(max(float(trailers["grpc-retry-pushback-ms"]) / 1000, 0), 10) * failures * jitter
+    # A proxy reports a replica that died in mid-call with any of these.
+    code = error.code().name
+    broken = "x-request-id" not in trailers and code in ("CANCELLED", "INTERNAL", "UNKNOWN")
+    if code != "UNAVAILABLE" and not broken:
+        return None
+    return min(1.0, 0.01 * (1 << min(failures, 8))) * jitter
+
+
+class Connection:
+    def __init__(self, server: str, credentials: Any, server_name: str | None, token: str | None,
+                 timeout: float | None, attempts: int) -> None:
+        options: list[tuple[str, object]] = list(_CHANNEL_OPTIONS)
+        if server_name:
+            options.append(("grpc.ssl_target_name_override", server_name))
+        self._server = server
+        self._channels = [
+            grpc.secure_channel(target, credentials, options) if credentials
+            else grpc.insecure_channel(target, options)
+            for target in map(str.strip, server.split(","))]
+        self._turns = itertools.count(random.randrange(len(self._channels)))
+        self._metadata = [("authorization", f"Bearer {token}")] if token else []
+        self._timeout = timeout
+        self._attempts = attempts
+
+    def close(self) -> None:
+        for channel in self._channels:
+            channel.close()
+
+    def unary(self, method: str, request: Any) -> Any:
+        if request.ByteSize() >= 2**31:
+            raise TooLargeError("the request passes 2 GiB; split it", "OUT_OF_RANGE")
+        parse = getattr(service_pb2, method + "Response").FromString
+        payload = request.SerializeToString()
+        return self._repeat(lambda channel, timeout: channel.unary_unary(
+            _PREFIX + method, response_deserializer=parse)(payload, timeout, self._metadata))
+
+    def stream(self, first: Any,
+               rest: Callable[[Any], Iterator[Any]]) -> Generator[Any, None, None]:
+        """Yields the replies. `rest` gets the first one; only the opening is ever repeated."""
+        failures: list[Exception] = []
+
+        def attempt(channel: Any, timeout: float | None) -> tuple[Any, Any]:
+            answered = threading.Event()
+            opened: list[Any] = []
+
+            def requests() -> Iterator[Any]:
+                yield first
+                answered.wait()
+                try:
+                    yield from rest(opened[0]) if opened else ()
+                except Exception as error:  # Cancel, or the server takes the input for complete.
+                    failures.append(error)
+                    call.cancel()
+
+            call = channel.stream_stream(
+                _PREFIX + "ReconstructStream", lambda message: message.SerializeToString(),
+                service_pb2.ReconstructStreamResponse.FromString,
+            )(requests(), timeout, self._metadata)
+            try:
+                opened.append(next(call))
+            finally:
+                answered.set()
+            return call, opened[0]
+
+        call, reply = self._repeat(attempt)
+        try:
+            yield reply
+            yield from call
+        except grpc.RpcError as error:
+            raise (failures[0] if failures else translate(error, self._server)) from None
+        finally:
+            call.cancel()
+
+    def _repeat(self, attempt: Callable[[Any, float | None], T]) -> T:
+        deadline = time.monotonic() + (self._timeout or float("inf"))
+        first = next(self._turns)
+        failures = 0
+        while True:
+            channel = self._channels[(first + failures) % len(self._channels)]
+            try:
+                return attempt(channel, deadline - time.monotonic() if self._timeout else None)
+            except grpc.RpcError as error:
+                failures += 1
+                pause = _pause(error, failures)
+                if (pause is None or failures >= self._attempts
+                        or time.monotonic() + pause >= deadline):
+                    raise translate(error, self._server) from None
+                time.sleep(pause)

@@ -1,0 +1,1 @@
+"""The messages of proto/pghi/v1, as `./dev generate` makes them."""

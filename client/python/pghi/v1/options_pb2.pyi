@@ -1,0 +1,217 @@
+from google.protobuf.internal import containers as _containers
+from google.protobuf.internal import enum_type_wrapper as _enum_type_wrapper
+from google.protobuf import descriptor as _descriptor
+from google.protobuf import message as _message
+from typing import ClassVar as _ClassVar, Iterable as _Iterable, Optional as _Optional, Union as _Union
+
+CONVENTION_HIFIGAN: Convention
+CONVENTION_LIBROSA: Convention
+CONVENTION_LTFAT: Convention
+CONVENTION_LTFAT_FREQINV: Convention
+CONVENTION_SCIPY: Convention
+CONVENTION_SCIPY_LEGACY: Convention
+CONVENTION_TENSORFLOW: Convention
+CONVENTION_TORCH: Convention
+CONVENTION_UNSPECIFIED: Convention
+CONVENTION_WHISPER: Convention
+DESCRIPTOR: _descriptor.FileDescriptor
+INIT_PGHI: Init
+INIT_PGHI_PAPER: Init
+INIT_RANDOM: Init
+INIT_RTPGHI: Init
+INIT_RTPGHI_CAUSAL: Init
+INIT_SPSI: Init
+INIT_UNSPECIFIED: Init
+INIT_ZERO: Init
+LAYOUT_BINS_FRAMES: Layout
+LAYOUT_FRAMES_BINS: Layout
+LAYOUT_UNSPECIFIED: Layout
+MEL_NORM_NONE: MelNorm
+MEL_NORM_SLANEY: MelNorm
+MEL_NORM_UNSPECIFIED: MelNorm
+MEL_SCALE_HTK: MelScale
+MEL_SCALE_SLANEY: MelScale
+MEL_SCALE_TENSORFLOW: MelScale
+MEL_SCALE_UNSPECIFIED: MelScale
+NORMALIZATION_FFT_SIZE: Normalization
+NORMALIZATION_NONE: Normalization
+NORMALIZATION_UNSPECIFIED: Normalization
+NORMALIZATION_WINDOW_ENERGY: Normalization
+NORMALIZATION_WINDOW_SUM: Normalization
+PADDING_CIRCULAR: Padding
+PADDING_REFLECT: Padding
+PADDING_UNSPECIFIED: Padding
+PADDING_ZEROS: Padding
+PRESET_HIFIGAN: Preset
+PRESET_RIFFUSION: Preset
+PRESET_TACOTRON2: Preset
+PRESET_TORCHAUDIO: Preset
+PRESET_UNSPECIFIED: Preset
+PRESET_WHISPER: Preset
+QUALITY_BALANCED: Quality
+QUALITY_BEST: Quality
+QUALITY_FAST: Quality
+QUALITY_UNSPECIFIED: Quality
+REFINE_ADMM: Refine
+REFINE_FGLA: Refine
+REFINE_FLEGLA: Refine
+REFINE_GLA: Refine
+REFINE_LBFGS: Refine
+REFINE_NONE: Refine
+REFINE_RTISI_LA: Refine
+REFINE_UNSPECIFIED: Refine
+SCALE_DB: Scale
+SCALE_LOG: Scale
+SCALE_LOG10: Scale
+SCALE_LOG1P: Scale
+SCALE_MAGNITUDE: Scale
+SCALE_POWER: Scale
+SCALE_RIFFUSION: Scale
+SCALE_UNSPECIFIED: Scale
+SCALE_WHISPER: Scale
+WINDOW_BARTLETT: Window
+WINDOW_BLACKMAN: Window
+WINDOW_BLACKMAN_HARRIS: Window
+WINDOW_GAUSS: Window
+WINDOW_HAMMING: Window
+WINDOW_HANN: Window
+WINDOW_NUTTALL: Window
+WINDOW_RECTANGULAR: Window
+WINDOW_SQRT_HANN: Window
+WINDOW_UNSPECIFIED: Window
+
+class MethodOptions(_message.Message):
+    __slots__ = ["first_pass_tolerance", "init", "iterations", "momentum", "quality", "refine", "seed", "tolerance", "use_input_phase"]
+    FIRST_PASS_TOLERANCE_FIELD_NUMBER: _ClassVar[int]
+    INIT_FIELD_NUMBER: _ClassVar[int]
+    ITERATIONS_FIELD_NUMBER: _ClassVar[int]
+    MOMENTUM_FIELD_NUMBER: _ClassVar[int]
+    QUALITY_FIELD_NUMBER: _ClassVar[int]
+    REFINE_FIELD_NUMBER: _ClassVar[int]
+    SEED_FIELD_NUMBER: _ClassVar[int]
+    TOLERANCE_FIELD_NUMBER: _ClassVar[int]
+    USE_INPUT_PHASE_FIELD_NUMBER: _ClassVar[int]
+    first_pass_tolerance: float
+    init: Init
+    iterations: int
+    momentum: float
+    quality: Quality
+    refine: Refine
+    seed: int
+    tolerance: float
+    use_input_phase: bool
+    def __init__(self, quality: _Optional[_Union[Quality, str]] = ..., init: _Optional[_Union[Init, str]] = ..., refine: _Optional[_Union[Refine, str]] = ..., iterations: _Optional[int] = ..., momentum: _Optional[float] = ..., tolerance: _Optional[float] = ..., first_pass_tolerance: _Optional[float] = ..., seed: _Optional[int] = ..., use_input_phase: bool = ...) -> None: ...
+
+class Outputs(_message.Message):
+    __slots__ = ["audio", "coefficients", "phase", "spectrogram"]
+    AUDIO_FIELD_NUMBER: _ClassVar[int]
+    COEFFICIENTS_FIELD_NUMBER: _ClassVar[int]
+    PHASE_FIELD_NUMBER: _ClassVar[int]
+    SPECTROGRAM_FIELD_NUMBER: _ClassVar[int]
+    audio: bool
+    coefficients: bool
+    phase: bool
+    spectrogram: bool
+    def __init__(self, audio: bool = ..., phase: bool = ..., coefficients: bool = ..., spectrogram: bool = ...) -> None: ...
+
+class StretchOptions(_message.Message):
+    __slots__ = ["rate", "semitones"]
+    RATE_FIELD_NUMBER: _ClassVar[int]
+    SEMITONES_FIELD_NUMBER: _ClassVar[int]
+    rate: float
+    semitones: float
+    def __init__(self, rate: _Optional[float] = ..., semitones: _Optional[float] = ...) -> None: ...
+
+class TransformOptions(_message.Message):
+    __slots__ = ["center", "convention", "fft_size", "gamma", "hop", "layout", "length", "normalization", "pad_end", "padding", "preset", "sample_rate", "symmetric_window", "window", "window_length", "window_samples"]
+    CENTER_FIELD_NUMBER: _ClassVar[int]
+    CONVENTION_FIELD_NUMBER: _ClassVar[int]
+    FFT_SIZE_FIELD_NUMBER: _ClassVar[int]
+    GAMMA_FIELD_NUMBER: _ClassVar[int]
+    HOP_FIELD_NUMBER: _ClassVar[int]
+    LAYOUT_FIELD_NUMBER: _ClassVar[int]
+    LENGTH_FIELD_NUMBER: _ClassVar[int]
+    NORMALIZATION_FIELD_NUMBER: _ClassVar[int]
+    PADDING_FIELD_NUMBER: _ClassVar[int]
+    PAD_END_FIELD_NUMBER: _ClassVar[int]
+    PRESET_FIELD_NUMBER: _ClassVar[int]
+    SAMPLE_RATE_FIELD_NUMBER: _ClassVar[int]
+    SYMMETRIC_WINDOW_FIELD_NUMBER: _ClassVar[int]
+    WINDOW_FIELD_NUMBER: _ClassVar[int]
+    WINDOW_LENGTH_FIELD_NUMBER: _ClassVar[int]
+    WINDOW_SAMPLES_FIELD_NUMBER: _ClassVar[int]
+    center: bool
+    convention: Convention
+    fft_size: int
+    gamma: float
+    hop: int
+    layout: Layout
+    length: int
+    normalization: Normalization
+    pad_end: bool
+    padding: Padding
+    preset: Preset
+    sample_rate: int
+    symmetric_window: bool
+    window: Window
+    window_length: int
+    window_samples: _containers.RepeatedScalarFieldContainer[float]
+    def __init__(self, convention: _Optional[_Union[Convention, str]] = ..., preset: _Optional[_Union[Preset, str]] = ..., fft_size: _Optional[int] = ..., hop: _Optional[int] = ..., window: _Optional[_Union[Window, str]] = ..., window_samples: _Optional[_Iterable[float]] = ..., window_length: _Optional[int] = ..., symmetric_window: bool = ..., gamma: _Optional[float] = ..., center: bool = ..., padding: _Optional[_Union[Padding, str]] = ..., pad_end: bool = ..., normalization: _Optional[_Union[Normalization, str]] = ..., layout: _Optional[_Union[Layout, str]] = ..., sample_rate: _Optional[int] = ..., length: _Optional[int] = ...) -> None: ...
+
+class ValueOptions(_message.Message):
+    __slots__ = ["mel_bands", "mel_filters", "mel_max_hz", "mel_min_hz", "mel_norm", "mel_scale", "power", "reference", "scale"]
+    MEL_BANDS_FIELD_NUMBER: _ClassVar[int]
+    MEL_FILTERS_FIELD_NUMBER: _ClassVar[int]
+    MEL_MAX_HZ_FIELD_NUMBER: _ClassVar[int]
+    MEL_MIN_HZ_FIELD_NUMBER: _ClassVar[int]
+    MEL_NORM_FIELD_NUMBER: _ClassVar[int]
+    MEL_SCALE_FIELD_NUMBER: _ClassVar[int]
+    POWER_FIELD_NUMBER: _ClassVar[int]
+    REFERENCE_FIELD_NUMBER: _ClassVar[int]
+    SCALE_FIELD_NUMBER: _ClassVar[int]
+    mel_bands: int
+    mel_filters: _containers.RepeatedScalarFieldContainer[float]
+    mel_max_hz: float
+    mel_min_hz: float
+    mel_norm: MelNorm
+    mel_scale: MelScale
+    power: int
+    reference: float
+    scale: Scale
+    def __init__(self, scale: _Optional[_Union[Scale, str]] = ..., power: _Optional[int] = ..., reference: _Optional[float] = ..., mel_bands: _Optional[int] = ..., mel_scale: _Optional[_Union[MelScale, str]] = ..., mel_norm: _Optional[_Union[MelNorm, str]] = ..., mel_min_hz: _Optional[float] = ..., mel_max_hz: _Optional[float] = ..., mel_filters: _Optional[_Iterable[float]] = ...) -> None: ...
+
+class Convention(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
+    __slots__ = []
+
+class Preset(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
+    __slots__ = []
+
+class Window(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
+    __slots__ = []
+
+class Padding(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
+    __slots__ = []
+
+class Normalization(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
+    __slots__ = []
+
+class Layout(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
+    __slots__ = []
+
+class Scale(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
+    __slots__ = []
+
+class MelScale(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
+    __slots__ = []
+
+class MelNorm(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
+    __slots__ = []
+
+class Quality(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
+    __slots__ = []
+
+class Init(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
+    __slots__ = []
+
+class Refine(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
+    __slots__ = []
