@@ -42,3 +42,7 @@ if(PGHI_BUILD_SERVICE)
     add_subdirectory(tests)
   endif()
 endif()
+
+if(PROJECT_IS_TOP_LEVEL)
+  include(cmake/Install.cmake)
+endif()

@@ -127,8 +127,6 @@ bool Gate::Call::Transfer(const std::function<bool()>& step) {
 
 void Gate::Call::Work(const Cost& cost, size_t message_bytes,
                       const std::function<void(const Control&)>& work) {
-  CheckLimit("outputs", "bytes of reply", cost.result_bytes, gate_.settings_.max_message_bytes,
-             "send it in smaller pieces through ReconstructStream");
   Control control = {.cancelled = [&context = context_] { return context.IsCancelled(); }};
   // The reply exists as a result, as a message and as bytes on the wire.
   const double bytes = cost.bytes + static_cast<double>(message_bytes) + 3 * cost.result_bytes;

@@ -73,6 +73,8 @@ class Service final : public v1::PhaseReconstruction::StreamedUnaryService {
       ServerUnaryStreamer<v1::GetCapabilitiesRequest, v1::GetCapabilitiesResponse>* stream)
       override {
     return gate_.Serve("GetCapabilities", Gate::Kind::kFree, *context, [&](Gate::Call& call) {
+      v1::GetCapabilitiesRequest request;
+      ReadFirst(call, *stream, request);
       v1::GetCapabilitiesResponse response;
       Describe(gate_.settings(), response);
       Send(call, *stream, response);
@@ -117,6 +119,9 @@ class Service final : public v1::PhaseReconstruction::StreamedUnaryService {
         Request request;
         ReadFirst(call, stream, request);
         UnaryCall job(request, gate_.settings().limits);
+        CheckLimit("outputs", "bytes of reply", job.cost().result_bytes,
+                   gate_.settings().max_message_bytes,
+                   "send it in smaller pieces through ReconstructStream");
         call.Work(job.cost(), request.ByteSizeLong(),
                   [&](const Control& control) { job.Run(control, response); });
       }

@@ -76,7 +76,7 @@ void AddFlags(CLI::App& app, Settings& s) {
                "Short calls, and long ones, that may wait (default: 8 a worker)");
   flags.Group("Limits");
   flags.Bytes("max-message", s.max_message_bytes,
-              "Request or reply (default: a tenth of the budget, at most 256MiB)");
+              "Request or reply (default: a sixteenth of the budget, at most 256MiB)");
   const Limits most;
   const auto top = [](Index limit) { return static_cast<double>(limit); };
   flags.Number("max-coefficients", s.limits.coefficients, 1, top(most.coefficients),
@@ -120,7 +120,7 @@ void Complete(Settings& s, const CLI::App& app) {
   if (s.max_queue == 0) s.max_queue = 8 * s.workers;
   if (app.count("--memory") == 0) s.memory_bytes = machine.memory_bytes / 10 * 8;
   if (app.count("--max-message") == 0)
-    s.max_message_bytes = std::min(256 * kMebibyte, s.memory_bytes / 10);
+    s.max_message_bytes = std::min(256 * kMebibyte, s.memory_bytes / 16);
   if (s.memory_bytes < 96 * kMebibyte) {
     throw CLI::ValidationError("--memory",
                                "the server needs at least 96MiB; a size takes a unit, as in 2GiB");

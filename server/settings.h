@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <optional>
 #include <string>
@@ -42,7 +43,7 @@ struct Settings {
 
   // The memory budget's parts: the process itself, gRPC's buffers, and admitted calls.
   static constexpr int64_t kBaseBytes = 48 << 20;
-  int64_t transport_bytes() const { return 2 * max_message_bytes; }
+  int64_t transport_bytes() const { return std::max(memory_bytes / 4, 2 * max_message_bytes); }
   int64_t call_bytes() const { return memory_bytes - kBaseBytes - transport_bytes(); }
 };
 

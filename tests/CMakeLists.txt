@@ -17,3 +17,24 @@ gtest_discover_tests(pghi_tests DISCOVERY_MODE PRE_TEST PROPERTIES TIMEOUT 300)
 
 pghi_program(pghi-bench bench/stages.cc)
 target_link_libraries(pghi-bench PRIVATE pghi_test_support benchmark::benchmark)
+
+pghi_internal_library(fuzz_targets fuzz/files.cc fuzz/requests.cc)
+target_link_libraries(pghi_fuzz_targets PUBLIC pghi_calls pghi_formats)
+target_link_libraries(pghi_tests PRIVATE pghi_fuzz_targets)
+target_compile_definitions(pghi_tests
+                           PRIVATE PGHI_FUZZ_INPUTS="${CMAKE_CURRENT_SOURCE_DIR}/fuzz/inputs")
+
+if(PGHI_SANITIZE MATCHES fuzzer)
+  foreach(target Files Requests)
+    string(TOLOWER fuzz-${target} program)
+    pghi_program(${program} fuzz/main.cc)
+    target_compile_definitions(${program} PRIVATE PGHI_FUZZ_TARGET=Fuzz${target})
+    target_link_libraries(${program} PRIVATE pghi_fuzz_targets -fsanitize=fuzzer)
+  endforeach()
+endif()
+
+# The examples are built against the installed package by the tests; here, for their warnings.
+foreach(example in_process remote)
+  pghi_program(example-${example} ${PROJECT_SOURCE_DIR}/examples/cpp/${example}.cc)
+  target_link_libraries(example-${example} PRIVATE pghi_client)
+endforeach()

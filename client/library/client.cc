@@ -18,11 +18,18 @@ using Channel = std::shared_ptr<grpc::Channel>;
 using Duplex =
     grpc::ClientReaderWriter<v1::ReconstructStreamRequest, v1::ReconstructStreamResponse>;
 
+// Every server has room to refuse a message of this size in words.
+constexpr size_t kSmallMessage = 16 << 20;
+
 template <typename Request, typename Response>
-auto Unary(grpc::Status (Stub::*method)(grpc::ClientContext*, const Request&, Response*),
+auto Unary(const Client& client,
+           grpc::Status (Stub::*method)(grpc::ClientContext*, const Request&, Response*),
            const Request& request, Response& response) {
-  CheckLimit("request", "bytes", static_cast<double>(request.ByteSizeLong()), INT32_MAX,
-             "send it in pieces through ReconstructStream");
+  if (const size_t bytes = request.ByteSizeLong(); bytes > kSmallMessage) {
+    CheckLimit("request", "bytes", static_cast<double>(bytes),
+               client.GetCapabilities().limits.message_bytes,
+               "send it in pieces through ReconstructStream");
+  }
   return [method, &request, &response](const Channel& channel, grpc::ClientContext& context) {
     return (Stub(channel).*method)(&context, request, &response);
   };
@@ -102,7 +109,7 @@ Result Client::Reconstruct(const ReconstructRequest& request) const {
   ToProto(request.outputs, out.mutable_outputs());
   out.set_sample_bits(request.sample_bits);
   v1::ReconstructResponse in;
-  connection_->Call(Unary(&Stub::Reconstruct, out, in));
+  connection_->Call(Unary(*this, &Stub::Reconstruct, out, in));
   return {TakeArray(in.audio().samples()),
           TakeArray(in.phase()),
           TakeArray(in.coefficients()),
@@ -117,7 +124,7 @@ Result Client::Analyze(const AnalyzeRequest& request) const {
   ToProto(request.values, out.mutable_values());
   ToProto(request.outputs, out.mutable_outputs());
   v1::AnalyzeResponse in;
-  connection_->Call(Unary(&Stub::Analyze, out, in));
+  connection_->Call(Unary(*this, &Stub::Analyze, out, in));
   return {{},
           TakeArray(in.phase()),
           TakeArray(in.coefficients()),
@@ -133,7 +140,7 @@ Result Client::Stretch(const StretchRequest& request) const {
   ToProto(request.method, out.mutable_method());
   out.set_sample_bits(request.sample_bits);
   v1::StretchResponse in;
-  connection_->Call(Unary(&Stub::Stretch, out, in));
+  connection_->Call(Unary(*this, &Stub::Stretch, out, in));
   return {.audio = TakeArray(in.audio().samples()), .report = FromProto<Report>(in.report())};
 }
 
@@ -156,7 +163,7 @@ Report Client::Stream(const StreamConfig& config, const StreamIo& io) const {
 
 Capabilities Client::GetCapabilities() const {
   v1::GetCapabilitiesResponse in;
-  connection_->Call(Unary(&Stub::GetCapabilities, v1::GetCapabilitiesRequest(), in));
+  connection_->Call(Unary(*this, &Stub::GetCapabilities, v1::GetCapabilitiesRequest(), in));
   const v1::Limits& limits = in.limits();
   Capabilities result = {in.version(),
                          in.simd_target(),

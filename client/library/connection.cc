@@ -61,6 +61,11 @@ std::optional<std::string> Trailer(const grpc::ClientContext& context, const cha
   return std::string(found->second.data(), found->second.size());
 }
 
+bool Oversized(const grpc::Status& status) {
+  return status.error_code() == StatusCode::RESOURCE_EXHAUSTED &&
+         status.error_message().find("larger than max") != std::string::npos;
+}
+
 // Seconds to wait before the next attempt, if another may help.
 std::optional<double> Pause(const grpc::Status& status, const grpc::ClientContext& context,
                             int failures) {
@@ -70,11 +75,13 @@ std::optional<double> Pause(const grpc::Status& status, const grpc::ClientContex
     return std::clamp(std::strtod(pushback->c_str(), nullptr) / 1000, 0.0, 10.0) * failures *
            jitter;
   }
-  // A proxy reports a replica that died in mid-call with any of these.
+  // A proxy reports a replica that died in mid-call with one of the first three, and gRPC its own
+  // full buffers with the last.
   const StatusCode code = status.error_code();
   const bool broken = !Trailer(context, "x-request-id") &&
                       (code == StatusCode::CANCELLED || code == StatusCode::INTERNAL ||
-                       code == StatusCode::UNKNOWN);
+                       code == StatusCode::UNKNOWN ||
+                       (code == StatusCode::RESOURCE_EXHAUSTED && !Oversized(status)));
   if (code != StatusCode::UNAVAILABLE && !broken) return std::nullopt;
   return std::min(1.0, 0.01 * (1 << std::min(failures, 8))) * jitter;
 }
@@ -131,7 +138,7 @@ void Client::Connection::Throw(const grpc::Status& status, bool from_pghi) const
   const std::string& text = status.error_message();
   if (code == StatusCode::INVALID_ARGUMENT) throw Error(ErrorCode::kInvalidArgument, text);
   if (code == StatusCode::OUT_OF_RANGE) throw Error(ErrorCode::kTooLarge, text);
-  if (code == StatusCode::RESOURCE_EXHAUSTED && text.find("larger than max") != std::string::npos) {
+  if (Oversized(status)) {
     throw Error(ErrorCode::kTooLarge,
                 fmt::format("request: {}; send it in pieces through ReconstructStream", text));
   }

@@ -15,6 +15,7 @@ from .v1 import service_pb2
 T = TypeVar("T")
 
 _PREFIX = "/pghi.v1.PhaseReconstruction/"
+_SMALL_MESSAGE = 16 << 20  # Every server has room to refuse a message of this size in words.
 _CHANNEL_OPTIONS = [
     ("grpc.max_receive_message_length", -1),
     ("grpc.lb_policy_name", "round_robin"),
@@ -34,9 +35,11 @@ def _pause(error: Any, failures: int) -> float | None:
     jitter = random.uniform(1, 1.5)
     if "grpc-retry-pushback-ms" in trailers:
         return min(max(float(trailers["grpc-retry-pushback-ms"]) / 1000, 0), 10) * failures * jitter
-    # A proxy reports a replica that died in mid-call with any of these.
+    # A proxy reports a replica that died in mid-call with one of the first three, and gRPC its own
+    # full buffers with the last.
     code = error.code().name
-    broken = "x-request-id" not in trailers and code in ("CANCELLED", "INTERNAL", "UNKNOWN")
+    broken = (code in ("CANCELLED", "INTERNAL", "UNKNOWN", "RESOURCE_EXHAUSTED")
+              and "x-request-id" not in trailers and "larger than max" not in error.details())
     if code != "UNAVAILABLE" and not broken:
         return None
     return min(1.0, 0.01 * (1 << min(failures, 8))) * jitter
@@ -62,9 +65,14 @@ class Connection:
         for channel in self._channels:
             channel.close()
 
+    def limits(self) -> Any:
+        return self.unary("GetCapabilities", service_pb2.GetCapabilitiesRequest()).limits
+
     def unary(self, method: str, request: Any) -> Any:
-        if request.ByteSize() >= 2**31:
-            raise TooLargeError("the request passes 2 GiB; split it", "OUT_OF_RANGE")
+        size = request.ByteSize()
+        if size > _SMALL_MESSAGE and size > (limit := self.limits().message_bytes):
+            raise TooLargeError(f"request: {size} bytes pass the server's limit of {limit}; split it",
+                                "OUT_OF_RANGE")
         parse = getattr(service_pb2, method + "Response").FromString
         payload = request.SerializeToString()
         return self._repeat(lambda channel, timeout: channel.unary_unary(

@@ -12,6 +12,8 @@ from ._errors import InvalidArgumentError
 from .v1 import array_pb2
 
 _GROUPS = ("transform", "values", "method")
+_ELSEWHERE = {"n_fft": "fft_size", "hop_length": "hop", "win_length": "window_length",
+              "sr": "sample_rate", "n_mels": "mel_bands", "n_iter": "iterations"}  # For hints.
 ARRAYS = ("audio", "phase", "coefficients", "spectrogram")
 
 
@@ -89,7 +91,7 @@ def put_options(options: Mapping[str, Any], request: Any) -> None:
             homes.update(dict.fromkeys(part.DESCRIPTOR.fields_by_name, part))
     for name, value in options.items():
         if name not in homes:
-            close = difflib.get_close_matches(name, homes, n=1, cutoff=0.4)
+            close = difflib.get_close_matches(_ELSEWHERE.get(name, name), homes, n=1)
             hint = f"; did you mean {close[0]!r}?" if close else ""
             raise TypeError(f"{name!r} is no option of this call{hint}")
         if value is not None:

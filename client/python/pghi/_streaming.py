@@ -57,7 +57,7 @@ def run(connection: Connection, config: Any, chunks: Iterable[Any],
     config.channels = int(np.prod(leading))
     if not audio:
         config.rows = first.shape[-1 if axis == -2 else -2]
-    limits = connection.unary("GetCapabilities", service_pb2.GetCapabilitiesRequest()).limits
+    limits = connection.limits()
 
     def requests(opening: Any) -> Iterator[Any]:
         step = _chunk_length(limits, opening.report, config, audio)

@@ -1,0 +1,39 @@
+# Two components, which are also the two Debian packages: the programs, and the libraries.
+include(CMakePackageConfigHelpers)
+set(package_dir ${CMAKE_INSTALL_LIBDIR}/cmake/pghi)
+
+function(pghi_install_libraries part)
+  install(TARGETS ${ARGN} EXPORT pghi-${part} COMPONENT dev)
+  install(EXPORT pghi-${part} NAMESPACE pghi:: DESTINATION ${package_dir} COMPONENT dev)
+  install(DIRECTORY ${part}/include/ TYPE INCLUDE COMPONENT dev)
+endfunction()
+
+pghi_install_libraries(core pghi_core)
+write_basic_package_version_file(pghi-config-version.cmake COMPATIBILITY SameMajorVersion)
+install(FILES cmake/pghi-config.cmake ${PROJECT_BINARY_DIR}/pghi-config-version.cmake
+        DESTINATION ${package_dir} COMPONENT dev)
+
+if(NOT PGHI_BUILD_SERVICE)
+  return()
+endif()
+
+pghi_install_libraries(client pghi_client pghi_proto)
+install(TARGETS pghi pghi-server COMPONENT programs)
+install(DIRECTORY proto/pghi DESTINATION ${CMAKE_INSTALL_DATADIR}/pghi/proto COMPONENT programs)
+install(FILES README.md TYPE DOC COMPONENT programs)
+install(DIRECTORY docs TYPE DOC COMPONENT programs)
+install(FILES packaging/pghi-server.service DESTINATION lib/systemd/system COMPONENT programs)
+
+set(CPACK_GENERATOR DEB)
+set(CPACK_PACKAGE_CONTACT "The pghi maintainers")
+set(CPACK_STRIP_FILES ON)
+set(CPACK_DEB_COMPONENT_INSTALL ON)
+set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
+set(CPACK_DEBIAN_PACKAGE_SECTION sound)
+set(CPACK_DEBIAN_PROGRAMS_PACKAGE_NAME pghi)
+set(CPACK_DEBIAN_PROGRAMS_PACKAGE_SHLIBDEPS ON)
+set(CPACK_DEBIAN_DEV_PACKAGE_NAME libpghi-dev)
+set(CPACK_DEBIAN_DEV_PACKAGE_SECTION libdevel)
+string(JOIN ", " CPACK_DEBIAN_DEV_PACKAGE_DEPENDS pkgconf libfftw3-dev libfmt-dev libhwy-dev
+       liblbfgs-dev libsoxr-dev libtbb-dev libgrpc++-dev libprotobuf-dev protobuf-compiler-grpc)
+include(CPack)

@@ -1,0 +1,56 @@
+apiVersion: apps/v1
+kind: Deployment
+metadata:
+  name: pghi
+spec:
+  selector:
+    matchLabels:
+      app.kubernetes.io/name: pghi
+  strategy:
+    rollingUpdate:
+      maxUnavailable: 0
+  template:
+    metadata:
+      labels:
+        app.kubernetes.io/name: pghi
+      annotations:
+        prometheus.io/scrape: "true"
+        prometheus.io/port: "9090"
+    spec:
+      automountServiceAccountToken: false
+      # Service links are PGHI_* variables too.
+      enableServiceLinks: false
+      # More than the drain time and the grace period together.
+      terminationGracePeriodSeconds: 40
+      securityContext:
+        runAsNonRoot: true
+        runAsUser: 65532
+        runAsGroup: 65532
+        seccompProfile:
+          type: RuntimeDefault
+      containers:
+        - name: pghi
+          image: pghi
+          env:
+            - {name: PGHI_DRAIN_SECONDS, value: "5"}
+            - {name: PGHI_GRACE_SECONDS, value: "25"}
+          ports:
+            - {name: grpc, containerPort: 50051}
+            - {name: http, containerPort: 9090}
+          # The server takes its workers and its memory budget from these limits.
+          resources:
+            requests: {cpu: "2", memory: 2Gi}
+            limits: {cpu: "2", memory: 2Gi}
+          # HTTP, because Kubernetes' gRPC probes cannot speak TLS.
+          readinessProbe:
+            httpGet: {path: /readyz, port: http}
+            periodSeconds: 2
+          livenessProbe:
+            httpGet: {path: /healthz, port: http}
+            periodSeconds: 10
+            timeoutSeconds: 3
+          securityContext:
+            allowPrivilegeEscalation: false
+            readOnlyRootFilesystem: true
+            capabilities:
+              drop: [ALL]

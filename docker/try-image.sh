@@ -1,0 +1,49 @@
+#!/usr/bin/env bash
+# Builds the image, and has the server in it rebuild a recording: try-image.sh RECORDING
+# Without a Docker engine it uses buildah, as root. BASE_IMAGE chooses the base.
+set -euo pipefail
+cd "$(dirname "$0")/.."
+port=${PGHI_IMAGE_PORT:-50151}
+http_port=$((port + 1))
+
+start_with_docker() {
+  docker build -f docker/Dockerfile --build-arg BASE_IMAGE="${BASE_IMAGE:-debian:12-slim}" -t pghi .
+  container=$(docker run -d --read-only --cap-drop ALL -p "127.0.0.1:$port:50051" pghi)
+  trap 'docker stop "$container" && docker logs "$container" && docker rm "$container"' EXIT
+}
+
+# A base from this machine's own package sources, so that no registry is needed.
+bootstrap_base() {
+  local base
+  shopt -s nullglob
+  mmdebstrap --quiet --variant=apt --aptopt=<(apt-config dump | grep '^Acquire::http' || true) \
+    bookworm build/base.tar /etc/apt/sources.lis[t] /etc/apt/sources.list.d/debian.source[s]
+  base=$(buildah from scratch)
+  buildah add --quiet "$base" build/base.tar /
+  buildah config --env PATH=/usr/sbin:/usr/bin:/sbin:/bin "$base"
+  buildah commit --quiet --rm "$base" "$1"
+}
+
+start_with_buildah() {
+  export BUILDAH_ISOLATION=chroot STORAGE_DRIVER=vfs
+  local base=${BASE_IMAGE:-localhost/pghi-base} root
+  [[ -n ${BASE_IMAGE:-} ]] || buildah inspect --type image "$base" >/dev/null 2>&1 || bootstrap_base "$base"
+  buildah bud --format docker -f docker/Dockerfile --build-arg BASE_IMAGE="$base" -t pghi .
+  container=$(buildah from localhost/pghi)
+  root=$(buildah mount "$container")
+  # `buildah run` has no read-only root, so the image's files are mounted so and entered directly.
+  # shellcheck disable=SC2016  # The inner shell expands them.
+  unshare --mount sh -c 'mount --bind -o ro "$1" "$1" && mount -t proc proc "$1/proc" &&
+      mount --rbind /dev "$1/dev" && root=$1 && shift && exec chroot "$@"' - "$root" \
+    --userspec="$(buildah inspect --format '{{.OCIv1.Config.User}}' "$container")" "$root" \
+    pghi-server --listen "127.0.0.1:$port" --http-listen "127.0.0.1:$http_port" &
+  server=$!
+  trap 'kill "$server" && wait "$server"; buildah rm "$container" >/dev/null' EXIT
+}
+
+if docker info >/dev/null 2>&1; then start_with_docker; else start_with_buildah; fi
+for _ in {1..100}; do
+  build/bin/pghi health --server "127.0.0.1:$port" 2>/dev/null && break
+  sleep 0.1
+done
+build/bin/pghi roundtrip "$1" -o build/from-image.wav --server "127.0.0.1:$port"

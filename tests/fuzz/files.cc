@@ -1,0 +1,40 @@
+#include <sys/mman.h>
+
+#include "client/formats/npy.h"
+#include "client/formats/parameters.h"
+#include "client/formats/table.h"
+#include "core/input/array_reader.h"
+#include "tests/fuzz/targets.h"
+
+namespace pghi::test {
+namespace {
+
+StoredArray Open(std::string_view bytes) {
+  Warnings notes;
+  if (!bytes.starts_with(kNpyMagic)) return ParseTable(bytes, "input", notes);
+  const int descriptor = memfd_create("input", 0);
+  WriteFully(descriptor, std::as_bytes(std::span(bytes)));
+  return OpenNpy(std::make_shared<InputFile>(descriptor, "input"));
+}
+
+}  // namespace
+
+void FuzzFiles(std::string_view bytes) try {
+  if (bytes.starts_with('{')) {
+    TransformOptions transform = {.window = Window::kHann};
+    ValueOptions values = {.scale = Scale::kDb};
+    return ApplyParameters(std::string(bytes), "input", transform, values);
+  }
+  StoredArray array = Open(bytes);
+  const std::vector<int64_t> shape = array.header().shape;
+  for (size_t axis = 0; axis < shape.size(); ++axis) {
+    const ArrayView view = array.Slice(axis, shape[axis] / 2, (shape[axis] + 1) / 2);
+    const auto reader = ArrayReader::Spectral(view, "input", Layout::kBinsFrames);
+    std::vector<float> out(2 * reader.frames() * reader.rows());
+    reader.Read(reader.channels() - 1, 0, reader.frames(), out.data(), 2 * reader.rows(),
+                reader.rows());
+  }
+} catch (const Error&) {
+}
+
+}  // namespace pghi::test

@@ -1,0 +1,13 @@
+// What libFuzzer drives. Each may refuse its input with pghi::Error, but must not crash, hang,
+// throw anything else or return a value that is not finite. The tests replay tests/fuzz/inputs.
+
+#pragma once
+
+#include <string_view>
+
+namespace pghi::test {
+
+void FuzzFiles(std::string_view bytes);
+void FuzzRequests(std::string_view bytes);
+
+}  // namespace pghi::test

@@ -1,0 +1,162 @@
+"""Real programs and real recordings, for the end-to-end tests and the benchmarks."""
+import json
+import os
+import signal
+import socket
+import subprocess
+import tempfile
+import time
+import urllib.request
+from pathlib import Path
+
+import grpc
+import numpy as np
+import scipy.fft
+import soundfile
+
+from pghi.v1 import service_pb2
+
+ROOT = Path(__file__).resolve().parents[2]
+BUILD = Path(os.environ.get("PGHI_BUILD", ROOT / "build"))
+PGHI = BUILD / "bin/pghi"
+SERVER = BUILD / "bin/pghi-server"
+SPEECH = Path("/usr/share/pocketsphinx/test/data/librivox/"
+              "sense_and_sensibility_01_austen_64kb-0880.wav")
+MUSIC = Path("/usr/share/sonic-pi/samples/loop_garzul.flac")
+SERVICE = "/pghi.v1.PhaseReconstruction/"
+ENVIRONMENT = {name: value for name, value in os.environ.items()
+               if not name.startswith("PGHI_") or name == "PGHI_SIMD"}
+
+
+def recording(path=SPEECH, length=None):
+    """The first channel, repeated or cut to `length` samples."""
+    samples = soundfile.read(path, dtype="float32", always_2d=True)[0][:, 0]
+    return samples if length is None else np.resize(samples, length)
+
+
+def stft(signal, size=512, hop=128):
+    """librosa's, as bins by frames."""
+    frames = np.lib.stride_tricks.sliding_window_view(np.pad(signal, size // 2), size)[::hop]
+    return scipy.fft.rfft(frames * np.hanning(size + 1)[:-1].astype(signal.dtype)).T
+
+
+def error_db(reference, other):
+    assert np.shape(reference) == np.shape(other)
+    return 20 * np.log10(max(np.linalg.norm(reference - other) / np.linalg.norm(reference), 1e-15))
+
+
+def level_db(reference, other):
+    return 20 * np.log10(np.linalg.norm(other) / np.linalg.norm(reference))
+
+
+def words(*arguments):
+    """Splits strings at blanks, and leaves paths and numbers whole."""
+    return [word for argument in arguments
+            for word in (argument.split() if isinstance(argument, str) else [str(argument)])]
+
+
+def run(*arguments, status=0, stdin=None, env=None):
+    """Runs the command. Standard error comes back as text, and standard output as bytes."""
+    done = subprocess.run([PGHI, *words(*arguments)], input=stdin, capture_output=True, timeout=300,
+                          env={**ENVIRONMENT, **(env or {})})
+    done.stderr = done.stderr.decode(errors="replace")
+    assert done.returncode == status, done.stderr
+    return done
+
+
+def report(*arguments, **options):
+    return json.loads(run(*arguments, "--json", **options).stdout)
+
+
+def refusal(*arguments, **options):
+    return run(*arguments, status=2, **options).stderr
+
+
+def eventually(condition, seconds=30):
+    """Waits for something that must happen. The bound only ends a test that has failed."""
+    deadline = time.monotonic() + seconds
+    while not (result := condition()):
+        assert time.monotonic() < deadline, "it never happened"
+        time.sleep(0.005)
+    return result
+
+
+def free_port():
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
+
+
+def http_get(url):
+    with urllib.request.build_opener(urllib.request.ProxyHandler({})).open(url, timeout=30) as reply:
+        return reply.read().decode()
+
+
+class Server:
+    """A pghi-server on loopback. Leaving the `with` stops it, and checks that it exits with 0."""
+
+    def __init__(self, *flags, program=SERVER, env=None):
+        self._log = tempfile.NamedTemporaryFile()
+        defaults = {"PGHI_LISTEN": "127.0.0.1:0", "PGHI_HTTP_LISTEN": "127.0.0.1:0",
+                    "PGHI_LOG_FORMAT": "json"}
+        self.process = subprocess.Popen([program, *words(*flags)], stderr=self._log,
+                                        env={**ENVIRONMENT, **defaults, **(env or {})})
+        eventually(lambda: self.process.poll() is not None or self.events("listening"))
+        assert self.events("listening"), self.log()
+        self.address = self.events("listening")[0]["address"]
+        self.http_address = self.events("listening")[0]["http_address"]
+        self.channel = grpc.insecure_channel(self.address, [
+            ("grpc.max_receive_message_length", -1), ("grpc.enable_http_proxy", 0),
+            ("grpc.enable_retries", 0)])
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *failure):
+        self.channel.close()
+        self.process.terminate()
+        try:
+            assert self.process.wait(60) in (0, -signal.SIGKILL), self.log()[-3000:]
+        finally:
+            self.process.kill()
+
+    def log(self):
+        return Path(self._log.name).read_text()
+
+    def events(self, name):
+        lines = [json.loads(line) for line in self.log().split("\n")[:-1] if line.startswith("{")]
+        return [line for line in lines if line["event"] == name]
+
+    def method(self, name, channel=None):
+        """The bare RPC, without the package's retries."""
+        channel = channel or self.channel
+        kind = channel.stream_stream if name == "ReconstructStream" else channel.unary_unary
+        return kind(SERVICE + name, lambda message: message.SerializeToString(),
+                    getattr(service_pb2, name + "Response").FromString)
+
+    def metric(self, name):
+        lines = http_get(f"http://{self.http_address}/metrics").splitlines()
+        return sum(float(line.split()[-1]) for line in lines if line.startswith(name))
+
+    def memory_mb(self, field="VmHWM"):
+        """Peak resident memory, or with "VmRSS" the present one."""
+        status = Path(f"/proc/{self.process.pid}/status").read_text()
+        return int(status.split(field + ":")[1].split()[0]) * 1024 / 1e6
+
+
+def array_message(array):
+    return {"shape": array.shape, "data": np.ascontiguousarray(array, "<f4").tobytes()}
+
+
+def inversion(magnitudes, hop=128, **fields):
+    return service_pb2.ReconstructRequest(
+        spectrogram=array_message(magnitudes), transform={"hop": hop}, **fields)
+
+
+def failure(call):
+    """The grpc.RpcError that a call must raise."""
+    try:
+        call()
+    except grpc.RpcError as error:
+        return error
+    raise AssertionError("the call succeeded")
