@@ -29,6 +29,7 @@ void FindLevels(Problem& problem) {
   Index frames_at_lowest = 0;
   problem.peak = 0;
   for (Index frame = 0; frame < problem.frames(); ++frame) {
+    if (frame % 1024 == 0) problem.context().Poll();
     const Range range = Row().range(problem.magnitudes[frame], problem.system().bins);
     problem.peak = std::max(problem.peak, range.high);
     if (range.low < lowest) frames_at_lowest = 0;

@@ -5,6 +5,7 @@
 #include "client/command/commands.h"
 #include "client/formats/json.h"
 #include "client/formats/output_file.h"
+#include "core/base/buffer.h"
 #include "core/simd/targets.h"
 
 namespace pghi {
@@ -47,6 +48,7 @@ int Run(const Arguments& arguments) {
 }  // namespace pghi
 
 int main(int argc, char** argv) {
+  pghi::KeepFreedMemory();
   try {
     int status = 0;
     const auto arguments = pghi::ParseArguments(argc, argv, status);

@@ -47,10 +47,6 @@ grpc::ChannelArguments Arguments(const ClientOptions& options) {
   arguments.SetInt(GRPC_ARG_INITIAL_RECONNECT_BACKOFF_MS, 100);
   arguments.SetInt(GRPC_ARG_MAX_RECONNECT_BACKOFF_MS, 2000);
   arguments.SetInt(GRPC_ARG_KEEPALIVE_TIME_MS, 60'000);
-  // A fixed window, so that a slow reader holds back the server instead of buffering.
-  arguments.SetInt(GRPC_ARG_HTTP2_BDP_PROBE, 0);
-  arguments.SetInt(GRPC_ARG_HTTP2_STREAM_LOOKAHEAD_BYTES, 2 << 20);
-  arguments.SetInt(GRPC_ARG_HTTP2_MAX_FRAME_SIZE, 1 << 20);
   if (!options.tls_server_name.empty()) arguments.SetSslTargetNameOverride(options.tls_server_name);
   return arguments;
 }
@@ -129,7 +125,10 @@ void Client::Connection::Call(const Attempt& attempt, const bool& committed) {
     if (!pause || committed || failures >= options_.attempts || after(*pause) >= deadline) {
       Throw(status, Trailer(context, "x-request-id").has_value());
     }
-    std::this_thread::sleep_until(after(*pause));
+    // A channel reconnects promptly only while someone waits on it.
+    const auto resume = after(*pause);
+    channels_[(first + failures + 1) % channels_.size()]->WaitForConnected(resume);
+    std::this_thread::sleep_until(resume);
   }
 }
 

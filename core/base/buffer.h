@@ -15,8 +15,12 @@ inline constexpr Index kLanes = 16;
 // Floats from one row to the next. At least one cell of padding separates the rows.
 constexpr Index StrideFor(Index columns) { return RoundUp(columns + 1, kLanes); }
 
-// Aligned for any vector, and on huge pages if large. Free it with std::free.
-void* AllocateAligned(size_t bytes);
+// As malloc, but on huge pages if it is large.
+void* AllocateLarge(size_t bytes);
+
+// For a program's main: makes malloc use one heap, so that any stage or call can reuse the warm
+// memory of another. With a heap for each thread, a server grows to several times what it needs.
+void KeepFreedMemory();
 
 // Aligned, uninitialised storage that only ever grows, so that reusing it allocates nothing.
 template <typename T>
@@ -28,8 +32,13 @@ class Buffer {
   // Growing loses the contents.
   void Resize(Index size) {
     if (size > capacity_) {
-      data_.reset();
-      data_.reset(static_cast<T*>(AllocateAligned(size * sizeof(T))));
+      // Not aligned_alloc: glibc cannot reuse such a block for another of the same size.
+      constexpr size_t kAlignment = kLanes * sizeof(float);
+      size_t room = size * sizeof(T) + kAlignment;
+      block_.reset();
+      block_.reset(AllocateLarge(room));
+      void* start = block_.get();
+      data_ = static_cast<T*>(std::align(kAlignment, size * sizeof(T), start, room));
       capacity_ = size;
     }
     size_ = size;
@@ -51,16 +60,17 @@ class Buffer {
   }
 
   Index size() const { return size_; }
-  T* data() { return data_.get(); }
-  const T* data() const { return data_.get(); }
+  T* data() { return data_; }
+  const T* data() const { return data_; }
   T& operator[](Index i) { return data()[i]; }
   const T& operator[](Index i) const { return data()[i]; }
 
  private:
   struct Free {
-    void operator()(T* data) const { std::free(data); }
+    void operator()(void* block) const { std::free(block); }
   };
-  std::unique_ptr<T, Free> data_;
+  std::unique_ptr<void, Free> block_;
+  T* data_ = nullptr;
   Index size_ = 0;
   Index capacity_ = 0;
 };

@@ -8,6 +8,7 @@
 
 #pragma once
 
+#include <functional>
 #include <memory>
 #include <span>
 
@@ -23,6 +24,9 @@ class Job {
   virtual ~Job() = default;
   virtual Cost cost() const = 0;
   virtual Result Run(const Control& control) = 0;
+
+  // Run calls this once it has no more use for the spectrogram's bytes, so that they can be freed.
+  std::function<void()> on_spectrogram_read = [] {};
 };
 
 std::unique_ptr<Job> PlanReconstruct(const ReconstructRequest& request, const Limits& limits);

@@ -37,12 +37,13 @@ class Reconstruction {
         quantizer_(plan.sample_bits),
         scratch_(context_.workers(), system_.bins) {}
 
-  Result Run() {
+  Result Run(const std::function<void()>& on_spectrogram_read) {
     const Index channels = plan_.input.channels();
     result_.report = plan_.setup.MakeReport();
     // All values are checked before any work is done.
     std::vector<Plane> targets(channels);
     if (!plan_.from_audio) ReadSpectrogram(targets);
+    if (!plan_.from_audio && !plan_.input.complex()) on_spectrogram_read();
     ShapeSpectralOutputs(plan_.setup, plan_.outputs, plan_.input.channel_shape(), frames_, result_);
     for (Index channel = 0; channel < channels; ++channel) {
       context_.SetStage(static_cast<double>(channel) / static_cast<double>(channels),
@@ -259,7 +260,7 @@ class ReconstructJob final : public Job {
   Result Run(const Control& control) override {
     const FlushDenormals flush;
     Stopwatch watch;
-    Result result = Reconstruction(plan_, control).Run();
+    Result result = Reconstruction(plan_, control).Run(on_spectrogram_read);
     result.report.seconds.total = watch.Lap();
     return result;
   }

@@ -114,33 +114,36 @@ Index FindSaddles(const Tile& view, Index row, Index spacing, uint32_t* fields, 
   const Tile tile = view;
   const Ints slots = SplatIndex(tile.slots);
   size_t count = 0;
-  // An edge runs `along` from cell i, between two squares that lie `across` on either side. The
-  // weakest edge of a square is in no maximum spanning tree, which leaves about one edge in ten.
-  const auto visit = [&](Index i, Index along, Index across, const uint32_t* steps) HWY_ATTR {
-    const Floats near = Get(tile.level + i);
-    const Floats far = Get(tile.level + i + along);
-    const Floats strength = Strength(near, far);
-    const auto detour = [&](Index side) HWY_ATTR {
-      const Floats beside_near = Get(tile.level + i + side);
-      const Floats beside_far = Get(tile.level + i + along + side);
-      return hn::Min(hn::Min(Strength(near, beside_near), Strength(far, beside_far)),
-                     Strength(beside_near, beside_far));
-    };
-    const Floats rival = hn::Max(hn::Max(detour(-across), detour(across)), hn::Zero(kF));
+  const auto list = [&](Index i, Index along, const uint32_t* steps, Floats strength,
+                        Floats rival) HWY_ATTR {
     const Ints from = Get(tile.parent + i) - slots;
     const Ints to = Get(tile.parent + i + along) - slots;
-    const auto keep =
-        hn::AndNot(hn::RebindMask(kU, from == to), hn::RebindMask(kU, strength >= rival));
+    const auto strong = strength >= hn::Max(rival, hn::Zero(kF));
+    const auto keep = hn::AndNot(hn::RebindMask(kU, from == to), hn::RebindMask(kU, strong));
     const Turns step = Get(tile.offset + i) + Get(steps + i) - Get(tile.offset + i + along);
     uint32_t* const out = fields + count;
-    hn::CompressStore(hn::BitCast(kU, from), keep, kU, out);
-    hn::CompressStore(hn::BitCast(kU, to), keep, kU, out + spacing);
-    hn::CompressStore(step, keep, kU, out + 2 * spacing);
-    count += hn::CompressStore(hn::BitCast(kU, strength), keep, kU, out + 3 * spacing);
+    Put(hn::Compress(hn::BitCast(kU, from), keep), out);
+    Put(hn::Compress(hn::BitCast(kU, to), keep), out + spacing);
+    Put(hn::Compress(step, keep), out + 2 * spacing);
+    Put(hn::Compress(hn::BitCast(kU, strength), keep), out + 3 * spacing);
+    count += hn::CountTrue(kU, keep);
   };
+  // An edge lies between two squares, and its rival is the better of the ways around them. The
+  // weakest edge of a square is in no maximum spanning tree, which leaves about one edge in ten.
   for (Index i = row * tile.stride; i < (row + 1) * tile.stride; i += Width()) {
-    visit(i, 1, tile.stride, tile.frequency_step);
-    visit(i, tile.stride, 1, tile.time_step);
+    const auto level = [&](Index frames, Index bins)
+                           HWY_ATTR { return Get(tile.level + i + frames * tile.stride + bins); };
+    const auto upward = [&](Index n, Index k)
+                            HWY_ATTR { return Strength(level(n, k), level(n, k + 1)); };
+    const auto onward = [&](Index n, Index k)
+                            HWY_ATTR { return Strength(level(n, k), level(n + 1, k)); };
+    const Floats up = upward(0, 0);
+    const Floats on = onward(0, 0);
+    const Floats far_corner = hn::Min(upward(1, 0), onward(0, 1));
+    const Floats before = hn::Min(hn::Min(onward(-1, 0), onward(-1, 1)), upward(-1, 0));
+    const Floats below = hn::Min(hn::Min(upward(0, -1), upward(1, -1)), onward(0, -1));
+    list(i, 1, tile.frequency_step, up, hn::Max(before, hn::Min(on, far_corner)));
+    list(i, tile.stride, tile.time_step, on, hn::Max(below, hn::Min(up, far_corner)));
   }
   for (Index i = 0; i < static_cast<Index>(count); i += Width()) {
     const uint32_t* const field = fields + i;

@@ -7,10 +7,8 @@ namespace pghi {
 
 namespace {
 
-// Without a branch: a saddle within one group offers nothing.
 inline void Offer(const Saddle& saddle, size_t index, uint64_t* best) {
-  const uint64_t key =
-      (uint64_t{saddle.strength} << 32 | index) & -uint64_t{saddle.from != saddle.to};
+  const uint64_t key = uint64_t{saddle.strength} << 32 | index;
   best[saddle.from] = std::max(best[saddle.from], key);
   best[saddle.to] = std::max(best[saddle.to], key);
 }
@@ -63,7 +61,10 @@ std::span<const uint32_t> BasinMerger::Merge(Index basins, std::span<Saddle> sad
   best_.Grow(basins);
   best_.Zero(nodes);
   uint64_t* const best = best_.data();
-  for (size_t i = 0; i < saddles.size(); ++i) Offer(saddles[i], i, best);
+  for (size_t i = 0; i < saddles.size(); ++i) {
+    // One that crosses a tile's edge may lead from the ground to the ground.
+    if (saddles[i].from != saddles[i].to) Offer(saddles[i], i, best);
+  }
   for (; !saddles.empty(); ++rounds) {
     context.Poll();
     starts[rounds + 1] = starts[rounds] + nodes;

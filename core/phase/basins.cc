@@ -15,7 +15,7 @@ BasinFinder::BasinFinder(const Problem& problem)
       row_(4 * FieldSpacing(problem.system().stride)) {}
 
 void BasinFinder::Restart(Index cells) {
-  saddles_.Resize(cells / 2);
+  saddles_.Resize(cells / kCellsPerSaddle + row_.size());
   saddles_.Resize(0);
 }
 

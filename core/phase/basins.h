@@ -25,6 +25,9 @@ struct Saddle {
   uint32_t strength;
 };
 
+// Noise has the most saddles, and not quite this many.
+inline constexpr Index kCellsPerSaddle = 4;
+
 // The basins of some frames in a row, numbered from 1, and where their saddles are kept.
 struct TileBasins {
   int32_t count = 0;
@@ -42,7 +45,7 @@ class BasinFinder {
   TileBasins Find(const Problem& problem, Index first, Index rows, Coefficients& cells);
 
   // A saddle that leads to bin k of the frame after the tile has to = ~k, and a step to that cell.
-  std::span<const Saddle> saddles(const TileBasins& tile) const {
+  std::span<Saddle> saddles(const TileBasins& tile) {
     return {saddles_.data() + tile.first_saddle, static_cast<size_t>(tile.saddle_count)};
   }
   // Forgets the saddles so far, and makes room for those of about this many cells.

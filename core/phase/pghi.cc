@@ -35,9 +35,8 @@ class Pghi final : public Solver {
       tiles_[tile] = {workers_[worker].finder.Find(problem, tile * rows_, Rows(tile, cells), cells),
                       worker};
     });
-    const Index basins = JoinTiles(cells, context);
-    const auto phases =
-        merger_.Merge(basins, {saddles_.data(), saddles_.data() + saddles_.size()}, context);
+    const auto [basins, saddles] = JoinTiles(cells, context);
+    const auto phases = merger_.Merge(basins, saddles, context);
     const uint32_t turn = problem.known_frames > 0 ? 0 : GlobalTurn(problem, cells, phases);
     context.ParallelFor(tile_count_, [&](Index tile, int worker) {
       Finish(problem, tile, phases, turn, workers_[worker], cells);
@@ -75,28 +74,29 @@ class Pghi final : public Solver {
             std::bit_cast<uint32_t>(cells[frame][cells.stride() + bin])};
   }
 
-  // Numbers the basins of all tiles through, and collects their saddles. Returns the basin count.
-  Index JoinTiles(const Coefficients& cells, Context& context) {
+  // Numbers the basins of all tiles through. Returns their count, and all saddles in tile order.
+  std::pair<Index, std::span<Saddle>> JoinTiles(const Coefficients& cells, Context& context) {
     int32_t basins = 0;
     Index saddles = 0;
     for (Tile& tile : std::span(tiles_).first(tile_count_)) {
       tile.basins_before = std::exchange(basins, basins + tile.found.count);
       tile.saddles_before = std::exchange(saddles, saddles + tile.found.saddle_count);
     }
-    saddles_.Resize(
-        std::max(saddles, cells.frames() * cells.stride() / 2));  // So that it need not grow.
-    saddles_.Resize(saddles);
+    // A single worker has them in that order already.
+    if (workers_.size() > 1) saddles_.Grow(saddles);
+    Saddle* const all =
+        workers_.size() > 1 ? saddles_.data() : workers_[0].finder.saddles({}).data();
     context.ParallelFor(tile_count_, [&](Index index, int /*worker*/) {
       const Tile& tile = tiles_[index];
       const Index next_frame = (index + 1) % tile_count_ * rows_;
-      Saddle* out = saddles_.data() + tile.saddles_before;
-      for (const Saddle& saddle : workers_[tile.worker].finder.saddles(tile.found)) {
+      Saddle* out = all + tile.saddles_before;
+      for (const Saddle saddle : workers_[tile.worker].finder.saddles(tile.found)) {
         const Cell to =
             saddle.to < 0 ? CellAt(cells, next_frame, ~saddle.to) : Cell{tile.Global(saddle.to), 0};
         *out++ = {tile.Global(saddle.from), to.basin, saddle.step - to.offset, saddle.strength};
       }
     });
-    return basins + 1;
+    return {basins + 1, {all, all + saddles}};
   }
 
   // The gradient fixes the phase up to a constant. A real signal's lowest bin is real, so this

@@ -10,6 +10,7 @@
 #define PGHI_VECTORS_INL_H
 #endif
 
+#include <hwy/cache_control.h>
 #include <hwy/contrib/math/math-inl.h>
 #include <hwy/highway.h>
 

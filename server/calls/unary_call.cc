@@ -13,7 +13,7 @@ void PutIfPresent(const Array& array, FunctionRef<v1::Array*()> field) {
   if (!array.shape.empty()) PutArray(array.view(), field());
 }
 
-UnaryCall::UnaryCall(const v1::ReconstructRequest& request, const Limits& limits) {
+UnaryCall::UnaryCall(v1::ReconstructRequest& request, const Limits& limits) {
   ReconstructRequest& out = reconstruct_;
   out.transform = FromProto<TransformOptions>(request.transform());
   out.values = FromProto<ValueOptions>(request.values());
@@ -27,6 +27,9 @@ UnaryCall::UnaryCall(const v1::ReconstructRequest& request, const Limits& limits
     out.initial_phase = ViewOf(request.initial_phase(), "initial_phase");
   out.sample_bits = ChooseEncoding(request.encoding(), request.sample_bits(), out.transform);
   job_ = PlanReconstruct(out, limits);
+  job_->on_spectrogram_read = [&request] {
+    std::string().swap(*request.mutable_spectrogram()->mutable_data());
+  };
 }
 
 UnaryCall::UnaryCall(const v1::AnalyzeRequest& request, const Limits& limits) {

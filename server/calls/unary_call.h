@@ -14,7 +14,8 @@ namespace pghi {
 // the request, which must outlive it; nothing large is touched before Run.
 class UnaryCall {
  public:
-  UnaryCall(const v1::ReconstructRequest& request, const Limits& limits);
+  // Frees the spectrogram's bytes as soon as it has read them.
+  UnaryCall(v1::ReconstructRequest& request, const Limits& limits);
   UnaryCall(const v1::AnalyzeRequest& request, const Limits& limits);
   UnaryCall(const v1::StretchRequest& request, const Limits& limits);
 

@@ -7,7 +7,7 @@ import numpy as np
 import corpus
 import pghi
 from corpus import mean_db, timed, torch_magnitudes
-from harness import MUSIC, Server, error_db, inversion, recording
+from harness import MUSIC, SERVICE, Server, error_db, inversion, recording
 
 
 def invert(client, magnitudes):
@@ -45,7 +45,7 @@ def overhead(client):
 
 
 def scaling():
-    long, short = music(60), inversion(music(2), 512)
+    long, short = music(60), inversion(music(2), 512).SerializeToString()
     with Server("--workers 1") as one, Server("--workers 2") as two:
         def one_long(server):
             with pghi.Client(server.address) as client:
@@ -53,8 +53,9 @@ def scaling():
             return whole, result.report["seconds"]["total"]
 
         def many_short(server):
+            call = server.channel.unary_unary(SERVICE + "Reconstruct")
             with ThreadPoolExecutor(4) as pool:
-                return timed(lambda: list(pool.map(server.method("Reconstruct"), [short] * 100)))[1]
+                return timed(lambda: list(pool.map(call, [short] * 100)))[1]
 
         whole, core = np.median([np.divide(one_long(one), one_long(two)) for _ in range(9)], axis=0)
         print(f"one long call on two threads: {whole:.2f} times as fast; in the core {core:.2f}")

@@ -164,6 +164,7 @@ void Register(const std::string& signal, Scene& scene, bool whole_calls_only = f
 
 int main(int argc, char** argv) try {
   using namespace pghi::test;  // NOLINT(google-build-using-namespace)
+  pghi::KeepFreedMemory();
   benchmark::Initialize(&argc, argv);
   if (const char* target = std::getenv("PGHI_SIMD")) pghi::UseSimdTarget(target);
   benchmark::AddCustomContext("simd", pghi::SimdTarget());

@@ -3,6 +3,7 @@ import re
 import subprocess
 import time
 import urllib.error
+from concurrent.futures import ThreadPoolExecutor
 
 import grpc
 import numpy as np
@@ -11,8 +12,8 @@ import yaml
 
 import pghi
 from cluster import survive_failover
-from harness import (ENVIRONMENT, ROOT, SERVER, SPEECH, Server, eventually, failure, http_get,
-                     inversion, run, words)
+from harness import (ENVIRONMENT, ROOT, SERVER, SPEECH, Server, eventually, failure, free_port,
+                     http_get, inversion, run, words)
 from pghi.v1 import service_pb2 as pb
 
 CODE = grpc.StatusCode
@@ -150,6 +151,17 @@ def test_a_client_spreads_calls_and_passes_over_a_dead_replica(magnitudes):
         for _ in range(3):
             assert np.array_equal(client.invert(magnitudes, hop=128), answers[0])
             run(f"invert m.npy -o out.npy --hop 128 --server {one.address},{two.address}")
+
+
+def test_the_clients_find_a_server_that_starts_late(magnitudes):
+    address = f"127.0.0.1:{free_port()}"
+    with ThreadPoolExecutor() as pool, pghi.Client(address, attempts=30) as client:
+        calls = [pool.submit(client.invert, magnitudes, hop=128),
+                 pool.submit(run, "info --server", address)]
+        time.sleep(0.15)
+        with Server("--listen", address) as server:
+            assert calls[0].result().size and calls[1].result().stdout
+            assert len(server.events("call")) == 2
 
 
 def test_no_call_fails_behind_haproxy_while_replicas_die():

@@ -135,7 +135,7 @@ void Admit(const Cost& cost) {
 }
 
 template <typename Response, typename Request>
-void Run(const Request& request) {
+void Run(Request request) {
   UnaryCall call(request, kLimits);
   Admit(call.cost());
   Response response;
@@ -205,7 +205,7 @@ void FuzzRequests(std::string_view bytes) try {
   if (builder.Byte() > 200) builder.Values({channels, bins, count}, *request.mutable_known_mask());
   if (builder.Byte() > 200)
     builder.Values({channels, bins, count}, *request.mutable_initial_phase());
-  Run<v1::ReconstructResponse>(request);
+  Run<v1::ReconstructResponse>(std::move(request));
 } catch (const Error&) {
 }
 

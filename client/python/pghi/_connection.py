@@ -24,8 +24,6 @@ _CHANNEL_OPTIONS = [
     ("grpc.initial_reconnect_backoff_ms", 100),
     ("grpc.max_reconnect_backoff_ms", 2000),
     ("grpc.keepalive_time_ms", 60_000),
-    ("grpc.http2.bdp_probe", 0),  # A fixed window: a slow reader holds back the server.
-    ("grpc.http2.lookahead_bytes", 2 << 20),
 ]
 
 
@@ -43,6 +41,13 @@ def _pause(error: Any, failures: int) -> float | None:
     if code != "UNAVAILABLE" and not broken:
         return None
     return min(1.0, 0.01 * (1 << min(failures, 8))) * jitter
+
+
+def _rest(channel: Any, seconds: float) -> None:
+    """A channel reconnects promptly only while someone waits on it."""
+    ready = grpc.channel_ready_future(channel)
+    time.sleep(seconds)
+    ready.cancel()
 
 
 class Connection:
@@ -129,4 +134,4 @@ class Connection:
                 if (pause is None or failures >= self._attempts
                         or time.monotonic() + pause >= deadline):
                     raise translate(error, self._server) from None
-                time.sleep(pause)
+                _rest(self._channels[(first + failures) % len(self._channels)], pause)
