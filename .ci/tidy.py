@@ -36,7 +36,7 @@ def check(name: str) -> bool:
         return True
     # One of Highway's targets shows all that there is to see.
     run = subprocess.run(["clang-tidy", "--quiet", "-p", "build", name,
-                          "--extra-arg=-DHWY_COMPILE_ONLY_STATIC", "--extra-arg=-Wno-unknown-pragmas"],
+                          "--extra-arg=-DHWY_COMPILE_ONLY_STATIC"],
                          cwd=ROOT, capture_output=True, text=True)
     if run.returncode:
         print(run.stdout or run.stderr, flush=True)

@@ -73,7 +73,7 @@ std::string_view InputFile::Head(size_t count) {
     head_.resize(count);
     head_.resize(held + ReadSome(static_cast<int64_t>(held), head_.data() + held, count - held));
   }
-  return std::string_view(head_).substr(0, count);
+  return {head_.data(), std::min(count, head_.size())};
 }
 
 void InputFile::Read(int64_t offset, std::span<std::byte> out) {

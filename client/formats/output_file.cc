@@ -65,10 +65,13 @@ OutputFile::OutputFile(const std::string& path) : path_(path) {
   if (fs::exists(status)) path_ = fs::canonical(path);  // A link stays a link.
   temporary_path_ =
       fs::path(path_).replace_filename(fmt::format(".pghi-{:08x}.part", std::random_device{}()));
-  descriptor_ = open(temporary_path_.c_str(), O_RDWR | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
-  if (descriptor_ < 0) CannotWrite(path);
-  if (fs::exists(status)) fs::permissions(temporary_path_, status.permissions(), ignored);
   Replace(nullptr, temporary_path_.c_str());
+  descriptor_ = open(temporary_path_.c_str(), O_RDWR | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
+  if (descriptor_ < 0) {
+    Replace(temporary_path_.c_str(), nullptr);
+    CannotWrite(path);
+  }
+  if (fs::exists(status)) fs::permissions(temporary_path_, status.permissions(), ignored);
 }
 
 OutputFile::~OutputFile() {

@@ -6,6 +6,7 @@
 
 #include <algorithm>
 #include <atomic>
+#include <future>
 #include <mutex>
 #include <optional>
 
@@ -52,8 +53,16 @@ void Context::ParallelFor(Index count, FunctionRef<void(Index, int)> task) {
     }
   };
   if (workers_ == 1 || count <= 1) return work(0);
+#ifdef __SANITIZE_THREAD__
+  // ThreadSanitizer cannot see how the system's oneTBB hands over work, so it gets plain threads.
+  std::vector<std::future<void>> threads;
+  for (int worker = 0; worker < workers_; ++worker)
+    threads.push_back(std::async(std::launch::async, work, worker));
+  for (auto& thread : threads) thread.get();
+#else
   if (!state_->arena) state_->arena.emplace(workers_);
   state_->arena->execute([&] { tbb::parallel_for(0, workers_, work); });
+#endif
 }
 
 void Context::ForEachRow(Index frames, Index columns, FunctionRef<void(Index, int)> task) {

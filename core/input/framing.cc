@@ -41,7 +41,7 @@ std::vector<double> CheckedSamples(const TransformOptions& options, bool ltfat) 
   }
   // LTFAT stores a window with its peak first.
   if (ltfat && samples[0] > samples[samples.size() / 2]) {
-    std::ranges::rotate(samples, samples.end() - std::ssize(samples) / 2);
+    std::rotate(samples.begin(), samples.end() - std::ssize(samples) / 2, samples.end());
   }
   return samples;
 }

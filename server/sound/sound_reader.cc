@@ -9,11 +9,16 @@
 namespace pghi {
 namespace {
 
-// libsndfile reads a cut-off file as far as it goes, and says so only in its log, in a line such as
-// "data : 17640 (should be 944)".
-void RefuseIfCutOff(SNDFILE* file, const std::string& name) {
+// libsndfile reads a cut-off file as far as it goes, and guesses at an ambiguous one. It says so
+// only in its log, in a line such as "data : 17640 (should be 944)".
+void RefuseIfMisread(SNDFILE* file, const std::string& name) {
   std::array<char, 4096> log{};
   sf_command(file, SFC_GET_LOG_INFO, log.data(), log.size() - 1);
+  if (std::strstr(log.data(), "detection failed") != nullptr) {
+    Fail(name,
+         "its header does not say how 24-bit samples lie in their 4 bytes; save it again as plain "
+         "24-bit or float WAV");
+  }
   for (const std::string_view chunk : {"\ndata : ", " SSND : "}) {
     const char* const line = std::strstr(log.data(), chunk.data());
     if (line == nullptr) continue;
@@ -58,7 +63,7 @@ void SoundReader::Open(int descriptor) {
   sample_rate_ = info.samplerate;
   if (info.seekable != 0 && info.frames >= 0 && info.frames != SF_COUNT_MAX) {
     length_ = info.frames;
-    RefuseIfCutOff(file_.get(), name_);
+    RefuseIfMisread(file_.get(), name_);
   }
   // The length of an MPEG file is an estimate.
   exact_ = (info.format & SF_FORMAT_TYPEMASK) != SF_FORMAT_MPEG;

@@ -21,8 +21,8 @@ def against_torchaudio(client, folder):
             target = torch_magnitudes(clip, size)
             theirs, their_seconds = timed(lambda: corpus.torch_griffinlim(target, size))
             ours, our_seconds = timed(lambda: invert(client, target).audio)
-            rows.append([error_db(target, torch_magnitudes(audio, size)) for audio in (ours, theirs)]
-                        + [our_seconds, their_seconds])
+            errors = [error_db(target, torch_magnitudes(audio, size)) for audio in (ours, theirs)]
+            rows.append([*errors, our_seconds, their_seconds])
         ours, theirs, our_seconds, their_seconds = np.array(rows).T
         print(f"{kind}: pghi {mean_db(ours):.1f} dB, torchaudio {mean_db(theirs):.1f} dB, "
               f"{their_seconds.sum() / our_seconds.sum():.1f} times as fast")
@@ -70,8 +70,9 @@ def memory():
             idle = server.memory_mb()
             invert(client, magnitudes)
             size, peak = magnitudes.nbytes / 1e6, server.memory_mb()
-            print(f"memory for {size:.1f} MB of input: peak {peak:.0f} MB, {peak / size:.1f} times; "
-                  f"above the idle {idle:.0f} MB, {(peak - idle) / size:.1f} times")
+            print(f"memory for {size:.1f} MB of input: peak {peak:.0f} MB, "
+                  f"{peak / size:.1f} times; above the idle {idle:.0f} MB, "
+                  f"{(peak - idle) / size:.1f} times")
 
 
 if __name__ == "__main__":

@@ -36,7 +36,8 @@ def overload(name, magnitudes, hop, memory_mib):
         statuses, seconds = offer(call, payload, 10 * before, 60)
         eventually(lambda: server.metric("pghi_budget_used_bytes") == 0)
         peak = (before + capacity()) / 2
-        print(f"{name}: capacity {peak:.1f} calls/s; offered {sum(statuses.values()) / seconds:.0f}/s, "
+        print(f"{name}: capacity {peak:.1f} calls/s; "
+              f"offered {sum(statuses.values()) / seconds:.0f}/s, "
               f"served {statuses['OK'] / seconds / peak:.0%} of it; {statuses}; "
               f"peak {server.memory_mb():.0f} MB of {memory_mib * 1.048576:.0f}")
 
@@ -83,13 +84,15 @@ def cancellation():
                 start = time.monotonic()
                 call.cancel()
                 eventually(lambda: server.metric("pghi_running_calls") == 0)
-                delays[method] = max(delays.get(method, 0), round(1000 * (time.monotonic() - start)))
+                delay = round(1000 * (time.monotonic() - start))
+                delays[method] = max(delays.get(method, 0), delay)
     print(f"longest ms from cancelling to a free worker: {delays}")
 
 
 if __name__ == "__main__":
     cancellation()
-    print(f"behind HAProxy, one replica killed and one stopped: {survive_failover(1000)} of 1000 right")
+    right = survive_failover(1000)
+    print(f"behind HAProxy, one replica killed and one stopped: {right} of 1000 right")
     endurance()
     overload("1 s of speech", MAGNITUDES, 128, 256)
     overload("5 s of music", abs(stft(recording(MUSIC, 5 * 44100), 2048, 512)), 512, 256)

@@ -20,7 +20,8 @@ class Circle:
 
     def __init__(self, size, length):
         self.size, self.hop, self.length = size, size // 4, length
-        self.window = np.fft.ifftshift(np.hanning(size + 1)[:-1] / np.sqrt(3 * size / 8)).astype("f4")
+        hann = np.hanning(size + 1)[:-1]
+        self.window = np.fft.ifftshift(hann / np.linalg.norm(hann)).astype("f4")
         offsets = np.fft.ifftshift(np.arange(size) - size // 2)
         self.samples = np.add.outer(np.arange(0, length, self.hop), offsets) % length
 
@@ -42,7 +43,8 @@ def run_pghi(clip, size, flags):
         np.save(source, target.T)
         seconds = report("invert", source, "-o", result, "--convention ltfat --threads 1 --hop",
                          circle.hop, flags)["seconds"]
-        return error_db(target, circle.analyze(np.load(result))), seconds["init"] + seconds["refine"]
+        audio = np.load(result)
+    return error_db(target, circle.analyze(audio)), seconds["init"] + seconds["refine"]
 
 
 def run_torchaudio(clip, size, iterations):
@@ -85,7 +87,8 @@ def measure(kind, folder, library):
                  for n in (8, 32, 100)})
     if library:
         runs.update({("libphaseret", f"PGHI + {n}" if n else "PGHI"):
-                     lambda clip, n=n: run_phaseret(library, clip, size, n) for n in (0, 8, 32, 100)})
+                     lambda clip, n=n: run_phaseret(library, clip, size, n)
+                     for n in (0, 8, 32, 100)})
     clips = corpus.clips(kind, folder)
     rows = np.array([[run(clip) for run in runs.values()] for clip in clips])
     duration = sum(map(len, clips)) / rate
@@ -112,7 +115,7 @@ def plot(results, path):
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     corpus.add_argument(parser)
-    parser.add_argument("--phaseret", type=Path, help="a folder with libphaseret.so and libltfat.so")
+    parser.add_argument("--phaseret", type=Path, help="folder with libphaseret.so and libltfat.so")
     parser.add_argument("--plot", default="build/error-against-time.png")
     options = parser.parse_args()
     phaseret = None

@@ -35,7 +35,8 @@ def assert_reads(name, expected=VALUES, flags=""):
 
 
 @pytest.mark.parametrize("order", "CF")
-@pytest.mark.parametrize("dtype", "<f2 >f2 <f4 >f4 >f8 <c8 >c16 i1 >i2 <i4 >i8 u1 <u2 >u4 <u8".split())
+@pytest.mark.parametrize("dtype",
+                         "<f2 >f2 <f4 >f4 >f8 <c8 >c16 i1 >i2 <i4 >i8 u1 <u2 >u4 <u8".split())
 def test_npy_types(dtype, order):
     batch = np.stack([[VALUES * 4, VALUES[::-1] * 4, VALUES * 0 + 1], [VALUES * 4] * 3])
     np.save("a.npy", (batch * (1j if "c" in dtype else 1)).astype(dtype, order))
@@ -127,7 +128,8 @@ def test_grey_pictures(mode):
     image = Image.fromarray(pixels.astype("u2") * 257 if mode == "I;16" else pixels)
     image.convert(mode).save("a.png")
     assert "--value-range" in refused("a.png")
-    assert_reads("a.png", 10 ** ((VALUES * 8 / 255 * 60 - 60) / 20), "--scale db --value-range -60:0")
+    decibels = VALUES * 8 / 255 * 60 - 60
+    assert_reads("a.png", 10 ** (decibels / 20), "--scale db --value-range -60:0")
 
 
 def test_a_riffusion_picture_and_a_coloured_one():
@@ -169,6 +171,12 @@ def test_headers_that_claim_too_much():
 
     Path("a.wav").write_bytes(SPEECH.read_bytes()[:5000])
     assert "cut off" in refusal("analyze a.wav -o a.npy")
+
+
+def test_a_wav_that_libsndfile_would_guess_at():
+    layout = struct.pack("<IHHIIHH", 16, 1, 1, 8000, 32000, 4, 24)
+    Path("a.wav").write_bytes(b"RIFF,\0\0\0WAVEfmt " + layout + b"data\x08\0\0\0" + bytes(8))
+    assert "24-bit samples" in refusal("analyze a.wav -o a.npy")
 
 
 @pytest.mark.parametrize("flags", ["--preset whisper", "--convention tensorflow --scale db",

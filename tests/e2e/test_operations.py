@@ -58,11 +58,11 @@ def test_overload_is_pushed_back_while_short_calls_and_health_go_through(magnitu
 
 
 def test_the_clients_wait_out_a_busy_server(magnitudes):
-    with Server("--max-streams 1 --idle-seconds 0.4") as server:
+    with Server("--max-streams 1 --idle-seconds 1") as server:
         for invert in (lambda: run("invert m.npy -o o.npy --stream --server", server.address),
                        lambda: list(pghi.Client(server.address).stream([magnitudes], hop=128))):
             refused = server.metric('pghi_calls_total{code="RESOURCE_EXHAUSTED"')
-            holder = server.method("ReconstructStream")(iter(lambda: time.sleep(1), None))
+            holder = server.method("ReconstructStream")(iter(lambda: time.sleep(2), None))
             eventually(lambda: server.metric("pghi_open_streams") == 1)
             assert invert()
             assert server.metric('pghi_calls_total{code="RESOURCE_EXHAUSTED"') > refused
@@ -77,10 +77,11 @@ def test_a_passed_deadline_frees_the_worker(magnitudes):
 
 
 def test_sigterm_finishes_accepted_work_and_exits_with_0(magnitudes):
-    with Server("--drain-seconds 1") as server:
+    with Server("--drain-seconds 2") as server:
         watch = server.channel.unary_stream("/grpc.health.v1.Health/Watch")(b"")
         assert next(watch) == b"\x08\x01"
-        call = server.method("Reconstruct").future(inversion(magnitudes, method={"iterations": 3000}))
+        request = inversion(magnitudes, method={"iterations": 3000})
+        call = server.method("Reconstruct").future(request)
         eventually(lambda: server.metric("pghi_running_calls") == 1)
         server.process.terminate()
         assert next(watch) == b"\x08\x02"

@@ -32,7 +32,8 @@ def test_stft_both_ways(client, size, length, hop, center, pad_mode, normalized)
     expected = stft(SPEECH)
     assert_equal_to_peak(expected, client.analyze(SPEECH, output="coefficients", **ours))
     for samples in (None, len(SPEECH)):
-        result = client.reconstruct(abs(expected), outputs=["audio", "phase"], length=samples, **ours)
+        result = client.reconstruct(abs(expected), outputs=["audio", "phase"], length=samples,
+                                    **ours)
         audio = torch.istft(torch.polar(abs(expected), torch.tensor(result.phase)), length=samples,
                             **theirs)
         assert len(audio) == len(result.audio)
@@ -62,7 +63,8 @@ def test_torchaudio(client, transform, options):
 
 
 def slaney(spectrum, rate, bands=80):
-    bank = torchaudio.functional.melscale_fbanks(len(spectrum), 0, 8000, bands, rate, "slaney", "slaney")
+    bank = torchaudio.functional.melscale_fbanks(len(spectrum), 0, 8000, bands, rate,
+                                                 "slaney", "slaney")
     return bank.T @ spectrum
 
 
@@ -77,7 +79,8 @@ def tacotron2(audio):
 
 def hifigan(audio):
     padded = torch.nn.functional.pad(audio[None], (384, 384), "reflect")[0]
-    return slaney((magnitudes(padded, 1024, 256, False) ** 2 + 1e-9).sqrt(), 22050).clamp(1e-5).log()
+    power = magnitudes(padded, 1024, 256, False) ** 2
+    return slaney((power + 1e-9).sqrt(), 22050).clamp(1e-5).log()
 
 
 def whisper(audio):

@@ -21,7 +21,8 @@ def describe(folder=ROOT / "proto"):
                 if field.HasField("oneof_index"):
                     group = message.oneof_decl[field.oneof_index].name
                     label = "optional " if field.proto3_optional else f"oneof {group} "
-                lines.add(f"{file.package}.{message.name}.{field.name} = {field.number} {label}{kind}")
+                lines.add(f"{file.package}.{message.name}.{field.name} = "
+                          f"{field.number} {label}{kind}")
         for enum in file.enum_type:
             lines.update(f"{file.package}.{enum.name}.{value.name} = {value.number}"
                          for value in enum.value)

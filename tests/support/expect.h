@@ -41,9 +41,11 @@ class OnEveryTarget : public testing::TestWithParam<std::string> {
   void TearDown() override { UseSimdTarget(""); }
 };
 
+// NOLINTBEGIN(bugprone-macro-parentheses): the argument is a name.
 #define PGHI_ON_EVERY_TARGET(Suite)                                       \
   using Suite = OnEveryTarget;                                            \
   INSTANTIATE_TEST_SUITE_P(Simd, Suite, testing::ValuesIn(SimdTargets()), \
                            [](const auto& info) { return info.param; })
+// NOLINTEND(bugprone-macro-parentheses)
 
 }  // namespace pghi::test

@@ -88,7 +88,8 @@ def free_port():
 
 
 def http_get(url):
-    with urllib.request.build_opener(urllib.request.ProxyHandler({})).open(url, timeout=30) as reply:
+    direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+    with direct.open(url, timeout=30) as reply:
         return reply.read().decode()
 
 

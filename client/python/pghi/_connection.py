@@ -76,12 +76,16 @@ class Connection:
     def unary(self, method: str, request: Any) -> Any:
         size = request.ByteSize()
         if size > _SMALL_MESSAGE and size > (limit := self.limits().message_bytes):
-            raise TooLargeError(f"request: {size} bytes pass the server's limit of {limit}; split it",
+            raise TooLargeError(f"request: {size} bytes pass the limit of {limit}; split it",
                                 "OUT_OF_RANGE")
         parse = getattr(service_pb2, method + "Response").FromString
         payload = request.SerializeToString()
-        return self._repeat(lambda channel, timeout: channel.unary_unary(
-            _PREFIX + method, response_deserializer=parse)(payload, timeout, self._metadata))
+
+        def attempt(channel: Any, timeout: float | None) -> Any:
+            call = channel.unary_unary(_PREFIX + method, response_deserializer=parse)
+            return call(payload, timeout, self._metadata)
+
+        return self._repeat(attempt)
 
     def stream(self, first: Any,
                rest: Callable[[Any], Iterator[Any]]) -> Generator[Any, None, None]:

@@ -1,5 +1,6 @@
 #include <atomic>
 #include <cmath>
+#include <future>
 
 #include "core/refine/envelope_objective.h"
 #include "tests/support/expect.h"
@@ -180,6 +181,22 @@ TEST_P(EveryRefinement, CopesWithSilenceOneFrameAndShortAudio) {
       EXPECT_LE(*result.report.spectral_convergence_db, 0.01);
     }
   }
+}
+
+TEST(Threads, CallsAtOnceShareNothingButPlans) {
+  const Array audio = Speech(8000);
+  const auto work = [&](int64_t size) {
+    const Array bands =
+        Magnitudes(audio, {.fft_size = size, .sample_rate = 16000}, {.mel_bands = 12});
+    Array result = Invert(bands, {.fft_size = size, .sample_rate = 16000}, {.iterations = 2},
+                          {.mel_bands = 12})
+                       .audio;
+    return Stretch({result.view(), {1.2, 3}, {.fft_size = size}}).audio.values;
+  };
+  std::vector<std::future<std::vector<float>>> calls;
+  for (int64_t size = 100; size < 124; ++size)
+    calls.push_back(std::async(std::launch::async, work, size));
+  for (int64_t size = 100; size < 124; ++size) EXPECT_EQ(calls[size - 100].get(), work(size));
 }
 
 TEST(Measures, AreThoseOfTheAudioReturned) {
