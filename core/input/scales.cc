@@ -48,6 +48,8 @@ ValueCodec::ValueCodec(ValueOptions options, const Framing& framing)
   CheckRange("values.power", options_.power, 1, 2);
   CheckRange("values.reference", options_.reference, 1e-30, 1e30);
   CheckRange("values.mel_bands", options_.mel_bands, Index{0}, kMostBands);
+  CheckRange("values.mel_min_hz", options_.mel_min_hz, 0.0, 1e9);
+  CheckRange("values.mel_max_hz", options_.mel_max_hz, 0.0, 1e9);
   ResolvePower();
   ResolveMel(framing);
   const auto power = static_cast<double>(*options_.power);

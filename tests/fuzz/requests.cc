@@ -110,6 +110,12 @@ class Builder {
   std::string_view bytes_;
 };
 
+[[noreturn]] void Reject(const Message& message) {
+  message.PrintDebugString();
+  std::fflush(stdout);
+  std::abort();
+}
+
 void RequireFinite(const Message& message) {
   std::vector<const FieldDescriptor*> fields;
   const auto& from = *message.GetReflection();
@@ -119,12 +125,12 @@ void RequireFinite(const Message& message) {
       RequireFinite(from.GetMessage(message, field));
     if (field->cpp_type() == FieldDescriptor::CPPTYPE_DOUBLE &&
         !std::isfinite(from.GetDouble(message, field)))
-      std::abort();
+      Reject(message);
   }
   if (const auto* array = dynamic_cast<const v1::Array*>(&message)) {
     if (!std::ranges::all_of(TakeArray(*array).values,
                              [](float value) { return std::isfinite(value); }))
-      std::abort();
+      Reject(message);
   }
 }
 
