@@ -25,7 +25,7 @@ struct PresetRow {
 // clang-format off
 constexpr std::array kPresets = {
     PresetRow{Preset::kTorchaudio, Convention::kTorch,   0,     400,   0,    0,
-              Scale::kPower,       2, {0, 0},    MelScale::kHtk,    MelNorm::kNone,   0},
+              Scale::kPower,       2, {0, 128},  MelScale::kHtk,    MelNorm::kNone,   0},
     PresetRow{Preset::kTacotron2,  Convention::kTorch,   22050, 1024,  0,    256,
               Scale::kLog,         1, {80, 0},   MelScale::kSlaney, MelNorm::kSlaney, 8000},
     PresetRow{Preset::kHifigan,    Convention::kHifigan, 22050, 1024,  0,    256,
