@@ -20,7 +20,7 @@ constexpr std::array kRefinements = {
     std::pair{Refine::kGla, MethodRow{MakeGriffinLim, 6, 0, 32}},
     std::pair{Refine::kFgla, MethodRow{MakeGriffinLim, 6, 0, 32}},
     std::pair{Refine::kFlegla, MethodRow{MakeFlegla, 70, 8, 32}},
-    std::pair{Refine::kLbfgs, MethodRow{MakeLbfgs, 40, 4, 32, 160}},
+    std::pair{Refine::kLbfgs, MethodRow{MakeLbfgs, 40, 4, 32, 120}},
     std::pair{Refine::kRtisiLa, MethodRow{MakeRtisiLa, 8, 0, 4}},
     std::pair{Refine::kAdmm, MethodRow{MakeAdmm, 7, 0, 100, 4}},
 };

@@ -94,7 +94,8 @@ Setup ResolveSetup(TransformOptions transform, ValueOptions values,
   const bool hop_assumed = !transform.hop;
   // librosa's melspectrogram has a fixed hop, unlike its stft.
   if (hop_assumed && IsMel(values) && transform.convention == Convention::kLibrosa &&
-      transform.window_length.value_or(transform.fft_size.value_or(INT32_MAX)) > kLibrosaMelHop) {
+      transform.window_length.value_or(transform.fft_size.value_or(INT32_MAX)) >=
+          2 * kLibrosaMelHop) {
     transform.hop = kLibrosaMelHop;
   }
   Framing framing = MakeFraming(std::move(transform), doubt, limits, warnings);

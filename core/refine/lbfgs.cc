@@ -26,6 +26,8 @@ class Descent {
     lbfgs_parameter_t parameters;
     lbfgs_parameter_init(&parameters);
     parameters.epsilon = 0;
+    // The library cannot be cancelled while it works through its history, so that is kept short.
+    parameters.m = 4;
     parameters.max_linesearch = 12;
     // After a failed line search, start again from the steepest descent while that still helps.
     for (Index before = -1; done_ > before && done_ < *problem_.method.iterations;) {

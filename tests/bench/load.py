@@ -1,6 +1,7 @@
 """Overload, endurance, cancellation and failover, against servers on loopback."""
 import collections
 import time
+import warnings
 from concurrent.futures import ThreadPoolExecutor
 
 import pghi
@@ -90,6 +91,7 @@ def cancellation():
 
 
 if __name__ == "__main__":
+    warnings.simplefilter("ignore", pghi.PghiWarning)
     cancellation()
     right = survive_failover(1000)
     print(f"behind HAProxy, one replica killed and one stopped: {right} of 1000 right")
