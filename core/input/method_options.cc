@@ -18,7 +18,7 @@ struct QualityRow {
 constexpr std::array kQualities = {
     QualityRow{Quality::kFast, 0, 0},
     QualityRow{Quality::kBalanced, 8, 32},
-    QualityRow{Quality::kBest, 190, 190, Refine::kAdmm},
+    QualityRow{Quality::kBest, 180, 180, Refine::kAdmm},
 };
 
 void ChooseRefinement(MethodOptions& options, bool mel) {

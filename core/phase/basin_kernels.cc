@@ -1,5 +1,6 @@
 #include "core/phase/basin_kernels.h"
 
+#include <array>
 #include <utility>
 
 #undef HWY_TARGET_INCLUDE
@@ -15,6 +16,37 @@ namespace {
 using Tile = BasinKernels::Tile;
 
 HWY_INLINE Ints SplatIndex(Index value) { return hn::Set(kI, static_cast<int32_t>(value)); }
+
+// Moves the chosen lanes of any number of vectors to their front.
+class Compactor {
+ public:
+  explicit Compactor(hn::Mask<TurnTag> keep) : keep_(keep) {}
+
+  size_t count() const { return hn::CountTrue(kU, keep_); }
+
+#if HWY_TARGET == HWY_AVX2 || HWY_TARGET == HWY_SSE4
+  // Here Highway 1.0's Compress copies its table to the stack at each call, tripling PGHI's time.
+  Turns operator()(Turns value) const {
+    static constexpr auto kOrders = [] {
+      std::array<std::array<int32_t, 8>, 256> orders{};
+      for (int bits = 0; bits < 256; ++bits) {
+        for (int lane = 0, kept = 0; lane < 8; ++lane) {
+          if ((bits >> lane & 1) != 0) orders[bits][kept++] = lane;
+        }
+      }
+      return orders;
+    }();
+    std::array<uint8_t, 8> bits{};
+    hn::StoreMaskBits(kU, keep_, bits.data());
+    return hn::TableLookupLanes(value, hn::SetTableIndices(kU, kOrders[bits[0]].data()));
+  }
+#else
+  Turns operator()(Turns value) const { return hn::Compress(value, keep_); }
+#endif
+
+ private:
+  hn::Mask<TurnTag> keep_;
+};
 
 Index Mark(const float* log, const float* magnitude, float quiet, Index stride, float* level) {
   size_t count = 0;
@@ -61,7 +93,9 @@ Index FindPeaks(const Tile& tile, Index row, int32_t* cells) {
   const Ints lanes = hn::Iota(kI, 0);
   for (Index i = row * tile.stride; i < (row + 1) * tile.stride; i += Width()) {
     const Ints cell = lanes + SplatIndex(i);
-    count += hn::CompressStore(cell, Get(tile.parent + i) == cell, kI, cells + count);
+    const Compactor peaks(hn::RebindMask(kU, Get(tile.parent + i) == cell));
+    Put(hn::BitCast(kI, peaks(hn::BitCast(kU, cell))), cells + count);
+    count += peaks.count();
   }
   return static_cast<Index>(count);
 }
@@ -119,14 +153,14 @@ Index FindSaddles(const Tile& view, Index row, Index spacing, uint32_t* fields, 
     const Ints from = Get(tile.parent + i) - slots;
     const Ints to = Get(tile.parent + i + along) - slots;
     const auto strong = strength >= hn::Max(rival, hn::Zero(kF));
-    const auto keep = hn::AndNot(hn::RebindMask(kU, from == to), hn::RebindMask(kU, strong));
+    const Compactor kept(hn::AndNot(hn::RebindMask(kU, from == to), hn::RebindMask(kU, strong)));
     const Turns step = Get(tile.offset + i) + Get(steps + i) - Get(tile.offset + i + along);
     uint32_t* const out = fields + count;
-    Put(hn::Compress(hn::BitCast(kU, from), keep), out);
-    Put(hn::Compress(hn::BitCast(kU, to), keep), out + spacing);
-    Put(hn::Compress(step, keep), out + 2 * spacing);
-    Put(hn::Compress(hn::BitCast(kU, strength), keep), out + 3 * spacing);
-    count += hn::CountTrue(kU, keep);
+    Put(kept(hn::BitCast(kU, from)), out);
+    Put(kept(hn::BitCast(kU, to)), out + spacing);
+    Put(kept(step), out + 2 * spacing);
+    Put(kept(hn::BitCast(kU, strength)), out + 3 * spacing);
+    count += kept.count();
   };
   // An edge lies between two squares, and its rival is the better of the ways around them. The
   // weakest edge of a square is in no maximum spanning tree, which leaves about one edge in ten.
