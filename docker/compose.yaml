@@ -1,7 +1,5 @@
 # Three replicas behind HAProxy on localhost:50051, and Prometheus on localhost:9090:
 #   docker compose -f docker/compose.yaml up --build
-name: pghi
-
 x-replica: &replica
   build:
     context: ..

@@ -9,6 +9,7 @@
 #include <string_view>
 #include <type_traits>
 
+#include "core/base/fail.h"
 #include "pghi/stream.h"
 
 namespace pghi {
@@ -68,6 +69,12 @@ std::optional<Enum> FromName(std::string_view name) {
     if (kNames<Enum>[index] == name) return static_cast<Enum>(index);
   }
   return std::nullopt;
+}
+
+// Refuses a value that has no name.
+template <typename Enum>
+void CheckEnum(std::string_view field, Enum value) {
+  CheckEnum(field, value, static_cast<Enum>(kNames<Enum>.size() - 1));
 }
 
 template <typename T>

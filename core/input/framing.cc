@@ -4,6 +4,7 @@
 #include <numeric>
 
 #include "core/gabor/dual_window.h"
+#include "core/input/fields.h"
 #include "core/input/presets.h"
 
 namespace pghi {
@@ -13,9 +14,9 @@ constexpr Index kLongestWindowInFfts = 8;
 constexpr Index kLargestSize = Index{1} << 40;
 
 void CheckRanges(const TransformOptions& options) {
-  CheckEnum("transform.window", options.window, Window::kRectangular);
-  CheckEnum("transform.padding", options.padding, Padding::kCircular);
-  CheckEnum("transform.normalization", options.normalization, Normalization::kFftSize);
+  CheckEnum("transform.window", options.window);
+  CheckEnum("transform.padding", options.padding);
+  CheckEnum("transform.normalization", options.normalization);
   CheckRange("transform.fft_size", options.fft_size, Index{2}, Limits().fft_size);
   CheckRange("transform.hop", options.hop, Index{1}, Limits().fft_size);
   CheckRange("transform.window_length", options.window_length, Index{1},
@@ -49,7 +50,7 @@ std::vector<double> CheckedSamples(const TransformOptions& options, bool ltfat) 
 }  // namespace
 
 Layout LayoutOf(const TransformOptions& transform) {
-  CheckEnum("transform.layout", transform.layout, Layout::kFramesBins);
+  CheckEnum("transform.layout", transform.layout);
   return FirstSet(transform.layout, FindConvention(ConventionOf(transform)).layout);
 }
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 
+#include "core/input/fields.h"
 #include "core/methods.h"
 
 namespace pghi {
@@ -47,9 +48,9 @@ void ChooseRefinement(MethodOptions& options, bool mel) {
 
 MethodOptions ResolveMethod(MethodOptions options, const MethodHints& hints, const Limits& limits,
                             Warnings& warnings) {
-  CheckEnum("method.quality", options.quality, Quality::kBest);
-  CheckEnum("method.init", options.init, Init::kRandom);
-  CheckEnum("method.refine", options.refine, Refine::kAdmm);
+  CheckEnum("method.quality", options.quality);
+  CheckEnum("method.init", options.init);
+  CheckEnum("method.refine", options.refine);
   CheckRange("method.iterations", options.iterations, 0, INT32_MAX);
   CheckRange("method.momentum", options.momentum, 0.0, 1.0);
   CheckRange("method.tolerance", options.tolerance, 0.0, 1.0);

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <array>
 
+#include "core/input/fields.h"
+
 namespace pghi {
 namespace {
 
@@ -38,7 +40,7 @@ constexpr std::array kPresets = {
 // clang-format on
 
 const PresetRow* FindPreset(Preset preset) {
-  CheckEnum("transform.preset", preset, Preset::kRiffusion);
+  CheckEnum("transform.preset", preset);
   const auto* const row = std::ranges::find(kPresets, preset, &PresetRow::preset);
   return row == kPresets.end() ? nullptr : row;
 }
@@ -71,7 +73,7 @@ void ApplyToValues(const PresetRow& row, std::optional<Index> rows, Index fft_si
 }  // namespace
 
 Convention ConventionOf(const TransformOptions& transform) {
-  CheckEnum("transform.convention", transform.convention, Convention::kWhisper);
+  CheckEnum("transform.convention", transform.convention);
   const PresetRow* const row = FindPreset(transform.preset);
   return FirstSet(transform.convention, row != nullptr ? row->convention : Convention::kLibrosa);
 }

@@ -5,6 +5,8 @@
 #include <cmath>
 #include <numbers>
 
+#include "core/input/fields.h"
+
 namespace pghi {
 namespace {
 
@@ -44,7 +46,7 @@ ValueCodec::ValueCodec(ValueOptions options, const Framing& framing)
       bins_(framing.bins()),
       added_power_(framing.convention().added_power),
       default_reference_(!options_.reference) {
-  CheckEnum("values.scale", options_.scale, Scale::kRiffusion);
+  CheckEnum("values.scale", options_.scale);
   CheckRange("values.power", options_.power, 1, 2);
   CheckRange("values.reference", options_.reference, 1e-30, 1e30);
   CheckRange("values.mel_bands", options_.mel_bands, Index{0}, kMostBands);
@@ -89,8 +91,8 @@ void ValueCodec::ResolvePower() {
 }
 
 void ValueCodec::ResolveMel(const Framing& framing) {
-  CheckEnum("values.mel_scale", options_.mel_scale, MelScale::kTensorflow);
-  CheckEnum("values.mel_norm", options_.mel_norm, MelNorm::kNone);
+  CheckEnum("values.mel_scale", options_.mel_scale);
+  CheckEnum("values.mel_norm", options_.mel_norm);
   const double lobe_bins =
       static_cast<double>(framing.fft_size()) / std::sqrt(framing.window().gamma);
   if (const Index size = std::ssize(options_.mel_filters); size > 0) {
