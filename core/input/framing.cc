@@ -205,7 +205,7 @@ Extent Framing::ExtentOfFrames(Index frames, Warnings& warnings) const {
     }
     warnings.push_back(conflict + "; if the audio is shifted, check the convention");
   }
-  return MakeExtent(frames, length, warnings);
+  return {start(), frames, length, options_.padding};
 }
 
 Extent Framing::ExtentOfAudio(Index length, Warnings& warnings) const {
@@ -213,17 +213,16 @@ Extent Framing::ExtentOfAudio(Index length, Warnings& warnings) const {
     warnings.push_back(fmt::format(
         "{} samples are too few for one frame in this convention, so they were padded", length));
   }
-  return MakeExtent(std::max<Index>(1, Frames(length)), length, warnings);
+  return {start(), std::max<Index>(1, Frames(length)), length, options_.padding};
 }
 
-Extent Framing::MakeExtent(Index frames, Index length, Warnings& warnings) const {
-  const Index uncovered = length - (start() + (frames - 1) * hop() + sizes_.window);
+void Framing::WarnOfUncoveredTail(const Extent& extent, Warnings& warnings) const {
+  const Index uncovered = extent.length - (start() + (extent.frames - 1) * hop() + sizes_.window);
   if (uncovered > std::max<Index>(0, sizes_.fft - sizes_.window) &&
       options_.padding != Padding::kCircular) {
     warnings.push_back(fmt::format(
         "no frame covers the last {} samples, so that tail comes back silent", uncovered));
   }
-  return {start(), frames, length, options_.padding};
 }
 
 }  // namespace pghi

@@ -41,6 +41,7 @@ class Framing {
   // with them.
   Extent ExtentOfFrames(Index frames, Warnings& warnings) const;
   Extent ExtentOfAudio(Index length, Warnings& warnings) const;
+  void WarnOfUncoveredTail(const Extent& extent, Warnings& warnings) const;
 
   GaborSystem MakeSystem(Context& context) const {
     GaborSystem system(window_, fft_size(), hop(), context);
@@ -53,7 +54,6 @@ class Framing {
   void ChooseWindow();
   void Normalize();
   void CheckOverlap(Warnings& warnings) const;
-  Extent MakeExtent(Index frames, Index length, Warnings& warnings) const;
 
   TransformOptions options_;
   const ConventionRow* convention_;

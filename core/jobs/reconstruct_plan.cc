@@ -41,6 +41,7 @@ ReconstructPlan::ReconstructPlan(const ReconstructRequest& request, const Limits
     Fail("transform.length", "the audio has {} samples, not {}; leave the length out",
          extent.length, *request.transform.length);
   }
+  setup.framing.WarnOfUncoveredTail(extent, setup.warnings);
   CheckSize(input.field(), setup, input.channels(), extent, limits);
   CheckComplexInput(input, setup.values);
   CheckSampleBits(sample_bits);

@@ -150,6 +150,7 @@ class RebuildStream final : public StreamJob {
       report.seconds.refine += channel.solver->seconds().refine;
     }
     if (plan_.analyze) return;
+    framing_.WarnOfUncoveredTail(extent, report.warnings);
     if (frames_in_ > 0) plan_.setup.values.CheckValues(range, "frames", &report.warnings);
     report.seconds.synthesis = synthesis_seconds_;
     report.spectral_convergence_db = Decibels(convergence);
