@@ -1,6 +1,7 @@
 """The channels to the servers, and the policy for repeating calls."""
 from __future__ import annotations
 
+import contextlib
 import itertools
 import random
 import threading
@@ -45,9 +46,10 @@ def _pause(error: Any, failures: int) -> float | None:
 
 def _rest(channel: Any, seconds: float) -> None:
     """A channel reconnects promptly only while someone waits on it."""
-    ready = grpc.channel_ready_future(channel)
-    time.sleep(seconds)
-    ready.cancel()
+    resume = time.monotonic() + seconds
+    with contextlib.suppress(grpc.RpcError):
+        channel.unary_unary("/grpc.health.v1.Health/Check")(b"", seconds, wait_for_ready=True)
+    time.sleep(max(0, resume - time.monotonic()))
 
 
 class Connection:
