@@ -16,11 +16,8 @@ namespace {
 namespace fs = std::filesystem;
 
 void LoadSharedFiles(Arguments& arguments) {
-  const auto open = [](const std::string& path) {
-    return OpenArrayFile(std::make_shared<InputFile>(path)).array;
-  };
   if (const std::string& path = arguments.window_file; !path.empty()) {
-    StoredArray window = open(path);
+    StoredArray window = OpenOnlyArray(path);
     arguments.transform.window_samples = window.Floats(path);
     if (std::ranges::count(window.header().shape, std::ssize(arguments.transform.window_samples)) ==
         0) {
@@ -28,7 +25,7 @@ void LoadSharedFiles(Arguments& arguments) {
     }
   }
   if (const std::string& path = arguments.mel_filters_file; !path.empty()) {
-    StoredArray bank = open(path);
+    StoredArray bank = OpenOnlyArray(path);
     const std::vector<int64_t>& shape = bank.header().shape;
     if (shape.size() != 2) Fail(path, "a filter bank is a matrix of bands by bins");
     // torchaudio and TensorFlow keep it the other way round; bins always outnumber bands.

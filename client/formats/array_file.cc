@@ -51,4 +51,8 @@ ArrayFile OpenArrayFile(const std::shared_ptr<InputFile>& file, const std::strin
   return {.array = std::move(table), .notes = notes};
 }
 
+StoredArray OpenOnlyArray(const std::string& path) {
+  return OpenArrayFile(std::make_shared<InputFile>(path)).array;
+}
+
 }  // namespace pghi

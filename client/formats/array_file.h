@@ -21,6 +21,9 @@ struct ArrayFile {
 ArrayFile OpenArrayFile(const std::shared_ptr<InputFile>& file, const std::string& key = "",
                         const PictureOptions& picture = {});
 
+// The array of a file that holds just one.
+StoredArray OpenOnlyArray(const std::string& path);
+
 // Whether the content is NumPy's, and so not an audio file.
 bool IsNumpyFile(InputFile& file);
 

@@ -72,6 +72,10 @@ void ApplyToValues(const PresetRow& row, std::optional<Index> rows, Index fft_si
 
 }  // namespace
 
+bool IsMel(const ValueOptions& values) {
+  return values.mel_bands.value_or(0) > 0 || !values.mel_filters.empty();
+}
+
 Convention ConventionOf(const TransformOptions& transform) {
   CheckEnum("transform.convention", transform.convention);
   const PresetRow* const row = FindPreset(transform.preset);
@@ -84,8 +88,7 @@ void ApplyPreset(std::optional<Index> rows, TransformOptions& transform, ValueOp
   const PresetRow* const row = FindPreset(transform.preset);
   if (row == nullptr) return;
   ApplyToValues(*row, rows, transform.fft_size.value_or(row->fft_size), values);
-  const bool mel = values.mel_bands.value_or(0) > 0 || !values.mel_filters.empty();
-  const bool implied = rows && !mel && *rows != row->fft_size / 2 + 1;
+  const bool implied = rows && !IsMel(values) && *rows != row->fft_size / 2 + 1;
   if (!implied) Default(transform.fft_size, row->fft_size);
   if (transform.window_samples.empty()) Default(transform.window_length, row->window_length);
   Default(transform.hop, row->hop);

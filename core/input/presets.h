@@ -8,6 +8,9 @@
 
 namespace pghi {
 
+// Whether the options ask for bands, by their number or by a bank.
+bool IsMel(const ValueOptions& values);
+
 // The convention that the options mean, whether they name it or a preset.
 Convention ConventionOf(const TransformOptions& transform);
 

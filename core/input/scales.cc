@@ -6,6 +6,7 @@
 #include <numbers>
 
 #include "core/input/fields.h"
+#include "core/input/presets.h"
 
 namespace pghi {
 namespace {
@@ -76,10 +77,9 @@ ValueCodec::ValueCodec(ValueOptions options, const Framing& framing)
 void ValueCodec::ResolvePower() {
   Scale& scale = options_.scale;
   scale = FirstSet(scale, options_.power == 2 ? Scale::kPower : Scale::kMagnitude);
-  const bool mel = options_.mel_bands.value_or(0) > 0 || !options_.mel_filters.empty();
   // Mel in decibels is nearly always power_to_db(melspectrogram(...)).
-  const bool squared =
-      scale == Scale::kPower || scale == Scale::kWhisper || (scale == Scale::kDb && mel);
+  const bool squared = scale == Scale::kPower || scale == Scale::kWhisper ||
+                       (scale == Scale::kDb && IsMel(options_));
   const Index usual = squared ? 2 : 1;
   const bool fixed =
       scale == Scale::kMagnitude || scale == Scale::kPower || scale == Scale::kRiffusion;

@@ -11,10 +11,6 @@ namespace {
 
 constexpr Index kLibrosaMelHop = 512;
 
-bool IsMel(const ValueOptions& values) {
-  return values.mel_bands.value_or(0) > 0 || !values.mel_filters.empty();
-}
-
 bool UsualBinCount(Index rows) {
   return rows > 64 && std::has_single_bit(static_cast<uint64_t>(rows - 1));
 }
