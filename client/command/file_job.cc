@@ -44,6 +44,13 @@ class FileJob {
       Fail("--stream", "a stream takes no known or initial phase; leave one of them out");
     Report report = streamed_ || ShouldStream() ? Stream() : CallOrStream();
     report.warnings.insert(report.warnings.begin(), source_.notes.begin(), source_.notes.end());
+    writer_->Commit(OutputFormat(arguments_, output) == "npz" ? Parameters(report) : "");
+    return report;
+  }
+
+ private:
+  // What `invert` needs to read the output back. A server's report lacks the window and the bank.
+  std::string Parameters(const Report& report) const {
     TransformOptions transform = report.transform;
     transform.window_samples = source_.transform.window_samples;
     ValueOptions values = {.scale = Scale::kMagnitude, .mel_bands = 0};
@@ -51,11 +58,9 @@ class FileJob {
       values = report.values;
       values.mel_filters = source_.values.mel_filters;
     }
-    writer_->Commit(WriteParameters(transform, values));
-    return report;
+    return WriteParameters(transform, values);
   }
 
- private:
   static Outputs ChooseOutputs(const Arguments& a) {
     if (a.gives_audio()) return {.audio = true};
     if (a.complex) return {.coefficients = true};
@@ -148,8 +153,7 @@ class FileJob {
     for (const auto& [path, field] : {std::pair{&a.known_phase, &request.known_phase},
                                       {&a.known_mask, &request.known_mask},
                                       {&a.initial_phase, &request.initial_phase}}) {
-      if (!path->empty())
-        *field = arrays.emplace_back(OpenArrayFile(std::make_shared<InputFile>(*path)).array).All();
+      if (!path->empty()) *field = arrays.emplace_back(OpenOnlyArray(*path)).All();
     }
     return backend_.Reconstruct(request);
   }

@@ -124,9 +124,6 @@ class Client:
               may_stream: bool = True) -> Result:
         """One message if it fits, else a stream with the same options."""
         array = as_array(value)
-        config = service_pb2.StreamConfig(analyze=method == "Analyze", **{
-            field.name: part for field, part in request.ListFields()
-            if field.name not in _GIVEN_PHASES})
         result = None
         if array.nbytes <= _LARGEST_UNARY_BYTES or not may_stream:
             put_array(array, request.audio.samples if audio else request.spectrogram)
@@ -136,6 +133,9 @@ class Client:
                 if not may_stream:
                     raise
         if result is None:
+            config = service_pb2.StreamConfig(analyze=method == "Analyze", **{
+                field.name: part for field, part in request.ListFields()
+                if field.name in service_pb2.StreamConfig.DESCRIPTOR.fields_by_name})
             result = _streaming.run_whole(self._connection, config, array, audio)
         _warn(result.report, 4)
         return result
