@@ -23,6 +23,7 @@ SERVER = BUILD / "bin/pghi-server"
 SPEECH = Path("/usr/share/pocketsphinx/test/data/librivox/"
               "sense_and_sensibility_01_austen_64kb-0880.wav")
 MUSIC = Path("/usr/share/sonic-pi/samples/loop_garzul.flac")
+RELEASES = sorted(path for path in (ROOT / "tests/released").iterdir() if path.is_dir())
 SERVICE = "/pghi.v1.PhaseReconstruction/"
 ENVIRONMENT = {name: value for name, value in os.environ.items()
                if not name.startswith("PGHI_") or name == "PGHI_SIMD"}
