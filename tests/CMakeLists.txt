@@ -38,3 +38,10 @@ foreach(example in_process remote)
   pghi_program(example-${example} ${PROJECT_SOURCE_DIR}/examples/cpp/${example}.cc)
   target_link_libraries(example-${example} PRIVATE pghi_client)
 endforeach()
+
+# Likewise for the programs that were written against earlier releases.
+file(GLOB sources CONFIGURE_DEPENDS released/*/program.cc)
+add_library(pghi_released_programs OBJECT ${sources})
+pghi_configure(pghi_released_programs)
+target_compile_options(pghi_released_programs PRIVATE -O0)
+target_link_libraries(pghi_released_programs PRIVATE pghi_client)

@@ -8,7 +8,8 @@ from pathlib import Path
 
 import pytest
 
-from harness import BUILD, ENVIRONMENT, ROOT, SPEECH, Server, words
+from harness import BUILD, ENVIRONMENT, RELEASES, ROOT, SPEECH, Server, words
+from promises.newer_server import newer_server
 
 pytestmark = pytest.mark.packaging
 
@@ -48,8 +49,8 @@ def git_url(tmp_path_factory):
     return folder.as_uri()
 
 
-def build_examples(*options):
-    shutil.copytree(ROOT / "examples/cpp", "project")
+def build_examples(*options, source=ROOT / "examples/cpp"):
+    shutil.copytree(source, "project")
     shell("cmake -S project -B out -G Ninja", *options)
     shell("ninja -C out -j", os.cpu_count())
 
@@ -67,6 +68,14 @@ def test_find_package(installed, server):
     build_examples(f"-DCMAKE_PREFIX_PATH={installed}")
     assert_rebuilt(shell("out/in_process"))
     assert_rebuilt(shell("out/remote", server.address))
+
+
+@pytest.mark.parametrize("release", RELEASES, ids=lambda folder: folder.name)
+def test_a_program_written_against_released_headers(installed, server, release):
+    build_examples(f"-DCMAKE_PREFIX_PATH={installed}", source=release)
+    assert shell("out/program", server.address) == "done\n"
+    with newer_server(server) as address:
+        assert shell("out/program", address) == "done\n"
 
 
 def test_fetch_content_builds_the_core_without_grpc(git_url):

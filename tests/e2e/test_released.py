@@ -1,0 +1,115 @@
+"""The two promises: programs written against a release keep working, and its files keep opening.
+
+tests/released holds what each release did. Nothing in there is changed to make a test pass.
+"""
+import copy
+import json
+import os
+import shutil
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+
+import pghi
+from harness import ENVIRONMENT, PGHI, RELEASES, SERVER, error_db, report, run
+from promises import interface, outcomes
+from promises.newer_server import newer_server
+
+
+def recorded(release, part):
+    return json.loads((release / f"{part}.json").read_text())
+
+
+def each(part):
+    return pytest.mark.parametrize("release, name, old", [
+        pytest.param(release, name, old, id=f"{release.name} {name}")
+        for release in RELEASES for name, old in recorded(release, part).items()])
+
+
+each_release = pytest.mark.parametrize("release", RELEASES, ids=lambda folder: folder.name)
+
+
+@each("requests")
+def test_a_recorded_request(server, release, name, old):
+    file = release / f"requests/{name}.grpc"
+    new, arrays = outcomes.send(server, old["rpc"], file.read_bytes(), old["truth"])
+    assert outcomes.outcome_breaks(old, new) == []
+    if "analyze" in name:
+        assert error_db(np.load(file.with_suffix(".npy")), *arrays.values()) < -100
+
+
+@each("commands")
+def test_a_recorded_command_line(release, name, old):
+    outcomes.write_inputs()
+    new = outcomes.command(name, old["status"], old["truth"])
+    assert outcomes.outcome_breaks(old, new) == []
+
+
+@each("stored")
+def test_a_stored_file(release, name, old, where):
+    shutil.copy(release / f"stored/{name}.npz", "stored.npz")
+    new = outcomes.command(f"invert stored.npz -o out.wav {where}", 0, old["truth"])
+    # A migration may describe the same frames by other parameters.
+    old["fixed"] = {key: value for key, value in old["fixed"].items() if "window" not in key
+                    and key != "transform.normalization"}
+    old["keys"] = {key: kind for key, kind in old["keys"].items() if "window" not in key}
+    assert outcomes.outcome_breaks(old, new) == []
+
+
+@each_release
+def test_flags(release):
+    new = interface.all_flags(PGHI, SERVER)
+    for program, old in recorded(release, "flags").items():
+        assert interface.flag_breaks(old, new[program]) == [], program
+
+
+@each_release
+def test_python_signatures(release):
+    assert interface.signature_breaks(recorded(release, "python"), interface.signatures(pghi)) == []
+
+
+@each_release
+@pytest.mark.parametrize("package", ["released", "current"])
+def test_a_python_program_against_this_server_and_a_newer_one(server, release, package):
+    path = release / "python-client.zip" if package == "released" else os.path.dirname(*pghi.__path__)
+    with newer_server(server) as newer:
+        for address in (server.address, newer):
+            done = subprocess.run([sys.executable, release / "program.py", address], text=True,
+                                  capture_output=True, env={**ENVIRONMENT, "PYTHONPATH": str(path)})
+            assert done.stdout == "done\n", done.stderr
+
+
+@pytest.mark.parametrize("flags", ["", "--stream"])
+def test_the_command_against_a_newer_server(server, magnitudes, flags):
+    invert = f"invert m.npy --hop 128 {flags} --server"
+    run(invert, server.address, "-o today.npy")
+    with newer_server(server) as newer:
+        assert report(invert, newer, "-o newer.npy")["method"]["refine"] == "unknown"
+        assert report("info --server", newer)["presets"][-2:] == ["riffusion", "unknown"]
+    assert np.array_equal(np.load("newer.npy"), np.load("today.npy"))
+
+
+def test_each_kind_of_break_is_noticed():
+    def broken(old, *path, value):
+        new = part = copy.deepcopy(old)
+        for key in path[:-1]:
+            part = part[key]
+        part[path[-1]] = value
+        return old, new
+
+    release = RELEASES[0]
+    flags = recorded(release, "flags")["pghi invert"]
+    for path, value in ((["--hop"], {"required": False, "takes_value": False}),
+                        (["--init", "choices"], ["pghi"]), (["--server", "variable"], None),
+                        (["--seed", "required"], True)):
+        assert len(interface.flag_breaks(*broken(flags, *path, value=value))) == 1
+    python = recorded(release, "python")
+    for path, value in ((["griffinlim", "parameters", 1, 2], "16"),
+                        (["invert", "parameters", 0, 0], "S"), (["DeadlineError", "bases"], [])):
+        assert interface.signature_breaks(*broken(python, *path, value=value)) == path[:1]
+    outcome = recorded(release, "requests")["default"]
+    for path, value in ((["fixed", "transform.fft_size"], 512), (["keys", "seconds.total"], None),
+                        (["errors", "audio"], outcome["errors"]["audio"] + 0.3)):
+        assert len(outcomes.outcome_breaks(*broken(outcome, *path, value=value))) == 1
