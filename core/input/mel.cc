@@ -2,6 +2,8 @@
 
 #include <cmath>
 #include <numbers>
+#include <numeric>
+#include <random>
 
 #include "core/simd/row_kernels.h"
 
@@ -11,6 +13,15 @@ namespace {
 constexpr int kEstimateSteps = 16;
 constexpr Index kWidestLobe = 32;
 constexpr float kTiny = 1e-30F;
+// Within a bank the weights sum to the same at every bin. A bin lies at an edge if they sum to less
+// than this much of what they do at the peak of its nearest filter.
+constexpr double kWellSeen = 0.9;
+// The cells of noise pass twice their mean magnitude only 4% of the time.
+constexpr double kHeadroom = 2;
+// Uniform gains of 1 plus or minus this vary as much as the magnitudes of noise do.
+constexpr float kRoughness = 0.9F;
+// Under a narrower filter than this, the flat stretch is too short to pass for a click.
+constexpr Index kLobesInWideFilter = 8;
 
 // Slaney's scale is linear below 1 kHz, which is 15 mel, and logarithmic above.
 const double kSlaneyStep = std::log(6.4) / 27;
@@ -31,6 +42,7 @@ MelBank::MelBank(const ValueOptions& values, Index bins, double bin_hz, double l
     : bins_(bins),
       stride_(StrideFor(bins)),
       squared_(*values.power == 2),
+      lobe_width_(std::max<Index>(1, std::llround(lobe_bins))),
       inverse_cover_(stride_),
       inverse_blurred_cover_(stride_) {
   for (Index band = 0; band < *values.mel_bands; ++band) {
@@ -45,6 +57,7 @@ MelBank::MelBank(const ValueOptions& values, Index bins, double bin_hz, double l
         std::exp(-std::numbers::pi * std::pow(k / lobe_bins, 2) * (squared_ ? 2 : 1));
     if (height > 0.02) lobe_.push_back(static_cast<float>(height));
   }
+  FindCeilings();
   Blur(inverse_cover_.data(), inverse_blurred_cover_.data());
   for (auto* covers : {&inverse_cover_, &inverse_blurred_cover_}) {
     for (float& cover : *covers) cover = cover > kTiny ? 1 / cover : 0;
@@ -86,6 +99,72 @@ void MelBank::AddFilter(Index first, std::span<const float> weights) {
   for (const float weight : weights) inverse_cover_[first++] += weight;
 }
 
+// At the edge of a bank a filter's weight vanishes, so a bin there can hold any amount without
+// changing a band. Iterations with momentum pile energy up in such bins, which is heard as a
+// whistle. So a bin that the filters see by a share s may be at most
+//
+//   kHeadroom * sqrt(s / (1 - s))
+//
+// times the level of a flat spectrum that gives its nearest band.
+void MelBank::FindCeilings() {
+  std::vector<double> seen(bins_);  // The sum of the weights, each over its filter's peak.
+  std::vector<double> best_weight(bins_);
+  std::vector<Ceiling> nearest(bins_);
+  std::vector<Index> peak_bins(bands());
+  for (Index band = 0; band < bands(); ++band) {
+    const Filter& filter = filters_[band];
+    if (filter.count == 0) continue;
+    const auto weights = std::span(weights_).subspan(filter.offset, filter.count);
+    const auto highest = std::ranges::max_element(weights);
+    const double peak = *highest;
+    peak_bins[band] = filter.first + (highest - weights.begin());
+    const double sum = std::accumulate(weights.begin(), weights.end(), 0.0);
+    const auto flat = static_cast<float>(std::min(1 / (squared_ ? std::sqrt(sum) : sum), 1e20));
+    for (Index i = 0, k = filter.first; i < filter.count; ++i, ++k) {
+      seen[k] += weights[i] / peak;
+      if (weights[i] / peak <= best_weight[k]) continue;
+      best_weight[k] = weights[i] / peak;
+      nearest[k] = {k, band, flat};
+    }
+  }
+  // A bank that starts at 0 Hz gives bin 0 no weight, but the lobes of its lowest tones reach it.
+  if (seen[0] == 0) {
+    seen[0] = seen[1];
+    nearest[0] = nearest[1];
+  }
+  for (Index k = 0; k < bins_; ++k) {
+    const double share =
+        seen[k] == 0 ? 0 : seen[k] / (kWellSeen * seen[peak_bins[nearest[k].band]]);
+    if (share >= 1) continue;
+    const double factor = nearest[k].factor * kHeadroom * std::sqrt(share / (1 - share));
+    ceilings_.push_back({k, nearest[k].band, static_cast<float>(factor)});
+  }
+}
+
+void MelBank::ApplyCeilings(const float* bands, float* magnitude) const {
+  for (const auto& [bin, band, factor] : ceilings_)
+    magnitude[bin] = std::min(magnitude[bin], factor * bands[band]);
+}
+
+// Beyond the peak of the outermost filter nothing shapes the estimate, so it is flat. PGHI takes a
+// flat stretch for a click in every frame, and the iterations then move its energy inward, into a
+// hump. A random gain for each lobe's width makes it noise instead.
+void MelBank::Roughen(uint32_t random_key, float* magnitude) const {
+  std::minstd_rand random(random_key);
+  float gain = 1;
+  Index next_change = 0;
+  for (const Ceiling& edge : ceilings_) {
+    if (edge.factor == 0 || filters_[edge.band].count < kLobesInWideFilter * lobe_width_) continue;
+    if (edge.bin >= next_change) {
+      const float uniform =
+          static_cast<float>(random()) / static_cast<float>(std::minstd_rand::max());
+      gain = 1 + kRoughness * (2 * uniform - 1);
+      next_change = edge.bin + lobe_width_;
+    }
+    magnitude[edge.bin] *= gain;
+  }
+}
+
 float MelBank::Output(const Filter& filter, const float* input) const {
   float sum = 0;
   for (Index i = 0; i < filter.count; ++i)
@@ -123,7 +202,8 @@ void MelBank::Blur(const float* in, float* out) const {
 }
 
 // Richardson and Lucy's multiplicative updates.
-void MelBank::Estimate(const float* bands, float* magnitude, float* scratch) const {
+void MelBank::Estimate(const float* bands, uint32_t random_key, float* magnitude,
+                       float* scratch) const {
   float* const tones = scratch;
   float* const gain = scratch + stride_;
   std::fill(std::fill_n(tones, bins_, 1.0F), tones + stride_, 0.0F);
@@ -135,6 +215,8 @@ void MelBank::Estimate(const float* bands, float* magnitude, float* scratch) con
   }
   Blur(tones, magnitude);
   for (Index k = 0; squared_ && k < stride_; ++k) magnitude[k] = std::sqrt(magnitude[k]);
+  Roughen(random_key, magnitude);
+  ApplyCeilings(bands, magnitude);
 }
 
 void MelBank::Project(const float* bands, float* spectrum, float* scratch) const {
@@ -145,6 +227,7 @@ void MelBank::Project(const float* bands, float* spectrum, float* scratch) const
   Correct(bands, input, gain);
   for (Index k = 0; k < stride_; ++k) input[k] *= gain[k] * inverse_cover_[k];
   for (Index k = 0; squared_ && k < stride_; ++k) input[k] = std::sqrt(input[k]);
+  ApplyCeilings(bands, input);
   Row().project(input, stride_, spectrum);
 }
 

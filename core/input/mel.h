@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cstdint>
 #include <span>
 #include <vector>
 
@@ -24,11 +25,13 @@ class MelBank {
   void Apply(const float* magnitude, float* bands, float* scratch) const;
 
   // Magnitudes that nearly give these bands. They are sought as a non-negative sum of tones' lobes,
-  // since nothing narrower can be the spectrum of a signal. `scratch` is two rows.
-  void Estimate(const float* bands, float* magnitude, float* scratch) const;
+  // since nothing narrower can be the spectrum of a signal. `random_key` is the frame's, and
+  // `scratch` is two rows.
+  void Estimate(const float* bands, uint32_t random_key, float* magnitude, float* scratch) const;
 
   // Scales a spectrum toward the bands Y by B'(Y / B|c|) / B'1. That keeps the detail within each
-  // band, which the refinement has found. Bins under no filter become zero. `scratch` is two rows.
+  // band, which the refinement has found. Bins that the filters barely see are held down, and
+  // those under no filter become zero. `scratch` is two rows.
   void Project(const float* bands, float* spectrum, float* scratch) const;
 
  private:
@@ -38,8 +41,18 @@ class MelBank {
     Index offset;  // Into weights_.
   };
 
+  // A bin that the filters barely see may be at most `factor` times the band that sees it best.
+  struct Ceiling {
+    Index bin;
+    Index band;
+    float factor;
+  };
+
   void AddTriangle(const ValueOptions& values, Index band, Index bins, double bin_hz);
   void AddFilter(Index first, std::span<const float> weights);
+  void FindCeilings();
+  void ApplyCeilings(const float* bands, float* magnitude) const;
+  void Roughen(uint32_t random_key, float* magnitude) const;
   float Output(const Filter& filter, const float* input) const;
   // gain = B'(Y / B input)
   void Correct(const float* bands, const float* input, float* gain) const;
@@ -48,8 +61,10 @@ class MelBank {
   Index bins_;
   Index stride_;
   bool squared_;
+  Index lobe_width_;  // In bins.
   std::vector<Filter> filters_;
   std::vector<float> weights_;
+  std::vector<Ceiling> ceilings_;
   std::vector<float> lobe_;           // One side, from its middle.
   std::vector<float> inverse_cover_;  // 1 / B'1
   std::vector<float> inverse_blurred_cover_;

@@ -125,7 +125,8 @@ class Reconstruction {
     if (mel_ != nullptr) {
       estimate.Resize(frames_, system_.bins);
       context_.ForEachRow(frames_, 16 * system_.stride, [&](Index frame, int worker) {
-        mel_->Estimate((*problem.bands)[frame], estimate[frame], scratch_[worker]);
+        mel_->Estimate((*problem.bands)[frame], RandomKey(plan_.method.seed, frame),
+                       estimate[frame], scratch_[worker]);
       });
     }
     FindLevels(problem);

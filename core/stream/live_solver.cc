@@ -32,7 +32,7 @@ class LiveSolver final : public FrameSolver {
     float* const magnitude = magnitudes_[Slot(received_)];
     if (mel_ != nullptr) {
       std::copy_n(target, bands_.stride(), bands_[Slot(received_)]);
-      mel_->Estimate(target, magnitude, spectrum_.data());
+      mel_->Estimate(target, RandomKey(method_.seed, received_), magnitude, spectrum_.data());
     } else {
       std::copy_n(target, magnitudes_.stride(), magnitude);
     }

@@ -30,7 +30,8 @@ class TileSolver final : public FrameSolver {
   void Push(const float* target, Emit emit) override {
     if (mel_ != nullptr) {
       std::copy_n(target, bands_.stride(), bands_[held_]);
-      mel_->Estimate(target, magnitudes_[held_], scratch_.data());
+      mel_->Estimate(target, RandomKey(plan_.method.seed, first_ + held_), magnitudes_[held_],
+                     scratch_.data());
     } else {
       std::copy_n(target, system_.stride, magnitudes_[held_]);
     }
