@@ -115,13 +115,14 @@ void Edges::Extend(float* padded) const {
   for (const Term& copy : copies_) padded[copy.to] = padded[copy.from];
 }
 
-void Edges::Limit(float* padded) const {
+bool Edges::IsFragile(const Gain& gain) {
   constexpr float kLargestSafeGain = 4;
-  const auto fragile = [&](const Gain& gain) {
-    return gain.scale == 0 || gain.own * gain.scale > kLargestSafeGain;
-  };
-  const auto first = std::ranges::find_if_not(gains_, fragile);
-  const auto end = std::find_if_not(gains_.rbegin(), gains_.rend(), fragile).base();
+  return gain.scale == 0 || gain.own * gain.scale > kLargestSafeGain;
+}
+
+void Edges::Limit(float* padded) const {
+  const auto first = std::ranges::find_if_not(gains_, IsFragile);
+  const auto end = std::find_if_not(gains_.rbegin(), gains_.rend(), IsFragile).base();
   if (first >= end || (first == gains_.begin() && end == gains_.end())) return;
   const Range range = Row().range(padded + first->at, std::prev(end)->at + 1 - first->at);
   const float peak = std::max(range.high, -range.low);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <vector>
 
 #include "core/gabor/coverage.h"
@@ -43,6 +44,7 @@ class Edges {
   // Clips the samples that the frames barely cover to the peak of the others. Any inconsistency is
   // amplified there, and must not come out as a spike.
   void Limit(float* padded) const;
+  bool any_fragile() const { return std::ranges::any_of(gains_, IsFragile); }
 
  private:
   struct Term {
@@ -56,6 +58,8 @@ class Edges {
     float scale;  // ...and this to the total, once the padding's sums are added.
   };
 
+  // Whether the frames barely cover the sample.
+  static bool IsFragile(const Gain& gain);
   void FindLeaks(const GaborSystem& system, const Extent& extent,
                  const std::vector<double>& energy);
 

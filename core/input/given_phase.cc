@@ -7,11 +7,13 @@
 namespace pghi {
 namespace {
 
-void ReadMask(const ArrayReader& mask, Index channel, Index frame, float* row) {
+// Returns whether any cell of the frame is known.
+bool ReadMask(const ArrayReader& mask, Index channel, Index frame, float* row) {
   mask.Read(channel, frame, 1, row, 0);
   if (std::any_of(row, row + mask.rows(), [](float value) { return std::isnan(value); })) {
     Fail(mask.field(), "frame {} holds NaN; use 1 for known cells and 0 for the others", frame);
   }
+  return std::any_of(row, row + mask.rows(), [](float value) { return value != 0; });
 }
 
 }  // namespace
@@ -26,7 +28,7 @@ void CheckSpectralShape(const ArrayReader& array, Index channels, Index frames, 
   }
 }
 
-void ReadPhase(const ArrayReader& phase, const ArrayReader* mask, const Framing& framing,
+bool ReadPhase(const ArrayReader& phase, const ArrayReader* mask, const Framing& framing,
                Index channel, Context& context, GivenPhase& out) {
   const Index bins = framing.bins();
   out.phasors.Resize(phase.frames(), bins);
@@ -35,12 +37,13 @@ void ReadPhase(const ArrayReader& phase, const ArrayReader* mask, const Framing&
   const Index stride = out.phasors.stride();
   PhaseConvention convention(framing);
   std::vector<float> wanted(bins, 1);
+  bool any_known = mask == nullptr;
   for (Index frame = 0; frame < phase.frames(); ++frame) {
     context.Poll();
     float* const re = out.phasors[frame];
     float* const im = re + stride;
     phase.Read(channel, frame, 1, re, 0, stride);
-    if (mask != nullptr) ReadMask(*mask, channel, frame, wanted.data());
+    if (mask != nullptr) any_known |= ReadMask(*mask, channel, frame, wanted.data());
     for (Index k = 0; k < bins; ++k) {
       const float radians = phase.complex() ? std::atan2(im[k], re[k]) : re[k];
       const bool known = wanted[k] != 0;
@@ -56,16 +59,19 @@ void ReadPhase(const ArrayReader& phase, const ArrayReader* mask, const Framing&
     }
     convention.FromCaller(frame, re, re);
   }
+  return any_known;
 }
 
-void ApplyMask(const ArrayReader& mask, Index channel, Coefficients& phasors) {
+bool ApplyMask(const ArrayReader& mask, Index channel, Coefficients& phasors) {
   std::vector<float> wanted(mask.rows());
+  bool any_known = false;
   for (Index frame = 0; frame < mask.frames(); ++frame) {
-    ReadMask(mask, channel, frame, wanted.data());
+    any_known |= ReadMask(mask, channel, frame, wanted.data());
     for (Index k = 0; k < mask.rows(); ++k) {
       if (wanted[k] == 0) phasors[frame][k] = phasors[frame][phasors.stride() + k] = 0;
     }
   }
+  return any_known;
 }
 
 }  // namespace pghi

@@ -17,11 +17,12 @@ struct GivenPhase {
   Plane radians;         // As given, to be returned unchanged; NaN where the mask is zero.
 };
 
-// `phase` holds radians, or complex values whose angle counts. `mask` may be null.
-void ReadPhase(const ArrayReader& phase, const ArrayReader* mask, const Framing& framing,
+// `phase` holds radians, or complex values whose angle counts. `mask` may be null. Returns whether
+// any cell is known.
+bool ReadPhase(const ArrayReader& phase, const ArrayReader* mask, const Framing& framing,
                Index channel, Context& context, GivenPhase& out);
 
-// Zeroes the phasors where the mask is zero.
-void ApplyMask(const ArrayReader& mask, Index channel, Coefficients& phasors);
+// Zeroes the phasors where the mask is zero. Returns whether any cell is left.
+bool ApplyMask(const ArrayReader& mask, Index channel, Coefficients& phasors);
 
 }  // namespace pghi

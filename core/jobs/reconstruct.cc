@@ -5,6 +5,7 @@
 #include "core/input/given_phase.h"
 #include "core/input/spectrogram_reader.h"
 #include "core/jobs/job.h"
+#include "core/jobs/known_ends.h"
 #include "core/jobs/reconstruct_plan.h"
 #include "core/methods.h"
 #include "core/output/measures.h"
@@ -15,9 +16,6 @@ namespace pghi {
 namespace {
 
 constexpr Index kFramesPerRead = 64;
-
-// With every phase known nothing is inconsistent, so the ends can be restored in full.
-bool Exact(const ReconstructPlan& plan) { return plan.known_phase && !plan.known_mask; }
 
 template <int Parts>
 void Amplify(float gain, Rows<Parts>& rows) {
@@ -33,7 +31,7 @@ class Reconstruction {
         frames_(plan.extent.frames),
         context_(control),
         system_(plan.setup.framing.MakeSystem(context_)),
-        transform_(system_, plan.extent, context_, Exact(plan) ? 1e-6 : kLeastCoverage),
+        transform_(system_, plan.extent, context_),
         quantizer_(plan.sample_bits),
         scratch_(context_.workers(), system_.bins) {}
 
@@ -93,14 +91,17 @@ class Reconstruction {
   void ReadPhases(Index channel) {
     const Framing& framing = plan_.setup.framing;
     const ArrayReader* const mask = plan_.known_mask ? &*plan_.known_mask : nullptr;
+    bool any_known = false;
     if (plan_.known_phase || (mask != nullptr && !plan_.from_audio)) {
-      ReadPhase(plan_.known_phase ? *plan_.known_phase : plan_.input, mask, framing, channel,
-                context_, known_);
+      any_known = ReadPhase(plan_.known_phase ? *plan_.known_phase : plan_.input, mask, framing,
+                            channel, context_, known_);
     } else if (mask != nullptr) {
       known_.phasors.Resize(frames_, system_.bins);
       known_.phasors.CopyRows(coefficients_, 0, frames_, 0);
-      ApplyMask(*mask, channel, known_.phasors);
+      any_known = ApplyMask(*mask, channel, known_.phasors);
     }
+    if (!any_known) known_ = {};
+    any_known_ |= any_known;
     if (plan_.initial_phase || (plan_.method.use_input_phase && !plan_.from_audio)) {
       GivenPhase start;
       ReadPhase(plan_.initial_phase ? *plan_.initial_phase : plan_.input, nullptr, framing, channel,
@@ -162,8 +163,10 @@ class Reconstruction {
       report.iterations = std::max(report.iterations, method.Refine(problem, coefficients_));
     }
     report.seconds.refine += watch.Lap();
-    transform_.Synthesize(coefficients_, padded_);
-    if (!Exact(plan_)) transform_.edges().Limit(padded_.data());
+    if (!SynthesizeWithKnownEnds(problem, coefficients_, padded_)) {
+      transform_.Synthesize(coefficients_, padded_);
+      transform_.edges().Limit(padded_.data());
+    }
     report.seconds.synthesis += watch.Lap();
     DeliverAudio(gain);
     const Measures measures = Measure(problem, coefficients_, padded_);
@@ -213,6 +216,10 @@ class Reconstruction {
     report.spectral_convergence_db = Decibels(convergence_);
     report.inconsistency_db = Decibels(inconsistency_);
     if (plan_.from_audio) report.relative_error_db = Decibels(relative_error_);
+    if (plan_.known_mask && !any_known_) {
+      report.warnings.emplace_back(
+          "known_mask: it is zero everywhere, so no phase was kept; use 1 for the known cells");
+    }
     quantizer_.Warn(report.warnings);
     WarnIfPoor(*report.spectral_convergence_db, report.warnings);
     if (plan_.outputs.audio) {
@@ -231,6 +238,7 @@ class Reconstruction {
   Coefficients scratch_;  // A spectrum for each worker.
   std::vector<float> original_;
   GivenPhase known_;
+  bool any_known_ = false;  // In any channel.
   Coefficients coefficients_;
   Buffer<float> padded_;
   ErrorSum convergence_;

@@ -18,9 +18,10 @@
 HWY_BEFORE_NAMESPACE();
 namespace pghi::HWY_NAMESPACE {
 
-// With the dual variable u = keep * (state - consistent): state = project(state - 2u) + u.
-void AdmmStep(const float* consistent, const float* magnitude, float keep, Index stride,
-              float* state) {
+// With the dual variable u = keep * (state - consistent): state = project(state - 2u) + u. A cell
+// that is not zero in `known`, which may be null, is projected onto that phase.
+void AdmmStep(const float* consistent, const float* magnitude, const float* known, float keep,
+              Index stride, float* state) {
   for (Index k = 0; k < stride; k += Width()) {
     Floats re = Get(state + k);
     Floats im = Get(state + stride + k);
@@ -28,6 +29,11 @@ void AdmmStep(const float* consistent, const float* magnitude, float keep, Index
     const Floats dual_im = (im - Get(consistent + stride + k)) * Splat(keep);
     re = hn::NegMulAdd(Splat(2), dual_re, re);
     im = hn::NegMulAdd(Splat(2), dual_im, im);
+    if (known != nullptr) {
+      const auto is_known = Energy(Get(known + k), Get(known + stride + k)) > hn::Zero(kF);
+      re = hn::IfThenElse(is_known, Get(known + k), re);
+      im = hn::IfThenElse(is_known, Get(known + stride + k), im);
+    }
     Rescale(Get(magnitude + k), re, im);
     Put(re + dual_re, state + k);
     Put(im + dual_im, state + stride + k);
@@ -72,8 +78,9 @@ class Admm final : public Solver {
         [&](Index frame, FrameCodec& codec, float* sum) {
           codec.Analyze(problem.transform.Frame(signal_, frame), codec.spectrum());
           HWY_DYNAMIC_DISPATCH(AdmmStep)
-          (codec.spectrum(), problem.magnitudes[frame], keep, state.stride(), state[frame]);
-          if (problem.Known(frame) != nullptr) problem.Constrain(frame, state[frame], codec.rows());
+          (codec.spectrum(), problem.magnitudes[frame], problem.Known(frame), keep, state.stride(),
+           state[frame]);
+          if (problem.frozen) problem.ImposeKnown(frame, state[frame]);
           codec.SynthesizeAdd(state[frame], sum);
         },
         signal_);
