@@ -6,6 +6,7 @@
 #include <filesystem>
 
 #include "client/formats/array_file.h"
+#include "client/formats/migration.h"
 #include "client/formats/parameters.h"
 #include "core/input/framing.h"
 
@@ -67,6 +68,7 @@ void Source::OpenArray(const Arguments& arguments) {
   time_axis_ = shape.size() - (time_last ? 1 : 2);
   length = shape[time_axis_];
   if (inner == 2) rows = shape[shape.size() - (time_last ? 2 : 1)];
+  if (!content.parameters.empty()) MigrateStoredFrames(*length, transform, notes);
   // Only an array that is stored in order of time can be read as it comes.
   const size_t slowest = array_->header().column_major ? shape.size() - 1 : 0;
   if (time_axis_ != slowest) file_->Spool();

@@ -39,15 +39,20 @@ constexpr Placement kHifigan = {
     [](const Sizes& s, Index n) { return 1 + FloorDiv(n + 2 * HifiganPadding(s) - s.fft, s.hop); },
     WholeHops};
 
-// ShortTimeFFT keeps every frame whose window touches the signal.
+// ShortTimeFFT starts with the first frame whose window reaches the signal, be it only with zeros.
+// Its test for zeros looks at the window's last window / 2 + hop samples, not at those that
+// overlap.
 Index EarlyFrames(const Sizes& s) {
-  return FloorDiv(s.window - s.window / 2 - 1 - s.trailing_zeros, s.hop);
+  if (s.trailing_zeros >= s.window / 2 + s.hop) return 0;
+  return FloorDiv(s.window - s.window / 2 - 1, s.hop);
+}
+// It ends with the last frame that lays more than zeros over the signal, or is centred on it.
+Index LastFrame(const Sizes& s, Index length) {
+  return FloorDiv(std::max(length, length - 1 + s.window / 2 - s.leading_zeros), s.hop);
 }
 constexpr Placement kScipy = {
     [](const Sizes& s) { return -EarlyFrames(s) * s.hop - s.window / 2; }, WindowMiddle,
-    [](const Sizes& s, Index n) {
-      return FloorDiv(n - 1 + s.window / 2 - s.leading_zeros, s.hop) + 1 + EarlyFrames(s);
-    },
+    [](const Sizes& s, Index n) { return EarlyFrames(s) + 1 + LastFrame(s, n); },
     [](const Sizes& s, Index n) {
       return (n - EarlyFrames(s) - 1) * s.hop + s.window - s.window / 2;
     }};

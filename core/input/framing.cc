@@ -79,7 +79,14 @@ Framing::Framing(TransformOptions options, const Limits& limits, Warnings& warni
   sizes_.leading_zeros = std::ranges::find_if_not(samples, is_zero) - samples.begin();
   sizes_.trailing_zeros =
       std::find_if_not(samples.rbegin(), samples.rend(), is_zero) - samples.rbegin();
+  // SciPy's Blackman window starts at -1e-17, which ShortTimeFFT does not count as zero.
+  if (options_.window == Window::kBlackman) sizes_.leading_zeros = 0;
   CheckOverlap(warnings);
+  if (options_.window == Window::kNuttall && convention_->padding == Padding::kCircular) {
+    warnings.emplace_back(
+        "transform.window: nuttall is SciPy's and MATLAB's, which LTFAT calls nuttall03; if the "
+        "spectrogram is from LTFAT's nuttall, which differs by 1.5%, give that window's samples");
+  }
 }
 
 void Framing::ChooseSizes(const Limits& limits) {
@@ -209,6 +216,10 @@ Extent Framing::ExtentOfFrames(Index frames, Warnings& warnings) const {
 }
 
 Extent Framing::ExtentOfAudio(Index length, Warnings& warnings) const {
+  if (options_.length.value_or(length) != length) {
+    warnings.push_back(fmt::format(
+        "transform.length: it has no effect, because the audio has {} samples of its own", length));
+  }
   if (Frames(length) < 1) {
     warnings.push_back(fmt::format(
         "{} samples are too few for one frame in this convention, so they were padded", length));

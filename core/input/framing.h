@@ -22,6 +22,7 @@ class Framing {
   const TransformOptions& options() const { return options_; }
   const ConventionRow& convention() const { return *convention_; }
   const WindowShape& window() const { return window_; }  // Scaled as the library scales it.
+  const Sizes& sizes() const { return sizes_; }
   Index fft_size() const { return sizes_.fft; }
   Index hop() const { return sizes_.hop; }
   Index window_length() const { return sizes_.window; }

@@ -66,6 +66,32 @@ TEST(Conventions, PlaceFramesAndPhaseAsTheirLibrariesDo) {
   }
 }
 
+// The frames that ShortTimeFFT 1.12 makes of 4000 samples, and the first one's number.
+TEST(Conventions, ScipyKeepsFramesThatOnlyAWindowsZerosReach) {
+  struct Row {
+    Window window;
+    int64_t length, hop, first, frames;
+  };
+  for (const auto& [window, length, hop, first, frames] :
+       {Row{Window::kHann, 1025, 256, -2, 20}, Row{Window::kHann, 401, 100, -2, 44},
+        Row{Window::kBartlett, 203, 100, -1, 42}, Row{Window::kBlackman, 203, 100, -1, 43},
+        Row{Window::kHann, 400, 100, -1, 43}}) {
+    const TransformOptions t = {.convention = kScipy,
+                                .fft_size = length,
+                                .hop = hop,
+                                .window = window,
+                                .symmetric_window = true};
+    Array click = Mono(std::vector<float>(4000));
+    click.values[8 * hop] = 1;
+    const Array magnitudes = Magnitudes(click, t);
+    ASSERT_EQ(magnitudes.shape[1], frames) << length;
+    const auto lowest_bin = std::span(magnitudes.values).first(frames);
+    EXPECT_EQ(std::ranges::max_element(lowest_bin) - lowest_bin.begin(), 8 - first) << length;
+    const std::vector<float> audio = Invert(magnitudes, t).audio.values;
+    EXPECT_GT(Peak(std::span(audio).subspan(8 * hop - 40, 80)), 0.99 * Peak(audio)) << length;
+  }
+}
+
 TEST(Conventions, AClickReturnsToItsPlace) {
   Array click = Mono(std::vector<float>(8192));
   click.values[4096] = 1;
