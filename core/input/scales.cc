@@ -40,6 +40,13 @@ constexpr std::array kLogScales = {
     LogRow{Scale::kWhisper, 4 * ln10, -4 * ln10, 1e-10},
 };
 
+// The report must not describe a bank that was not used.
+void ForgetTriangles(ValueOptions& options) {
+  options.mel_scale = MelScale::kUnspecified;
+  options.mel_norm = MelNorm::kUnspecified;
+  options.mel_min_hz = options.mel_max_hz = std::nullopt;
+}
+
 }  // namespace
 
 ValueCodec::ValueCodec(ValueOptions options, const Framing& framing)
@@ -111,6 +118,7 @@ void ValueCodec::ResolveMel(const Framing& framing) {
            range.low, range.finite ? range.high : NAN);
     }
     options_.mel_bands = bands;
+    ForgetTriangles(options_);
     mel_.emplace(options_, bins_, 0, lobe_bins);
     return;
   }
@@ -121,6 +129,7 @@ void ValueCodec::ResolveMel(const Framing& framing) {
       Fail("values.mel_bands", "the other mel options need it; give the number of bands");
     }
     options_.mel_bands = 0;
+    ForgetTriangles(options_);
     return;
   }
   const TransformOptions& transform = framing.options();

@@ -1,4 +1,5 @@
 #include "core/gabor/transform.h"
+#include "core/input/idle_options.h"
 #include "core/jobs/job.h"
 #include "core/output/measures.h"
 #include "core/output/spectral_writer.h"
@@ -14,6 +15,10 @@ class AnalyzeJob final : public Job {
         setup_(ResolveSetup(request.transform, request.values, std::nullopt, limits)),
         extent_(setup_.framing.ExtentOfAudio(audio_.rows(), setup_.warnings)) {
     CheckSize("audio", setup_, audio_.channels(), extent_, limits);
+    WarnOfIdleWindowOptions(request.transform, Init::kUnspecified, setup_);
+    WarnOfIdleValueOptions(request.transform, request.values,
+                           outputs_.spectrogram ? ValueUse::kAll : ValueUse::kNone,
+                           setup_.warnings);
   }
 
   Cost cost() const override {

@@ -1,6 +1,7 @@
 #include "core/jobs/reconstruct_plan.h"
 
 #include "core/input/given_phase.h"
+#include "core/input/idle_options.h"
 #include "core/input/method_options.h"
 #include "core/input/spectrogram_reader.h"
 #include "core/jobs/job.h"
@@ -25,6 +26,24 @@ ArrayReader CheckedInput(const ReconstructRequest& request, const Limits& limits
 std::optional<SpectrogramShape> ShapeOf(const ArrayReader& input, bool from_audio) {
   if (from_audio) return std::nullopt;
   return SpectrogramShape{input.rows(), input.frames()};
+}
+
+void WarnOfIdleOptions(const ReconstructRequest& request, ReconstructPlan& plan) {
+  Warnings& warnings = plan.setup.warnings;
+  WarnOfIdleWindowOptions(request.transform, plan.method.init, plan.setup);
+  WarnOfIdleValueOptions(request.transform, request.values,
+                         plan.from_audio ? ValueUse::kBandsOnly : ValueUse::kAll, warnings);
+  const MethodOptions& given = request.method;
+  const bool method_named = given.quality != Quality::kUnspecified ||
+                            given.init != Init::kUnspecified ||
+                            given.refine != Refine::kUnspecified || given.iterations ||
+                            given.use_input_phase || plan.initial_phase;
+  // Between mel bands the iterations still find the magnitudes.
+  if (method_named && plan.known_phase && !plan.known_mask && plan.setup.values.mel() == nullptr) {
+    warnings.emplace_back(
+        "known_phase: without a mask it fixes every cell, so the start and the refinement have no "
+        "effect; give it as the initial phase to have it refined");
+  }
 }
 
 }  // namespace
@@ -67,6 +86,7 @@ ReconstructPlan::ReconstructPlan(const ReconstructRequest& request, const Limits
                          {.mel = setup.values.mel() != nullptr,
                           .start_given = initial_phase || request.method.use_input_phase},
                          limits, setup.warnings);
+  WarnOfIdleOptions(request, *this);
 }
 
 }  // namespace pghi

@@ -59,9 +59,7 @@ class Admm final : public Solver {
   Index Run(const Problem& problem, Coefficients& state) override {
     Transform& transform = problem.transform;
     const Index iterations = *problem.method.iterations;
-    // Scaling toward mel bands is no projection, so it has no reflection.
-    const auto own =
-        problem.mel != nullptr ? 0 : static_cast<Index>(kShare * static_cast<double>(iterations));
+    const auto own = static_cast<Index>(kShare * static_cast<double>(iterations));
     for (Index done = 0; done < own; ++done) {
       done == 0 ? transform.Synthesize(state, signal_) : transform.edges().Resolve(signal_.data());
       const double along = static_cast<double>(done) / static_cast<double>(own);

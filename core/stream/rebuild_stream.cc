@@ -131,6 +131,8 @@ class RebuildStream final : public StreamJob {
   }
 
   void TakeEnd(Report& report) override {
+    const Warnings& idle = samples_in_ > 0 ? plan_.audio_warnings : plan_.frame_warnings;
+    report.warnings.insert(report.warnings.end(), idle.begin(), idle.end());
     const Extent extent = samples_in_ > 0 ? framing_.ExtentOfAudio(samples_in_, report.warnings)
                                           : framing_.ExtentOfFrames(frames_in_, report.warnings);
     report.frames = extent.frames;

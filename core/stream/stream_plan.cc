@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "core/input/idle_options.h"
 #include "core/input/method_options.h"
 #include "core/jobs/job.h"
 #include "core/refine/frame_refiner.h"
@@ -65,7 +66,8 @@ double CheckedRate(const StreamConfig& config) {
   return config.stretch->rate.value_or(1);
 }
 
-MethodOptions LiveMethod(MethodOptions options, Index lookahead, const Limits& limits) {
+MethodOptions LiveMethod(MethodOptions options, Index lookahead, const Limits& limits,
+                         Setup& setup) {
   const bool real_time = options.init == Init::kUnspecified || options.init == Init::kRtpghi ||
                          options.init == Init::kRtpghiCausal;
   const bool by_frame = options.refine == Refine::kUnspecified || options.refine == Refine::kNone ||
@@ -79,16 +81,13 @@ MethodOptions LiveMethod(MethodOptions options, Index lookahead, const Limits& l
   if (lookahead == 0 && options.init == Init::kRtpghi) {
     Fail("lookahead", "rtpghi needs one frame; look ahead 1, or use rtpghi-causal");
   }
-  Init init = options.init;
   if (options.refine != Refine::kRtisiLa || options.iterations == 0) {
-    init = FirstSet(init, lookahead == 0 ? Init::kRtpghiCausal : Init::kRtpghi);
+    options.init = FirstSet(options.init, lookahead == 0 ? Init::kRtpghiCausal : Init::kRtpghi);
   }
   const bool refines = options.iterations.value_or(lookahead > 1 ? 1 : 0) != 0;
   options.refine = FirstSet(options.refine, refines ? Refine::kRtisiLa : Refine::kNone);
-  Warnings unused;  // Unlike in a unary call, rtisi-la takes the start here.
-  options = ResolveMethod(options, {}, limits, unused);
-  options.init = init;
-  return options;
+  return ResolveMethod(options, {.mel = setup.values.mel() != nullptr, .live = true}, limits,
+                       setup.warnings);
 }
 
 }  // namespace
@@ -128,9 +127,15 @@ StreamPlan::StreamPlan(const StreamConfig& config, const Limits& limits)
     schedule = {};
   } else if (lookahead &&
              (*lookahead <= kLongestLiveLookahead || config.method.refine == Refine::kRtisiLa)) {
-    method = LiveMethod(config.method, *lookahead, limits);
+    method = LiveMethod(config.method, *lookahead, limits, setup);
     const Index needed = method.init == Init::kRtpghi ? 1 : 0;
     schedule = {*method.iterations > 0 ? *lookahead : needed, 0};
+    if (config.lookahead > schedule.lookahead) {
+      setup.warnings.push_back(
+          fmt::format("lookahead: without a refinement this start waits for {} frame(s) only, and "
+                      "more have no effect",
+                      needed));
+    }
   } else {
     method = config.method;
     // Iterating toward stretched magnitudes would smear the clicks that PGHI keeps sharp.
@@ -140,6 +145,17 @@ StreamPlan::StreamPlan(const StreamConfig& config, const Limits& limits)
     const Index future = lookahead ? std::min(*lookahead / 2, 4 * overlap) : 4 * overlap;
     const Index tile = lookahead ? *lookahead + 1 - future : std::max(kTileFrames, 2 * future);
     schedule = {tile + future - 1, tile};
+  }
+  WarnOfIdleStreamOptions(config, setup.warnings);
+  WarnOfIdleWindowOptions(
+      stretch ? TransformOptions{.gamma = config.transform.gamma} : config.transform, method.init,
+      setup);
+  if (!stretch) {
+    WarnOfIdleValueOptions(config.transform, config.values, ValueUse::kAll, frame_warnings);
+    const ValueUse use = !analyze              ? ValueUse::kBandsOnly
+                         : outputs.spectrogram ? ValueUse::kAll
+                                               : ValueUse::kNone;
+    WarnOfIdleValueOptions(config.transform, config.values, use, audio_warnings);
   }
   CheckSize("lookahead", setup, channels, {.frames = schedule.lookahead + 2 * overlap}, limits);
 }

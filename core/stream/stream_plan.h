@@ -36,6 +36,9 @@ struct StreamPlan {
   Outputs outputs;
   MethodOptions method;
   Schedule schedule;
+  // Which value options have no effect depends on what is pushed.
+  Warnings frame_warnings;
+  Warnings audio_warnings;
 };
 
 }  // namespace pghi
