@@ -51,6 +51,7 @@ std::string WithPort(const std::string& address, int port) {
 
 struct Server::Parts {
   Settings settings;
+  TransportSecurity security{settings};
   Gate gate{settings};
   std::unique_ptr<grpc::Service> service = MakeService(gate);
   std::atomic<bool> ready = false;
@@ -69,7 +70,7 @@ Server::Server(const Settings& settings) : parts_(new Parts{settings}) {
   Parts& parts = *parts_;
   grpc::ServerBuilder builder;
   Configure(settings, builder);
-  builder.AddListeningPort(settings.listen, MakeCredentials(settings), &parts.port);
+  builder.AddListeningPort(settings.listen, parts.security.MakeCredentials(), &parts.port);
   builder.RegisterService(parts.service.get());
   if (!settings.http_listen.empty())
     parts.http.emplace(settings.http_listen, parts.gate.metrics(), parts.ready);

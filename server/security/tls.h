@@ -1,7 +1,10 @@
 #pragma once
 
 #include <memory>
+#include <optional>
+#include <thread>
 
+#include "server/security/checked_copy.h"
 #include "server/settings.h"
 
 namespace grpc {
@@ -10,7 +13,18 @@ class ServerCredentials;
 
 namespace pghi {
 
-// Plaintext, or TLS from files that are read again as they change. Throws if they are unusable now.
-std::shared_ptr<grpc::ServerCredentials> MakeCredentials(const Settings& settings);
+// Plaintext, or TLS from files that are read again as they change. It must outlive the server.
+class TransportSecurity {
+ public:
+  // Throws if the files are unusable now. Later, the last good ones stay in use instead.
+  explicit TransportSecurity(const Settings& settings);
+
+  std::shared_ptr<grpc::ServerCredentials> MakeCredentials() const;
+
+ private:
+  std::optional<CheckedCopy> identity_;
+  std::optional<CheckedCopy> authorities_;
+  std::jthread reloader_;
+};
 
 }  // namespace pghi

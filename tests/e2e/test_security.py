@@ -1,22 +1,25 @@
 """Tokens and TLS, on every RPC."""
+import contextlib
+import os
 import shutil
 import subprocess
+import time
 from pathlib import Path
 
 import grpc
 import pytest
 
 import pghi
-from harness import Server, eventually, failure, run
+from harness import SERVER, Server, eventually, failure, run, words
 from pghi.v1 import service_pb2 as pb
 
 RPCS = [method.name for method in pb.DESCRIPTOR.services_by_name["PhaseReconstruction"].methods]
 
 
-def issue(name, authority=None):
+def issue(name, authority=None, key="ec -pkeyopt ec_paramgen_curve:P-256", more=""):
     signer = f"-CA {authority}.pem -CAkey {authority}.key" if authority else ""
     subprocess.run(
-        f"openssl req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -subj /CN={name} "
+        f"openssl req -x509 -newkey {key} -nodes -subj /CN={name} {more} "
         f"-addext subjectAltName=IP:127.0.0.1 -keyout {name}.key -out {name}.pem {signer}".split(),
         check=True, capture_output=True)
 
@@ -93,3 +96,78 @@ def test_certificates_reload_without_a_restart():
             shutil.copy(f"new.{kind}", f"live.{kind}")
         eventually(lambda: status(server, "GetCapabilities", tls_channel(server, "new")) == "OK")
         run("health --tls-ca old.pem --server", server.address, status=1)
+
+
+def put(name, content):
+    """Replaces a file in one step. A function makes something else there, and None nothing."""
+    if os.path.isdir(name):
+        os.rmdir(name)
+    if isinstance(content, bytes):
+        Path("next").write_bytes(content)
+        return os.replace("next", name)
+    os.remove(name)
+    return content and content(name)
+
+
+def expired(name):
+    return subprocess.check_output(f"openssl x509 -in {name}.pem -key {name}.key -days -1".split())
+
+
+def test_no_state_of_the_files_stops_the_server_or_locks_clients_out():
+    for name, authority in (("ca", None), ("server", "ca"), ("client", "ca"), ("next", "ca")):
+        issue(name, authority)
+    issue("weak", "ca", key="rsa:768")
+    issue("purpose", "ca", more="-addext extendedKeyUsage=clientAuth")
+    pem = {file.stem: file.read_bytes() for file in Path().glob("*.pem")}
+    key = {file.stem: file.read_bytes() for file in Path().glob("*.key")}
+    good = {"live.pem": pem["server"], "live.key": key["server"], "live-ca.pem": pem["ca"]}
+    states = [
+        ({"live.pem": b"", "live-ca.pem": b""}, "is empty"),
+        ({"live.key": b""}, "live.key is empty"),
+        ({"live.pem": pem["server"][:300], "live-ca.pem": pem["next"] + pem["ca"][:7]}, "cut off"),
+        ({"live.pem": pem["server"] + pem["ca"][:300]}, "cut off"),
+        ({"live.key": key["server"][:100]}, "no whole key"),
+        ({"live.pem": pem["next"]}, "not the certificate's key"),
+        ({"live.key": None, "live-ca.pem": None}, "No such file"),
+        ({"live.pem": os.mkdir, "live-ca.pem": os.mkdir}, "Is a directory"),
+        ({"live.key": os.mkfifo}, "is empty"),
+        ({"live.pem": pem["weak"], "live.key": key["weak"]}, "too small"),
+        ({"live.pem": pem["purpose"], "live.key": key["purpose"]}, "not for servers"),
+        ({"live.pem": expired("server"), "live-ca.pem": expired("ca")}, "expired")]
+
+    with contextlib.ExitStack() as stack:
+        # Each state has a server of its own, so that they all wait for their reloads at once.
+        servers = []
+        for number, (state, _) in enumerate(states):
+            os.mkdir(str(number))
+            for name, content in good.items():
+                put(f"{number}/{name}", content)
+            servers.append(stack.enter_context(Server(
+                f"--tls-cert {number}/live.pem --tls-key {number}/live.key",
+                f"--tls-client-ca {number}/live-ca.pem --tls-reload-seconds 1")))
+            for name, content in state.items():
+                put(f"{number}/{name}", content)
+        time.sleep(3.5)  # Several reloads, which must all be survived and not all be logged.
+        for number, (server, (state, cause)) in enumerate(zip(servers, states)):
+            run("health --tls-ca ca.pem --client-cert client.pem --client-key client.key",
+                "--server", server.address)
+            eventually(lambda: cause in server.log())
+            logged = [event["files"] for event in server.events("tls_not_reloaded")
+                      if cause in event["error"]]
+            assert len(logged) == len(set(logged)) == 1 + ("live-ca.pem" in state), server.log()
+            for name, content in {**good, "live.pem": pem["next"], "live.key": key["next"]}.items():
+                put(f"{number}/{name}", content)
+        for server in servers:
+            eventually(lambda: server.events("tls_reloaded"))
+        assert "PRIVATE" not in "".join(server.log() for server in servers)
+
+
+def test_files_that_are_unusable_or_expired_at_the_start():
+    issue("server")
+    Path("empty.key").touch()
+    done = subprocess.run([SERVER, *words("--tls-cert server.pem --tls-key empty.key")],
+                          capture_output=True, text=True, timeout=60)
+    assert done.returncode == 2 and "empty.key is empty" in done.stderr
+    Path("old.pem").write_bytes(expired("server"))
+    with Server("--tls-cert old.pem --tls-key server.key") as server:
+        assert "expired" in server.events("tls_doubtful")[0]["error"]
