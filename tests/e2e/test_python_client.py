@@ -102,9 +102,64 @@ def test_griffinlim(default_server, magnitudes):
     assert error_db(magnitudes, abs(stft(audio))) < error_db(magnitudes, abs(stft(cold))) - 3
     by_samples = pghi.griffinlim(magnitudes, n_iter=2, window=scipy.signal.get_window("hann", 512))
     assert error_db(magnitudes, abs(stft(by_samples))) < -15
-    for unsupported in ({"pad_mode": "edge"}, {"window": ("kaiser", 4)}, {"init": "ones"}):
+    for unsupported in ({"pad_mode": "edge"}, {"init": "ones"}):
         with pytest.raises(ValueError, match="cannot be honoured"):
             pghi.griffinlim(magnitudes, **unsupported)
+
+
+def test_griffinlim_takes_librosas_sources_of_randomness(default_server, magnitudes):
+    def cold(**source):
+        with pytest.warns(pghi.PghiWarning, match="poor result") as caught:
+            audio = pghi.griffinlim(magnitudes, n_iter=0, init="random", **source)
+        assert len(caught) == 1
+        return audio.tobytes()
+
+    assert cold(rng=1) == cold(random_state=1) == cold(rng=np.int64(1)) != cold(rng=2)
+    for make in (np.random.default_rng, np.random.RandomState, np.random.SeedSequence,
+                 np.random.PCG64, lambda seed: [seed, 5]):
+        assert cold(rng=make(1)) == cold(rng=make(1)) != cold(rng=make(2))
+    for bad in ({"rng": 1, "random_state": 1}, {"rng": -1}, {"rng": "seed"}):
+        with pytest.raises(pghi.InvalidArgumentError, match="rng"):
+            pghi.griffinlim(magnitudes, **bad)
+    assert pghi.griffinlim(magnitudes, init=None, rng=1).size  # And no warning.
+
+
+@pytest.mark.parametrize("window", ["bohman", "parzen", "hamm", ("kaiser", 9), 8.0, np.float32(8),
+                                    ("gaussian", 80)], ids=str)
+def test_griffinlim_takes_scipys_windows(default_server, window):
+    def analyse(audio):
+        return abs(scipy.signal.stft(audio, window=samples, nperseg=512, noverlap=384)[2])
+
+    speech, samples = recording(length=16000), scipy.signal.get_window(window, 512)
+    audio = pghi.griffinlim(analyse(speech) * samples.sum(), window=window)
+    assert error_db(analyse(speech), analyse(audio)) < -18
+    assert np.array_equal(audio, pghi.griffinlim(analyse(speech) * samples.sum(), window=samples))
+    with pytest.raises(pghi.InvalidArgumentError, match="window: SciPy refuses 'kaiser'"):
+        pghi.griffinlim(analyse(speech), window="kaiser")
+
+
+@pytest.mark.parametrize("norm, htk", [(1, False), (2.0, True), (np.inf, False), (0, True)])
+def test_mel_to_audio_takes_a_numeric_norm(default_server, norm, htk):
+    # The bands of single bins are the server's own triangles, which are made independently.
+    sizes = {"sample_rate": 16000, "fft_size": 512, "mel_bands": 60, "mel_norm": "none",
+             "mel_scale": "htk" if htk else "slaney", "mel_min_hz": 60, "mel_max_hz": 7000}
+    tones = np.cos(2 * np.pi / 512 * np.outer(np.arange(1, 256), np.arange(512)))
+    with pytest.warns(pghi.PghiWarning, match="far from a Gaussian"):
+        bank = pghi.analyze(tones, window="rectangular", center=False, **sizes)[..., 0].T / 256
+    bank = np.pad(np.where(bank > 1e-4, bank, 0), [(0, 0), (1, 1)])
+    bank /= np.linalg.norm(bank, norm, axis=1, keepdims=True)
+    bands = bank @ abs(stft(recording(length=16000))) ** 2
+    audio = pghi.mel_to_audio(bands, sr=16000, n_fft=512, fmin=60, fmax=7000, norm=norm, htk=htk)
+    assert error_db(np.sqrt(bands), np.sqrt(bank @ abs(stft(audio)) ** 2)) < -22
+
+
+def test_mel_to_audio_takes_numpy_scalars_and_keeps_the_inputs_precision(default_server):
+    sizes = {"sr": np.float32(16000), "n_fft": np.int64(512), "power": np.float32(2), "n_iter": 4}
+    bands = pghi.analyze(recording(length=8000), sample_rate=16000, fft_size=512, hop=128,
+                         scale="power", mel_bands=60)
+    for kind in (np.float32, np.float64):
+        assert pghi.mel_to_audio(bands.astype(kind), dtype=None, **sizes).dtype == kind
+        assert pghi.mel_to_audio(bands.astype(kind), **sizes).dtype == np.float32
 
 
 def test_mel_to_audio(default_server):

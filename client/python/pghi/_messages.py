@@ -106,8 +106,9 @@ def _to_dict(message: Any) -> dict[str, Any]:
         if field.message_type is not None:
             result[field.name] = _to_dict(value)
         elif field.enum_type is not None:
-            if 0 < value < len(field.enum_type.values):
-                result[field.name] = _enum_names(field.enum_type)[value]
+            names = _enum_names(field.enum_type)
+            if value != 0:  # A newer server may know more values.
+                result[field.name] = names[value] if 0 < value < len(names) else "unknown"
         elif field.name == "warnings":
             result[field.name] = list(value)
         elif np.isscalar(value) and (not field.containing_oneof or message.HasField(field.name)):
