@@ -2,9 +2,10 @@ find_package(civetweb CONFIG REQUIRED)
 find_package(OpenSSL REQUIRED)
 find_package(prometheus-cpp CONFIG REQUIRED)
 find_package(spdlog REQUIRED)
-pkg_check_modules(PGHI_SNDFILE REQUIRED IMPORTED_TARGET GLOBAL sndfile)
+pkg_check_modules(PGHI_SNDFILE REQUIRED IMPORTED_TARGET GLOBAL libmpg123 ogg sndfile)
 
-pghi_internal_library(sound sound/sound_reader.cc sound/sound_writer.cc)
+file(GLOB sources CONFIGURE_DEPENDS sound/*.cc)
+pghi_internal_library(sound ${sources})
 target_link_libraries(pghi_sound PUBLIC pghi_core_internals PRIVATE PkgConfig::PGHI_SNDFILE)
 
 pghi_internal_library(calls calls/stream_call.cc calls/unary_call.cc)

@@ -152,6 +152,10 @@ std::optional<Settings> ParseSettings(int argc, char** argv, int& exit_status) {
     Complete(settings, app);
   } catch (const CLI::ParseError& error) {
     exit_status = app.exit(error) == 0 ? 0 : 2;
+    if (!std::cout.flush()) {
+      std::perror("pghi-server: cannot write standard output");
+      exit_status = 1;
+    }
     return std::nullopt;
   }
   return settings;

@@ -4,8 +4,11 @@
 
 #include <CLI/CLI.hpp>
 #include <filesystem>
+#include <sstream>
 
+#include "client/formats/file_sink.h"
 #include "core/input/fields.h"
+#include "core/input/idle_options.h"
 
 namespace pghi {
 namespace {
@@ -34,6 +37,7 @@ class Flags {
     AddText("--sample-format", "float pcm16 pcm24 (default: float, if the format has it)",
             [&a = a_](const std::string& text) {
               a.sample_bits = text == "pcm16" ? 16 : text == "pcm24" ? 24 : 0;
+              a.float_samples = text == "float";
             })
         ->check(CLI::IsMember({"float", "pcm16", "pcm24"}).description(""));
     return *this;
@@ -47,7 +51,7 @@ class Flags {
   }
 
   Flags& ArrayInput() {
-    Add("--key", a_.key, "Which array of an .npz or .mat file");
+    Add("--key", a_.key, "Which array of an .npz, .mat or Octave file");
     AddText("--value-range", "BLACK:WHITE, the values that a picture's greys stand for",
             [&a = a_](const std::string& text) {
               const size_t colon = text.find_first_of(":,");
@@ -126,11 +130,11 @@ class Flags {
     AddEnum("--init", m.init, "");
     AddEnum("--refine", m.refine, "");
     Add("--iterations", m.iterations, "For rtisi-la and with --lookahead, passes for each frame");
-    Add("--momentum", m.momentum, "Of fgla and flegla (default: 0.99)");
+    Add("--momentum", m.momentum, "Of fgla, flegla and admm (default: 0.99)");
     Add("--tolerance", m.tolerance,
         "Cells this far below the peak get random phase (default: 1e-10)");
     Add("--first-pass-tolerance", m.first_pass_tolerance, "Of pghi-paper (default: 0.1)");
-    Add("--seed", m.seed, "Of all random phase (default: 0)");
+    Add("--seed", m.seed, "Of all that is random (default: 0)");
     if (!given_phase) return *this;
     Add("--known-phase", a_.known_phase, "File of radians to keep");
     Add("--known-mask", a_.known_mask, "File that is not zero where the phase is known");
@@ -300,7 +304,27 @@ void AddCommands(CLI::App& app, Arguments& a) {
       .Server();
 }
 
+// A variable of the environment holds for many commands, so only a flag is worth a warning.
+void WarnOfIdleFlags(const CLI::App& command, Arguments& a) {
+  for (const CLI::Option* option : command.get_options()) {
+    if (option->count() == 0 || std::getenv(option->get_envname().c_str()) != nullptr) continue;
+    const std::string flag = option->get_name();
+    if (a.client.server.empty() && option->get_group() == "Server" && flag != "--server")
+      WarnOfIdle(flag, "there is no --server, so the work is done in this process", a.warnings);
+    if (!a.client.server.empty() && flag == "--threads")
+      WarnOfIdle(flag, "the server chooses its own threads", a.warnings);
+  }
+}
+
 }  // namespace
+
+std::vector<std::pair<std::string_view, std::string>> Arguments::SideFiles() const {
+  return {{"--window", window_file},          {"--mel-filters", mel_filters_file},
+          {"--known-phase", known_phase},     {"--known-mask", known_mask},
+          {"--initial-phase", initial_phase}, {"--token-file", token_file},
+          {"--tls-ca", client.ca_file},       {"--client-cert", client.cert_file},
+          {"--client-key", client.key_file}};
+}
 
 std::optional<Arguments> ParseArguments(int argc, char** argv, int& exit_status) {
   CLI::App app("Turns magnitude spectrograms back into sound.", "pghi");
@@ -322,10 +346,13 @@ std::optional<Arguments> ParseArguments(int argc, char** argv, int& exit_status)
       fmt::print(stderr, "Name one of the subcommands below.\n\n{}", app.help());
       exit_status = 2;
     } else {
-      exit_status = app.exit(error) == 0 ? 0 : 2;
+      std::ostringstream help;
+      exit_status = app.exit(error, help) == 0 ? 0 : 2;
+      FileSink::StandardOutput().Append(help.str());
     }
     return std::nullopt;
   }
+  WarnOfIdleFlags(*app.get_subcommands().front(), arguments);
   return arguments;
 }
 

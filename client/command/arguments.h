@@ -2,6 +2,8 @@
 
 #include <optional>
 #include <string>
+#include <string_view>
+#include <utility>
 #include <vector>
 
 #include "pghi/client.h"
@@ -13,14 +15,20 @@ enum class Command { kInvert, kPhase, kAnalyze, kRoundtrip, kStretch, kCompare, 
 
 // The command line; `pghi COMMAND --help` describes each field.
 struct Arguments {
+  bool converts_files() const {
+    return command != Command::kCompare && command != Command::kInfo && command != Command::kHealth;
+  }
   bool takes_audio() const { return command != Command::kInvert && command != Command::kPhase; }
   bool gives_audio() const { return command != Command::kPhase && command != Command::kAnalyze; }
+  // The files that flags name to be read, each with its flag. A path is empty if it is not given.
+  std::vector<std::pair<std::string_view, std::string>> SideFiles() const;
 
   Command command = Command::kInfo;
   std::vector<std::string> inputs;
   std::string output;
   std::string format;
   int sample_bits = 0;
+  bool float_samples = false;  // They were asked for, and are not just the default.
   bool complex = false;
   bool phase = false;
 
@@ -46,9 +54,12 @@ struct Arguments {
 
   double clip_seconds = 10;  // These two are for `compare`.
   std::string csv;
+
+  std::vector<std::string> warnings;  // About the flags, and the files that they name.
 };
 
-// If the program should stop at once, prints why, sets `exit_status` and returns nothing.
+// If the program should stop at once, prints why, sets `exit_status` and returns nothing. It throws
+// if the help cannot be written.
 std::optional<Arguments> ParseArguments(int argc, char** argv, int& exit_status);
 
 }  // namespace pghi

@@ -9,7 +9,7 @@ namespace pghi {
 // Each returns the exit status.
 int RunFiles(Arguments arguments, Backend& backend, Console& console);
 int RunCompare(const Arguments& arguments, Backend& backend, Console& console);
-int RunInfo(const Arguments& arguments, Backend& backend);
-int RunHealth(const Arguments& arguments, Backend& backend);
+int RunInfo(const Arguments& arguments, Backend& backend, Console& console);
+int RunHealth(const Arguments& arguments, Backend& backend, Console& console);
 
 }  // namespace pghi

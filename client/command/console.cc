@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "client/formats/file_sink.h"
 #include "core/input/fields.h"
 
 namespace pghi {
@@ -41,6 +42,16 @@ void Console::Info(std::string_view line) {
 
 void Console::Alert(std::string_view kind, std::string_view line) {
   Print(std::string(kind).append(": ").append(line));
+}
+
+void Console::Output(std::string_view text) {
+  const std::lock_guard lock(mutex_);
+  EraseBar();
+  if (std::exchange(output_failed_, true)) return;
+  FileSink output = FileSink::StandardOutput();
+  output.Append(text);
+  output.Sync();
+  output_failed_ = false;
 }
 
 void Console::Print(std::string line) {

@@ -8,7 +8,8 @@
 
 namespace pghi {
 
-// Standard error: messages, and a progress bar if it is a terminal. Thread-safe.
+// Results on standard output; messages on standard error, and a progress bar if that is a terminal.
+// Thread-safe.
 class Console {
  public:
   explicit Console(bool quiet);
@@ -17,6 +18,9 @@ class Console {
   // Control characters, as file names may have, are shown as '?'.
   void Info(std::string_view line);
   void Alert(std::string_view kind, std::string_view line);
+
+  // Writes all of the text to standard output, or throws. After a failure it writes nothing more.
+  void Output(std::string_view text);
 
   // The bar covers `count` items, of which `index` are done.
   void BeginItem(size_t index, size_t count);
@@ -28,6 +32,7 @@ class Console {
 
   bool quiet_;
   bool terminal_;
+  bool output_failed_ = false;
   std::mutex mutex_;
   size_t index_ = 0;
   size_t count_ = 1;

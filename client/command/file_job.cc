@@ -1,13 +1,16 @@
 #include "client/command/file_job.h"
 
 #include <algorithm>
+#include <cmath>
 #include <filesystem>
 
 #include "client/command/source.h"
 #include "client/formats/array_file.h"
 #include "client/formats/parameters.h"
 #include "client/formats/result_writer.h"
+#include "core/input/idle_options.h"
 #include "core/input/setup.h"
+#include "server/sound/sound_format.h"
 
 namespace pghi {
 namespace {
@@ -26,16 +29,23 @@ class FileJob {
         console_(console),
         streamed_(arguments.stream.value_or(arguments.lookahead.has_value())),
         source_(input, arguments, streamed_),
-        outputs_(ChooseOutputs(arguments)) {
+        outputs_(ChooseOutputs(arguments)),
+        samples_(source_.length.value_or(0)),
+        notes_(arguments.warnings) {
     if (arguments.lookahead && !streamed_)
       Fail("--lookahead", "it is for streams; leave out --no-stream");
-    if (arguments.command == Command::kStretch) return;
+    if (arguments.command == Command::kStretch) {
+      // A rate that is out of range is refused later, by the core.
+      const double rate = std::max(0.25, arguments.stretch.rate.value_or(1));
+      samples_ = std::llrint(static_cast<double>(samples_) / rate);
+      return;
+    }
     // The sizes are needed here, and a mistake shows before anything is read or sent.
     std::optional<SpectrogramShape> shape;
     if (!arguments.takes_audio()) shape = {source_.rows, *source_.length};
     setup_.emplace(ResolveSetup(source_.transform, source_.values, shape, {}));
     Warnings unused;
-    if (shape) setup_->framing.ExtentOfFrames(shape->frames, unused);
+    if (shape) samples_ = setup_->framing.ExtentOfFrames(shape->frames, unused).length;
   }
 
   Report Run(const std::string& output) {
@@ -43,7 +53,8 @@ class FileJob {
     if (streamed_ && gives_phase())
       Fail("--stream", "a stream takes no known or initial phase; leave one of them out");
     Report report = streamed_ || ShouldStream() ? Stream() : CallOrStream();
-    report.warnings.insert(report.warnings.begin(), source_.notes.begin(), source_.notes.end());
+    notes_.insert(notes_.end(), source_.notes().begin(), source_.notes().end());
+    report.warnings.insert(report.warnings.begin(), notes_.begin(), notes_.end());
     writer_->Commit(OutputFormat(arguments_, output) == "npz" ? Parameters(report) : "");
     return report;
   }
@@ -93,6 +104,10 @@ class FileJob {
     if (!transform.sample_rate)
       Fail("--sample-rate",
            "an audio file needs it, and the input does not say; give the rate in Hz");
+    sound.Check(source_.channels(), *transform.sample_rate);
+    sound.CheckLength(source_.channels(), samples_);
+    if (arguments_.float_samples && !sound.stores_floats())
+      WarnOfIdle("--sample-format", fmt::format(".{} cannot hold floats", format), notes_);
     writer_ = MakeAudioWriter(path, sound, source_.channels(), *transform.sample_rate);
   }
 
@@ -153,7 +168,7 @@ class FileJob {
     for (const auto& [path, field] : {std::pair{&a.known_phase, &request.known_phase},
                                       {&a.known_mask, &request.known_mask},
                                       {&a.initial_phase, &request.initial_phase}}) {
-      if (!path->empty()) *field = arrays.emplace_back(OpenOnlyArray(*path)).All();
+      if (!path->empty()) *field = arrays.emplace_back(OpenOnlyArray(*path, notes_)).All();
     }
     return backend_.Reconstruct(request);
   }
@@ -191,6 +206,8 @@ class FileJob {
   bool streamed_;
   Source source_;
   Outputs outputs_;
+  int64_t samples_;  // Of the audio to be written, or zero if that is not known yet.
+  Warnings notes_;
   std::optional<Setup> setup_;  // Not for stretching, which chooses its own.
   std::unique_ptr<ResultWriter> writer_;
   int sample_bits_ = 0;

@@ -1,10 +1,10 @@
 // The commands that turn files into files. One bad file does not stop the others.
 
 #include <filesystem>
-#include <set>
 #include <utility>
 
 #include "client/command/commands.h"
+#include "client/command/file_guard.h"
 #include "client/command/file_job.h"
 #include "client/command/source.h"
 #include "client/formats/array_file.h"
@@ -17,7 +17,7 @@ namespace fs = std::filesystem;
 
 void LoadSharedFiles(Arguments& arguments) {
   if (const std::string& path = arguments.window_file; !path.empty()) {
-    StoredArray window = OpenOnlyArray(path);
+    StoredArray window = OpenOnlyArray(path, arguments.warnings);
     arguments.transform.window_samples = window.Floats(path);
     if (std::ranges::count(window.header().shape, std::ssize(arguments.transform.window_samples)) ==
         0) {
@@ -25,7 +25,7 @@ void LoadSharedFiles(Arguments& arguments) {
     }
   }
   if (const std::string& path = arguments.mel_filters_file; !path.empty()) {
-    StoredArray bank = OpenOnlyArray(path);
+    StoredArray bank = OpenOnlyArray(path, arguments.warnings);
     const std::vector<int64_t>& shape = bank.header().shape;
     if (shape.size() != 2) Fail(path, "a filter bank is a matrix of bands by bins");
     // torchaudio and TensorFlow keep it the other way round; bins always outnumber bands.
@@ -51,7 +51,8 @@ class Batch {
       : arguments_(arguments),
         backend_(backend),
         console_(console),
-        inputs_(ExpandFolders(arguments.inputs)) {
+        inputs_(ExpandFolders(arguments.inputs)),
+        guard_(arguments, inputs_) {
     const std::string& output = arguments.output;
     std::error_code error;
     to_folder_ = inputs_ != arguments.inputs || inputs_.size() > 1 || output.ends_with('/') ||
@@ -66,7 +67,6 @@ class Batch {
     }
     fs::create_directories(output, error);
     if (error) Fail(output, "cannot make the folder: {}; choose another", error.message());
-    for (const std::string& input : inputs_) taken_.insert(fs::weakly_canonical(input, error));
   }
 
   int Run() {
@@ -88,29 +88,21 @@ class Batch {
     if (inputs_.size() > 1)
       console_.Info(fmt::format("{} of {} files done", inputs_.size() - failed_, inputs_.size()));
     if (arguments_.json)
-      fmt::print("{}\n", Dump(to_folder_ ? Json{{"files", files}, {"failed", failed_}} : files[0]));
+      console_.Output(Dump(to_folder_ ? Json{{"files", files}, {"failed", failed_}} : files[0]) +
+                      "\n");
     return status;
   }
 
  private:
-  std::string OutputFor(const std::string& input) {
-    std::error_code ignored;
-    if (!to_folder_) {
-      if (fs::equivalent(input, arguments_.output, ignored))
-        Fail("--output", "it is the input itself; choose another name");
-      return arguments_.output;
-    }
-    const fs::path path = fs::path(arguments_.output) /
-                          (fs::path(input).stem().string() + "." + OutputFormat(arguments_, ""));
-    if (!taken_.insert(fs::weakly_canonical(path, ignored)).second) {
-      Fail(input, "{} is an input, or another input's output; rename it or use another folder",
-           path.string());
-    }
-    return path;
+  std::string OutputFor(const std::string& input) const {
+    if (!to_folder_) return arguments_.output;
+    return fs::path(arguments_.output) /
+           (fs::path(input).stem().string() + "." + OutputFormat(arguments_, ""));
   }
 
   Json RunOne(const std::string& input) {
     const std::string output = OutputFor(input);
+    guard_.Claim("--output", output);
     Report report = RunFileJob(arguments_, input, output, backend_, console_);
     const std::string parameters = DescribeParameters(report);
     if (parameters != std::exchange(last_parameters_, parameters))
@@ -127,8 +119,8 @@ class Batch {
   Backend& backend_;
   Console& console_;
   std::vector<std::string> inputs_;
+  FileGuard guard_;
   bool to_folder_ = false;
-  std::set<fs::path> taken_;
   size_t failed_ = 0;
   std::string last_parameters_;
 };

@@ -1,15 +1,25 @@
-#include <fmt/core.h>
+#include <fcntl.h>
+#include <unistd.h>
 
 #include <cstdlib>
 
 #include "client/command/commands.h"
 #include "client/formats/json.h"
-#include "client/formats/output_file.h"
+#include "client/formats/temporary_file.h"
 #include "core/base/buffer.h"
 #include "core/simd/targets.h"
 
 namespace pghi {
 namespace {
+
+// If a standard descriptor is closed, the next file to be opened would take its number, and get
+// messages written into it. It is opened the wrong way round instead, so that any use of it fails.
+void HoldStandardDescriptors() {
+  for (const int descriptor : {STDIN_FILENO, STDOUT_FILENO, STDERR_FILENO}) {
+    if (fcntl(descriptor, F_GETFD) < 0)
+      open("/dev/null", descriptor == STDIN_FILENO ? O_WRONLY : O_RDONLY);
+  }
+}
 
 int Dispatch(const Arguments& arguments, Console& console) {
   if (const char* target = std::getenv("PGHI_SIMD")) UseSimdTarget(target);
@@ -19,11 +29,15 @@ int Dispatch(const Arguments& arguments, Console& console) {
   const auto backend = Backend::Make(arguments, [&](double fraction) {
     if (one_call_each) console.Progress(fraction);
   });
+  // The commands that turn files into files put these into each file's report.
+  if (!arguments.converts_files()) {
+    for (const std::string& warning : arguments.warnings) console.Alert("warning", warning);
+  }
   switch (arguments.command) {
     case Command::kInfo:
-      return RunInfo(arguments, *backend);
+      return RunInfo(arguments, *backend, console);
     case Command::kHealth:
-      return RunHealth(arguments, *backend);
+      return RunHealth(arguments, *backend, console);
     case Command::kCompare:
       return RunCompare(arguments, *backend, console);
     default:
@@ -32,14 +46,13 @@ int Dispatch(const Arguments& arguments, Console& console) {
 }
 
 int Run(const Arguments& arguments) {
-  OutputFile::CleanUpOnSignals();
   Console console(arguments.quiet);
   try {
     return Dispatch(arguments, console);
   } catch (const std::exception& error) {
     const Failure failure = Explain(error, "");
     console.Alert("error", failure.message);
-    if (arguments.json) fmt::print("{}\n", Dump({{"error", failure.message}}));
+    if (arguments.json) console.Output(Dump({{"error", failure.message}}) + "\n");
     return failure.status;
   }
 }
@@ -49,6 +62,8 @@ int Run(const Arguments& arguments) {
 
 int main(int argc, char** argv) {
   pghi::KeepFreedMemory();
+  pghi::HoldStandardDescriptors();
+  pghi::TemporaryFile::HandleSignals();
   try {
     int status = 0;
     const auto arguments = pghi::ParseArguments(argc, argv, status);

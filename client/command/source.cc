@@ -1,14 +1,14 @@
 #include "client/command/source.h"
 
-#include <unistd.h>
-
 #include <algorithm>
 #include <filesystem>
+#include <utility>
 
 #include "client/formats/array_file.h"
 #include "client/formats/migration.h"
 #include "client/formats/parameters.h"
 #include "core/input/framing.h"
+#include "core/input/idle_options.h"
 
 namespace pghi {
 
@@ -17,8 +17,7 @@ Source::Source(const std::string& path, const Arguments& arguments, bool live)
       values(arguments.values),
       file_(std::make_shared<InputFile>(path)) {
   if (!live) file_->Spool();
-  // A look at the start of a pipe would take those bytes from libsndfile.
-  if (arguments.takes_audio() && (file_->is_pipe() || !IsNumpyFile(*file_))) {
+  if (arguments.takes_audio() && !IsNumpyFile(*file_)) {
     OpenSound();
   } else {
     OpenArray(arguments);
@@ -26,7 +25,7 @@ Source::Source(const std::string& path, const Arguments& arguments, bool live)
 }
 
 void Source::OpenSound() {
-  sound_.emplace(file_->descriptor(), file_->name());
+  sound_ = SoundReader::Open(*file_, file_->name());
   if (transform.sample_rate.value_or(sound_->sample_rate()) != sound_->sample_rate()) {
     Fail("--sample-rate",
          "{} Hz contradicts the file's {} Hz, and nothing is resampled; leave it out",
@@ -42,8 +41,10 @@ void Source::OpenArray(const Arguments& arguments) {
       FirstSet(values.scale, transform.preset == Preset::kRiffusion ? Scale::kRiffusion
                                                                     : Scale{}) == Scale::kRiffusion;
   ArrayFile content = OpenArrayFile(file_, arguments.key, {arguments.value_range, riffusion});
-  notes = content.notes;
-  if (content.picture) transform.layout = Layout::kBinsFrames;
+  notes_ = content.notes;
+  if (content.picture &&
+      std::exchange(transform.layout, Layout::kBinsFrames) == Layout::kFramesBins)
+    WarnOfIdle("transform.layout", "time always runs across a picture", notes_);
   if (arguments.value_range && !content.picture)
     Fail("--value-range", "it is for pictures only; leave it out");
   if (!content.parameters.empty()) {
@@ -52,7 +53,7 @@ void Source::OpenArray(const Arguments& arguments) {
            "it holds the array '{}', which is not this command's input; see `pghi --help`",
            content.key);
     }
-    ApplyParameters(content.parameters, file_->name(), transform, values);
+    ApplyParameters(content.parameters, file_->name(), transform, values, notes_);
   }
   array_.emplace(std::move(content.array));
   const std::vector<int64_t>& shape = array_->header().shape;
@@ -68,7 +69,7 @@ void Source::OpenArray(const Arguments& arguments) {
   time_axis_ = shape.size() - (time_last ? 1 : 2);
   length = shape[time_axis_];
   if (inner == 2) rows = shape[shape.size() - (time_last ? 2 : 1)];
-  if (!content.parameters.empty()) MigrateStoredFrames(*length, transform, notes);
+  if (!content.parameters.empty()) MigrateStoredFrames(*length, transform, notes_);
   // Only an array that is stored in order of time can be read as it comes.
   const size_t slowest = array_->header().column_major ? shape.size() - 1 : 0;
   if (time_axis_ != slowest) file_->Spool();
@@ -76,10 +77,10 @@ void Source::OpenArray(const Arguments& arguments) {
 
 void Source::Rewind() {
   position_ = 0;
-  if (!sound_) return;
-  lseek(file_->descriptor(), 0, SEEK_SET);
-  OpenSound();
+  if (sound_) OpenSound();
 }
+
+const Warnings& Source::notes() const { return sound_ ? sound_->warnings() : notes_; }
 
 int64_t Source::channels() const {
   int64_t count = 1;

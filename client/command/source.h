@@ -8,7 +8,7 @@
 #include "client/command/arguments.h"
 #include "client/formats/stored_array.h"
 #include "core/base/fail.h"
-#include "server/sound/sound_file.h"
+#include "server/sound/sound_reader.h"
 
 namespace pghi {
 
@@ -25,6 +25,8 @@ class Source {
   int64_t channels() const;
   bool is_pipe() const { return file_->is_pipe(); }
   double fraction_read() const;
+  // What is doubtful about the file. They are complete once all of it has been read.
+  const Warnings& notes() const;
 
   // The flags, with what the file itself says filled in.
   TransformOptions transform;
@@ -32,7 +34,6 @@ class Source {
   std::vector<int64_t> channel_shape;
   int64_t rows = 1;
   std::optional<int64_t> length;  // Frames or samples.
-  Warnings notes;
 
  private:
   void OpenSound();
@@ -42,9 +43,10 @@ class Source {
   std::shared_ptr<InputFile> file_;
   std::optional<StoredArray> array_;
   size_t time_axis_ = 0;
-  std::optional<SoundReader> sound_;
+  std::unique_ptr<SoundReader> sound_;
   std::vector<float> samples_;
   int64_t position_ = 0;
+  Warnings notes_;  // Of an array.
 };
 
 // Replaces each folder by the files in it, in order of name.

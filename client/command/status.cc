@@ -22,7 +22,7 @@ std::string Plain(const Json& value) {
 
 }  // namespace
 
-int RunInfo(const Arguments& arguments, Backend& backend) {
+int RunInfo(const Arguments& arguments, Backend& backend, Console& console) {
   const Capabilities found = backend.GetCapabilities();
   Json info = {
       {"server", Where(arguments)}, {"version", found.version}, {"simd_target", found.simd_target}};
@@ -41,19 +41,23 @@ int RunInfo(const Arguments& arguments, Backend& backend) {
   }
   if (arguments.json) {
     info["limits"] = limits;
-    fmt::print("{}\n", Dump(info));
+    console.Output(Dump(info) + "\n");
     return 0;
   }
-  for (const auto& [key, value] : info.items()) fmt::print("{:<20}{}\n", key, Plain(value));
-  for (const auto& [key, value] : limits.items()) fmt::print("max {:<16}{}\n", key, Plain(value));
+  std::string text;
+  for (const auto& [key, value] : info.items())
+    text += fmt::format("{:<20}{}\n", key, Plain(value));
+  for (const auto& [key, value] : limits.items())
+    text += fmt::format("max {:<16}{}\n", key, Plain(value));
+  console.Output(text);
   return 0;
 }
 
-int RunHealth(const Arguments& arguments, Backend& backend) {
+int RunHealth(const Arguments& arguments, Backend& backend, Console& console) {
   const bool serving = backend.Serving();
   const char* const status = serving ? "SERVING" : "NOT_SERVING";
-  fmt::print("{}\n", arguments.json ? Dump({{"server", Where(arguments)}, {"status", status}})
-                                    : fmt::format("{} ({})", status, Where(arguments)));
+  console.Output(arguments.json ? Dump({{"server", Where(arguments)}, {"status", status}}) + "\n"
+                                : fmt::format("{} ({})\n", status, Where(arguments)));
   return serving ? 0 : 1;
 }
 

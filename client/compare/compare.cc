@@ -5,6 +5,7 @@
 #include <filesystem>
 
 #include "client/command/commands.h"
+#include "client/command/file_guard.h"
 #include "client/command/file_job.h"
 #include "client/command/source.h"
 #include "client/compare/page.h"
@@ -58,9 +59,18 @@ std::string RenderCsv(const std::vector<Clip>& clips) {
   return csv;
 }
 
-void Save(const std::string& text, OutputFile& file) {
-  WriteFully(file.descriptor(), std::as_bytes(std::span(text)));
-  file.Commit();
+// `--csv *.wav`, or a forgotten name after the flag, would put the table over the first recording.
+void RefuseToReplaceData(const std::string& path) {
+  std::error_code ignored;
+  if (!std::filesystem::is_regular_file(path, ignored)) return;
+  // Every audio format has a control character in its header, or else in its first samples.
+  const std::string head = InputFile(path).Head(1 << 16);
+  const auto is_control = [](unsigned char c) {
+    return c < ' ' && c != '\t' && c != '\n' && c != '\r';
+  };
+  if (std::ranges::any_of(head, is_control)) {
+    Fail("--csv", "{} is no table, and would be lost; name a .csv file after the flag", path);
+  }
 }
 
 }  // namespace
@@ -74,6 +84,12 @@ int RunCompare(const Arguments& arguments, Backend& backend, Console& console) {
     Fail("--output", "name a file that ends in .html, .json or .csv");
   }
   const std::vector<std::string> inputs = ExpandFolders(arguments.inputs);
+  FileGuard guard(arguments, inputs);
+  guard.Claim("--output", arguments.output);
+  if (!arguments.csv.empty()) {
+    guard.Claim("--csv", arguments.csv);
+    RefuseToReplaceData(arguments.csv);
+  }
   OutputFile output(arguments.output);
   std::optional<OutputFile> csv;
   if (!arguments.csv.empty()) csv.emplace(arguments.csv);
@@ -92,12 +108,16 @@ int RunCompare(const Arguments& arguments, Backend& backend, Console& console) {
     }
   }
   if (clips.empty()) return status;
-  Save(page              ? RenderPage(clips, skipped)
-       : format == "csv" ? RenderCsv(clips)
-                         : RenderJson(clips, skipped),
-       output);
-  if (csv) Save(RenderCsv(clips), *csv);
-  if (arguments.json) fmt::print("{}", RenderJson(clips, skipped));
+  output.sink().Append(page              ? RenderPage(clips, skipped)
+                       : format == "csv" ? RenderCsv(clips)
+                                         : RenderJson(clips, skipped));
+  if (csv) {
+    csv->sink().Append(RenderCsv(clips));
+    csv->Finish();
+  }
+  output.Commit();
+  if (csv) csv->Commit();
+  if (arguments.json) console.Output(RenderJson(clips, skipped));
   console.Info(fmt::format("{}: {} of {} recordings compared", arguments.output, clips.size(),
                            inputs.size()));
   return status;

@@ -8,6 +8,7 @@
 #include "client/compare/pictures.h"
 #include "core/input/array_reader.h"
 #include "core/input/fields.h"
+#include "server/sound/sound_writer.h"
 
 namespace pghi {
 namespace {
@@ -88,11 +89,7 @@ Array FirstChannel(Source& source, double seconds) {
 // All players of a clip share one gain, which leaves room for the higher peaks of a rebuilt signal.
 std::string ToFlac(Array audio, float gain, int64_t sample_rate) {
   for (float& sample : audio.values) sample *= gain;
-  std::string bytes;
-  SoundWriter writer(SoundFormat::Choose("flac", 16), 1, sample_rate, &bytes);
-  writer.Write(audio);
-  writer.Close();
-  return bytes;
+  return EncodeSound(audio, SoundFormat::Choose("flac", 16), 1, sample_rate);
 }
 
 }  // namespace
@@ -102,6 +99,10 @@ Clip RunExperiment(const std::string& path, const Arguments& arguments, bool wit
   Source source(path, arguments, false);
   if (!source.transform.sample_rate) Fail(path, "an array has no sample rate; give an audio file");
   const Array audio = FirstChannel(source, arguments.clip_seconds);
+  for (const std::string& note : source.notes())
+    console.Alert("warning", fmt::format("{}: {}", path, note));
+  if (with_exhibits)
+    SoundFormat::Choose("flac", 16, "the page's players").Check(1, *source.transform.sample_rate);
   Clip clip = {path, 0, *source.transform.sample_rate};
   clip.seconds = static_cast<double>(audio.values.size()) / static_cast<double>(clip.sample_rate);
   clip.fft_size = arguments.transform.fft_size.value_or(clip.sample_rate <= 24000 ? 1024 : 2048);

@@ -6,7 +6,9 @@
 #include "client/formats/mat.h"
 #include "client/formats/npy.h"
 #include "client/formats/npz.h"
+#include "client/formats/octave_text.h"
 #include "client/formats/table.h"
+#include "core/input/idle_options.h"
 
 namespace pghi {
 namespace {
@@ -27,6 +29,8 @@ void RefuseLookalikes(std::string_view head, const std::string& name) {
   if (head.starts_with("\xFF\xD8\xFF"))
     Fail(name, "it is a JPEG, whose losses ruin a spectrogram; save a grey PNG");
   if (head.starts_with("\x89HDF")) Fail(name, "it is plain HDF5; save the array with numpy.save");
+  if (head.starts_with("Octave-1-"))
+    Fail(name, "it is in Octave's binary format; save it with -v7, or with no option");
   if (head.starts_with("\x1F\x8B"))
     Fail(name, "it is compressed with gzip; unpack it, or pipe it in from zcat");
 }
@@ -37,22 +41,31 @@ bool IsNumpyFile(InputFile& file) { return file.Head(6) == kNpyMagic || IsZip(fi
 
 ArrayFile OpenArrayFile(const std::shared_ptr<InputFile>& file, const std::string& key,
                         const PictureOptions& picture) {
-  if (file->Head(6) == kNpyMagic) return {OpenNpy(file)};
-  const std::string head(file->Head(128));
+  const auto keyless = [&](ArrayFile content) {
+    if (!key.empty()) WarnOfIdle("--key", "this format holds only one array", content.notes);
+    return content;
+  };
+  if (file->Head(6) == kNpyMagic) return keyless({OpenNpy(file)});
+  const std::string head = file->Head(128);
   if (IsZip(head)) {
     NpzContent content = OpenNpz(*file, key);
     return {std::move(content.array), content.key, content.parameters};
   }
-  if (head.starts_with(kPngMagic)) return {.array = OpenPicture(*file, picture), .picture = true};
+  if (head.starts_with(kPngMagic))
+    return keyless({.array = OpenPicture(*file, picture), .picture = true});
   if (LooksLikeMat(head)) return {OpenMat(*file, key)};
   RefuseLookalikes(head, file->name());
+  const std::string text = file->ReadAll();
+  if (LooksLikeOctaveText(text)) return {ParseOctaveText(text, file->name(), key)};
   Warnings notes;
-  StoredArray table = ParseTable(file->ReadAll(), file->name(), notes);
-  return {.array = std::move(table), .notes = notes};
+  StoredArray table = ParseTable(text, file->name(), notes);
+  return keyless({.array = std::move(table), .notes = notes});
 }
 
-StoredArray OpenOnlyArray(const std::string& path) {
-  return OpenArrayFile(std::make_shared<InputFile>(path)).array;
+StoredArray OpenOnlyArray(const std::string& path, Warnings& notes) {
+  ArrayFile content = OpenArrayFile(std::make_shared<InputFile>(path));
+  for (const std::string& note : content.notes) notes.push_back(fmt::format("{}: {}", path, note));
+  return std::move(content.array);
 }
 
 }  // namespace pghi

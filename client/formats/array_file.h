@@ -21,8 +21,8 @@ struct ArrayFile {
 ArrayFile OpenArrayFile(const std::shared_ptr<InputFile>& file, const std::string& key = "",
                         const PictureOptions& picture = {});
 
-// The array of a file that holds just one.
-StoredArray OpenOnlyArray(const std::string& path);
+// The array of a file that holds just one. What was passed over in it is added to `notes`.
+StoredArray OpenOnlyArray(const std::string& path, Warnings& notes);
 
 // Whether the content is NumPy's, and so not an audio file.
 bool IsNumpyFile(InputFile& file);

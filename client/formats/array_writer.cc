@@ -1,5 +1,3 @@
-#include <unistd.h>
-
 #include <optional>
 
 #include "client/formats/npy.h"
@@ -16,12 +14,15 @@ constexpr int64_t kValuesPerBatch = 1 << 21;
 // streamed array be row-major, like any other.
 class ArrayWriter final : public ResultWriter {
  public:
-  explicit ArrayWriter(ArrayTarget target) : target_(std::move(target)), file_(target_.path) {
-    if (!target_.key.empty()) member_.emplace(OpenScratchFile(), target_.path);
+  explicit ArrayWriter(ArrayTarget target)
+      : target_(std::move(target)), file_(target_.path), npy_(file_.sink()) {
+    if (target_.key.empty()) return;
+    member_.emplace(OpenScratchFile(), target_.path);
+    npy_ = FileSink::Scratch(member_->descriptor());
   }
 
   void Write(const Array& whole) override {
-    WriteFully(npy(), whole.view().bytes, WriteHeader(whole.shape, whole.complex));
+    npy_.WriteAt(WriteHeader(whole.shape, whole.complex), whole.view().bytes);
   }
 
   void Append(const Array& piece) override {
@@ -30,21 +31,19 @@ class ArrayWriter final : public ResultWriter {
     shape_ = piece.shape;
     complex_ = piece.complex;
     lengths_.push_back(piece.shape[piece.shape.size() - (target_.time_last ? 1 : 2)]);
-    WriteFully(pieces_->descriptor(), piece.view().bytes);
+    FileSink::Scratch(pieces_->descriptor()).Append(piece.view().bytes);
   }
 
   void Commit(const std::string& parameters) override {
     if (pieces_) JoinPieces();
-    if (member_) WriteNpz(file_.descriptor(), target_.key, npy(), parameters);
+    if (member_) WriteNpz(file_.sink(), target_.key, member_->descriptor(), parameters);
     file_.Commit();
   }
 
  private:
-  int npy() const { return member_ ? member_->descriptor() : file_.descriptor(); }
-
-  int64_t WriteHeader(const std::vector<int64_t>& shape, bool complex) const {
+  int64_t WriteHeader(const std::vector<int64_t>& shape, bool complex) {
     const std::string header = MakeNpyHeader(complex ? "<c8" : "<f4", shape);
-    WriteFully(npy(), std::as_bytes(std::span(header)), 0);
+    npy_.WriteAt(0, std::as_bytes(std::span(header)));
     return std::ssize(header);
   }
 
@@ -76,7 +75,7 @@ class ArrayWriter final : public ResultWriter {
           run.insert(run.end(), piece + row * lengths_[i] * step,
                      piece + (row + 1) * lengths_[i] * step);
         }
-        WriteFully(npy(), run, start + (row * total + done) * step);
+        npy_.WriteAt(start + (row * total + done) * step, run);
       }
       done += length;
     }
@@ -84,6 +83,7 @@ class ArrayWriter final : public ResultWriter {
 
   ArrayTarget target_;
   OutputFile file_;
+  FileSink npy_;  // The output itself, or the member that goes into its archive.
   std::optional<InputFile> member_;
   std::optional<InputFile> pieces_;
   std::vector<int64_t> lengths_;

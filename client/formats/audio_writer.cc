@@ -2,9 +2,8 @@
 
 #include <optional>
 
-#include "client/formats/input_file.h"
 #include "client/formats/result_writer.h"
-#include "server/sound/sound_file.h"
+#include "server/sound/sound_writer.h"
 
 namespace pghi {
 namespace {
@@ -36,40 +35,37 @@ class AudioWriter final : public ResultWriter {
  public:
   AudioWriter(const std::string& path, const SoundFormat& format, int64_t channels,
               int64_t sample_rate)
-      : file_(path), format_(format), channels_(channels), sample_rate_(sample_rate) {
-    format.Check(channels, sample_rate);
-  }
+      : file_(path), format_(format), channels_(channels), sample_rate_(sample_rate) {}
 
   void Write(const Array& whole) override {
     constexpr size_t kSafeForWav = 1'000'000'000;
-    sound_.emplace(format_, channels_, sample_rate_, file_.descriptor(),
+    sound_.emplace(format_, channels_, sample_rate_, file_.sink(),
                    whole.values.size() > kSafeForWav);
     sound_->Write(whole);
   }
 
   void Append(const Array& piece) override {
     if (piece.shape.empty()) return;
-    if (file_.pipe() >= 0 && (format_.code & SF_FORMAT_TYPEMASK) == SF_FORMAT_WAV) {
+    if (file_.pipe() != nullptr && format_.container() == SF_FORMAT_WAV) {
       return AppendLive(piece);
     }
-    if (!sound_) sound_.emplace(format_, channels_, sample_rate_, file_.descriptor(), true);
+    if (!sound_) sound_.emplace(format_, channels_, sample_rate_, file_.sink(), true);
     sound_->Write(piece);
   }
 
   void Commit(const std::string& /*parameters*/) override {
-    if (live_) return;
-    sound_->Close();
+    if (sound_) sound_->Close();
     file_.Commit();
   }
 
  private:
   void AppendLive(const Array& piece) {
-    std::string samples;
-    const int raw = SF_FORMAT_RAW | SF_ENDIAN_LITTLE | (format_.code & SF_FORMAT_SUBMASK);
-    SoundWriter({raw, format_.bits}, channels_, sample_rate_, &samples).Write(piece);
+    SoundFormat raw = format_;
+    raw.code = SF_FORMAT_RAW | SF_ENDIAN_LITTLE | format_.sample_type();
+    std::string samples = EncodeSound(piece, raw, channels_, sample_rate_);
     if (!live_) samples.insert(0, EndlessWavHeader(format_.bits, channels_, sample_rate_));
     live_ = true;
-    WriteFully(file_.pipe(), std::as_bytes(std::span(samples)));
+    file_.pipe()->Append(samples);
   }
 
   OutputFile file_;

@@ -1,18 +1,19 @@
 #include "client/formats/input_file.h"
 
 #include <fcntl.h>
+#include <poll.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
 #include <cstring>
-#include <filesystem>
-#include <system_error>
 #include <vector>
 
-#include "core/base/fail.h"
+#include "core/input/limits.h"
 
 namespace pghi {
 namespace {
+
+constexpr int64_t kBlockBytes = 1 << 20;
 
 int Open(const std::string& path) {
   const int descriptor = path == "-" ? dup(STDIN_FILENO) : open(path.c_str(), O_RDONLY | O_CLOEXEC);
@@ -22,27 +23,6 @@ int Open(const std::string& path) {
 
 }  // namespace
 
-int OpenScratchFile() {
-  std::string path = std::filesystem::temp_directory_path() / "pghi-XXXXXX";
-  const int descriptor = mkostemp(path.data(), O_CLOEXEC);
-  if (descriptor < 0) {
-    throw std::system_error(errno, std::generic_category(),
-                            "cannot make a temporary file; set TMPDIR");
-  }
-  unlink(path.c_str());
-  return descriptor;
-}
-
-void WriteFully(int descriptor, std::span<const std::byte> bytes, int64_t offset) {
-  while (!bytes.empty()) {
-    const ssize_t count = offset < 0 ? write(descriptor, bytes.data(), bytes.size())
-                                     : pwrite(descriptor, bytes.data(), bytes.size(), offset);
-    if (count < 0) throw std::system_error(errno, std::generic_category(), "cannot write");
-    bytes = bytes.subspan(count);
-    if (offset >= 0) offset += count;
-  }
-}
-
 InputFile::InputFile(const std::string& path)
     : InputFile(Open(path), path == "-" ? "standard input" : path) {}
 
@@ -50,6 +30,7 @@ InputFile::InputFile(int descriptor, std::string name)
     : name_(std::move(name)), descriptor_(descriptor) {
   struct stat status {};
   if (fstat(descriptor_, &status) == 0 && S_ISREG(status.st_mode)) size_ = status.st_size;
+  was_piped_ = is_pipe();
 }
 
 InputFile::~InputFile() { close(descriptor_); }
@@ -61,6 +42,7 @@ size_t InputFile::ReadSome(int64_t offset, void* out, size_t count) {
     const ssize_t got =
         is_pipe() ? read(descriptor_, to, count - done)
                   : pread(descriptor_, to, count - done, offset + static_cast<int64_t>(done));
+    if (got < 0 && ShouldRetry(descriptor_, POLLIN)) continue;
     if (got < 0) Fail(name_, "{}; give a readable file", std::strerror(errno));
     if (got == 0) break;
     done += got;
@@ -68,18 +50,30 @@ size_t InputFile::ReadSome(int64_t offset, void* out, size_t count) {
   return done;
 }
 
-std::string_view InputFile::Head(size_t count) {
-  if (const size_t held = head_.size(); held < count) {
-    head_.resize(count);
-    head_.resize(held + ReadSome(static_cast<int64_t>(held), head_.data() + held, count - held));
+size_t InputFile::ReadAt(int64_t offset, std::span<char> out) {
+  if (!is_pipe()) return ReadSome(offset, out.data(), out.size());
+  if (offset < held_begin_) throw std::logic_error("a pipe cannot be read again");
+  for (int64_t missing = 0; (missing = offset + std::ssize(out) - held_end()) > 0;) {
+    const size_t held = held_.size();
+    CheckLimit(name_, "bytes of header", static_cast<double>(held), kLargestInMemory, "use a file");
+    const size_t wanted = std::min(missing, kBlockBytes);
+    held_.resize(held + wanted);
+    held_.resize(held + ReadSome(0, held_.data() + held, wanted));
+    if (held_.size() < held + wanted) break;
   }
-  return {head_.data(), std::min(count, head_.size())};
+  return offset < held_end() ? held_.copy(out.data(), out.size(), offset - held_begin_) : 0;
+}
+
+void InputFile::Release(int64_t offset) {
+  const int64_t count = std::clamp<int64_t>(offset - held_begin_, 0, std::ssize(held_));
+  held_.erase(0, count);
+  held_begin_ += count;
 }
 
 void InputFile::Read(int64_t offset, std::span<std::byte> out) {
   size_t done = 0;
-  if (offset < std::ssize(head_))
-    done = head_.copy(reinterpret_cast<char*>(out.data()), out.size(), offset);
+  if (offset < held_end())
+    done = held_.copy(reinterpret_cast<char*>(out.data()), out.size(), offset - held_begin_);
   done += ReadSome(offset + static_cast<int64_t>(done), out.data() + done, out.size() - done);
   if (done < out.size()) {
     Fail(name_, "it is cut off after {} bytes; save or copy it again",
@@ -87,20 +81,27 @@ void InputFile::Read(int64_t offset, std::span<std::byte> out) {
   }
 }
 
+int64_t InputFile::CopyTo(FileSink& sink) {
+  sink.Append(held_);
+  int64_t size = held_end();
+  std::vector<std::byte> block(kBlockBytes);
+  while (const size_t count = ReadSome(size, block.data(), block.size())) {
+    size += static_cast<int64_t>(count);
+    if (is_pipe() && size > kLargestSpooled)
+      Fail(name_, "it passes the limit of 64 GiB for a pipe; use a file");
+    sink.Append({block.data(), count});
+  }
+  return size;
+}
+
 void InputFile::Spool() {
   if (!is_pipe()) return;
   InputFile copy(OpenScratchFile(), name_);
-  WriteFully(copy.descriptor_, std::as_bytes(std::span(head_)));
-  int64_t size = std::ssize(head_);
-  std::vector<std::byte> block(1 << 20);
-  while (const size_t count = ReadSome(0, block.data(), block.size())) {
-    size += static_cast<int64_t>(count);
-    if (size > kLargestSpooled) Fail(name_, "it passes the limit of 64 GiB for a pipe; use a file");
-    WriteFully(copy.descriptor_, {block.data(), count});
-  }
+  FileSink sink = FileSink::Scratch(copy.descriptor_);
+  size_ = CopyTo(sink);
+  held_.clear();
   lseek(copy.descriptor_, 0, SEEK_SET);
   std::swap(descriptor_, copy.descriptor_);
-  size_ = size;
 }
 
 int64_t InputFile::size() {

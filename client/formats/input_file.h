@@ -2,10 +2,12 @@
 
 #include <cstddef>
 #include <cstdint>
-#include <memory>
 #include <span>
 #include <string>
 #include <string_view>
+
+#include "client/formats/file_sink.h"
+#include "server/sound/bytes.h"
 
 namespace pghi {
 
@@ -18,43 +20,48 @@ inline constexpr int64_t kBestCompression = 1100;
 
 // A file, or standard input for "-". A pipe is read in order for as long as that is all that is
 // asked of it; before anything else it is copied to a temporary file.
-class InputFile {
+class InputFile final : public ByteSource {
  public:
   explicit InputFile(const std::string& path);
   // Takes over a descriptor.
   InputFile(int descriptor, std::string name);
-  ~InputFile();
+  ~InputFile() override;
   InputFile(const InputFile&) = delete;
   InputFile& operator=(const InputFile&) = delete;
 
   const std::string& name() const { return name_; }
-  bool is_pipe() const { return size_ < 0; }
   int descriptor() const { return descriptor_; }
+  bool is_pipe() const override { return size_ < 0; }
+  bool was_piped() const override { return was_piped_; }
+
+  size_t ReadAt(int64_t offset, std::span<char> out) override;
+  void Release(int64_t offset) override;
 
   // The first `count` bytes, or all there are.
-  std::string_view Head(size_t count);
+  std::string Head(size_t count) { return Peek(0, count); }
 
-  // Refuses a file that ends too soon. A pipe must be read without gaps.
+  // Refuses a file that ends too soon. Of a pipe it keeps nothing more, so that must be read in
+  // order and without gaps.
   void Read(int64_t offset, std::span<std::byte> out);
 
   // These make a pipe a file first.
   void Spool();
-  int64_t size();
+  int64_t size() override;
   std::string ReadAll();
+
+  // Appends everything to the sink, and returns how many bytes that was. It uses up a pipe.
+  int64_t CopyTo(FileSink& sink);
 
  private:
   size_t ReadSome(int64_t offset, void* out, size_t count);
+  int64_t held_end() const { return held_begin_ + std::ssize(held_); }
 
   std::string name_;
   int descriptor_;
   int64_t size_ = -1;
-  std::string head_;
+  bool was_piped_;
+  std::string held_;  // What has come through a pipe, from held_begin_ on.
+  int64_t held_begin_ = 0;
 };
-
-// An open file without a name, in $TMPDIR.
-int OpenScratchFile();
-
-// Writes everything, at `offset` or, if that is negative, at the file's position.
-void WriteFully(int descriptor, std::span<const std::byte> bytes, int64_t offset = -1);
 
 }  // namespace pghi

@@ -1,11 +1,13 @@
 #include "client/formats/mat.h"
 
 #include <matio.h>
+#include <sys/stat.h>
 
 #include <algorithm>
 #include <array>
 #include <cstring>
 
+#include "client/formats/temporary_file.h"
 #include "core/base/fail.h"
 #include "core/input/array_reader.h"
 
@@ -43,7 +45,7 @@ uint32_t Word(std::string_view bytes, size_t index, bool big_endian) {
 // matio hands out uninitialised memory for data that a cut-off version 5 file lacks, so the sizes
 // of its elements are checked first.
 void RefuseIfCutOff(InputFile& file) {
-  const std::string_view head = file.Head(128);
+  const std::string head = file.Head(128);
   const bool big_endian = head.ends_with("MI");
   std::string tag(8, '\0');
   for (int64_t offset = 128; offset < file.size();) {
@@ -55,6 +57,18 @@ void RefuseIfCutOff(InputFile& file) {
            file.size());
     }
   }
+}
+
+// The header ends with a version and a mark of its byte order. Its text may name any release.
+bool IsVersion73(InputFile& file) {
+  using namespace std::string_view_literals;
+  const std::string head = file.Head(128);
+  return head.ends_with("\0\2IM"sv) || head.ends_with("\2\0MI"sv);
+}
+
+bool HasName(const InputFile& file) {
+  struct stat status {};
+  return fstat(file.descriptor(), &status) == 0 && status.st_nlink > 0;
 }
 
 ArrayHeader HeaderOf(const matvar_t& variable, const std::string& name) {
@@ -119,10 +133,19 @@ StoredArray OpenMat(InputFile& file, const std::string& key) {
   Mat_LogInitFunc("pghi", [](int level, char* /*message*/) {
     complained |= level <= MATIO_LOG_LEVEL_CRITICAL;
   });
-  const std::string path = fmt::format("/dev/fd/{}", file.descriptor());
+  // HDF5, which version 7.3 is, opens only a file that has a name.
+  std::optional<TemporaryFile> copy;
+  if (IsVersion73(file) && !HasName(file)) {
+    copy.emplace(std::filesystem::temp_directory_path(), S_IRUSR | S_IWUSR);
+    FileSink sink = FileSink::Scratch(copy->descriptor());
+    if (copy->descriptor() < 0) sink.Throw();
+    file.CopyTo(sink);
+  }
+  const std::string path = copy ? copy->path() : fmt::format("/dev/fd/{}", file.descriptor());
   const std::unique_ptr<mat_t, int (*)(mat_t*)> mat(Mat_Open(path.c_str(), MAT_ACC_RDONLY),
                                                     Mat_Close);
-  if (!mat) Fail(name, "it is a damaged MATLAB file; save it again with save(name, '-v7')");
+  if (!mat)
+    Fail(name, "it is a damaged or cut-off MATLAB file; save it again with save(name, '-v7')");
   const mat_ft version = Mat_GetVersion(mat.get());
   if (version == MAT_FT_MAT5) RefuseIfCutOff(file);
 

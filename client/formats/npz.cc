@@ -96,8 +96,9 @@ class NpzReader {
            key, claimed, size - std::ssize(block));
     }
     const InputFile scratch(OpenScratchFile(), name_);
+    FileSink sink = FileSink::Scratch(scratch.descriptor());
     for (int64_t done = 0; !block.empty() && done <= size; block = Take(member, 1 << 20)) {
-      WriteFully(scratch.descriptor(), std::as_bytes(std::span(block)));
+      sink.Append(block);
       done += std::ssize(block);
     }
     return std::make_shared<InputFile>(dup(scratch.descriptor()), name_);
@@ -128,10 +129,16 @@ class NpzReader {
   std::vector<std::string> keys_;
 };
 
-// Lets libzip write a new archive to a descriptor; given a path, it would make files of its own.
-zip_int64_t WriteToDescriptor(void* state, void* data, zip_uint64_t size,
-                              zip_source_cmd_t command) {
-  const int descriptor = *static_cast<int*>(state);
+struct ArchiveOutput {
+  ByteSink& sink;
+  int64_t position = 0;
+  int64_t size = 0;
+  std::exception_ptr failure;
+};
+
+// Lets libzip write a new archive to a sink; given a path, it would make files of its own.
+zip_int64_t WriteToSink(void* state, void* data, zip_uint64_t size, zip_source_cmd_t command) {
+  auto& output = *static_cast<ArchiveOutput*>(state);
   switch (command) {
     case ZIP_SOURCE_SUPPORTS:
       return ZIP_SOURCE_SUPPORTS_WRITABLE;
@@ -139,13 +146,21 @@ zip_int64_t WriteToDescriptor(void* state, void* data, zip_uint64_t size,
       zip_stat_init(static_cast<zip_stat_t*>(data));
       return sizeof(zip_stat_t);
     case ZIP_SOURCE_WRITE:
-      return write(descriptor, data, size);
+      try {
+        output.sink.WriteAt(output.position, {static_cast<const std::byte*>(data), size});
+      } catch (...) {
+        output.failure = std::current_exception();
+        return -1;
+      }
+      output.position += static_cast<int64_t>(size);
+      output.size = std::max(output.size, output.position);
+      return static_cast<zip_int64_t>(size);
     case ZIP_SOURCE_TELL_WRITE:
-      return lseek(descriptor, 0, SEEK_CUR);
-    case ZIP_SOURCE_SEEK_WRITE: {
-      const auto& seek = *static_cast<zip_source_args_seek_t*>(data);
-      return lseek(descriptor, seek.offset, seek.whence) < 0 ? -1 : 0;
-    }
+      return output.position;
+    case ZIP_SOURCE_SEEK_WRITE:
+      output.position =
+          zip_source_seek_compute_offset(output.position, output.size, data, size, nullptr);
+      return output.position < 0 ? -1 : 0;
     case ZIP_SOURCE_ERROR: {
       const zip_error_t error = {ZIP_ER_WRITE, errno};
       return zip_error_to_data(&error, data, size);
@@ -159,10 +174,12 @@ zip_int64_t WriteToDescriptor(void* state, void* data, zip_uint64_t size,
 
 NpzContent OpenNpz(InputFile& file, const std::string& key) { return NpzReader(file).Read(key); }
 
-void WriteNpz(int output, const std::string& key, int array, const std::string& parameters) {
-  zip_source_t* const sink = zip_source_function_create(WriteToDescriptor, &output, nullptr);
-  Archive archive(zip_open_from_source(sink, ZIP_CREATE | ZIP_TRUNCATE, nullptr), zip_discard);
+void WriteNpz(ByteSink& sink, const std::string& key, int array, const std::string& parameters) {
+  ArchiveOutput output = {sink};
+  zip_source_t* const target = zip_source_function_create(WriteToSink, &output, nullptr);
+  Archive archive(zip_open_from_source(target, ZIP_CREATE | ZIP_TRUNCATE, nullptr), zip_discard);
   const auto check = [&](bool done) {
+    if (output.failure) std::rethrow_exception(output.failure);
     if (done) return;
     throw std::runtime_error(fmt::format("cannot write the archive: {}",
                                          archive ? zip_strerror(archive.get()) : "no memory"));
@@ -184,8 +201,9 @@ void WriteNpz(int output, const std::string& key, int array, const std::string& 
   add(key, zip_source_filep(archive.get(), fdopen(dup(array), "rb"), 0, -1));
   add(kVersionKey, zip_source_buffer(archive.get(), version.data(), version.size(), 0));
   add(kParametersKey, zip_source_buffer(archive.get(), text.data(), text.size(), 0));
-  check(zip_close(archive.get()) == 0);
-  std::ignore = archive.release();
+  const bool closed = zip_close(archive.get()) == 0;
+  if (closed) std::ignore = archive.release();
+  check(closed);
 }
 
 }  // namespace pghi

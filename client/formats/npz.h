@@ -18,7 +18,7 @@ struct NpzContent {
 
 NpzContent OpenNpz(InputFile& file, const std::string& key);
 
-// Writes an archive to `output`, with the .npy file `array` under `key`.
-void WriteNpz(int output, const std::string& key, int array, const std::string& parameters);
+// Writes an archive to the sink, with the .npy file that the descriptor `array` holds under `key`.
+void WriteNpz(ByteSink& sink, const std::string& key, int array, const std::string& parameters);
 
 }  // namespace pghi

@@ -1,17 +1,12 @@
 #include "client/formats/output_file.h"
 
 #include <fcntl.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
-#include <array>
-#include <atomic>
-#include <csignal>
 #include <cstring>
-#include <filesystem>
-#include <random>
-#include <vector>
+#include <utility>
 
-#include "client/formats/input_file.h"
 #include "core/base/fail.h"
 
 namespace pghi {
@@ -19,80 +14,72 @@ namespace {
 
 namespace fs = std::filesystem;
 
-std::array<std::atomic<const char*>, 4> unfinished;
-
-void Replace(const char* old_path, const char* new_path) {
-  for (auto& slot : unfinished) {
-    const char* expected = old_path;
-    if (slot.compare_exchange_strong(expected, new_path)) return;
-  }
+[[noreturn]] void CannotWrite(const std::string& path, int error) {
+  Fail(path, "cannot write there: {}; check the name, the folder and its permissions",
+       std::strerror(error));
 }
 
-void RemoveAndDie(int signal) {
-  for (const auto& slot : unfinished) {
-    if (const char* path = slot.load()) unlink(path);
-  }
-  std::signal(signal, SIG_DFL);
-  raise(signal);
-}
-
-[[noreturn]] void CannotWrite(const std::string& path) {
-  Fail(path, "cannot write there: {}; check the folder and its permissions", std::strerror(errno));
+// In a folder such as /tmp, only a file's owner may replace it.
+bool MayReplace(const struct stat& file, const fs::path& folder) {
+  struct stat parent {};
+  const uid_t user = geteuid();
+  return stat(folder.c_str(), &parent) != 0 || (parent.st_mode & S_ISVTX) == 0 || user == 0 ||
+         user == file.st_uid || user == parent.st_uid;
 }
 
 }  // namespace
 
-void OutputFile::CleanUpOnSignals() {
-  for (const int signal : {SIGINT, SIGTERM, SIGHUP}) {
-    if (std::signal(signal, RemoveAndDie) == SIG_IGN) std::signal(signal, SIG_IGN);
-  }
-  // These become errors from write.
-  std::signal(SIGPIPE, SIG_IGN);
-  std::signal(SIGXFSZ, SIG_IGN);
+fs::path FinalPath(const std::string& path) {
+  constexpr int kMostLinks = 40;  // As in Linux.
+  std::error_code error;
+  fs::path target = fs::absolute(path, error);
+  for (int links = 0; links < kMostLinks && fs::is_symlink(target, error); ++links)
+    target = target.parent_path() / fs::read_symlink(target, error);
+  const fs::path plain = fs::weakly_canonical(target, error);
+  return error ? target : plain;
 }
 
-OutputFile::OutputFile(const std::string& path) : path_(path) {
-  std::error_code ignored;
-  const fs::file_status status = fs::status(path, ignored);
-  if (path == "-" || (fs::exists(status) && !fs::is_regular_file(status))) {
-    pipe_ = path == "-" ? dup(STDOUT_FILENO) : open(path.c_str(), O_WRONLY | O_CLOEXEC);
-    if (pipe_ < 0) CannotWrite(path);
-    if (isatty(pipe_) != 0)
-      Fail("--output", "a terminal cannot show this; name a file or use a pipe");
-    descriptor_ = OpenScratchFile();
+OutputFile::OutputFile(const std::string& path) {
+  struct stat status {};
+  const bool exists = path != "-" && stat(path.c_str(), &status) == 0;
+  if (path == "-" || (exists && !S_ISREG(status.st_mode))) {
+    OpenPipe(path);
     return;
   }
-  if (fs::exists(status)) path_ = fs::canonical(path);  // A link stays a link.
-  temporary_path_ =
-      fs::path(path_).replace_filename(fmt::format(".pghi-{:08x}.part", std::random_device{}()));
-  Replace(nullptr, temporary_path_.c_str());
-  descriptor_ = open(temporary_path_.c_str(), O_RDWR | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
-  if (descriptor_ < 0) {
-    Replace(temporary_path_.c_str(), nullptr);
-    CannotWrite(path);
+  if (!exists && errno != ENOENT) CannotWrite(path, errno);
+  path_ = FinalPath(path);
+  if (exists && !MayReplace(status, path_.parent_path())) CannotWrite(path, EPERM);
+  temporary_.emplace(path_.parent_path(), 0666);
+  if (temporary_->descriptor() < 0) CannotWrite(path, errno);
+  if (exists) fchmod(temporary_->descriptor(), status.st_mode & ALLPERMS);
+  sink_.emplace(temporary_->descriptor(), path);
+}
+
+void OutputFile::OpenPipe(const std::string& path) {
+  scratch_.emplace(OpenScratchFile(), path);
+  sink_ = FileSink::Scratch(scratch_->descriptor());
+  pipe_descriptor_ = path == "-" ? dup(STDOUT_FILENO) : open(path.c_str(), O_WRONLY | O_CLOEXEC);
+  if (pipe_descriptor_ < 0) CannotWrite(path, errno);
+  if (isatty(pipe_descriptor_) != 0) {
+    close(pipe_descriptor_);
+    Fail("--output", "a terminal cannot show this; name a file or use a pipe");
   }
-  if (fs::exists(status)) fs::permissions(temporary_path_, status.permissions(), ignored);
+  pipe_.emplace(pipe_descriptor_, path == "-" ? "standard output" : path);
 }
 
 OutputFile::~OutputFile() {
-  close(descriptor_);
-  if (pipe_ >= 0) {
-    close(pipe_);
-  } else {
-    unlink(temporary_path_.c_str());
-    Replace(temporary_path_.c_str(), nullptr);
-  }
+  if (pipe_descriptor_ >= 0) close(pipe_descriptor_);
+}
+
+void OutputFile::Finish() {
+  if (std::exchange(finished_, true)) return;
+  if (pipe_) scratch_->CopyTo(*pipe_);
+  (pipe_ ? pipe_ : sink_)->Sync();
 }
 
 void OutputFile::Commit() {
-  if (pipe_ < 0) return fs::rename(temporary_path_, path_);
-  InputFile written(dup(descriptor_), path_);
-  std::vector<std::byte> block;
-  for (int64_t offset = 0; offset < written.size(); offset += std::ssize(block)) {
-    block.resize(std::min<int64_t>(1 << 20, written.size() - offset));
-    written.Read(offset, block);
-    WriteFully(pipe_, block);
-  }
+  Finish();
+  if (temporary_ && rename(temporary_->path().c_str(), path_.c_str()) != 0) sink_->Throw();
 }
 
 }  // namespace pghi

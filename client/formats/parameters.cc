@@ -1,7 +1,10 @@
 #include "client/formats/parameters.h"
 
+#include <utility>
+
 #include "client/formats/json.h"
-#include "core/base/fail.h"
+#include "core/input/idle_options.h"
+#include "core/input/presets.h"
 
 namespace pghi {
 namespace {
@@ -26,14 +29,43 @@ void FillIn(const Json& json, const std::string& name, Struct& fields) {
   });
 }
 
+// The stored parameters leave nothing for a preset to fill in but, perhaps, the sample rate.
+void TakeRateAlone(Preset preset, TransformOptions& transform, Warnings& notes) {
+  TransformOptions of_preset = {.preset = preset};
+  ValueOptions unused;
+  ApplyPreset(std::nullopt, of_preset, unused, notes);
+  const bool gives_rate = !transform.sample_rate && of_preset.sample_rate;
+  if (gives_rate) transform.sample_rate = of_preset.sample_rate;
+  WarnOfIdle("transform.preset",
+             fmt::format("the file stores its own parameters{}; override them one by one",
+                         gives_rate ? ", all but the sample rate" : ""),
+             notes);
+}
+
+// A newer server may report a value that this version has no name for.
+template <typename Struct>
+void RefuseUnknownValues(const Struct& fields) {
+  ForEachField(fields, []<typename T>(const char* key, const T& value) {
+    if constexpr (std::is_enum_v<T>) {
+      if (static_cast<size_t>(value) >= kNames<T>.size())
+        Fail("--output",
+             "the server's {} is not known to this version, so an .npz file could not be read "
+             "again; upgrade pghi, or write .npy",
+             key);
+    }
+  });
+}
+
 }  // namespace
 
 std::string WriteParameters(const TransformOptions& transform, const ValueOptions& values) {
+  RefuseUnknownValues(transform);
+  RefuseUnknownValues(values);
   return Dump({{"transform", ToJson(transform)}, {"values", ToJson(values)}});
 }
 
 void ApplyParameters(const std::string& json, const std::string& name, TransformOptions& transform,
-                     ValueOptions& values) {
+                     ValueOptions& values, Warnings& notes) {
   const auto shallow = [&](int depth, Json::parse_event_t /*event*/, Json& /*value*/) {
     if (depth > 4) Fail(name, "its stored parameters are damaged; make the file again");
     return true;
@@ -54,8 +86,11 @@ void ApplyParameters(const std::string& json, const std::string& name, Transform
         stored.at("values").value("scale", "") != NameOf(values.scale)) {
       forget("values", {"power", "reference"});
     }
+    const Preset preset = std::exchange(transform.preset, Preset::kUnspecified);
     FillIn(stored.at("transform"), name, transform);
     FillIn(stored.at("values"), name, values);
+    if (preset != Preset::kUnspecified && preset != transform.preset)
+      TakeRateAlone(preset, transform, notes);
   } catch (const Json::exception& error) {
     Fail(name, "its stored parameters are damaged ({}); make the file again", error.what());
   }

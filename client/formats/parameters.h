@@ -4,6 +4,7 @@
 
 #include <string>
 
+#include "core/base/fail.h"
 #include "pghi/options.h"
 
 namespace pghi {
@@ -12,6 +13,6 @@ std::string WriteParameters(const TransformOptions& transform, const ValueOption
 
 // Fills in the fields that are not set. `name` is the file's, for errors.
 void ApplyParameters(const std::string& json, const std::string& name, TransformOptions& transform,
-                     ValueOptions& values);
+                     ValueOptions& values, Warnings& notes);
 
 }  // namespace pghi

@@ -32,6 +32,7 @@ struct ArrayTarget {
 std::unique_ptr<ResultWriter> MakeArrayWriter(ArrayTarget target);
 
 struct SoundFormat;
+// The format must have passed its Check.
 std::unique_ptr<ResultWriter> MakeAudioWriter(const std::string& path, const SoundFormat& format,
                                               int64_t channels, int64_t sample_rate);
 

@@ -65,6 +65,10 @@ class TableParser {
            "without grouping",
            grouped_line_, grouped_);
     }
+    // Programs end every line, and nothing else in a table shows a cut.
+    if (!text_.ends_with('\n')) {
+      notes_.push_back(fmt::format("line {} has no line end, so the table may be cut off", line_));
+    }
     return Assemble();
   }
 

@@ -10,6 +10,7 @@
 
 #include <functional>
 #include <memory>
+#include <optional>
 #include <span>
 
 #include "core/input/array_reader.h"
@@ -19,10 +20,17 @@
 
 namespace pghi {
 
+// The audio that a job returns, as far as a file format cares.
+struct AudioKind {
+  Index channels = 0;
+  std::optional<Index> sample_rate;
+};
+
 class Job {
  public:
   virtual ~Job() = default;
   virtual Cost cost() const = 0;
+  virtual AudioKind audio_kind() const { return {}; }  // No channels if it returns no audio.
   virtual Result Run(const Control& control) = 0;
 
   // Run calls this once it has no more use for the spectrogram's bytes, so that they can be freed.

@@ -266,6 +266,11 @@ class ReconstructJob final : public Job {
     return cost;
   }
 
+  AudioKind audio_kind() const override {
+    return {plan_.outputs.audio ? plan_.input.channels() : 0,
+            plan_.setup.framing.options().sample_rate};
+  }
+
   Result Run(const Control& control) override {
     const FlushDenormals flush;
     Stopwatch watch;

@@ -39,6 +39,10 @@ class StretchJob final : public Job {
             4 * channels * static_cast<double>(length_)};
   }
 
+  AudioKind audio_kind() const override {
+    return {audio_.channels(), plan_.setup.framing.options().sample_rate};
+  }
+
   Result Run(const Control& control) override {
     const Index channels = audio_.channels();
     Plane input(channels, audio_.rows());

@@ -1,6 +1,8 @@
 #include "server/calls/unary_call.h"
 
+#include "core/input/idle_options.h"
 #include "proto/convert.h"
+#include "server/sound/sound_writer.h"
 
 namespace pghi {
 namespace {
@@ -25,8 +27,9 @@ UnaryCall::UnaryCall(v1::ReconstructRequest& request, const Limits& limits) {
   if (request.has_known_mask()) out.known_mask = ViewOf(request.known_mask(), "known_mask");
   if (request.has_initial_phase())
     out.initial_phase = ViewOf(request.initial_phase(), "initial_phase");
-  out.sample_bits = ChooseEncoding(request.encoding(), request.sample_bits(), out.transform);
+  out.sample_bits = ChooseEncoding(request.encoding(), request.sample_bits());
   job_ = PlanReconstruct(out, limits);
+  CheckEncoding();
   job_->on_spectrogram_read = [&request] {
     std::string().swap(*request.mutable_spectrogram()->mutable_data());
   };
@@ -45,9 +48,9 @@ UnaryCall::UnaryCall(const v1::StretchRequest& request, const Limits& limits) {
   stretch_.transform = FromProto<TransformOptions>(request.transform());
   stretch_.method = FromProto<MethodOptions>(request.method());
   stretch_.audio = OpenAudio(request.audio(), limits, stretch_.transform);
-  stretch_.sample_bits =
-      ChooseEncoding(request.encoding(), request.sample_bits(), stretch_.transform);
+  stretch_.sample_bits = ChooseEncoding(request.encoding(), request.sample_bits());
   job_ = PlanStretch(stretch_, limits);
+  CheckEncoding();
 }
 
 ArrayView UnaryCall::OpenAudio(const v1::Audio& audio, const Limits& limits,
@@ -55,7 +58,8 @@ ArrayView UnaryCall::OpenAudio(const v1::Audio& audio, const Limits& limits,
   if (audio.content_case() == v1::Audio::CONTENT_NOT_SET) {
     Fail("audio", "it is missing; set audio.samples or audio.encoded");
   }
-  if (audio.has_encoded()) encoded_.emplace(audio.encoded(), "audio.encoded");
+  if (audio.has_encoded())
+    encoded_ = SoundReader::Open(encoded_bytes_.emplace(audio.encoded()), "audio.encoded");
   for (const Index rate : {Index{audio.sample_rate()}, encoded_ ? encoded_->sample_rate() : 0}) {
     if (rate == 0) continue;
     if (transform.sample_rate.value_or(rate) != rate) {
@@ -80,16 +84,21 @@ ArrayView UnaryCall::OpenAudio(const v1::Audio& audio, const Limits& limits,
   return view;
 }
 
-int UnaryCall::ChooseEncoding(v1::Encoding encoding, int sample_bits,
-                              const TransformOptions& transform) {
+int UnaryCall::ChooseEncoding(v1::Encoding encoding, int sample_bits) {
   CheckEnum("encoding", encoding, v1::ENCODING_FLAC);
   CheckSampleBits(sample_bits);
   if (encoding == v1::ENCODING_UNSPECIFIED) return sample_bits;
-  if (!transform.sample_rate && transform.preset <= Preset::kTorchaudio) {
-    Fail("transform.sample_rate", "an encoded file needs it; give the rate in Hz");
-  }
-  format_ = SoundFormat::Choose(encoding == v1::ENCODING_WAV ? "wav" : "flac", sample_bits);
+  format_ =
+      SoundFormat::Choose(encoding == v1::ENCODING_WAV ? "wav" : "flac", sample_bits, "encoding");
   return format_->bits;
+}
+
+void UnaryCall::CheckEncoding() {
+  if (!format_) return;
+  const auto [channels, sample_rate] = job_->audio_kind();
+  if (channels == 0) return WarnOfIdle("encoding", "no audio is asked for", warnings_);
+  if (!sample_rate) Fail("transform.sample_rate", "an encoded file needs it; give the rate in Hz");
+  format_->Check(channels, *sample_rate);
 }
 
 Cost UnaryCall::cost() const {
@@ -99,7 +108,7 @@ Cost UnaryCall::cost() const {
   return cost;
 }
 
-Result UnaryCall::RunJob(const Control& control) {
+void UnaryCall::Decode(const Control& control) {
   Context context(control);
   for (Index done = 0; done < decoded_.size();) {
     context.Poll();
@@ -109,16 +118,25 @@ Result UnaryCall::RunJob(const Control& control) {
     std::fill(block.begin() + count, block.end(), 0.0F);
     done += std::ssize(block);
   }
-  return job_->Run(control);
+  // Only reading on shows how the file ends.
+  std::vector<float> more(encoded_->channels());
+  if (encoded_->Read(more) > 0)
+    Fail("audio.encoded", "the file is longer than it states; send WAV");
+  warnings_.insert(warnings_.end(), encoded_->warnings().begin(), encoded_->warnings().end());
+}
+
+Result UnaryCall::RunJob(const Control& control) {
+  if (encoded_) Decode(control);
+  Result result = job_->Run(control);
+  result.report.warnings.insert(result.report.warnings.begin(), warnings_.begin(), warnings_.end());
+  return result;
 }
 
 void UnaryCall::PutAudio(const Result& result, v1::Audio* audio) const {
   const Index rate = result.report.transform.sample_rate.value_or(0);
   audio->set_sample_rate(static_cast<int32_t>(rate));
   if (!format_) return PutArray(result.audio.view(), audio->mutable_samples());
-  SoundWriter writer(*format_, result.report.channels, rate, audio->mutable_encoded());
-  writer.Write(result.audio);
-  writer.Close();
+  audio->set_encoded(EncodeSound(result.audio, *format_, result.report.channels, rate));
 }
 
 void UnaryCall::Run(const Control& control, v1::ReconstructResponse& response) {

@@ -6,7 +6,8 @@
 #include "core/base/buffer.h"
 #include "core/jobs/job.h"
 #include "pghi/v1/service.pb.h"
-#include "server/sound/sound_file.h"
+#include "server/sound/sound_format.h"
+#include "server/sound/sound_reader.h"
 
 namespace pghi {
 
@@ -29,7 +30,9 @@ class UnaryCall {
 
  private:
   ArrayView OpenAudio(const v1::Audio& audio, const Limits& limits, TransformOptions& transform);
-  int ChooseEncoding(v1::Encoding encoding, int sample_bits, const TransformOptions& transform);
+  int ChooseEncoding(v1::Encoding encoding, int sample_bits);
+  void CheckEncoding();
+  void Decode(const Control& control);
   Result RunJob(const Control& control);
   void PutAudio(const Result& result, v1::Audio* audio) const;
 
@@ -37,10 +40,12 @@ class UnaryCall {
   ReconstructRequest reconstruct_;
   AnalyzeRequest analyze_;
   StretchRequest stretch_;
-  std::optional<SoundReader> encoded_;
+  std::optional<MemorySource> encoded_bytes_;
+  std::unique_ptr<SoundReader> encoded_;
   Buffer<float> decoded_;
   std::optional<SoundFormat> format_;
   std::unique_ptr<Job> job_;
+  Warnings warnings_;  // Beside the job's own.
 };
 
 // Puts a result's array into a reply, if it was asked for. `field` makes the reply's field.

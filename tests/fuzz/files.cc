@@ -1,9 +1,11 @@
 #include <sys/mman.h>
 
 #include "client/formats/npy.h"
+#include "client/formats/octave_text.h"
 #include "client/formats/parameters.h"
 #include "client/formats/table.h"
 #include "core/input/array_reader.h"
+#include "server/sound/sound_layout.h"
 #include "tests/fuzz/targets.h"
 
 namespace pghi::test {
@@ -11,9 +13,10 @@ namespace {
 
 StoredArray Open(std::string_view bytes) {
   Warnings notes;
+  if (LooksLikeOctaveText(bytes)) return ParseOctaveText(bytes, "input", "");
   if (!bytes.starts_with(kNpyMagic)) return ParseTable(bytes, "input", notes);
   const int descriptor = memfd_create("input", 0);
-  WriteFully(descriptor, std::as_bytes(std::span(bytes)));
+  FileSink(descriptor, "input").Append(bytes);
   return OpenNpy(std::make_shared<InputFile>(descriptor, "input"));
 }
 
@@ -23,8 +26,12 @@ void FuzzFiles(std::string_view bytes) try {
   if (bytes.starts_with('{')) {
     TransformOptions transform = {.window = Window::kHann};
     ValueOptions values = {.scale = Scale::kDb};
-    return ApplyParameters(std::string(bytes), "input", transform, values);
+    Warnings notes;
+    return ApplyParameters(std::string(bytes), "input", transform, values, notes);
   }
+  MemorySource source(bytes);
+  if (const SoundLayout layout = FindLayout(source, 0); layout.begin && layout.end)
+    SkipTrailingChunks(source, layout);
   StoredArray array = Open(bytes);
   const std::vector<int64_t> shape = array.header().shape;
   for (size_t axis = 0; axis < shape.size(); ++axis) {

@@ -6,7 +6,7 @@
 #include <random>
 
 #include "client/formats/input_file.h"
-#include "server/sound/sound_file.h"
+#include "server/sound/sound_reader.h"
 
 namespace pghi::test {
 namespace {
@@ -14,13 +14,13 @@ namespace {
 constexpr double kTurn = 2 * std::numbers::pi;
 
 Array Recording(const std::string& path, int64_t length) {
-  const InputFile file(path);
-  SoundReader reader(file.descriptor(), path);
-  std::vector<float> interleaved(*reader.length() * reader.channels());
-  reader.Read(interleaved);
+  InputFile file(path);
+  const auto reader = SoundReader::Open(file, path);
+  std::vector<float> interleaved(*reader->length() * reader->channels());
+  reader->Read(interleaved);
   std::vector<float> samples(length);
   for (int64_t t = 0; t < length; ++t)
-    samples[t] = interleaved[t % *reader.length() * reader.channels()];
+    samples[t] = interleaved[t % *reader->length() * reader->channels()];
   return Mono(std::move(samples));
 }
 
