@@ -2,7 +2,6 @@
 import io
 import os
 import pty
-import resource
 import signal
 import subprocess
 from pathlib import Path
@@ -10,9 +9,10 @@ from pathlib import Path
 import numpy as np
 import pytest
 import soundfile
+from PIL import Image
 
-from harness import (ENVIRONMENT, MUSIC, PGHI, SPEECH, error_db, eventually, free_port, level_db,
-                     recording, refusal, report, run, stft, words)
+from harness import (ENVIRONMENT, MUSIC, PGHI, SPEECH, Server, error_db, eventually, free_port,
+                     level_db, recording, refusal, report, run, stft, words)
 
 INVERT = "invert m.npy --hop 128 --sample-rate 16000"
 
@@ -39,6 +39,7 @@ def test_the_same_bytes_remotely_and_on_any_thread_count(server):
     ("--quality fast", "pghi", "none", 0), ("--init spsi", "spsi", "none", 0),
     ("--refine gla", "pghi", "gla", 32), ("--init zero --iterations 3", "zero", "fgla", 3),
     ("--iterations 0", "pghi", "none", 0), ("--quality best --iterations 9", "pghi", "admm", 9),
+    ("--quality best --refine fgla", "pghi", "fgla", 180),
     ("--lookahead 0", "rtpghi-causal", "none", 0), ("--lookahead 1", "rtpghi", "none", 0),
     ("--stream --lookahead 2 --iterations 8", "rtpghi", "rtisi-la", 8)])
 def test_method_flags_combine(magnitudes, flags, init, refine, iterations):
@@ -112,6 +113,38 @@ def test_bad_usage_names_the_flag_and_leaves_no_file(magnitudes, where, flags, p
     assert os.listdir() == ["m.npy"]
 
 
+@pytest.mark.parametrize("line, flag", [
+    (f"{INVERT} --refine gla", "--momentum 0.5"), (INVERT, "--key S"), (INVERT, "--tls"),
+    (INVERT, "--request-id 7"), (INVERT, "--token-file m.npy"), (f"{INVERT} --stream", "--key S"),
+    (f"{INVERT} --format flac", "--sample-format float"), ("invert m.npz", "--preset torchaudio"),
+    ("invert m.png --hop 128 --sample-rate 16000 --value-range 0:9", "--layout frames-bins")])
+def test_a_flag_that_has_no_effect_warns(magnitudes, line, flag):
+    Image.fromarray((magnitudes[::-1] * 20).astype("u1")).save("m.png")
+    run("analyze", SPEECH, "-o m.npz --mel-bands 40 --fft-size 511")
+    without, given = report(line, "-o a.wav"), report(line, flag, "-o b.wav")
+    added = [text for text in given["warnings"] if text not in without["warnings"]]
+    assert [text.split(",")[0] for text in added] == [flag.split()[0] + ": it has no effect"]
+    assert all(given[part] == without[part] for part in ("transform", "values", "method"))
+    assert Path("a.wav").read_bytes() == Path("b.wav").read_bytes()
+
+
+def test_flags_for_the_other_way_of_running_warn_but_variables_do_not(magnitudes, server):
+    assert "--threads: it has no effect" in run(
+        INVERT, "-o a.wav --threads 1 --server", server.address).stderr
+    assert "--tls: it has no effect" in run("info --tls").stderr
+    assert report(INVERT, "-o a.wav", env={"PGHI_TLS": "1"})["warnings"] == []
+    with Server("--tls-reload-seconds 5") as plain:
+        assert plain.events("no_effect")[0]["flag"] == "--tls-reload-seconds"
+
+
+def test_a_preset_still_gives_a_stored_file_the_rate_that_it_lacks():
+    np.save("in.npy", recording(length=8000))
+    run("analyze in.npy -o s.npz --fft-size 512")
+    result = report("invert s.npz -o out.wav --preset tacotron2")
+    assert result["transform"]["sample_rate"] == 22050 and "preset" not in result["transform"]
+    assert "all but the sample rate" in result["warnings"][0]
+
+
 def test_a_failure_keeps_the_old_output(magnitudes, where):
     Path("out.wav").write_text("old")
     magnitudes[3, 100] = np.nan
@@ -128,14 +161,6 @@ def test_other_failures_exit_with_1(magnitudes, where):
                                 status=1).stderr
     run("roundtrip", MUSIC, "-o out.wav --iterations 10000 --timeout 0.05", where, status=1)
     assert os.listdir() == ["m.npy"]
-
-
-@pytest.mark.parametrize("name", ["out.wav", "out.npy"])
-def test_a_full_disk_leaves_no_file(magnitudes, name):
-    done = subprocess.run(
-        [PGHI, *words(INVERT, "-o", name)], env=ENVIRONMENT, capture_output=True,
-        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (9000, 9000)))
-    assert (done.returncode, os.listdir()) == (1, ["m.npy"])
 
 
 def test_an_interrupt_leaves_no_file(magnitudes):

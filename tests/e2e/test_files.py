@@ -1,12 +1,14 @@
 """Every format that the command reads, written by the real tools."""
 import io
 import json
+import os
 import pickle
 import struct
 import zipfile
 import zlib
 from pathlib import Path
 
+import h5py
 import numpy as np
 import pandas
 import pytest
@@ -77,6 +79,81 @@ def test_mat_channels_come_last_and_other_classes_are_refused():
         assert "not a plain matrix" in refused("a.mat", f"--key {key}")
 
 
+def save_mat_73(name, **arrays):
+    """As MATLAB does: HDF5 after a block of 512 bytes, with the axes in reverse."""
+    with h5py.File(name, "w", userblock_size=512) as file:
+        for key, array in arrays.items():
+            file.create_dataset(key, data=array.T).attrs["MATLAB_class"] = np.array("double", "S7")
+    with open(name, "r+b") as file:
+        file.write(b"MATLAB 7.0 MAT-file, HDF5 schema 0.05".ljust(124) + b"\0\2IM")
+
+
+@pytest.mark.parametrize("how", ["", "--stream"])
+def test_mat_73_from_a_file_and_a_pipe(how):
+    save_mat_73("a.mat", S=VALUES, fs=np.ones((1, 1)))
+    assert_reads("a.mat", flags=how)
+    os.mkdir("scratch")
+    run("phase - -o read.npy --complex --init zero --hop 1", how, stdin=Path("a.mat").read_bytes(),
+        env={"TMPDIR": "scratch"})
+    assert error_db(VALUES, abs(np.load("read.npy"))) < -100 and os.listdir("scratch") == []
+
+
+def test_octaves_text():
+    saved = ROOT / "tests/data/octave.txt"  # By Octave 7's plain `save`.
+    matrix = np.arange(1, 13).reshape(4, 3).T
+    assert "--key: S, cube, fields, fs, list, note, rotated, thin, whole" in refused(saved)
+    for key, expected in {"S": matrix / 4, "rotated": matrix, "whole": matrix,
+                          "cube": np.stack([matrix, 2 * matrix])}.items():
+        assert_reads(saved, expected, f"--key {key}")
+    for key in ("fields", "list", "note", "thin"):
+        assert "not a plain matrix" in refused(saved, f"--key {key}")
+    assert "no array 'inner'" in refused(saved, "--key inner")
+
+
+def octave_text(**arrays):
+    return "".join(f"# name: {key}\n# type: matrix\n# rows: {len(array)}\n"
+                   f"# columns: {len(array.T)}\n"
+                   + "".join(" " + " ".join(map(str, row)) + "\n" for row in array)
+                   for key, array in arrays.items())
+
+
+def test_octaves_text_needs_no_key_for_its_only_matrix():
+    Path("a.mat").write_text(octave_text(time=VALUES[:1], S=VALUES))
+    assert_reads("a.mat")
+    Path("b.mat").write_text(octave_text(first=2 * VALUES, second=VALUES))
+    assert_reads("b.mat", flags="--key second")
+
+
+NOISE = np.random.default_rng(2).integers(1, 255, (33, 40)).astype(float)
+SAVERS = {
+    "a.npy": lambda name: np.save(name, NOISE),
+    "a.npz": lambda name: np.savez(name, NOISE),
+    "packed.npz": lambda name: np.savez_compressed(name, NOISE),
+    "4.mat": lambda name: scipy.io.savemat(name, {"S": NOISE}, format="4"),
+    "5.mat": lambda name: scipy.io.savemat(name, {"S": NOISE}),
+    "7.mat": lambda name: scipy.io.savemat(name, {"S": NOISE}, do_compression=True),
+    "73.mat": lambda name: save_mat_73(name, S=NOISE),
+    "octave.mat": lambda name: Path(name).write_text(octave_text(S=NOISE)),
+    "a.png": lambda name: Image.fromarray(NOISE.astype("u1")).save(name),
+    "a.csv": lambda name: np.savetxt(name, NOISE, delimiter=","),
+}
+
+
+@pytest.mark.parametrize("name", SAVERS)
+def test_a_cut_array_is_refused_or_warned_of(name):
+    SAVERS[name](name)
+    content = Path(name).read_bytes()
+    flags = "-o out.npy --hop 16 --init zero " + ("--value-range 0:1" if "png" in name else "")
+    run("phase", name, flags)
+    # A picture ends with 16 bytes that hold no pixels.
+    for size in (40, 150, len(content) // 2 + 7, len(content) - (20 if "png" in name else 3)):
+        Path("cut").write_bytes(content[:size])
+        for source in ("cut", "- --stream"):
+            done = run("phase", source, flags, stdin=content[:size], status=None)
+            assert done.returncode == 2 or (
+                name == "a.csv" and done.returncode == 0 and "may be cut off" in done.stderr), size
+
+
 FRAME = pandas.DataFrame(VALUES)
 NAMED = pandas.DataFrame(VALUES, np.arange(9) * 31.25, [f"Zeit µ{n}" for n in range(12)])
 PLAIN = FRAME.to_csv(header=False, index=False)
@@ -104,6 +181,12 @@ TABLES = {
 def test_tables(name):
     Path("a.csv").write_bytes(TABLES[name].encode())
     assert_reads("a.csv")
+
+
+def test_what_is_passed_over_in_a_window_or_a_phase_is_said():
+    np.savetxt("window.csv", np.hanning(64), header="taper", comments="")
+    assert report("analyze", SPEECH, "-o a.npy --fft-size 64 --window window.csv")["warnings"] == [
+        "window.csv: line 1 was taken for a title or header"]
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252"])

@@ -4,7 +4,6 @@ tests/released holds what each release did. Nothing in there is changed to make 
 """
 import copy
 import json
-import os
 import shutil
 import subprocess
 import sys
@@ -13,7 +12,8 @@ import numpy as np
 import pytest
 
 import pghi
-from harness import ENVIRONMENT, PGHI, RELEASES, SERVER, error_db, report, run
+from harness import (ENVIRONMENT, PGHI, RELEASES, ROOT, SERVER, SPEECH, error_db, refusal, report,
+                     run)
 from promises import interface, outcomes
 from promises.newer_server import newer_server
 
@@ -73,7 +73,7 @@ def test_python_signatures(release):
 @each_release
 @pytest.mark.parametrize("package", ["released", "current"])
 def test_a_python_program_against_this_server_and_a_newer_one(server, release, package):
-    path = release / "python-client.zip" if package == "released" else os.path.dirname(*pghi.__path__)
+    path = release / "python-client.zip" if package == "released" else ROOT / "client/python"
     with newer_server(server) as newer:
         for address in (server.address, newer):
             done = subprocess.run([sys.executable, release / "program.py", address], text=True,
@@ -88,6 +88,9 @@ def test_the_command_against_a_newer_server(server, magnitudes, flags):
     with newer_server(server) as newer:
         assert report(invert, newer, "-o newer.npy")["method"]["refine"] == "unknown"
         assert report("info --server", newer)["presets"][-2:] == ["riffusion", "unknown"]
+        assert "upgrade pghi" in refusal("analyze", SPEECH, "-o a.npz --server", newer, flags)
+        assert pghi.Client(newer).reconstruct(magnitudes, hop=128).report["method"]["init"] == (
+            "unknown")
     assert np.array_equal(np.load("newer.npy"), np.load("today.npy"))
 
 

@@ -56,12 +56,17 @@ def words(*arguments):
             for word in (argument.split() if isinstance(argument, str) else [str(argument)])]
 
 
-def run(*arguments, status=0, stdin=None, env=None):
-    """Runs the command. Standard error comes back as text, and standard output as bytes."""
-    done = subprocess.run([PGHI, *words(*arguments)], input=stdin, capture_output=True, timeout=300,
-                          env={**ENVIRONMENT, **(env or {})})
+def run(*arguments, status=0, stdin=None, env=None, **options):
+    """Runs the command. Standard error comes back as text, and standard output as bytes.
+
+    `stdin` is bytes or an open file. With a `status` of None, any will do.
+    """
+    source = "input" if isinstance(stdin, bytes) else "stdin"
+    done = subprocess.run([PGHI, *words(*arguments)], stderr=subprocess.PIPE, timeout=300,
+                          env={**ENVIRONMENT, **(env or {})},
+                          **{"stdout": subprocess.PIPE, source: stdin, **options})
     done.stderr = done.stderr.decode(errors="replace")
-    assert done.returncode == status, done.stderr
+    assert status in (None, done.returncode), done.stderr
     return done
 
 

@@ -58,7 +58,7 @@ def summarize(report, arrays, truth):
         errors["audio"] = audio_error(arrays["audio"], truth)
     if {"audio", "phase", "coefficients"} <= set(arrays):
         own = stft(arrays["audio"].ravel(), SIZE, HOP)
-        phase, coefficients = (arrays[name].reshape(own.shape) for name in ("phase", "coefficients"))
+        phase, coefficients = (arrays[key].reshape(own.shape) for key in ("phase", "coefficients"))
         errors["phase"] = error_db(own, abs(coefficients) * np.exp(1j * phase))
         errors["coefficients"] = error_db(own, coefficients)
     return {"fixed": fixed,
