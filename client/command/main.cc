@@ -14,12 +14,16 @@ namespace {
 
 // If a standard descriptor is closed, the next file to be opened would take its number, and get
 // messages written into it. It is opened the wrong way round instead, so that any use of it fails.
-void HoldStandardDescriptors() {
+void HoldStandardDescriptors(int /*argc*/, char** /*argv*/, char** /*environment*/) {
   for (const int descriptor : {STDIN_FILENO, STDOUT_FILENO, STDERR_FILENO}) {
     if (fcntl(descriptor, F_GETFD) < 0)
       open("/dev/null", descriptor == STDIN_FILENO ? O_WRONLY : O_RDONLY);
   }
 }
+
+// gRPC opens descriptors as it is loaded, so this must run before any library's initialisation.
+[[gnu::used, gnu::section(".preinit_array")]] constexpr auto kBeforeLibraries =
+    HoldStandardDescriptors;
 
 int Dispatch(const Arguments& arguments, Console& console) {
   if (const char* target = std::getenv("PGHI_SIMD")) UseSimdTarget(target);
@@ -62,7 +66,6 @@ int Run(const Arguments& arguments) {
 
 int main(int argc, char** argv) {
   pghi::KeepFreedMemory();
-  pghi::HoldStandardDescriptors();
   pghi::TemporaryFile::HandleSignals();
   try {
     int status = 0;

@@ -5,17 +5,16 @@
 #include <poll.h>
 #include <unistd.h>
 
+#include <cstdlib>
 #include <cstring>
-#include <filesystem>
-#include <system_error>
+#include <stdexcept>
 
 namespace pghi {
 
 FileSink FileSink::StandardOutput() { return {STDOUT_FILENO, "standard output"}; }
 
 FileSink FileSink::Scratch(int descriptor) {
-  return {descriptor, fmt::format("a temporary file in {} (TMPDIR)",
-                                  std::filesystem::temp_directory_path().string())};
+  return {descriptor, fmt::format("a temporary file in {} (TMPDIR)", ScratchFolder())};
 }
 
 void FileSink::WriteAt(int64_t offset, std::span<const std::byte> bytes) { Write(offset, bytes); }
@@ -47,13 +46,15 @@ void FileSink::Throw() const {
                                                         : "check where it leads"));
 }
 
+std::string ScratchFolder() {
+  const char* const folder = std::getenv("TMPDIR");
+  return folder != nullptr && *folder != '\0' ? folder : "/tmp";
+}
+
 int OpenScratchFile() {
-  std::string path = std::filesystem::temp_directory_path() / "pghi-XXXXXX";
+  std::string path = ScratchFolder() + "/pghi-XXXXXX";
   const int descriptor = mkostemp(path.data(), O_CLOEXEC);
-  if (descriptor < 0) {
-    throw std::system_error(errno, std::generic_category(),
-                            "cannot make a temporary file; set TMPDIR");
-  }
+  if (descriptor < 0) FileSink::Scratch(descriptor).Throw();
   unlink(path.c_str());
   return descriptor;
 }

@@ -35,7 +35,10 @@ class FileSink final : public ByteSink {
   std::string name_;
 };
 
-// An open file without a name, in $TMPDIR.
+// $TMPDIR, or else /tmp.
+std::string ScratchFolder();
+
+// An open file without a name, in that folder.
 int OpenScratchFile();
 
 // Whether a read or write that has just failed should be tried again. For a descriptor that does

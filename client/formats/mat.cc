@@ -136,7 +136,7 @@ StoredArray OpenMat(InputFile& file, const std::string& key) {
   // HDF5, which version 7.3 is, opens only a file that has a name.
   std::optional<TemporaryFile> copy;
   if (IsVersion73(file) && !HasName(file)) {
-    copy.emplace(std::filesystem::temp_directory_path(), S_IRUSR | S_IWUSR);
+    copy.emplace(ScratchFolder(), S_IRUSR | S_IWUSR);
     FileSink sink = FileSink::Scratch(copy->descriptor());
     if (copy->descriptor() < 0) sink.Throw();
     file.CopyTo(sink);

@@ -74,11 +74,18 @@ def test_compare_writes_both_of_its_files_or_neither():
 def test_standard_output_that_is_full_closed_or_unread(magnitudes, command):
     with open("/dev/full", "wb") as full:
         assert "standard output: No space left" in run(command, stdout=full, status=1).stderr
-    assert "standard output" in run(command, preexec_fn=lambda: os.close(1), status=1).stderr
+    assert "standard output: Bad file" in run(
+        command, preexec_fn=lambda: os.close(1), status=1).stderr
     reader, writer = os.pipe()
     os.close(reader)
     assert "standard output: Broken pipe" in run(command, stdout=writer, status=1).stderr
     os.close(writer)
+
+
+def test_a_closed_standard_input_and_a_missing_folder_for_temporary_files(magnitudes):
+    assert "Bad file descriptor" in refusal("roundtrip - -o a.wav", preexec_fn=lambda: os.close(0))
+    assert "missing (TMPDIR): No such file" in run(
+        INVERT, "-o -", env={"TMPDIR": "missing"}, status=1).stderr
 
 
 def test_the_servers_help_is_checked_too():
