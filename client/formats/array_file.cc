@@ -55,10 +55,10 @@ ArrayFile OpenArrayFile(const std::shared_ptr<InputFile>& file, const std::strin
     return keyless({.array = OpenPicture(*file, picture), .picture = true});
   if (LooksLikeMat(head)) return {OpenMat(*file, key)};
   RefuseLookalikes(head, file->name());
-  const std::string text = file->ReadAll();
-  if (LooksLikeOctaveText(text)) return {ParseOctaveText(text, file->name(), key)};
+  const std::string bytes = file->ReadAll();
+  if (LooksLikeOctaveText(bytes)) return {ParseOctaveText(bytes, file->name(), key)};
   Warnings notes;
-  StoredArray table = ParseTable(text, file->name(), notes);
+  StoredArray table = ParseTable(bytes, file->name(), notes);
   return keyless({.array = std::move(table), .notes = notes});
 }
 

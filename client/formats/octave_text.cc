@@ -5,6 +5,7 @@
 #include <cmath>
 #include <vector>
 
+#include "client/formats/text_cells.h"
 #include "core/base/fail.h"
 
 namespace pghi {
@@ -20,8 +21,13 @@ bool Contains(std::string_view text, std::string_view part) { return text.find(p
 std::string_view TakeLine(std::string_view& text) {
   std::string_view line = text.substr(0, text.find('\n'));
   text.remove_prefix(std::min(line.size() + 1, text.size()));
-  if (line.ends_with('\r')) line.remove_suffix(1);
-  return line;
+  return line.substr(0, line.find_last_not_of(" \t\r") + 1);
+}
+
+// A string variable may hold bytes that no text has, and then the file is taken as it is.
+std::string Decode(std::string_view bytes) {
+  std::optional<std::string> text = DecodeText(bytes);
+  return text ? std::move(*text) : std::string(bytes);
 }
 
 std::string_view TakeWord(std::string_view& text) {
@@ -65,9 +71,11 @@ struct Variable {
 // `text` is one variable, from its name on.
 Variable ReadVariable(std::string_view text) {
   constexpr int64_t kMostAxes = 64;
-  Variable variable = {TakeLine(text).substr(kNameLine.size())};
+  text.remove_prefix(kNameLine.size());
+  Variable variable = {TakeLine(text)};
   while (text.starts_with("# ")) {
-    std::string_view line = TakeLine(text).substr(2);
+    text.remove_prefix(2);
+    std::string_view line = TakeLine(text);
     const std::string_view key = TakeWord(line);
     if (key == "type:") {
       variable.type = line;
@@ -88,8 +96,8 @@ Variable ReadVariable(std::string_view text) {
   return variable;
 }
 
-size_t FindName(std::string_view text) {
-  if (text.starts_with(kNameLine)) return 0;
+// Where the next line that names a variable starts, after the first line.
+size_t FindNextName(std::string_view text) {
   const size_t line_end = text.find("\n# name: ");
   return line_end == kNone ? kNone : line_end + 1;
 }
@@ -98,10 +106,9 @@ size_t FindName(std::string_view text) {
 std::vector<Variable> ReadVariables(std::string_view text) {
   std::vector<Variable> variables;
   double inside = 0;
-  for (size_t at = FindName(text); at != kNone;) {
+  for (size_t at = text.starts_with(kNameLine) ? 0 : FindNextName(text); at != kNone;) {
     text.remove_prefix(at);
-    at = text.find("\n# name: ");
-    if (at != kNone) ++at;
+    at = FindNextName(text);
     const Variable variable = ReadVariable(text.substr(0, at));
     if (inside == 0) variables.push_back(variable);
     inside = std::max(0.0, inside - 1) + variable.members();
@@ -155,7 +162,10 @@ StoredArray ReadValues(const Variable& variable, const std::string& name) {
 
 }  // namespace
 
-bool LooksLikeOctaveText(std::string_view text) {
+bool LooksLikeOctaveText(std::string_view bytes) {
+  constexpr size_t kLongestHeader = 4096;
+  const std::string head = Decode(bytes.substr(0, kLongestHeader));
+  std::string_view text = head;
   for (bool named = false; text.starts_with('#') || text.starts_with('\n');) {
     const std::string_view line = TakeLine(text);
     if (named && line.starts_with("# type: ")) return true;
@@ -164,8 +174,9 @@ bool LooksLikeOctaveText(std::string_view text) {
   return false;
 }
 
-StoredArray ParseOctaveText(std::string_view text, const std::string& name,
+StoredArray ParseOctaveText(std::string_view bytes, const std::string& name,
                             const std::string& key) {
+  const std::string text = Decode(bytes);
   const std::vector<Variable> variables = ReadVariables(text);
   std::vector<std::string> names;
   std::vector<size_t> matrices;

@@ -9,10 +9,11 @@
 
 namespace pghi {
 
-bool LooksLikeOctaveText(std::string_view text);
+bool LooksLikeOctaveText(std::string_view bytes);
 
 // `key` picks the variable, unless only one is a matrix. As in a .mat file, axes after the second
 // are channels, and are moved to the front.
-StoredArray ParseOctaveText(std::string_view text, const std::string& name, const std::string& key);
+StoredArray ParseOctaveText(std::string_view bytes, const std::string& name,
+                            const std::string& key);
 
 }  // namespace pghi

@@ -120,8 +120,10 @@ def octave_text(**arrays):
 def test_octaves_text_needs_no_key_for_its_only_matrix():
     Path("a.mat").write_text(octave_text(time=VALUES[:1], S=VALUES))
     assert_reads("a.mat")
-    Path("b.mat").write_text(octave_text(first=2 * VALUES, second=VALUES))
-    assert_reads("b.mat", flags="--key second")
+    two = octave_text(first=2 * VALUES, second=VALUES)
+    for content in (two.encode(), two.replace("\n", " \r\n").encode("utf-16")):
+        Path("b.mat").write_bytes(content)
+        assert_reads("b.mat", flags="--key second")
 
 
 NOISE = np.random.default_rng(2).integers(1, 255, (33, 40)).astype(float)
