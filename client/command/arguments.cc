@@ -304,9 +304,12 @@ void AddCommands(CLI::App& app, Arguments& a) {
       .Server();
 }
 
-// A variable of the environment holds for many commands, so only a flag is worth a warning.
 void WarnOfIdleFlags(const CLI::App& command, Arguments& a) {
+  if (a.transform.pad_end && !a.takes_audio())
+    WarnOfIdle("--pad-end", "it only adds frames in an analysis; give --length to cut them off",
+               a.warnings);
   for (const CLI::Option* option : command.get_options()) {
+    // A variable of the environment holds for many commands, so only a flag is worth a warning.
     if (option->count() == 0 || std::getenv(option->get_envname().c_str()) != nullptr) continue;
     const std::string flag = option->get_name();
     if (a.client.server.empty() && option->get_group() == "Server" && flag != "--server")

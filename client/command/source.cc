@@ -43,7 +43,7 @@ void Source::OpenArray(const Arguments& arguments) {
   ArrayFile content = OpenArrayFile(file_, arguments.key, {arguments.value_range, riffusion});
   notes_ = content.notes;
   if (content.picture &&
-      std::exchange(transform.layout, Layout::kBinsFrames) == Layout::kFramesBins)
+      std::exchange(transform.layout, Layout::kBinsFrames) != Layout::kUnspecified)
     WarnOfIdle("transform.layout", "time always runs across a picture", notes_);
   if (arguments.value_range && !content.picture)
     Fail("--value-range", "it is for pictures only; leave it out");

@@ -33,7 +33,8 @@ ValueOptions Deliberate(TransformOptions transform, ValueOptions given) {
   Warnings unused;
   ApplyPreset(std::nullopt, transform, usual, unused);
   const auto forget = [](auto& value, const auto&... defaults) {
-    if (((value == defaults) || ...)) value = {};
+    const bool usual_value = ((value == defaults) || ...);
+    if (usual_value) value = {};
   };
   forget(given.power, usual.power, given.scale == Scale::kPower ? 2 : 1);
   forget(given.scale, usual.scale, Scale::kMagnitude);

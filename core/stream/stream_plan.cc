@@ -147,6 +147,7 @@ StreamPlan::StreamPlan(const StreamConfig& config, const Limits& limits)
     schedule = {tile + future - 1, tile};
   }
   WarnOfIdleStreamOptions(config, setup.warnings);
+  // Stretching has warned of the other window options already.
   WarnOfIdleWindowOptions(
       stretch ? TransformOptions{.gamma = config.transform.gamma} : config.transform, method.init,
       setup);

@@ -56,9 +56,11 @@ class ContainerReader final : public SoundReader {
     const bool flac = source.Peek(start, 4) == "fLaC";
     // Any other decoder may seek, so for it a pipe becomes a file.
     const int64_t size = source.is_pipe() && (raw || flac) ? VirtualFile::kEndless : source.size();
-    if (layout_.end > size) RefuseAsShort(size);
+    if (raw) frame_bytes_ = raw->channels * SampleBytes(raw->format);
+    // Some writers count a byte of padding that they never write.
+    const int64_t padding = raw && layout_.end ? (*layout_.end - *layout_.begin) % frame_bytes_ : 0;
+    if (layout_.end > size + padding) RefuseAsShort(size);
     if (raw) {
-      frame_bytes_ = raw->channels * SampleBytes(raw->format);
       file_.emplace(source, *layout_.begin,
                     std::max<int64_t>(0, layout_.end.value_or(size) - *layout_.begin), *raw);
     } else {

@@ -137,6 +137,11 @@ def test_flags_for_the_other_way_of_running_warn_but_variables_do_not(magnitudes
         assert plain.events("no_effect")[0]["flag"] == "--tls-reload-seconds"
 
 
+def test_pad_end_warns_when_nothing_is_analysed(magnitudes):
+    assert "--pad-end: it has no effect" in run(
+        INVERT, "-o a.wav --convention tensorflow --layout bins-frames --pad-end").stderr
+
+
 def test_a_preset_still_gives_a_stored_file_the_rate_that_it_lacks():
     np.save("in.npy", recording(length=8000))
     run("analyze in.npy -o s.npz --fft-size 512")

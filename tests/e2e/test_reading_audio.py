@@ -186,6 +186,16 @@ def test_a_header_that_was_never_finished(way):
     assert_reads(stale, decode(content)[:1000], way, "the rest was not read")
 
 
+@every_way
+def test_whole_files_with_unusual_headers(way):
+    content = encode("WAV", "PCM_24", audio=SPEECH[:1001])
+    counting_its_padding = content[:40] + struct.pack("<I", 3004) + content[44:44 + 3003]
+    assert_reads(counting_its_padding, decode(content), way)
+    content = encode("AIFF", "PCM_16")
+    sound = content.index(b"SSND")
+    assert_reads(content[:12] + content[sound:] + content[12:sound], decode(content), way)
+
+
 def test_soxs_piped_wav_runs_past_the_size_in_its_header():
     channels, hop = 4, 2048
     header = sox(f"-t wav -b 64 -e float -c {channels}", stdin=b"")
