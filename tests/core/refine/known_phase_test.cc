@@ -86,27 +86,26 @@ TEST(KnownPhase, ThatIsTrueRestoresUncentredEndsWithOrWithoutAMask) {
   }
 }
 
-class EveryMethod : public testing::TestWithParam<MethodOptions> {};
-INSTANTIATE_TEST_SUITE_P(KnownPhase, EveryMethod,
-                         testing::Values(MethodOptions{.quality = Quality::kFast},
-                                         MethodOptions{.quality = Quality::kBalanced},
-                                         MethodOptions{.quality = Quality::kBest},
-                                         MethodOptions{.init = Init::kSpsi},
-                                         MethodOptions{.refine = Refine::kFlegla},
-                                         MethodOptions{.refine = Refine::kLbfgs},
-                                         MethodOptions{.refine = Refine::kRtisiLa}));
-
-TEST_P(EveryMethod, AnEmptyMaskChangesNothing) {
+TEST(KnownPhase, UnderAnEmptyMaskChangesNothing) {
   const TransformOptions centred = {.fft_size = 512, .hop = 128};
   const Array magnitudes = Magnitudes(Excerpt(), centred);
   const Array zeros = Filled(magnitudes, 0);
-  const Result masked = Reconstruct({.spectrogram = magnitudes.view(),
-                                     .transform = centred,
-                                     .method = GetParam(),
-                                     .known_phase = zeros.view(),
-                                     .known_mask = zeros.view()});
-  EXPECT_TRUE(masked.audio.values == Invert(magnitudes, centred, GetParam()).audio.values);
-  EXPECT_TRUE(Warns(masked.report, "known_mask: it is zero everywhere"));
+  for (const MethodOptions& method : std::vector<MethodOptions>{{.quality = Quality::kFast},
+                                                                {.quality = Quality::kBalanced},
+                                                                {.quality = Quality::kBest},
+                                                                {.init = Init::kSpsi},
+                                                                {.refine = Refine::kFlegla},
+                                                                {.refine = Refine::kLbfgs},
+                                                                {.refine = Refine::kRtisiLa}}) {
+    const Result masked = Reconstruct({.spectrogram = magnitudes.view(),
+                                       .transform = centred,
+                                       .method = method,
+                                       .known_phase = zeros.view(),
+                                       .known_mask = zeros.view()});
+    EXPECT_TRUE(masked.audio.values == Invert(magnitudes, centred, method).audio.values)
+        << static_cast<int>(masked.report.method.refine);
+    EXPECT_TRUE(Warns(masked.report, "known_mask: it is zero everywhere"));
+  }
 }
 
 TEST(KnownPhase, InAFewCellsOfEveryFrameCostsTheBestQualityNothing) {
