@@ -37,6 +37,11 @@ class Link final : public ByteSource {
     return checked_;
   }
 
+  // Checks as far as the first page that holds audio.
+  void CheckHeaders() {
+    while (!reached_audio_ && !whole_ && damage_.empty()) CheckUpTo(checked_ + 1);
+  }
+
   // Why the link ends early, or nothing.
   const std::string& damage() const { return damage_; }
 
@@ -70,6 +75,7 @@ class Link final : public ByteSource {
     if (first ? past_first_pages_ : stream.next_page < 0 || !in_order) return false;
     past_first_pages_ = !first;
     stream = {ogg_page_pageno(&page) + 1, stream.has_audio || ogg_page_granulepos(&page) > 0};
+    reached_audio_ |= stream.has_audio;
     if (ogg_page_eos(&page) != 0) open_.erase(serial);
     whole_ = open_.empty();
     return true;
@@ -86,6 +92,7 @@ class Link final : public ByteSource {
   ogg_sync_state sync_{};
   std::map<int, Stream> open_;  // By serial number.
   bool past_first_pages_ = false;
+  bool reached_audio_ = false;
   bool whole_ = false;
   std::string damage_;
 };
@@ -108,9 +115,11 @@ class OggReader final : public SoundReader {
   void OpenLink(int64_t begin) {
     file_.reset();
     link_.emplace(source_, begin);
-    file_.emplace(*link_, begin, source_.is_pipe() ? VirtualFile::kEndless : link_->size() - begin);
-    // On a pipe the damage may lie further on, and what comes before it is good.
-    if (!source_.is_pipe() || file_->handle() == nullptr) RefuseIfDamaged();
+    // libsndfile leaks memory when it gives up within the headers, so damage is refused first.
+    link_->CheckHeaders();
+    const int64_t size = source_.is_pipe() ? VirtualFile::kEndless : link_->size() - begin;
+    RefuseIfDamaged();
+    file_.emplace(*link_, begin, size);
     if (file_->handle() == nullptr) RefuseAsUnknown(file_->refusal());
     const SF_INFO& info = file_->info();
     if (channels_ > 0 && (info.channels != channels_ || info.samplerate != sample_rate_))

@@ -25,6 +25,8 @@ constexpr std::array kCodecs = {
              "8000, 11025, 12000, 16000, 22050, 24000, 32000, 44100 and 48000 Hz"},
 };
 
+constexpr std::array kMp3Rates = {8000, 11025, 12000, 16000, 22050, 24000, 32000, 44100, 48000};
+
 // The bytes of samples that a container's header can count. Those that are not listed count in 64
 // bits or not at all, and WAV turns into RF64.
 constexpr int64_t kHeaderRoom = 1 << 14;
@@ -65,14 +67,15 @@ int FindContainer(std::string_view extension, std::string_view field) {
 bool Holds(const SoundFormat& format, int64_t channels, int64_t sample_rate) {
   constexpr int64_t kSamples = 64;
   if (!Valid(format.code, channels, sample_rate)) return false;
+  // libsndfile leaks the MP3 coder when it refuses a rate, so that one is not tried.
+  if (format.container() == SF_FORMAT_MPEG) return std::ranges::count(kMp3Rates, sample_rate) > 0;
   MemorySink sink;
   VirtualFile out(sink,
                   {0, static_cast<int>(sample_rate), static_cast<int>(channels), format.code});
   const std::vector<float> silence(kSamples * channels);
   if (out.handle() == nullptr || !out.Write(silence.data(), kSamples) || out.Close() != 0)
     return false;
-  // Raw samples have no header, and the MP3 coder refuses a rate that it would change.
-  if (format.container() == SF_FORMAT_RAW || format.container() == SF_FORMAT_MPEG) return true;
+  if (format.container() == SF_FORMAT_RAW) return true;  // It has no header to read back.
   MemorySource source(sink.bytes);
   const VirtualFile in(source, 0, source.size());
   return in.handle() != nullptr && in.info().samplerate == sample_rate &&

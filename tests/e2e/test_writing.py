@@ -125,6 +125,14 @@ def test_the_rates_that_a_refusal_names_do_work(magnitudes, extension, rates):
         assert soundfile.info(f"out.{extension}").samplerate == rate
 
 
+@pytest.mark.parametrize("extension, most", [("mp3", 2), ("flac", 8), ("opus", 255), ("htk", 1)])
+def test_more_channels_than_the_format_holds_are_refused_first(magnitudes, extension, most):
+    np.save("m.npy", np.stack([magnitudes[:, :5]] * (most + 1)))
+    assert f"cannot hold {most + 1} channels" in refusal(INVERT, ENDLESS, f"-o out.{extension}")
+    np.save("m.npy", np.stack([magnitudes[:, :5]] * most))
+    run(INVERT, f"-o out.{extension}")
+
+
 def test_the_server_refuses_an_encoding_first(server, magnitudes):
     for channels, rate, part in ((1, 96001, "at 96001 Hz"), (9, 16000, "9 channels")):
         request = inversion(np.stack([magnitudes] * channels), encoding="ENCODING_FLAC",
