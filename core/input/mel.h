@@ -50,13 +50,15 @@ class MelBank {
 
   void AddTriangle(const ValueOptions& values, Index band, Index bins, double bin_hz);
   void AddFilter(Index first, std::span<const float> weights);
-  void FindCeilings();
-  void ApplyCeilings(const float* bands, float* magnitude) const;
-  void Roughen(uint32_t random_key, float* magnitude) const;
   float Output(const Filter& filter, const float* input) const;
   // gain = B'(Y / B input)
   void Correct(const float* bands, const float* input, float* gain) const;
   void Blur(const float* in, float* out) const;
+
+  // These are in mel_edges.cc.
+  void FindCeilings();
+  void ApplyCeilings(const float* bands, float* magnitude) const;
+  void Roughen(uint32_t random_key, float* magnitude) const;
 
   Index bins_;
   Index stride_;
