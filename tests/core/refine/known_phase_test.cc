@@ -120,9 +120,9 @@ TEST(KnownPhase, InAFewCellsOfEveryFrameCostsTheBestQualityNothing) {
                                      .method = {.quality = Quality::kBest},
                                      .known_phase = phase.view(),
                                      .known_mask = top_bin.view()});
-  EXPECT_LT(
-      *masked.report.spectral_convergence_db,
-      *Invert(magnitudes, centred, {.quality = Quality::kBest}).report.spectral_convergence_db + 1);
+  const Result free = Invert(magnitudes, centred, {.quality = Quality::kBest});
+  // Rounding alone moves each result by a dB. Without ADMM's dual variable, this one is 6 dB worse.
+  EXPECT_LT(*masked.report.spectral_convergence_db, *free.report.spectral_convergence_db + 2.5);
 }
 
 }  // namespace

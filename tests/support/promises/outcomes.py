@@ -18,6 +18,9 @@ from pghi.v1 import service_pb2
 SIZE, HOP, RATE = 256, 64, 16000
 ROUNDING_DB = -100  # Errors below this are float32's rounding, and count as equal.
 LEAST_SLACK_DB = 0.1  # For the rounding of a processor that the record was not made on.
+# Long ADMM runs amplify rounding. Over 200 runs of one release, on inputs that differed in the last
+# bit, the error passed the recorded one by up to this many of its spreads between instruction sets.
+SPREADS = 3
 # These follow from the request alone. What a quality runs, times, warnings and versions do not.
 FIXED = ("transform.", "values.", "channels", "frames", "samples", "status", "output", "input")
 
@@ -141,7 +144,8 @@ def command(line, status, truth, **options):
 def outcome_breaks(old, new):
     def holds(part, key, was, now):
         if part == "errors":
-            return now is not None and now <= was + old["spread_db"][key] + LEAST_SLACK_DB
+            slack_db = LEAST_SLACK_DB + SPREADS * old["spread_db"][key]
+            return now is not None and now <= was + slack_db
         both_floats = isinstance(was, float) and isinstance(now, float)
         return abs(was - now) <= 1e-5 * abs(was) if both_floats else was == now
 
