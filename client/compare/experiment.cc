@@ -86,6 +86,15 @@ Array FirstChannel(Source& source, double seconds) {
   return audio;
 }
 
+void CheckPlayable(const std::string& path, int64_t sample_rate) try {
+  SoundFormat::Choose("flac", 16).Check(1, sample_rate);
+} catch (const Error&) {
+  Fail(path,
+       "the page's players use FLAC, which cannot hold {} Hz; resample it, or write only the "
+       "numbers, to a .json or .csv file",
+       sample_rate);
+}
+
 // All players of a clip share one gain, which leaves room for the higher peaks of a rebuilt signal.
 std::string ToFlac(Array audio, float gain, int64_t sample_rate) {
   for (float& sample : audio.values) sample *= gain;
@@ -101,8 +110,7 @@ Clip RunExperiment(const std::string& path, const Arguments& arguments, bool wit
   const Array audio = FirstChannel(source, arguments.clip_seconds);
   for (const std::string& note : source.notes())
     console.Alert("warning", fmt::format("{}: {}", path, note));
-  if (with_exhibits)
-    SoundFormat::Choose("flac", 16, "the page's players").Check(1, *source.transform.sample_rate);
+  if (with_exhibits) CheckPlayable(path, *source.transform.sample_rate);
   Clip clip = {path, 0, *source.transform.sample_rate};
   clip.seconds = static_cast<double>(audio.values.size()) / static_cast<double>(clip.sample_rate);
   clip.fft_size = arguments.transform.fft_size.value_or(clip.sample_rate <= 24000 ? 1024 : 2048);

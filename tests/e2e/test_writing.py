@@ -133,6 +133,12 @@ def test_more_channels_than_the_format_holds_are_refused_first(magnitudes, exten
     run(INVERT, f"-o out.{extension}")
 
 
+def test_a_rate_that_the_pages_players_lack_is_refused_first():
+    soundfile.write("in.wav", recording(length=4000), 96001)
+    assert "cannot hold 96001 Hz" in refusal("compare in.wav -o r.html")
+    run("compare in.wav -o r.json --iterations 1")
+
+
 def test_the_server_refuses_an_encoding_first(server, magnitudes):
     for channels, rate, part in ((1, 96001, "at 96001 Hz"), (9, 16000, "9 channels")):
         request = inversion(np.stack([magnitudes] * channels), encoding="ENCODING_FLAC",
