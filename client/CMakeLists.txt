@@ -7,7 +7,7 @@ target_link_libraries(pghi_client PUBLIC pghi_core PRIVATE pghi_proto fmt::fmt)
 
 file(GLOB sources CONFIGURE_DEPENDS formats/*.cc)
 pghi_internal_library(formats ${sources})
-target_link_libraries(pghi_formats PUBLIC pghi_sound nlohmann_json::nlohmann_json
+target_link_libraries(pghi_formats PUBLIC pghi_audio nlohmann_json::nlohmann_json
                                    PRIVATE PkgConfig::PGHI_FORMATS PNG::PNG)
 
 file(GLOB sources CONFIGURE_DEPENDS command/*.cc compare/*.cc)

@@ -2,14 +2,9 @@ find_package(civetweb CONFIG REQUIRED)
 find_package(OpenSSL REQUIRED)
 find_package(prometheus-cpp CONFIG REQUIRED)
 find_package(spdlog REQUIRED)
-pkg_check_modules(PGHI_SNDFILE REQUIRED IMPORTED_TARGET GLOBAL libmpg123 ogg sndfile)
-
-file(GLOB sources CONFIGURE_DEPENDS sound/*.cc)
-pghi_internal_library(sound ${sources})
-target_link_libraries(pghi_sound PUBLIC pghi_core_internals PRIVATE PkgConfig::PGHI_SNDFILE)
 
 pghi_internal_library(calls calls/stream_call.cc calls/unary_call.cc)
-target_link_libraries(pghi_calls PUBLIC pghi_proto pghi_sound)
+target_link_libraries(pghi_calls PUBLIC pghi_proto pghi_audio)
 
 file(GLOB sources CONFIGURE_DEPENDS load/*.cc observe/*.cc security/*.cc)
 pghi_internal_library(server gate.cc server.cc service.cc settings.cc ${sources})

@@ -4,13 +4,13 @@
 #include <cmath>
 #include <filesystem>
 
+#include "audio/sound_format.h"
 #include "client/command/source.h"
 #include "client/formats/array_file.h"
 #include "client/formats/parameters.h"
 #include "client/formats/result_writer.h"
 #include "core/input/idle_options.h"
 #include "core/input/setup.h"
-#include "server/sound/sound_format.h"
 
 namespace pghi {
 namespace {

@@ -5,10 +5,10 @@
 #include <string>
 #include <vector>
 
+#include "audio/sound_reader.h"
 #include "client/command/arguments.h"
 #include "client/formats/stored_array.h"
 #include "core/base/fail.h"
-#include "server/sound/sound_reader.h"
 
 namespace pghi {
 

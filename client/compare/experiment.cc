@@ -4,11 +4,11 @@
 #include <array>
 #include <cmath>
 
+#include "audio/sound_writer.h"
 #include "client/command/source.h"
 #include "client/compare/pictures.h"
 #include "core/input/array_reader.h"
 #include "core/input/fields.h"
-#include "server/sound/sound_writer.h"
 
 namespace pghi {
 namespace {

@@ -2,8 +2,8 @@
 
 #include <optional>
 
+#include "audio/sound_writer.h"
 #include "client/formats/result_writer.h"
-#include "server/sound/sound_writer.h"
 
 namespace pghi {
 namespace {

@@ -3,7 +3,7 @@
 #include <string>
 #include <string_view>
 
-#include "server/sound/bytes.h"
+#include "audio/bytes.h"
 
 namespace pghi {
 

@@ -6,8 +6,8 @@
 #include <string>
 #include <string_view>
 
+#include "audio/bytes.h"
 #include "client/formats/file_sink.h"
-#include "server/sound/bytes.h"
 
 namespace pghi {
 

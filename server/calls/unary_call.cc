@@ -1,8 +1,8 @@
 #include "server/calls/unary_call.h"
 
+#include "audio/sound_writer.h"
 #include "core/input/idle_options.h"
 #include "proto/convert.h"
-#include "server/sound/sound_writer.h"
 
 namespace pghi {
 namespace {

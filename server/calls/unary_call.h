@@ -3,11 +3,11 @@
 #include <memory>
 #include <optional>
 
+#include "audio/sound_format.h"
+#include "audio/sound_reader.h"
 #include "core/base/buffer.h"
 #include "core/jobs/job.h"
 #include "pghi/v1/service.pb.h"
-#include "server/sound/sound_format.h"
-#include "server/sound/sound_reader.h"
 
 namespace pghi {
 

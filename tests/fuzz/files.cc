@@ -1,11 +1,11 @@
 #include <sys/mman.h>
 
+#include "audio/sound_layout.h"
 #include "client/formats/npy.h"
 #include "client/formats/octave_text.h"
 #include "client/formats/parameters.h"
 #include "client/formats/table.h"
 #include "core/input/array_reader.h"
-#include "server/sound/sound_layout.h"
 #include "tests/fuzz/targets.h"
 
 namespace pghi::test {

@@ -5,8 +5,8 @@
 #include <numbers>
 #include <random>
 
+#include "audio/sound_reader.h"
 #include "client/formats/input_file.h"
-#include "server/sound/sound_reader.h"
 
 namespace pghi::test {
 namespace {

@@ -1,10 +1,10 @@
-#include "server/sound/sound_writer.h"
+#include "audio/sound_writer.h"
 
 #include <stdexcept>
 #include <vector>
 
+#include "audio/virtual_file.h"
 #include "core/base/fail.h"
-#include "server/sound/virtual_file.h"
 
 namespace pghi {
 namespace {

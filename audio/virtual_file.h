@@ -5,7 +5,7 @@
 #include <exception>
 #include <string>
 
-#include "server/sound/bytes.h"
+#include "audio/bytes.h"
 
 namespace pghi {
 

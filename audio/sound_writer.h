@@ -4,9 +4,9 @@
 #include <memory>
 #include <string>
 
+#include "audio/bytes.h"
+#include "audio/sound_format.h"
 #include "pghi/array.h"
-#include "server/sound/bytes.h"
-#include "server/sound/sound_format.h"
 
 namespace pghi {
 

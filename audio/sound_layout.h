@@ -7,7 +7,7 @@
 #include <optional>
 #include <string>
 
-#include "server/sound/bytes.h"
+#include "audio/bytes.h"
 
 namespace pghi {
 

@@ -1,4 +1,4 @@
-#include "server/sound/sound_layout.h"
+#include "audio/sound_layout.h"
 
 #include <algorithm>
 #include <array>

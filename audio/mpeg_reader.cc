@@ -6,7 +6,7 @@
 #include <cstdio>
 #include <exception>
 
-#include "server/sound/sound_reader.h"
+#include "audio/sound_reader.h"
 
 namespace pghi {
 namespace {

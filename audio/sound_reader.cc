@@ -1,6 +1,6 @@
-#include "server/sound/sound_reader.h"
+#include "audio/sound_reader.h"
 
-#include "server/sound/virtual_file.h"
+#include "audio/virtual_file.h"
 
 namespace pghi {
 namespace {

@@ -6,9 +6,9 @@
 
 #include <array>
 
-#include "server/sound/sound_layout.h"
-#include "server/sound/sound_reader.h"
-#include "server/sound/virtual_file.h"
+#include "audio/sound_layout.h"
+#include "audio/sound_reader.h"
+#include "audio/virtual_file.h"
 
 namespace pghi {
 namespace {

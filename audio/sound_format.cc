@@ -1,10 +1,10 @@
-#include "server/sound/sound_format.h"
+#include "audio/sound_format.h"
 
 #include <array>
 #include <vector>
 
+#include "audio/virtual_file.h"
 #include "core/base/fail.h"
-#include "server/sound/virtual_file.h"
 
 namespace pghi {
 namespace {

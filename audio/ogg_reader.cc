@@ -6,8 +6,8 @@
 
 #include <map>
 
-#include "server/sound/sound_reader.h"
-#include "server/sound/virtual_file.h"
+#include "audio/sound_reader.h"
+#include "audio/virtual_file.h"
 
 namespace pghi {
 namespace {

@@ -14,8 +14,8 @@
 #include <span>
 #include <string>
 
+#include "audio/bytes.h"
 #include "core/base/fail.h"
-#include "server/sound/bytes.h"
 
 namespace pghi {
 

@@ -1,4 +1,4 @@
-#include "server/sound/virtual_file.h"
+#include "audio/virtual_file.h"
 
 #include <cstdio>
 #include <mutex>
