@@ -10,7 +10,8 @@ target_link_libraries(pghi_core PRIVATE fmt::fmt hwy::hwy TBB::tbb PkgConfig::PG
 # Without errno, loops over sqrt and rint become vector code. SSSE3 would gain nothing over SSE4.
 target_compile_options(pghi_core PRIVATE -fno-math-errno -fno-semantic-interposition)
 # Here packing four integers into a vector costs more than storing them.
-set_source_files_properties(phase/basin_merger.cc PROPERTIES COMPILE_OPTIONS -fno-tree-slp-vectorize)
+set_source_files_properties(solve/starts/basin_merger.cc
+                            PROPERTIES COMPILE_OPTIONS -fno-tree-slp-vectorize)
 target_compile_definitions(pghi_core PRIVATE HWY_DISABLED_TARGETS=HWY_SSSE3)
 
 # For the programs and tests of this project, which also use the headers that are not installed.

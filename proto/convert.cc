@@ -3,7 +3,7 @@
 #include <cstring>
 
 #include "core/base/fail.h"
-#include "core/input/fields.h"
+#include "core/options/fields.h"
 
 namespace pghi {
 namespace {

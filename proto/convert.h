@@ -8,7 +8,7 @@
 
 namespace pghi {
 
-// For any struct of core/input/fields.h and the message of its name.
+// For any struct of core/options/fields.h and the message of its name.
 template <typename Struct>
 Struct FromProto(const google::protobuf::Message& message);
 template <typename Struct>

@@ -5,7 +5,7 @@
 #include <optional>
 #include <string>
 
-#include "core/input/limits.h"
+#include "core/base/limits.h"
 
 namespace pghi {
 

@@ -7,8 +7,8 @@
 #include <sstream>
 
 #include "client/formats/file_sink.h"
-#include "core/input/fields.h"
-#include "core/input/idle_options.h"
+#include "core/options/fields.h"
+#include "core/plan/idle_options.h"
 
 namespace pghi {
 namespace {

@@ -2,8 +2,8 @@
 
 #include <chrono>
 
-#include "core/input/fields.h"
-#include "core/input/limits.h"
+#include "core/base/limits.h"
+#include "core/options/fields.h"
 #include "core/simd/targets.h"
 #include "proto/token_file.h"
 

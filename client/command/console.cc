@@ -7,7 +7,7 @@
 #include <utility>
 
 #include "client/formats/file_sink.h"
-#include "core/input/fields.h"
+#include "core/options/fields.h"
 
 namespace pghi {
 namespace {

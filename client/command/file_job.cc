@@ -9,8 +9,8 @@
 #include "client/formats/array_file.h"
 #include "client/formats/parameters.h"
 #include "client/formats/result_writer.h"
-#include "core/input/idle_options.h"
-#include "core/input/setup.h"
+#include "core/plan/idle_options.h"
+#include "core/plan/setup.h"
 
 namespace pghi {
 namespace {

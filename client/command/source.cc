@@ -7,8 +7,8 @@
 #include "client/formats/array_file.h"
 #include "client/formats/migration.h"
 #include "client/formats/parameters.h"
-#include "core/input/framing.h"
-#include "core/input/idle_options.h"
+#include "core/options/framing.h"
+#include "core/plan/idle_options.h"
 
 namespace pghi {
 

@@ -7,8 +7,8 @@
 #include "audio/sound_writer.h"
 #include "client/command/source.h"
 #include "client/compare/pictures.h"
-#include "core/input/array_reader.h"
-#include "core/input/fields.h"
+#include "core/options/fields.h"
+#include "core/values/array_reader.h"
 
 namespace pghi {
 namespace {

@@ -8,7 +8,7 @@
 #include <cstring>
 #include <vector>
 
-#include "core/input/limits.h"
+#include "core/base/limits.h"
 
 namespace pghi {
 namespace {

@@ -5,13 +5,13 @@
 #include <nlohmann/json.hpp>
 #include <string>
 
-#include "core/input/fields.h"
+#include "core/options/fields.h"
 
 namespace pghi {
 
 using Json = nlohmann::ordered_json;
 
-// For any struct of core/input/fields.h. Fields that are not set are left out.
+// For any struct of core/options/fields.h. Fields that are not set are left out.
 template <typename Struct>
 Json ToJson(const Struct& fields) {
   Json json = Json::object();

@@ -9,7 +9,7 @@
 
 #include "client/formats/temporary_file.h"
 #include "core/base/fail.h"
-#include "core/input/array_reader.h"
+#include "core/values/array_reader.h"
 
 namespace pghi {
 namespace {

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "core/input/framing.h"
+#include "core/options/framing.h"
 
 namespace pghi {
 

@@ -3,8 +3,8 @@
 #include <utility>
 
 #include "client/formats/json.h"
-#include "core/input/idle_options.h"
-#include "core/input/presets.h"
+#include "core/options/presets.h"
+#include "core/plan/idle_options.h"
 
 namespace pghi {
 namespace {

@@ -7,8 +7,8 @@
 #include <utility>
 
 #include "core/base/fail.h"
-#include "core/input/array_reader.h"
-#include "core/input/limits.h"
+#include "core/base/limits.h"
+#include "core/values/array_reader.h"
 
 namespace pghi {
 

@@ -6,7 +6,7 @@
 #include <thread>
 
 #include "client/library/connection.h"
-#include "core/input/limits.h"
+#include "core/base/limits.h"
 #include "pghi/v1/service.grpc.pb.h"
 #include "proto/convert.h"
 

@@ -1,8 +1,8 @@
 #include "core/gabor/transform.h"
-#include "core/input/idle_options.h"
 #include "core/jobs/job.h"
-#include "core/output/measures.h"
-#include "core/output/spectral_writer.h"
+#include "core/pipeline/measures.h"
+#include "core/pipeline/spectral_writer.h"
+#include "core/plan/idle_options.h"
 
 namespace pghi {
 namespace {

@@ -1,8 +1,8 @@
 #include "core/jobs/job.h"
 
 #include "core/gabor/dual_window.h"
-#include "core/methods.h"
-#include "core/refine/frame_refiner.h"
+#include "core/solve/methods.h"
+#include "core/solve/refinements/frame_refiner.h"
 
 namespace pghi {
 namespace {

@@ -13,9 +13,9 @@
 #include <optional>
 #include <span>
 
-#include "core/input/array_reader.h"
-#include "core/input/limits.h"
-#include "core/input/setup.h"
+#include "core/base/limits.h"
+#include "core/plan/setup.h"
+#include "core/values/array_reader.h"
 #include "pghi/pghi.h"
 
 namespace pghi {

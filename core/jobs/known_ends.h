@@ -1,6 +1,6 @@
 #pragma once
 
-#include "core/problem.h"
+#include "core/solve/problem.h"
 
 namespace pghi {
 

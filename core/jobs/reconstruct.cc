@@ -2,15 +2,15 @@
 
 #include <cmath>
 
-#include "core/input/given_phase.h"
-#include "core/input/spectrogram_reader.h"
 #include "core/jobs/job.h"
 #include "core/jobs/known_ends.h"
 #include "core/jobs/reconstruct_plan.h"
-#include "core/methods.h"
-#include "core/output/measures.h"
-#include "core/output/quantizer.h"
-#include "core/output/spectral_writer.h"
+#include "core/pipeline/measures.h"
+#include "core/pipeline/quantizer.h"
+#include "core/pipeline/spectral_writer.h"
+#include "core/solve/methods.h"
+#include "core/values/given_phase.h"
+#include "core/values/spectrogram_reader.h"
 
 namespace pghi {
 namespace {

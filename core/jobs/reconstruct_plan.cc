@@ -1,10 +1,10 @@
 #include "core/jobs/reconstruct_plan.h"
 
-#include "core/input/given_phase.h"
-#include "core/input/idle_options.h"
-#include "core/input/method_options.h"
-#include "core/input/spectrogram_reader.h"
 #include "core/jobs/job.h"
+#include "core/plan/idle_options.h"
+#include "core/plan/method_options.h"
+#include "core/values/given_phase.h"
+#include "core/values/spectrogram_reader.h"
 
 namespace pghi {
 namespace {

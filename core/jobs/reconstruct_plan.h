@@ -2,8 +2,8 @@
 
 #include <optional>
 
-#include "core/input/array_reader.h"
-#include "core/input/setup.h"
+#include "core/plan/setup.h"
+#include "core/values/array_reader.h"
 #include "pghi/pghi.h"
 
 namespace pghi {

@@ -3,9 +3,9 @@
 
 #include <optional>
 
-#include "core/phase/frame_integrator.h"
-#include "core/problem.h"
-#include "core/refine/frame_refiner.h"
+#include "core/solve/problem.h"
+#include "core/solve/refinements/frame_refiner.h"
+#include "core/solve/starts/frame_integrator.h"
 #include "core/stream/frame_solver.h"
 
 namespace pghi {

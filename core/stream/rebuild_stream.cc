@@ -2,12 +2,12 @@
 
 #include <deque>
 
-#include "core/input/spectrogram_reader.h"
-#include "core/output/measures.h"
+#include "core/pipeline/measures.h"
 #include "core/stream/frame_solver.h"
 #include "core/stream/stream_job.h"
 #include "core/stream/stream_meter.h"
 #include "core/stream/stream_synthesizer.h"
+#include "core/values/spectrogram_reader.h"
 
 namespace pghi {
 namespace {

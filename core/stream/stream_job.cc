@@ -1,8 +1,8 @@
 #include "core/stream/stream_job.h"
 
-#include "core/input/spectrogram_reader.h"
 #include "core/jobs/job.h"
-#include "core/output/measures.h"
+#include "core/pipeline/measures.h"
+#include "core/values/spectrogram_reader.h"
 
 namespace pghi {
 

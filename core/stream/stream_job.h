@@ -6,10 +6,10 @@
 #include <vector>
 
 #include "core/base/context.h"
-#include "core/input/array_reader.h"
-#include "core/output/quantizer.h"
-#include "core/output/spectral_writer.h"
+#include "core/pipeline/quantizer.h"
+#include "core/pipeline/spectral_writer.h"
 #include "core/stream/stream_plan.h"
+#include "core/values/array_reader.h"
 
 namespace pghi {
 

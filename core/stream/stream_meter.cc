@@ -1,6 +1,6 @@
 #include "core/stream/stream_meter.h"
 
-#include "core/output/measures.h"
+#include "core/pipeline/measures.h"
 
 namespace pghi {
 

@@ -3,9 +3,9 @@
 #include <span>
 
 #include "core/base/sliding_buffer.h"
-#include "core/input/mel.h"
 #include "core/simd/row_kernels.h"
 #include "core/stream/stream_analyzer.h"
+#include "core/values/mel.h"
 
 namespace pghi {
 

@@ -2,10 +2,10 @@
 
 #include <cmath>
 
-#include "core/input/idle_options.h"
-#include "core/input/method_options.h"
 #include "core/jobs/job.h"
-#include "core/refine/frame_refiner.h"
+#include "core/plan/idle_options.h"
+#include "core/plan/method_options.h"
+#include "core/solve/refinements/frame_refiner.h"
 
 namespace pghi {
 namespace {

@@ -2,8 +2,8 @@
 
 #include <optional>
 
-#include "core/input/limits.h"
-#include "core/input/setup.h"
+#include "core/base/limits.h"
+#include "core/plan/setup.h"
 #include "pghi/stream.h"
 
 namespace pghi {

@@ -6,7 +6,7 @@
 
 #include <optional>
 
-#include "core/methods.h"
+#include "core/solve/methods.h"
 #include "core/stream/frame_solver.h"
 
 namespace pghi {

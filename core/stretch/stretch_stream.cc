@@ -8,12 +8,12 @@
 #include <cmath>
 #include <deque>
 
+#include "core/pipeline/stretch/level_keeper.h"
+#include "core/pipeline/stretch/resampler.h"
 #include "core/simd/row_kernels.h"
 #include "core/stream/frame_solver.h"
 #include "core/stream/stream_analyzer.h"
 #include "core/stream/stream_job.h"
-#include "core/stretch/level_keeper.h"
-#include "core/stretch/resampler.h"
 
 namespace pghi {
 namespace {

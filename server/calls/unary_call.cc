@@ -1,7 +1,7 @@
 #include "server/calls/unary_call.h"
 
 #include "audio/sound_writer.h"
-#include "core/input/idle_options.h"
+#include "core/plan/idle_options.h"
 #include "proto/convert.h"
 
 namespace pghi {

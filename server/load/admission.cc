@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <utility>
 
-#include "core/input/limits.h"
+#include "core/base/limits.h"
 
 namespace pghi {
 namespace {

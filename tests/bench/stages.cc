@@ -5,13 +5,13 @@
 #include <cmath>
 #include <cstdlib>
 
-#include "core/input/method_options.h"
-#include "core/input/setup.h"
-#include "core/input/spectrogram_reader.h"
-#include "core/methods.h"
-#include "core/output/measures.h"
-#include "core/phase/gradient.h"
+#include "core/pipeline/measures.h"
+#include "core/plan/method_options.h"
+#include "core/plan/setup.h"
 #include "core/simd/targets.h"
+#include "core/solve/methods.h"
+#include "core/solve/starts/gradient.h"
+#include "core/values/spectrogram_reader.h"
 #include "tests/support/literal_pghi.h"
 #include "tests/support/signals.h"
 

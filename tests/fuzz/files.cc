@@ -5,7 +5,7 @@
 #include "client/formats/octave_text.h"
 #include "client/formats/parameters.h"
 #include "client/formats/table.h"
-#include "core/input/array_reader.h"
+#include "core/values/array_reader.h"
 #include "tests/fuzz/targets.h"
 
 namespace pghi::test {

@@ -1,6 +1,6 @@
 #include "proto/convert.h"
 
-#include "core/input/fields.h"
+#include "core/options/fields.h"
 #include "tests/support/expect.h"
 
 namespace pghi::test {

@@ -1,0 +1,131 @@
+#include "core/options/conventions.h"
+
+#include <algorithm>
+#include <array>
+#include <bit>
+#include <numeric>
+
+namespace pghi {
+namespace {
+
+// librosa and PyTorch centre a short window in the FFT's buffer, and count phase from the start of
+// that buffer.
+Index Inset(const Sizes& s) { return FloorDiv(s.fft - s.window, 2); }
+Index BufferOrigin(const Sizes& s) { return -Inset(s); }
+Index BufferPadding(const Sizes& s) { return s.center ? s.fft / 2 : 0; }
+Index BufferStart(const Sizes& s) { return Inset(s) - BufferPadding(s); }
+Index BufferFrames(const Sizes& s, Index length) {
+  return 1 + FloorDiv(length + 2 * BufferPadding(s) - s.fft, s.hop);
+}
+Index BufferLength(const Sizes& s, Index frames) {
+  return (frames - 1) * s.hop + s.fft - 2 * BufferPadding(s);
+}
+
+Index WindowStart(const Sizes& /*sizes*/) { return 0; }
+Index WindowMiddle(const Sizes& s) { return s.window / 2; }
+Index HalfPadding(const Sizes& s) { return s.center ? s.window / 2 : 0; }
+Index WholeHops(const Sizes& s, Index frames) { return frames * s.hop; }
+
+constexpr Placement kBuffered = {BufferStart, BufferOrigin, BufferFrames, BufferLength};
+
+// Whisper drops the last frame.
+constexpr Placement kWhisper = {BufferStart, BufferOrigin,
+                                [](const Sizes& s, Index n) { return BufferFrames(s, n) - 1; },
+                                [](const Sizes& s, Index n) { return BufferLength(s, n + 1); }};
+
+Index HifiganPadding(const Sizes& s) { return FloorDiv(s.fft - s.hop, 2); }
+constexpr Placement kHifigan = {
+    [](const Sizes& s) { return Inset(s) - HifiganPadding(s); }, BufferOrigin,
+    [](const Sizes& s, Index n) { return 1 + FloorDiv(n + 2 * HifiganPadding(s) - s.fft, s.hop); },
+    WholeHops};
+
+// ShortTimeFFT starts with the first frame whose window reaches the signal, be it only with zeros.
+// Its test for zeros looks at the window's last window / 2 + hop samples, not at those that
+// overlap.
+Index EarlyFrames(const Sizes& s) {
+  if (s.trailing_zeros >= s.window / 2 + s.hop) return 0;
+  return FloorDiv(s.window - s.window / 2 - 1, s.hop);
+}
+// It ends with the last frame that lays more than zeros over the signal, or is centred on it.
+Index LastFrame(const Sizes& s, Index length) {
+  return FloorDiv(std::max(length, length - 1 + s.window / 2 - s.leading_zeros), s.hop);
+}
+constexpr Placement kScipy = {
+    [](const Sizes& s) { return -EarlyFrames(s) * s.hop - s.window / 2; }, WindowMiddle,
+    [](const Sizes& s, Index n) { return EarlyFrames(s) + 1 + LastFrame(s, n); },
+    [](const Sizes& s, Index n) {
+      return (n - EarlyFrames(s) - 1) * s.hop + s.window - s.window / 2;
+    }};
+
+constexpr Placement kScipyLegacy = {
+    [](const Sizes& s) { return -HalfPadding(s); }, WindowStart,
+    [](const Sizes& s, Index n) { return 1 + CeilDiv(n + 2 * HalfPadding(s) - s.window, s.hop); },
+    [](const Sizes& s, Index n) { return (n - 1) * s.hop + s.window - 2 * HalfPadding(s); }};
+
+constexpr Placement kTensorflow = {
+    WindowStart, WindowStart,
+    [](const Sizes& s, Index n) {
+      return s.pad_end ? CeilDiv(n, s.hop) : 1 + FloorDiv(n - s.window, s.hop);
+    },
+    [](const Sizes& s, Index n) { return (n - 1) * s.hop + s.window; }};
+
+constexpr Placement kLtfat = {
+    [](const Sizes& s) { return -(s.window / 2); }, WindowMiddle,
+    [](const Sizes& s, Index n) { return RoundUp(n, std::lcm(s.hop, s.fft)) / s.hop; }, WholeHops};
+
+template <Index Usual>
+Index AtLeast(std::optional<Index> window) {
+  return std::max(Usual, window.value_or(0));
+}
+template <Index Usual>
+Index SameAsWindow(std::optional<Index> window) {
+  return window.value_or(Usual);
+}
+Index NextPowerOfTwo(std::optional<Index> window) {
+  return static_cast<Index>(std::bit_ceil(static_cast<uint64_t>(window.value_or(1024))));
+}
+
+Index QuarterWindow(Index fft, Index window) { return std::min(fft, window) / 4; }
+Index QuarterFft(Index fft, Index /*window*/) { return fft / 4; }
+Index HalfWindow(Index fft, Index window) { return CeilDiv(std::min(fft, window), 2); }
+
+Sampling Periodic(Index /*window*/) { return Sampling::kPeriodic; }
+Sampling Centered(Index /*window*/) { return Sampling::kCentered; }
+Sampling PeriodicIfEven(Index window) {
+  return window % 2 == 0 ? Sampling::kPeriodic : Sampling::kSymmetric;
+}
+
+constexpr std::optional<bool> kEither;
+
+constexpr std::array kConventions = {
+    ConventionRow{Convention::kLibrosa, "librosa", kBuffered, AtLeast<2048>, QuarterWindow,
+                  Periodic, kEither},
+    ConventionRow{Convention::kTorch, "torch", kBuffered, SameAsWindow<2048>, QuarterFft, Periodic,
+                  kEither, Padding::kReflect},
+    ConventionRow{Convention::kScipy, "scipy", kScipy, SameAsWindow<2048>, QuarterWindow, Periodic,
+                  true},
+    ConventionRow{Convention::kScipyLegacy, "scipy-legacy", kScipyLegacy, SameAsWindow<256>,
+                  HalfWindow, Periodic, kEither, Padding::kZeros, Normalization::kWindowSum},
+    ConventionRow{Convention::kTensorflow, "tensorflow", kTensorflow, NextPowerOfTwo, QuarterWindow,
+                  PeriodicIfEven, false, Padding::kZeros, Normalization::kNone,
+                  Layout::kFramesBins},
+    ConventionRow{Convention::kLtfat, "ltfat", kLtfat, SameAsWindow<2048>, QuarterWindow, Centered,
+                  true, Padding::kCircular, Normalization::kWindowEnergy},
+    ConventionRow{Convention::kLtfatFreqinv, "ltfat-freqinv", kLtfat, SameAsWindow<2048>,
+                  QuarterWindow, Centered, true, Padding::kCircular, Normalization::kWindowEnergy,
+                  Layout::kBinsFrames, true},
+    ConventionRow{Convention::kHifigan, "hifigan", kHifigan, SameAsWindow<1024>, QuarterFft,
+                  Periodic, false, Padding::kReflect, Normalization::kNone, Layout::kBinsFrames,
+                  false, 1e-9F},
+    ConventionRow{Convention::kWhisper, "whisper", kWhisper, SameAsWindow<400>, QuarterFft,
+                  Periodic, kEither, Padding::kReflect},
+};
+
+}  // namespace
+
+const ConventionRow& FindConvention(Convention convention) {
+  if (convention == Convention::kUnspecified) return kConventions.front();
+  return *std::ranges::find(kConventions, convention, &ConventionRow::convention);
+}
+
+}  // namespace pghi

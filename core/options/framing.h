@@ -1,0 +1,65 @@
+#pragma once
+
+#include <optional>
+
+#include "core/base/fail.h"
+#include "core/base/limits.h"
+#include "core/gabor/edges.h"
+#include "core/gabor/window.h"
+#include "core/options/conventions.h"
+
+namespace pghi {
+
+// The layout that the options mean.
+Layout LayoutOf(const TransformOptions& transform);
+
+// Transform options, checked and with every default filled in but the length.
+class Framing {
+ public:
+  // The preset must be applied already.
+  Framing(TransformOptions options, const Limits& limits, Warnings& warnings);
+
+  const TransformOptions& options() const { return options_; }
+  const ConventionRow& convention() const { return *convention_; }
+  const WindowShape& window() const { return window_; }  // Scaled as the library scales it.
+  const Sizes& sizes() const { return sizes_; }
+  Index fft_size() const { return sizes_.fft; }
+  Index hop() const { return sizes_.hop; }
+  Index window_length() const { return sizes_.window; }
+  Index bins() const { return sizes_.fft / 2 + 1; }
+  Index start() const { return convention_->placement.start(sizes_); }
+
+  // How many frames the library makes of this many samples; it may be none.
+  Index Frames(Index length) const { return convention_->placement.frames(sizes_, length); }
+
+  // The length that the library's inverse gives, but never nothing.
+  Index DefaultLength(Index frames) const;
+
+  // Samples from the middle of the frame's window to where the library counts phase from.
+  Index PhaseOrigin(Index frame) const;
+
+  // The frames of a spectrogram, over the length in the options. Refuses a length that is at odds
+  // with them.
+  Extent ExtentOfFrames(Index frames, Warnings& warnings) const;
+  Extent ExtentOfAudio(Index length, Warnings& warnings) const;
+  void WarnOfUncoveredTail(const Extent& extent, Warnings& warnings) const;
+
+  GaborSystem MakeSystem(Context& context) const {
+    GaborSystem system(window_, fft_size(), hop(), context);
+    system.gamma = *options_.gamma;
+    return system;
+  }
+
+ private:
+  void ChooseSizes(const Limits& limits);
+  void ChooseWindow();
+  void Normalize();
+  void CheckOverlap(Warnings& warnings) const;
+
+  TransformOptions options_;
+  const ConventionRow* convention_;
+  WindowShape window_;
+  Sizes sizes_{};
+};
+
+}  // namespace pghi

@@ -1,0 +1,36 @@
+// Warnings for options that were given but change nothing.
+//
+// A report's options may be passed back to repeat a call. So an option only counts as given if it
+// differs from what the report would have said without it.
+
+#pragma once
+
+#include <string_view>
+
+#include "core/plan/setup.h"
+#include "pghi/stream.h"
+
+namespace pghi {
+
+// Adds "field: it has no effect, because reason".
+void WarnOfIdle(std::string_view field, std::string_view reason, Warnings& warnings);
+
+// Whether the start follows the phase gradient, which is what gamma and the tolerances are for.
+bool FollowsGradient(Init init);
+
+// `init` is the resolved start, or unspecified if there is none.
+void WarnOfIdleWindowOptions(const TransformOptions& given, Init init, Setup& setup);
+
+// What a call does with the value options.
+enum class ValueUse {
+  kAll,
+  kBandsOnly,  // It rebuilds audio from its own analysis, which is never put on a scale.
+  kNone,       // It only returns phase or coefficients of audio.
+};
+void WarnOfIdleValueOptions(const TransformOptions& transform, const ValueOptions& given,
+                            ValueUse use, Warnings& warnings);
+
+// Options that stretching or analysing has no use for.
+void WarnOfIdleStreamOptions(const StreamConfig& config, Warnings& warnings);
+
+}  // namespace pghi

@@ -1,0 +1,146 @@
+#include "core/plan/method_options.h"
+
+#include <algorithm>
+#include <array>
+#include <utility>
+
+#include "core/options/fields.h"
+#include "core/plan/idle_options.h"
+#include "core/solve/methods.h"
+
+namespace pghi {
+namespace {
+
+struct QualityRow {
+  Quality quality;
+  Index iterations;
+  Index mel_iterations;
+  Refine refine = Refine::kFgla;
+};
+
+constexpr std::array kQualities = {
+    QualityRow{Quality::kFast, 0, 0},
+    QualityRow{Quality::kBalanced, 8, 32},
+    QualityRow{Quality::kBest, 180, 180, Refine::kAdmm},
+};
+
+constexpr double kUsualMomentum = 0.99;
+constexpr double kUsualTolerance = 1e-10;
+constexpr double kUsualFirstPassTolerance = 0.1;
+
+struct Refinement {
+  Refine refine = Refine::kFgla;
+  Index iterations = 0;
+};
+
+Refinement RefinementOf(Quality quality, bool mel) {
+  const auto* const row = std::ranges::find(kQualities, quality, &QualityRow::quality);
+  if (row == kQualities.end()) return {};
+  return mel ? Refinement{Refine::kFgla, row->mel_iterations}
+             : Refinement{row->refine, row->iterations};
+}
+
+void ChooseRefinement(MethodOptions& options, bool mel, Warnings& warnings) {
+  const bool nothing_named = options.init == Init::kUnspecified &&
+                             options.refine == Refine::kUnspecified && !options.iterations;
+  if (nothing_named) options.quality = FirstSet(options.quality, Quality::kBalanced);
+  if (options.refine == Refine::kNone && options.iterations.value_or(0) > 0) {
+    Fail("method.iterations", "{} iterations contradict a refinement of none; leave one out",
+         *options.iterations);
+  }
+  const Refinement usual = RefinementOf(options.quality, mel);
+  const Refine named = options.refine;
+  options.refine = FirstSet(named, usual.refine);
+  if (named == Refine::kNone) options.iterations = 0;
+  if (!options.iterations) {
+    // RTISI-LA counts passes over each frame, which a quality's iterations are not.
+    const bool from_quality =
+        named == Refine::kUnspecified || (usual.iterations > 0 && named != Refine::kRtisiLa);
+    options.iterations = from_quality ? usual.iterations : RefinementRow(named).iterations;
+  }
+  if (options.iterations == 0) {
+    if (named > Refine::kNone) WarnOfIdle("method.refine", "method.iterations is 0", warnings);
+    options.refine = Refine::kNone;
+  }
+  // Scaling toward mel bands is no projection, and ADMM's last iteration is always fgla's.
+  if (options.refine == Refine::kAdmm && (mel || options.iterations == 1)) {
+    if (named == Refine::kAdmm) {
+      WarnOfIdle("method.refine",
+                 mel ? "admm cannot refine against mel bands; fgla ran instead"
+                     : "admm needs two iterations or more; fgla ran instead",
+                 warnings);
+    }
+    options.refine = Refine::kFgla;
+  }
+  const bool follows_quality = options.iterations == usual.iterations ||
+                               (usual.iterations > 0 && options.refine == usual.refine);
+  if (options.quality != Quality::kUnspecified && !follows_quality) {
+    WarnOfIdle("method.quality", "the other method options replace all that it chooses", warnings);
+    options.quality = Quality::kUnspecified;
+  }
+}
+
+void ChooseStart(MethodOptions& options, const MethodHints& hints, Warnings& warnings) {
+  if (options.refine != Refine::kRtisiLa) {
+    if (!hints.start_given) options.init = FirstSet(options.init, Init::kPghi);
+  } else if (!hints.live) {
+    if (hints.start_given || options.init != Init::kUnspecified) {
+      warnings.emplace_back("rtisi-la makes its own start, so the one asked for is not used");
+    }
+    options.init = Init::kUnspecified;
+  }
+}
+
+// Gives the settings that the chosen methods use their defaults, and clears the others.
+void SettleSettings(MethodOptions& options, bool mel, Warnings& warnings) {
+  if (options.refine == Refine::kFgla || options.refine == Refine::kFlegla ||
+      options.refine == Refine::kAdmm) {
+    options.momentum = options.momentum.value_or(kUsualMomentum);
+  } else if (std::exchange(options.momentum, 0).value_or(0) != 0) {
+    WarnOfIdle("method.momentum", "only fgla, flegla and admm have one", warnings);
+  }
+  if (FollowsGradient(options.init)) {
+    options.tolerance = options.tolerance.value_or(kUsualTolerance);
+  } else if (std::exchange(options.tolerance, kUsualTolerance).value_or(kUsualTolerance) !=
+             kUsualTolerance) {
+    WarnOfIdle("method.tolerance", "the start is no kind of PGHI", warnings);
+  }
+  if (options.init == Init::kPghiPaper) {
+    options.first_pass_tolerance = options.first_pass_tolerance.value_or(kUsualFirstPassTolerance);
+  } else if (std::exchange(options.first_pass_tolerance, std::nullopt)) {
+    WarnOfIdle("method.first_pass_tolerance", "only pghi-paper has two passes", warnings);
+  }
+  const bool random = mel || FollowsGradient(options.init) || options.init == Init::kRandom;
+  if (!random && std::exchange(options.seed, 0) != 0) {
+    WarnOfIdle("method.seed", "nothing in this method is random", warnings);
+  }
+}
+
+}  // namespace
+
+MethodOptions ResolveMethod(MethodOptions options, const MethodHints& hints, const Limits& limits,
+                            Warnings& warnings) {
+  CheckEnum("method.quality", options.quality);
+  CheckEnum("method.init", options.init);
+  CheckEnum("method.refine", options.refine);
+  CheckRange("method.iterations", options.iterations, 0, INT32_MAX);
+  CheckRange("method.momentum", options.momentum, 0.0, 1.0);
+  CheckRange("method.tolerance", options.tolerance, 0.0, 1.0);
+  CheckRange("method.first_pass_tolerance", options.first_pass_tolerance, 0.0, 1.0);
+  if (hints.start_given && options.init != Init::kUnspecified) {
+    Fail("method.init", "a phase to start from is given too; leave one of them out");
+  }
+  ChooseRefinement(options, hints.mel, warnings);
+  CheckLimit("method.iterations", "iterations", static_cast<double>(*options.iterations),
+             limits.iterations, "ask for fewer");
+  ChooseStart(options, hints, warnings);
+  if (hints.mel && (options.refine == Refine::kFlegla || options.refine == Refine::kLbfgs)) {
+    warnings.emplace_back(
+        "flegla and lbfgs refine toward a fixed guess at the linear magnitudes; fgla refines "
+        "against the mel bands themselves, and does better");
+  }
+  SettleSettings(options, hints.mel, warnings);
+  return options;
+}
+
+}  // namespace pghi

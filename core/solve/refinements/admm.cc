@@ -1,0 +1,96 @@
+// ADMM (Masuyama, Yatabe and Oikawa, 2019), finished off by fast Griffin-Lim.
+//
+// Griffin-Lim settles in the nearest minimum. ADMM accumulates each cell's inconsistency and pushes
+// against it, which moves misplaced zeros of the spectrogram and so finds a deeper one. Its damping
+// rises as it goes, as in annealing.
+
+#include <cmath>
+
+#include "core/solve/methods.h"
+#include "core/solve/refinements/griffin_lim.h"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "core/solve/refinements/admm.cc"
+#include <hwy/foreach_target.h>
+
+#include "core/simd/vectors-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace pghi::HWY_NAMESPACE {
+
+// With the dual variable u = keep * (state - consistent): state = project(state - 2u) + u. A cell
+// that is not zero in `known`, which may be null, is projected onto that phase.
+void AdmmStep(const float* consistent, const float* magnitude, const float* known, float keep,
+              Index stride, float* state) {
+  for (Index k = 0; k < stride; k += Width()) {
+    Floats re = Get(state + k);
+    Floats im = Get(state + stride + k);
+    const Floats dual_re = (re - Get(consistent + k)) * Splat(keep);
+    const Floats dual_im = (im - Get(consistent + stride + k)) * Splat(keep);
+    re = hn::NegMulAdd(Splat(2), dual_re, re);
+    im = hn::NegMulAdd(Splat(2), dual_im, im);
+    if (known != nullptr) {
+      const auto is_known = Energy(Get(known + k), Get(known + stride + k)) > hn::Zero(kF);
+      re = hn::IfThenElse(is_known, Get(known + k), re);
+      im = hn::IfThenElse(is_known, Get(known + stride + k), im);
+    }
+    Rescale(Get(magnitude + k), re, im);
+    Put(re + dual_re, state + k);
+    Put(im + dual_im, state + stride + k);
+  }
+}
+
+}  // namespace pghi::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace pghi {
+
+HWY_EXPORT(AdmmStep);
+
+namespace {
+
+constexpr double kFirstDamping = 0.001;
+constexpr double kLastDamping = 0.05;
+constexpr double kShare = 0.65;  // Of the iterations.
+
+class Admm final : public Solver {
+ public:
+  Index Run(const Problem& problem, Coefficients& state) override {
+    Transform& transform = problem.transform;
+    const Index iterations = *problem.method.iterations;
+    const auto own = static_cast<Index>(kShare * static_cast<double>(iterations));
+    for (Index done = 0; done < own; ++done) {
+      done == 0 ? transform.Synthesize(state, signal_) : transform.edges().Resolve(signal_.data());
+      const double along = static_cast<double>(done) / static_cast<double>(own);
+      Iterate(problem, kFirstDamping * std::pow(kLastDamping / kFirstDamping, along), state);
+      problem.context().Progress(static_cast<double>(done) / static_cast<double>(iterations));
+    }
+    return finish_.Finish(problem, own, state);
+  }
+
+ private:
+  void Iterate(const Problem& problem, double damping, Coefficients& state) {
+    const auto keep = static_cast<float>(1 / (1 + damping));
+    problem.transform.OverlapAdd(
+        [&](Index frame, FrameCodec& codec, float* sum) {
+          codec.Analyze(problem.transform.Frame(signal_, frame), codec.spectrum());
+          HWY_DYNAMIC_DISPATCH(AdmmStep)
+          (codec.spectrum(), problem.magnitudes[frame], problem.Known(frame), keep, state.stride(),
+           state[frame]);
+          if (problem.frozen) problem.ImposeKnown(frame, state[frame]);
+          codec.SynthesizeAdd(state[frame], sum);
+        },
+        signal_);
+  }
+
+  Buffer<float> signal_;
+  GriffinLim finish_;
+};
+
+}  // namespace
+
+std::unique_ptr<Solver> MakeAdmm() { return std::make_unique<Admm>(); }
+
+}  // namespace pghi
+#endif

@@ -1,0 +1,34 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "core/solve/problem.h"
+
+namespace pghi {
+
+// The objective of Decorsiere, Sondergaard, MacDonald and Dau (2015) as a function of the signal:
+// the sum over all cells of (|c|^p - s^p)^2, with p = 2/3. A cell with known phase counts its
+// complex distance instead, weighted so that the two agree near the solution.
+class EnvelopeObjective {
+ public:
+  // The objective's variable is the signal divided by `unit`. The problem must not be silent.
+  explicit EnvelopeObjective(const Problem& problem);
+
+  // Chosen so that magnitudes peak at 1, whatever the level of the input.
+  double unit() const { return problem_.peak; }
+
+  double Evaluate(std::span<const double> signal, std::span<double> gradient);
+
+ private:
+  // Turns a spectrum into the gradient with respect to it, and returns its cost.
+  double Differentiate(Index frame, float* spectrum, float* scratch) const;
+
+  const Problem& problem_;
+  Plane targets_;  // s^p
+  std::vector<double> costs_;
+  Buffer<float> padded_;
+  Buffer<float> sums_;
+};
+
+}  // namespace pghi

@@ -1,0 +1,203 @@
+// Le Roux's on-the-fly, truncated, modified update (2010), with momentum.
+//
+// Synthesis followed by analysis is a convolution of the coefficients with a small kernel, but for
+// a phase factor. Each coefficient in turn takes the phase of that sum over its 2M/a - 1 by
+// 2M/a - 1 neighbours ("truncated"), leaving itself out ("modified"), and its neighbours see the
+// new value at once ("on the fly").
+
+#include <cmath>
+#include <complex>
+#include <numbers>
+#include <utility>
+
+#include "core/simd/row_kernels.h"
+#include "core/solve/methods.h"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "core/solve/refinements/flegla.cc"
+#include <hwy/foreach_target.h>
+
+#include "core/simd/vectors-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace pghi::HWY_NAMESPACE {
+
+// sum[k] += factor[k] * (taps[0] * row[k] + taps[1] * row[k + 1] + ...)
+void AddConvolved(const float* row_re, const float* row_im, const std::complex<float>* taps,
+                  Index tap_count, const float* factor, Index stride, float* sum) {
+  for (Index k = 0; k < stride; k += Width()) {
+    Floats re_re = hn::Zero(kF), im_im = re_re, re_im = re_re, im_re = re_re;
+    for (Index tap = 0; tap < tap_count; ++tap) {
+      const Floats re = Get(row_re + k + tap);
+      const Floats im = Get(row_im + k + tap);
+      re_re = hn::MulAdd(re, Splat(taps[tap].real()), re_re);
+      im_im = hn::MulAdd(im, Splat(taps[tap].imag()), im_im);
+      re_im = hn::MulAdd(re, Splat(taps[tap].imag()), re_im);
+      im_re = hn::MulAdd(im, Splat(taps[tap].real()), im_re);
+    }
+    const Floats re = re_re - im_im;
+    const Floats im = re_im + im_re;
+    const Floats factor_re = Get(factor + k);
+    const Floats factor_im = Get(factor + stride + k);
+    Put(Get(sum + k) + re * factor_re - im * factor_im, sum + k);
+    Put(Get(sum + stride + k) + re * factor_im + im * factor_re, sum + stride + k);
+  }
+}
+
+}  // namespace pghi::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace pghi {
+
+HWY_EXPORT(AddConvolved);
+
+namespace {
+
+using Complex = std::complex<float>;
+
+// Bounds the cost at tiny hops.
+constexpr Index kLongestReach = 31;
+
+class Flegla final : public Solver {
+ public:
+  Index Run(const Problem& problem, Coefficients& coefficients) override {
+    if (taps_.empty()) BuildKernel(problem.system());
+    const Index iterations = *problem.method.iterations;
+    const Index size = coefficients.frames() * coefficients.row_size();
+    ahead_.Resize(coefficients.frames(), coefficients.columns());
+    ahead_.CopyRows(coefficients, 0, coefficients.frames(), 0);
+    const auto momentum = static_cast<float>(*problem.method.momentum);
+    for (Index done = 0; done < iterations; ++done) {
+      Sweep(problem);
+      for (Index i = 0; i < size; ++i) {
+        const float now = ahead_[0][i];
+        ahead_[0][i] = now + momentum * (now - std::exchange(coefficients[0][i], now));
+      }
+      problem.context().Progress(static_cast<double>(done + 1) / static_cast<double>(iterations));
+    }
+    return iterations;
+  }
+
+ private:
+  Index width() const { return 2 * reach_ + 1; }
+  Complex* Taps(Index frames_ahead) { return &taps_[(frames_ahead + reach_) * width()]; }
+
+  void BuildKernel(const GaborSystem& system) {
+    const Index size = system.fft_size;
+    reach_ = std::min({CeilDiv(size, system.hop) - 1, size / 2, kLongestReach});
+    taps_.resize(width() * width());
+    factors_.Resize(width(), system.bins);
+    factors_.Zero();
+    const auto root = [size](Index turns) {
+      const double fraction = static_cast<double>(Mod(turns, size)) / static_cast<double>(size);
+      return Complex(std::polar(1.0, 2 * std::numbers::pi * fraction));
+    };
+    FrameCodec codec(system);
+    std::vector<float> shifted(system.span);
+    for (Index ahead = -reach_; ahead <= reach_; ++ahead) {
+      const Index shift = ahead * system.hop;
+      for (Index t = 0; t < system.span; ++t) {
+        shifted[t] = t - shift >= 0 && t - shift < system.span ? system.synthesis[t - shift] : 0;
+      }
+      codec.Analyze(shifted.data(), codec.spectrum());
+      for (Index above = -reach_; above <= reach_; ++above) {
+        const float* const bin = codec.spectrum() + std::abs(above);
+        const Complex overlap(bin[0], above > 0 ? -bin[system.stride] : bin[system.stride]);
+        Taps(ahead)[above + reach_] = overlap * root(-above * shift);
+      }
+      for (Index k = 0; k < system.bins; ++k) {
+        factors_[ahead + reach_][k] = root(-k * shift).real();
+        factors_[ahead + reach_][system.stride + k] = root(-k * shift).imag();
+      }
+    }
+    mirrored_.Zero(2 * (system.stride + width()));
+    sum_.Zero(2 * system.stride);
+  }
+
+  // Near the ends the kernel knows nothing of padding, so those frames take the exact projection.
+  void Sweep(const Problem& problem) {
+    Transform& transform = problem.transform;
+    transform.Synthesize(ahead_, signal_);
+    const Index edge = std::max(reach_, problem.system().overlap());
+    const auto is_edge = [&](Index frame) {
+      return frame < edge || frame >= problem.frames() - edge;
+    };
+    transform.ForEachFrame([&](Index frame, FrameCodec& codec) {
+      if (!is_edge(frame)) return;
+      codec.Analyze(transform.Frame(signal_, frame), ahead_[frame]);
+      problem.Constrain(frame, ahead_[frame], codec.rows());
+    });
+    for (Index frame = edge; !is_edge(frame); ++frame) {
+      problem.context().Poll();
+      UpdateFrame(problem, frame);
+      problem.ImposeKnown(frame, ahead_[frame]);
+    }
+  }
+
+  void UpdateFrame(const Problem& problem, Index frame) {
+    const GaborSystem& system = problem.system();
+    const Index stride = system.stride;
+    float* const re = mirrored_.data() + reach_;
+    float* const im = re + stride + width();
+    sum_.Zero(2 * stride);
+    // All that stays put during this frame: the other frames, and last its own higher bins.
+    for (Index turn = 1; turn <= width(); ++turn) {
+      const Index ahead = Mod(turn + reach_, width()) - reach_;
+      Mirror(system, ahead_[frame + ahead], re, im);
+      const Index lowest = ahead == 0 ? 1 : -reach_;
+      HWY_DYNAMIC_DISPATCH(AddConvolved)
+      (re + lowest, im + lowest, Taps(ahead) + reach_ + lowest, reach_ + 1 - lowest,
+       factors_[ahead + reach_], stride, sum_.data());
+    }
+    const Complex* const taps = Taps(0) + reach_;
+    const float* const known = problem.Known(frame);
+    for (Index k = 0; k < system.bins; ++k) {
+      float x = sum_[k];
+      float y = sum_[stride + k];
+      for (Index d = -reach_; d < 0; ++d) {
+        x += taps[d].real() * re[k + d] - taps[d].imag() * im[k + d];
+        y += taps[d].real() * im[k + d] + taps[d].imag() * re[k + d];
+      }
+      if (2 * k % system.fft_size == 0) y = 0;
+      if (known != nullptr && (known[k] != 0 || known[stride + k] != 0)) {
+        x = known[k];
+        y = known[stride + k];
+      }
+      x += 1e-18F;
+      const float scale = problem.magnitudes[frame][k] / std::sqrt(x * x + y * y + 1e-37F);
+      re[k] = x * scale;
+      im[k] = y * scale;
+    }
+    std::copy_n(re, system.bins, ahead_[frame]);
+    std::copy_n(im, system.bins, ahead_[frame] + stride);
+  }
+
+  // Copies a spectrum, with the conjugate bins that lie past its ends.
+  void Mirror(const GaborSystem& system, const float* spectrum, float* re, float* im) const {
+    std::copy_n(spectrum, system.bins, re);
+    std::copy_n(spectrum + system.stride, system.bins, im);
+    for (Index d = 1; d <= reach_; ++d) {
+      const Index high = system.bins - 1 + d;
+      re[-d] = re[d];
+      im[-d] = -im[d];
+      re[high] = re[system.fft_size - high];
+      im[high] = -im[system.fft_size - high];
+    }
+  }
+
+  Index reach_ = 0;
+  std::vector<Complex> taps_;
+  Coefficients factors_;  // For each distance in frames, the phase factor of each bin.
+  Coefficients ahead_;
+  Buffer<float> signal_;
+  Buffer<float> mirrored_;
+  Buffer<float> sum_;
+};
+
+}  // namespace
+
+std::unique_ptr<Solver> MakeFlegla() { return std::make_unique<Flegla>(); }
+
+}  // namespace pghi
+#endif

@@ -1,0 +1,28 @@
+#pragma once
+
+#include "core/solve/problem.h"
+
+namespace pghi {
+
+// Griffin-Lim, and with momentum fast Griffin-Lim (Perraudin, Balazs and Sondergaard, 2013).
+//
+// The transform is linear, so the momentum can act on the signal instead of on its coefficients.
+// An iteration then stores no coefficients at all: each frame is analysed, given its magnitudes and
+// added back while it is in the first-level cache.
+class GriffinLim final : public Solver {
+ public:
+  Index Run(const Problem& problem, Coefficients& coefficients) override {
+    return Finish(problem, 0, coefficients);
+  }
+
+  // Does the iterations that are left after `done` of another method. At least one must be.
+  Index Finish(const Problem& problem, Index done, Coefficients& coefficients);
+
+ private:
+  void Iterate(const Problem& problem, float momentum);
+
+  Buffer<float> signal_;
+  Buffer<float> previous_;  // The last overlap-add, before its edges were resolved.
+};
+
+}  // namespace pghi

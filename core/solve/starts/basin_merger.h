@@ -1,0 +1,34 @@
+#pragma once
+
+#include <cstdint>
+#include <span>
+
+#include "core/base/buffer.h"
+#include "core/base/context.h"
+#include "core/solve/starts/basins.h"
+
+namespace pghi {
+
+// The second, global half of the spanning tree, by Boruvka's algorithm: each group of basins takes
+// its phase over its strongest saddle, and the merged groups do the same until no saddle is left.
+class BasinMerger {
+ public:
+  // Returns the phase of each basin. kGround, and one basin on each island, have phase zero.
+  // Overwrites the saddles.
+  std::span<const uint32_t> Merge(Index basins, std::span<Saddle> saddles, Context& context);
+
+ private:
+  struct Link {
+    int32_t parent;
+    uint32_t offset;
+  };
+
+  // Links each node over its strongest saddle, and then to its group. Returns the group count.
+  int32_t Join(int32_t nodes, const Saddle* saddles, Link* links);
+
+  Buffer<uint64_t> best_;  // Strength and index of each node's strongest saddle.
+  Buffer<uint32_t> words_;
+  Buffer<Link> links_;  // Of every round, one after another.
+};
+
+}  // namespace pghi

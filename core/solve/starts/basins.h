@@ -1,0 +1,83 @@
+// The first, local half of the spanning tree: every cell takes its phase from its loudest
+// neighbour, if that is louder than itself. The cells that lead to one peak form a basin.
+
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "core/base/buffer.h"
+#include "core/solve/problem.h"
+#include "core/solve/starts/gradient.h"
+
+namespace pghi {
+
+// Known and quiet cells all belong to this basin, whose phase is fixed.
+inline constexpr int32_t kGround = 0;
+
+// An edge between cells of two basins. Integrating over it would put the phase of basin `to` this
+// far ahead of that of basin `from`. The louder its weaker cell, the greater its strength.
+struct Saddle {
+  int32_t from;
+  int32_t to;
+  uint32_t step;
+  uint32_t strength;
+};
+
+// Noise has the most saddles, and not quite this many.
+inline constexpr Index kCellsPerSaddle = 4;
+
+// The basins of some frames in a row, numbered from 1, and where their saddles are kept.
+struct TileBasins {
+  int32_t count = 0;
+  Index first_saddle = 0;
+  Index saddle_count = 0;
+};
+
+// Scratch memory for one thread.
+class BasinFinder {
+ public:
+  explicit BasinFinder(const Problem& problem);
+
+  // Leaves two integers in the bits of each coefficient: the cell's basin in the real part, and its
+  // phase relative to that basin in the imaginary part.
+  TileBasins Find(const Problem& problem, Index first, Index rows, Coefficients& cells);
+
+  // A saddle that leads to bin k of the frame after the tile has to = ~k, and a step to that cell.
+  std::span<Saddle> saddles(const TileBasins& tile) {
+    return {saddles_.data() + tile.first_saddle, static_cast<size_t>(tile.saddle_count)};
+  }
+  // Forgets the saddles so far, and makes room for those of about this many cells.
+  void Restart(Index cells);
+
+  // Rows of cells, `stride` apart. Levels and time steps also have a row before, and levels,
+  // parents and offsets a row after. From `slots` on, parents and offsets stand for basins.
+  struct Tile {
+    Index rows;
+    Index stride;
+    Index slots;
+    float* level;
+    uint32_t* time_step;
+    uint32_t* frequency_step;
+    int32_t* parent;
+    uint32_t* offset;  // The cell's phase minus its parent's.
+    int32_t* open;     // Scratch: an entry for each cell.
+  };
+
+ private:
+  Tile Prepare(Index rows, Index stride);
+  void Measure(const Problem& problem, Index first, const Tile& tile);
+  void Ground(const Problem& problem, Index frame, Index row, const Tile& tile);
+  int32_t NumberPeaks(const Tile& tile);
+
+  Gradient gradient_;
+  Buffer<Saddle> saddles_;
+  Buffer<float> levels_;
+  Buffer<uint32_t> words_;
+  Buffer<uint32_t> row_;
+  Buffer<int32_t> open_;
+  std::vector<Index> loud_cells_;  // In each row.
+};
+
+}  // namespace pghi

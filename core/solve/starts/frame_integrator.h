@@ -1,0 +1,47 @@
+#pragma once
+
+#include <cstdint>
+
+#include "core/base/buffer.h"
+#include "core/solve/starts/gradient.h"
+
+namespace pghi {
+
+// Real-time PGHI: the phase of one frame at a time, from the frame before.
+//
+// Within a frame the heap would solve a widest-path problem on a chain, which two sweeps solve as
+// well. Each bin starts from its time step, trusted as far as the previous frame's magnitude. A
+// neighbouring bin offers its own trust, capped by its magnitude; a better offer is taken, with the
+// frequency step.
+class FrameIntegrator {
+ public:
+  FrameIntegrator(const GaborSystem& system, bool causal, double stretch);
+
+  // How many frames Push must be ahead of Integrate: 0 if causal, else 1.
+  Index lookahead() const { return causal_ ? 0 : 1; }
+
+  // Null stands for a frame past either end.
+  void Push(const float* magnitude, float peak) { gradient_.Push(magnitude, peak); }
+
+  // Cells up to `quiet` get random phase. `known` may be null.
+  void Integrate(const float* magnitude, float quiet, uint32_t random_key, const float* known,
+                 float* spectrum);
+
+  // Continues from this version of the frame just integrated.
+  void Revise(const float* spectrum);
+
+  // Forgets the frames so far.
+  void Restart();
+
+ private:
+  Index bins_;
+  Index stride_;
+  bool causal_;
+  Gradient gradient_;
+  Buffer<uint32_t> phase_;
+  Buffer<uint32_t> steps_;
+  Buffer<int32_t> trust_;  // The bits of a magnitude, which compare as the magnitude does.
+  Buffer<uint32_t> spare_;
+};
+
+}  // namespace pghi

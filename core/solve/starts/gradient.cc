@@ -1,0 +1,109 @@
+#include "core/solve/starts/gradient.h"
+
+#include <cmath>
+#include <numbers>
+
+#include "core/simd/row_kernels.h"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "core/solve/starts/gradient.cc"
+#include <hwy/foreach_target.h>
+
+#include "core/simd/vectors-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace pghi::HWY_NAMESPACE {
+
+// The weights of the three frames sum to zero, so only differences are needed.
+void StepsAcrossBins(const float* oldest, const float* middle, const float* newest,
+                     Gradient::Stencil stencil, Index stride, uint32_t* steps) {
+  const auto pair = [](const float* logs) { return Get(logs) + Get(logs + 1); };
+  for (Index k = 0; k < stride; k += Width()) {
+    const Floats center = pair(middle + k);
+    Floats delay = hn::MulAdd(pair(oldest + k) - center, Splat(stencil.oldest),
+                              (pair(newest + k) - center) * Splat(stencil.newest));
+    if (stencil.bend > 0) {
+      delay = delay * hn::ApproximateReciprocalSqrt(
+                          hn::MulAdd(delay * delay, Splat(stencil.bend), Splat(1)));
+    }
+    Put(ToFixed(delay + Splat(stencil.offset)), steps + k);
+  }
+}
+
+void StepsAcrossFrames(const float* from, const float* to, float gain, const uint32_t* carrier,
+                       Index stride, uint32_t* steps) {
+  const auto slope = [](const float* logs) { return Get(logs + 1) - Get(logs - 1); };
+  for (Index k = 0; k < stride; k += Width()) {
+    Put(ToFixed((slope(from + k) + slope(to + k)) * Splat(gain)) + Get(carrier + k), steps + k);
+  }
+}
+
+}  // namespace pghi::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace pghi {
+
+HWY_EXPORT(StepsAcrossBins);
+HWY_EXPORT(StepsAcrossFrames);
+
+Gradient::Gradient(const GaborSystem& system, double stretch, bool corrected)
+    : bins_(system.bins),
+      stride_(system.stride),
+      last_mirror_(system.fft_size - bins_),
+      axis_step_(static_cast<float>(-system.axis_offset / static_cast<double>(system.fft_size))),
+      carrier_(stride_),
+      logs_(kLanes + 3 * (stride_ + kLanes)) {
+  const double ratio = system.gamma / static_cast<double>(system.hop * system.fft_size);
+  const double turn = 2 * std::numbers::pi;
+  time_gain_ = static_cast<float>(1 / (4 * turn * ratio));
+  frequency_gain_ = static_cast<float>(-ratio * stretch * stretch / (2 * turn));
+  if (corrected && stretch == 1) {
+    // The kernel works in turns for each bin: samples, over the FFT size.
+    const auto [gain, bend] = system.delay_correction;
+    delay_gain_ = static_cast<float>(gain);
+    delay_bend_ =
+        static_cast<float>(bend * std::pow(static_cast<double>(system.fft_size) / gain, 2));
+  }
+  for (Index k = 0; k < bins_; ++k) {
+    const Index remainder = k * system.hop % system.fft_size;
+    carrier_[k] =
+        static_cast<uint32_t>(((remainder << 32) + system.fft_size / 2) / system.fft_size);
+  }
+}
+
+void Gradient::Push(const float* magnitude, float peak) {
+  newest_ = (newest_ + 1) % 3;
+  present_ = present_ << 1 | (magnitude != nullptr ? 1 : 0);
+  if (magnitude == nullptr) return;
+  float* const logs = logs_.data() + Offset(0);
+  Row().log(magnitude, std::max(peak * 1e-12F, 1e-30F), stride_, logs);
+  // A real signal's spectrum is mirrored at both ends.
+  logs[-1] = logs[1];
+  logs[bins_] = logs[last_mirror_];
+}
+
+void Gradient::Differentiate(float oldest, float newest, uint32_t* steps, float bend) const {
+  const Stencil stencil = {oldest * frequency_gain_, newest * frequency_gain_, bend, axis_step_};
+  HWY_DYNAMIC_DISPATCH(StepsAcrossBins)(log(2), log(1), log(0), stencil, stride_, steps);
+}
+
+void Gradient::FrequencySteps(uint32_t* steps) const {
+  if (present(0) && present(2)) {
+    return Differentiate(-delay_gain_ / 2, delay_gain_ / 2, steps, delay_bend_);
+  }
+  Differentiate(present(2) ? -1 : 0, present(0) ? 1 : 0, steps);
+}
+
+void Gradient::CausalFrequencySteps(uint32_t* steps) const {
+  if (present(2)) return Differentiate(0.5F, 1.5F, steps);
+  Differentiate(0, present(1) ? 1 : 0, steps);
+}
+
+void Gradient::TimeSteps(int age, uint32_t* steps) const {
+  HWY_DYNAMIC_DISPATCH(StepsAcrossFrames)
+  (log(age + 1), log(age), time_gain_, carrier_.data(), stride_, steps);
+}
+
+}  // namespace pghi
+#endif

@@ -1,0 +1,162 @@
+// The published procedure: Algorithm 1 at a high tolerance, then again at a low one with the first
+// result as known phase (Algorithm 2). A bucket queue stands in for the heap.
+
+#include <array>
+#include <bit>
+#include <utility>
+
+#include "core/simd/row_kernels.h"
+#include "core/solve/methods.h"
+#include "core/solve/starts/gradient.h"
+
+namespace pghi {
+namespace {
+
+// A float's leading bits order it: 32 buckets to the octave, 0.2 dB each.
+constexpr int kBucketShift = 18;
+constexpr int kBuckets = 1 << (31 - kBucketShift);
+constexpr int32_t kNone = -1;
+
+class PaperPghi final : public Solver {
+ public:
+  Index Run(const Problem& problem, Coefficients& coefficients) override {
+    stride_ = coefficients.stride();
+    count_ = coefficients.frames() * stride_;
+    circular_ = problem.transform.extent().padding == Padding::kCircular;
+    magnitudes_ = problem.magnitudes[0];
+    Prepare(problem);
+    const double tolerance = *problem.method.tolerance;
+    Pass(problem.Quiet(std::max(tolerance, *problem.method.first_pass_tolerance)),
+         problem.context());
+    Pass(problem.Quiet(tolerance), problem.context());
+    for (Index frame = 0; frame < coefficients.frames(); ++frame) {
+      for (Index k = 0; k < stride_; ++k) rows_[k] = cells_[frame * stride_ + k].phase;
+      Row().polar(problem.magnitudes[frame], rows_.data(), stride_, coefficients[frame]);
+      problem.ImposeKnown(frame, coefficients[frame]);
+    }
+    return 0;
+  }
+
+ private:
+  struct Cell {
+    uint32_t time_step;
+    uint32_t frequency_step;
+    uint32_t phase;
+    uint16_t bucket;
+    bool done;
+    bool waiting;  // In the paper's set I. Padding never is, so it fences the rows.
+  };
+
+  void Prepare(const Problem& problem) {
+    cells_.Resize(count_);
+    next_.Resize(count_);
+    rows_.Zero(4 * stride_);
+    uint32_t* const time = rows_.data();
+    uint32_t* const frequency = time + stride_;
+    uint32_t* const random = frequency + stride_;
+    uint32_t* const given = random + stride_;
+    Gradient gradient(problem.system(), problem.stretch, /*corrected=*/false);
+    for (Index frame = -2; frame < problem.frames(); ++frame) {
+      problem.context().Poll();
+      const Index ahead = problem.Neighbor(frame, 1);
+      gradient.Push(ahead < 0 ? nullptr : problem.magnitudes[ahead], problem.peak);
+      if (frame < 0) continue;
+      gradient.TimeSteps(0, time);
+      gradient.FrequencySteps(frequency);
+      problem.RandomPhase(frame, random);
+      const float* const known = problem.Known(frame);
+      if (known != nullptr) Row().angle(known, stride_, given);
+      for (Index k = 0; k < stride_; ++k) {
+        const bool done = known != nullptr && (known[k] != 0 || known[stride_ + k] != 0);
+        const auto bits = std::bit_cast<uint32_t>(problem.magnitudes[frame][k]);
+        cells_[frame * stride_ + k] = {time[k],
+                                       frequency[k],
+                                       done ? given[k] : random[k],
+                                       static_cast<uint16_t>((bits >> kBucketShift) % kBuckets),
+                                       done,
+                                       false};
+      }
+    }
+  }
+
+  // Next bin, previous bin, next frame, previous frame; the cell itself where there is none.
+  std::array<Index, 4> Neighbors(Index i) const {
+    const Index later = i + stride_ < count_ ? i + stride_ : circular_ ? i + stride_ - count_ : i;
+    const Index earlier = i >= stride_ ? i - stride_ : circular_ ? i - stride_ + count_ : i;
+    return {std::min(i + 1, count_ - 1), std::max<Index>(i - 1, 0), later, earlier};
+  }
+
+  void Pass(float quiet, Context& context) {
+    heads_.fill(kNone);
+    peaks_.clear();
+    for (Index i = 0; i < count_; ++i) {
+      if (i % (1 << 16) == 0) context.Poll();
+      if (magnitudes_[i] <= quiet) continue;
+      if (cells_[i].done) {
+        Push(i);
+        continue;
+      }
+      cells_[i].waiting = true;
+      const auto louder = [&](Index other) { return magnitudes_[other] > magnitudes_[i]; };
+      if (std::ranges::none_of(Neighbors(i), louder)) peaks_.push_back(static_cast<int32_t>(i));
+    }
+    Flood(context);
+    // What is left are islands, and each starts from its highest peak.
+    std::erase_if(peaks_, [&](int32_t i) { return !cells_[i].waiting; });
+    std::ranges::sort(peaks_, std::greater(), [&](int32_t i) { return magnitudes_[i]; });
+    for (const int32_t peak : peaks_) {
+      Reach(peak, 0);
+      Flood(context);
+    }
+  }
+
+  void Push(Index i) {
+    const int bucket = cells_[i].bucket;
+    next_[i] = std::exchange(heads_[bucket], static_cast<int32_t>(i));
+    top_ = std::max(top_, bucket);
+    ++queued_;
+  }
+
+  void Reach(Index i, uint32_t phase) {
+    Cell& cell = cells_[i];
+    if (!cell.waiting) return;
+    cell.phase = phase;
+    cell.waiting = false;
+    cell.done = true;
+    Push(i);
+  }
+
+  void Flood(Context& context) {
+    for (; queued_ > 0; --queued_) {
+      if (++popped_ % (1 << 16) == 0) context.Poll();
+      while (heads_[top_] == kNone) --top_;
+      const Index i = std::exchange(heads_[top_], next_[heads_[top_]]);
+      const Cell cell = cells_[i];
+      const auto [above, below, later, earlier] = Neighbors(i);
+      Reach(above, cell.phase + cell.frequency_step);
+      Reach(below, cell.phase - cells_[below].frequency_step);
+      Reach(later, cell.phase + cell.time_step);
+      Reach(earlier, cell.phase - cells_[earlier].time_step);
+    }
+    top_ = 0;
+  }
+
+  Index stride_ = 0;
+  Index count_ = 0;
+  bool circular_ = false;
+  const float* magnitudes_ = nullptr;
+  Buffer<Cell> cells_;
+  Buffer<int32_t> next_;  // Each bucket is a stack, linked through this.
+  Buffer<uint32_t> rows_;
+  std::vector<int32_t> peaks_;
+  std::array<int32_t, kBuckets> heads_{};
+  int top_ = 0;
+  Index queued_ = 0;
+  uint64_t popped_ = 0;
+};
+
+}  // namespace
+
+std::unique_ptr<Solver> MakePaperPghi() { return std::make_unique<PaperPghi>(); }
+
+}  // namespace pghi

@@ -1,0 +1,207 @@
+#include "core/values/array_reader.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <array>
+#include <bit>
+#include <cmath>
+#include <cstring>
+
+#include "core/base/fail.h"
+#include "core/simd/row_kernels.h"
+
+namespace pghi {
+namespace {
+
+static_assert(std::endian::native == std::endian::little);
+
+constexpr size_t kMostAxes = 8;
+constexpr float kLoudestSample = 1e9F;
+
+struct Half {
+  uint16_t bits;
+
+  explicit operator float() const {
+    const int exponent = bits >> 10 & 31;
+    const auto fraction = static_cast<float>(bits & 1023);
+    float size = fraction * 0x1p-24F;
+    if (exponent > 0) size = (1024 + fraction) * static_cast<float>(1U << exponent) * 0x1p-25F;
+    if (exponent == 31) size = fraction == 0 ? INFINITY : NAN;
+    return bits >> 15 != 0 ? -size : size;
+  }
+};
+
+// Calls visit with a value of the type of an element, or of each part of a complex one.
+template <typename Visit>
+void WithType(DType dtype, const Visit& visit) {
+  switch (dtype) {
+    // NOLINTBEGIN(bugprone-branch-clone)
+    case DType::kFloat32:
+    case DType::kComplex64:
+      return visit(float{});
+    case DType::kFloat64:
+    case DType::kComplex128:
+      return visit(double{});
+    case DType::kFloat16:
+      return visit(Half{});
+    case DType::kInt8:
+      return visit(int8_t{});
+    case DType::kInt16:
+      return visit(int16_t{});
+    case DType::kInt32:
+      return visit(int32_t{});
+    case DType::kInt64:
+      return visit(int64_t{});
+    case DType::kUint8:
+    case DType::kBool:
+      return visit(uint8_t{});
+    case DType::kUint16:
+      return visit(uint16_t{});
+    case DType::kUint32:
+      return visit(uint32_t{});
+    case DType::kUint64:
+      return visit(uint64_t{});
+      // NOLINTEND(bugprone-branch-clone)
+  }
+}
+
+bool IsComplex(DType dtype) { return dtype == DType::kComplex64 || dtype == DType::kComplex128; }
+
+template <typename T>
+float Load(const std::byte* data, Index index) {
+  T value;
+  std::memcpy(&value, data + index * sizeof(T), sizeof(T));
+  return static_cast<float>(value);
+}
+
+template <typename T>
+void Convert(const std::byte* data, Index frames, Index frame_step, Index rows, Index row_step,
+             float* out, Index spacing) {
+  if (row_step == 1) {
+    for (Index n = 0; n < frames; ++n) {
+      for (Index k = 0; k < rows; ++k) out[n * spacing + k] = Load<T>(data, n * frame_step + k);
+    }
+    return;
+  }
+  // A transposition, in strips that use whole cache lines on both sides.
+  constexpr Index kStrip = 16;
+  for (Index first = 0; first < rows; first += kStrip) {
+    const Index end = std::min(rows, first + kStrip);
+    for (Index n = 0; n < frames; ++n) {
+      for (Index k = first; k < end; ++k) {
+        out[n * spacing + k] = Load<T>(data, n * frame_step + k * row_step);
+      }
+    }
+  }
+}
+
+}  // namespace
+
+Index ItemSize(DType dtype) {
+  Index size = 0;
+  WithType(dtype, [&](auto value) { size = sizeof(value); });
+  return IsComplex(dtype) ? 2 * size : size;
+}
+
+std::string ShapeText(const std::vector<int64_t>& shape) {
+  return fmt::format("({})", fmt::join(shape, ", "));
+}
+
+ArrayReader::ArrayReader(const ArrayView& array, std::string_view field, Index inner_axes)
+    : array_(array),
+      field_(field),
+      channel_axes_(std::max<Index>(0, std::ssize(array.shape) - inner_axes)) {
+  Index bytes = ItemSize(array.dtype);
+  if (bytes == 0) Fail(field, "dtype {} is not known; use float32", static_cast<int>(array.dtype));
+  if (array.shape.empty() || array.shape.size() > kMostAxes) {
+    Fail(field, "the shape has {} axes; give it 1 to {}", array.shape.size(), kMostAxes);
+  }
+  Index cells = bytes;  // As if no axis were empty.
+  for (const int64_t size : array.shape) {
+    if (size < 0 || __builtin_mul_overflow(cells, std::max<Index>(size, 1), &cells)) {
+      Fail(field, "the shape {} is negative or overflows; give the array's true shape",
+           ShapeText(array.shape));
+    }
+    bytes *= size;
+  }
+  if (bytes != std::ssize(array.bytes)) {
+    Fail(field,
+         "the shape {} at {} bytes a value needs {} bytes, but there are {}; check the shape "
+         "and the dtype",
+         ShapeText(array.shape), ItemSize(array.dtype), bytes, array.bytes.size());
+  }
+  for (Index axis = 0; axis < channel_axes_; ++axis) channels_ *= array.shape[axis];
+}
+
+ArrayReader ArrayReader::Spectral(const ArrayView& array, std::string_view field, Layout layout) {
+  ArrayReader reader(array, field, 2);
+  const Index last = std::ssize(array.shape) - 1;
+  const Index row_axis = layout == Layout::kFramesBins ? last : std::max<Index>(0, last - 1);
+  reader.rows_ = array.shape[row_axis];
+  reader.row_step_ = reader.Step(row_axis);
+  if (last > 0) {
+    const Index frame_axis = 2 * last - 1 - row_axis;
+    reader.frames_ = array.shape[frame_axis];
+    reader.frame_step_ = reader.Step(frame_axis);
+  }
+  return reader;
+}
+
+ArrayReader ArrayReader::Audio(const ArrayView& array, std::string_view field) {
+  ArrayReader reader(array, field, 1);
+  constexpr std::array kAudioTypes = {DType::kFloat32, DType::kFloat64, DType::kFloat16,
+                                      DType::kInt16, DType::kInt32};
+  if (std::ranges::count(kAudioTypes, array.dtype) == 0) {
+    Fail(field, "samples must be floats, int16 or int32; convert them to float32");
+  }
+  reader.rows_ = array.shape.back();
+  reader.row_step_ = reader.Step(std::ssize(array.shape) - 1);
+  return reader;
+}
+
+bool ArrayReader::complex() const { return IsComplex(array_.dtype); }
+
+std::vector<int64_t> ArrayReader::channel_shape() const {
+  return {array_.shape.begin(), array_.shape.begin() + channel_axes_};
+}
+
+Index ArrayReader::Step(Index axis) const {
+  Index step = complex() ? 2 : 1;
+  for (Index other = 0; other < std::ssize(array_.shape); ++other) {
+    if (array_.column_major ? other < axis : other > axis) step *= array_.shape[other];
+  }
+  return step;
+}
+
+void ArrayReader::Read(Index channel, Index first, Index count, float* out, Index spacing,
+                       Index imaginary) const {
+  Index start = first * frame_step_;
+  for (Index axis = channel_axes_ - 1; axis >= 0; --axis) {
+    start += channel % array_.shape[axis] * Step(axis);
+    channel /= array_.shape[axis];
+  }
+  WithType(array_.dtype, [&]<typename T>(T /*type*/) {
+    for (Index part = 0; part < (complex() ? 2 : 1); ++part) {
+      Convert<T>(array_.bytes.data() + (start + part) * sizeof(T), count, frame_step_, rows_,
+                 row_step_, out + part * imaginary, spacing);
+    }
+  });
+}
+
+void ArrayReader::ReadAudio(Index channel, float* out, Index position) const {
+  if (rows_ == 0) return;
+  Read(channel, 0, 1, out, 0);
+  if (array_.dtype == DType::kInt16 || array_.dtype == DType::kInt32) {
+    const float scale = array_.dtype == DType::kInt16 ? 0x1p-15F : 0x1p-31F;
+    for (Index t = 0; t < rows_; ++t) out[t] *= scale;
+  }
+  const Range range = Row().range(out, rows_);
+  if (range.finite && std::max(range.high, -range.low) <= kLoudestSample) return;
+  const float* const bad =
+      std::find_if(out, out + rows_, [](float x) { return !(std::abs(x) <= kLoudestSample); });
+  Fail(field_, "sample {} of channel {} is {}; samples must be finite, with full scale at 1",
+       position + (bad - out), channel, *bad);
+}
+
+}  // namespace pghi

@@ -1,0 +1,63 @@
+#pragma once
+
+#include <optional>
+#include <span>
+#include <string_view>
+
+#include "core/base/fail.h"
+#include "core/options/framing.h"
+#include "core/simd/row_kernels.h"
+#include "core/values/mel.h"
+
+namespace pghi {
+
+// Where a frame came from, for messages.
+struct Place {
+  std::string_view field;
+  Index channel;
+  Index frame;
+};
+
+// Value options, checked and with every default filled in. It converts between the caller's values
+// and magnitudes, of bins or of mel bands.
+class ValueCodec {
+ public:
+  // The preset must be applied already.
+  ValueCodec(ValueOptions options, const Framing& framing);
+
+  const ValueOptions& options() const { return options_; }
+  const MelBank* mel() const { return mel_ ? &*mel_ : nullptr; }
+  Index rows() const { return mel_ ? mel_->bands() : bins_; }
+
+  // Turns a row of values into magnitudes in place, padding included. Refuses values that are not
+  // finite or are absurdly large. Clamps negative ones, and returns the range before that.
+  Range Decode(float* row, const Place& place) const;
+
+  // Refuses a range of values that the scale cannot have made, or warns about it.
+  void CheckValues(const Range& range, std::string_view field, Warnings* warnings) const;
+
+  // Writes a row of values for a spectrum. `scratch` is two rows of bins.
+  void Encode(const float* spectrum, float* row, float* scratch) const;
+
+  // The last step of the scales that depend on the largest value of the whole array. Riffusion's
+  // takes that value for its reference, unless one was given.
+  bool needs_whole_array() const;
+  void FinishEncoding(std::span<float> values);
+
+ private:
+  void ResolvePower();
+  void ResolveMel(const Framing& framing);
+  bool logarithmic() const { return slope_ != 0; }
+
+  ValueOptions options_;
+  Index bins_;
+  float added_power_;
+  bool default_reference_;
+  // On a logarithmic scale, magnitude = exp(slope * value + offset), and it is at least `floor`.
+  float slope_ = 0;
+  float offset_ = 0;
+  float floor_ = 0;
+  std::optional<MelBank> mel_;
+};
+
+}  // namespace pghi
