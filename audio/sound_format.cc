@@ -9,20 +9,20 @@
 namespace pghi {
 namespace {
 
-struct CodecRow {
+struct CodecEntry {
   std::string_view extension;
   int code;
   std::string_view rates;  // Empty if it holds any.
 };
 
 constexpr std::array kCodecs = {
-    CodecRow{"wav", SF_FORMAT_WAV},
-    CodecRow{"aif", SF_FORMAT_AIFF},
-    CodecRow{"flac", SF_FORMAT_FLAC, "any rate up to 65535 Hz, and multiples of 10 up to 655350"},
-    CodecRow{"ogg", SF_FORMAT_OGG | SF_FORMAT_VORBIS, "rates up to 200000 Hz"},
-    CodecRow{"opus", SF_FORMAT_OGG | SF_FORMAT_OPUS, "8000, 12000, 16000, 24000 and 48000 Hz"},
-    CodecRow{"mp3", SF_FORMAT_MPEG | SF_FORMAT_MPEG_LAYER_III,
-             "8000, 11025, 12000, 16000, 22050, 24000, 32000, 44100 and 48000 Hz"},
+    CodecEntry{"wav", SF_FORMAT_WAV},
+    CodecEntry{"aif", SF_FORMAT_AIFF},
+    CodecEntry{"flac", SF_FORMAT_FLAC, "any rate up to 65535 Hz, and multiples of 10 up to 655350"},
+    CodecEntry{"ogg", SF_FORMAT_OGG | SF_FORMAT_VORBIS, "rates up to 200000 Hz"},
+    CodecEntry{"opus", SF_FORMAT_OGG | SF_FORMAT_OPUS, "8000, 12000, 16000, 24000 and 48000 Hz"},
+    CodecEntry{"mp3", SF_FORMAT_MPEG | SF_FORMAT_MPEG_LAYER_III,
+               "8000, 11025, 12000, 16000, 22050, 24000, 32000, 44100 and 48000 Hz"},
 };
 
 constexpr std::array kMp3Rates = {8000, 11025, 12000, 16000, 22050, 24000, 32000, 44100, 48000};
@@ -49,7 +49,7 @@ bool Valid(int code, int64_t channels, int64_t sample_rate) {
 }
 
 int FindContainer(std::string_view extension, std::string_view field) {
-  const auto* const row = std::ranges::find(kCodecs, extension, &CodecRow::extension);
+  const auto* const row = std::ranges::find(kCodecs, extension, &CodecEntry::extension);
   if (row != kCodecs.end()) return row->code;
   int count = 0;
   sf_command(nullptr, SFC_GET_FORMAT_MAJOR_COUNT, &count, sizeof(count));
@@ -109,7 +109,7 @@ void SoundFormat::Check(int64_t channels, int64_t sample_rate) const {
   if (Holds(*this, channels, sample_rate)) return;
   if (channels > 1 && Holds(*this, 1, sample_rate))
     Fail(field, ".{} cannot hold {} channels; use WAV, or an array", extension, channels);
-  const auto* const row = std::ranges::find(kCodecs, extension, &CodecRow::extension);
+  const auto* const row = std::ranges::find(kCodecs, extension, &CodecEntry::extension);
   Fail(
       field, ".{} cannot hold audio at {} Hz{}, and nothing is resampled; use WAV or an array",
       extension, sample_rate,

@@ -91,7 +91,7 @@ void CheckHeader(std::string_view field, std::string_view text) {
 }  // namespace
 
 Client::Connection::Connection(const ClientOptions& options)
-    : options_(options), turn_(std::random_device{}()) {
+    : options_(options), next_channel_(std::random_device{}()) {
   CheckRange("timeout_seconds", options.timeout_seconds, 0.0, 1e8);
   CheckRange("attempts", options.attempts, 1, 1000);
   CheckHeader("token", options.token);
@@ -113,7 +113,7 @@ void Client::Connection::Call(const Attempt& attempt, const bool& committed) {
   };
   const auto deadline =
       options_.timeout_seconds > 0 ? after(options_.timeout_seconds) : Clock::time_point::max();
-  const size_t first = turn_++;
+  const size_t first = next_channel_++;
   for (int failures = 1;; ++failures) {
     grpc::ClientContext context;
     context.set_deadline(deadline);

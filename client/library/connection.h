@@ -26,7 +26,7 @@ class Client::Connection {
 
   ClientOptions options_;
   std::vector<std::shared_ptr<grpc::Channel>> channels_;
-  std::atomic<size_t> turn_;
+  std::atomic<size_t> next_channel_;
 };
 
 }  // namespace pghi

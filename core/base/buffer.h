@@ -9,10 +9,10 @@
 
 namespace pghi {
 
-// The widest vector, in floats. Rows are padded to it, so that kernels need no remainder loop.
+// The widest vector, in floats. Lines are padded to it, so that kernels need no remainder loop.
 inline constexpr Index kLanes = 16;
 
-// Floats from one row to the next. At least one cell of padding separates the rows.
+// Floats from one line to the next. At least one cell of padding separates the lines.
 constexpr Index StrideFor(Index columns) { return RoundUp(columns + 1, kLanes); }
 
 // As malloc, but on huge pages if it is large.
@@ -75,32 +75,32 @@ class Buffer {
   Index capacity_ = 0;
 };
 
-// One row for each frame, of Parts padded runs of floats. Whoever writes a row leaves zeros in its
-// padding.
+// One line for each frame, of Parts padded runs of floats. Whoever writes a line leaves zeros in
+// its padding.
 template <int Parts>
-class Rows {
+class Lines {
  public:
-  Rows() = default;
-  Rows(Index frames, Index columns) { Resize(frames, columns); }
+  Lines() = default;
+  Lines(Index frames, Index columns) { Resize(frames, columns); }
 
   void Resize(Index frames, Index columns) {
     frames_ = frames;
     columns_ = columns;
     stride_ = StrideFor(columns);
-    values_.Resize(frames * row_size());
+    values_.Resize(frames * line_size());
   }
   void Zero() { values_.Zero(values_.size()); }
-  // Copies rows, which may overlap if they move toward the front.
-  void CopyRows(const Rows& source, Index from, Index count, Index to) {
+  // Copies lines, which may overlap if they move toward the front.
+  void CopyLines(const Lines& source, Index from, Index count, Index to) {
     if (source[from] != (*this)[to]) std::copy(source[from], source[from + count], (*this)[to]);
   }
 
   Index frames() const { return frames_; }
   Index columns() const { return columns_; }
   Index stride() const { return stride_; }
-  Index row_size() const { return Parts * stride_; }
-  float* operator[](Index frame) { return values_.data() + frame * row_size(); }
-  const float* operator[](Index frame) const { return values_.data() + frame * row_size(); }
+  Index line_size() const { return Parts * stride_; }
+  float* operator[](Index frame) { return values_.data() + frame * line_size(); }
+  const float* operator[](Index frame) const { return values_.data() + frame * line_size(); }
 
  private:
   Buffer<float> values_;
@@ -109,10 +109,10 @@ class Rows {
   Index stride_ = 0;
 };
 
-using Plane = Rows<1>;
+using Plane = Lines<1>;
 
-// A row is a "spectrum": stride() real parts, then stride() imaginary parts. Phase is counted from
+// A line is a "spectrum": stride() real parts, then stride() imaginary parts. Phase is counted from
 // the middle sample of the frame's window.
-using Coefficients = Rows<2>;
+using Coefficients = Lines<2>;
 
 }  // namespace pghi

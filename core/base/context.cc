@@ -65,7 +65,7 @@ void Context::ParallelFor(Index count, FunctionRef<void(Index, int)> task) {
 #endif
 }
 
-void Context::ForEachRow(Index frames, Index columns, FunctionRef<void(Index, int)> task) {
+void Context::ForEachLine(Index frames, Index columns, FunctionRef<void(Index, int)> task) {
   const Index batch = std::max<Index>(1, kValuesPerTask / columns);
   ParallelFor(CeilDiv(frames, batch), [&](Index index, int worker) {
     const Index end = std::min(frames, (index + 1) * batch);

@@ -25,8 +25,8 @@ class Context {
   // have the same worker, so it can select scratch memory.
   void ParallelFor(Index count, FunctionRef<void(Index, int)> task);
 
-  // Runs task(frame, worker) for each frame, in batches that suit rows of this many values.
-  void ForEachRow(Index frames, Index columns, FunctionRef<void(Index, int)> task);
+  // Runs task(frame, worker) for each frame, in batches that suit lines of this many values.
+  void ForEachLine(Index frames, Index columns, FunctionRef<void(Index, int)> task);
 
   // Throws if the call has been cancelled.
   void Poll();

@@ -15,7 +15,7 @@ std::vector<double> OverlapSum(const std::vector<double>& a, const std::vector<d
 // How far a dual window may reach past either end of its window.
 Index LongestDualMargin(Index window_length, Index fft_size);
 
-// The canonical dual window, the paper's (F F*)^-1 g, for an endless row of frames. For a window
+// The canonical dual window, the paper's (F F*)^-1 g, for an endless series of frames. For a window
 // no longer than the FFT it is as long as the window. Otherwise it reaches equally far past both
 // ends, to where it is negligible. Returns nothing if the transform has no stable inverse.
 std::optional<std::vector<double>> CanonicalDual(const std::vector<double>& window, Index fft_size,

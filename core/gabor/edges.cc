@@ -4,7 +4,7 @@
 #include <span>
 
 #include "core/base/fail.h"
-#include "core/simd/row_kernels.h"
+#include "core/simd/line_kernels.h"
 
 namespace pghi {
 namespace {
@@ -97,7 +97,7 @@ void Edges::FindLeaks(const GaborSystem& system, const Extent& extent,
       leaks_.push_back(
           {gain - gains_.begin(), first_sample_ + from, static_cast<float>(amount * gain->scale)});
       load[leaks_.back().to] += std::abs(leaks_.back().weight);
-      // Resolve removes the leaks by Jacobi's iteration, which needs them to be small.
+      // Restore removes the leaks by Jacobi's iteration, which needs them to be small.
       if (load[leaks_.back().to] > 0.9 || std::ssize(leaks_) > kLeaksPerSample * system.fft_size) {
         Fail("transform.window_length",
              "the ends of the signal cannot be recovered with a window this much longer than the "
@@ -124,7 +124,7 @@ void Edges::Limit(float* padded) const {
   const auto first = std::ranges::find_if_not(gains_, IsFragile);
   const auto end = std::find_if_not(gains_.rbegin(), gains_.rend(), IsFragile).base();
   if (first >= end || (first == gains_.begin() && end == gains_.end())) return;
-  const Range range = Row().range(padded + first->at, std::prev(end)->at + 1 - first->at);
+  const Range range = LineMath().range(padded + first->at, std::prev(end)->at + 1 - first->at);
   const float peak = std::max(range.high, -range.low);
   for (const auto part : {std::span(gains_.begin(), first), std::span(end, gains_.end())}) {
     for (const Gain& gain : part)
@@ -136,7 +136,7 @@ void Edges::Gather(float* padded) const {
   for (const Term& copy : copies_) padded[copy.from] += padded[copy.to];
 }
 
-void Edges::Resolve(float* padded) {
+void Edges::Restore(float* padded) {
   for (const Gain& gain : gains_) padded[gain.at] *= gain.own;
   for (const Term& copy : copies_) padded[copy.from] += copy.weight * padded[copy.to];
   for (const Gain& gain : gains_) padded[gain.at] *= gain.scale;

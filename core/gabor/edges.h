@@ -39,7 +39,7 @@ class Edges {
   void Gather(float* padded) const;
 
   // Turns the overlap-add of all frames into the least-squares signal, extended.
-  void Resolve(float* padded);
+  void Restore(float* padded);
 
   // Clips the samples that the frames barely cover to the peak of the others. Any inconsistency is
   // amplified there, and must not come out as a spike.

@@ -98,7 +98,7 @@ void ProjectPacked(const float* packed, const float* roots, const float* magnitu
                    float* projected) {
   const Index stride = StrideFor(half + 1);
   for (Index k = 0; 2 * k <= half; k += Width()) {
-    // Half of this row is read backward, which the processor does not foresee, so fetch the next.
+    // Half of this line is read backward, which the processor does not foresee, so fetch the next.
     hwy::Prefetch(magnitude + stride + 2 * k);
     hwy::Prefetch(magnitude + stride + 2 * k + Width());
     const Floats root_re = Get(roots + k);

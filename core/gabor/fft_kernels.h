@@ -13,7 +13,7 @@ struct FftKernels {
 
   // A real signal of 2 * half samples, read as `half` complex ones, has the FFT `packed`
   // (interleaved, with its first value repeated at the end). These convert between that and the
-  // signal's spectrum. `roots` is the spectrum row exp(-i pi k / half); half >= 2 * kLanes.
+  // signal's spectrum. `roots` is the spectrum line exp(-i pi k / half); half >= 2 * kLanes.
   void (*unpack)(const float* packed, const float* roots, Index half, float* spectrum);
   void (*pack)(const float* spectrum, const float* roots, Index half, float* packed);
   // Unpacks, sets the magnitudes and packs again, without leaving the registers.

@@ -4,7 +4,7 @@
 #include <numbers>
 
 #include "core/gabor/fft_kernels.h"
-#include "core/simd/row_kernels.h"
+#include "core/simd/line_kernels.h"
 
 namespace pghi {
 
@@ -68,7 +68,7 @@ void RealFft::Project(const float* magnitude) {
     return fft_->Backward(spare_.data(), time_.data());
   }
   Forward(spare_.data());
-  Row().project(magnitude, stride_, spare_.data());
+  LineMath().project(magnitude, stride_, spare_.data());
   Backward(spare_.data());
 }
 

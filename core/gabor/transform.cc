@@ -21,7 +21,7 @@ Transform::Transform(const GaborSystem& system, const Extent& extent, Context& c
       blocks_(CeilDiv(extent.frames, block_frames_)),
       seam_(system.span - system.hop),
       sums_(context.workers()) {
-  while (std::ssize(codecs_) < context.workers()) codecs_.emplace_back(system);
+  while (std::ssize(ffts_) < context.workers()) ffts_.emplace_back(system);
 }
 
 void Transform::Pad(std::span<const float> audio, Buffer<float>& padded) const {
@@ -30,23 +30,22 @@ void Transform::Pad(std::span<const float> audio, Buffer<float>& padded) const {
   edges_.Extend(padded.data());
 }
 
-void Transform::ForEachFrame(FunctionRef<void(Index, FrameCodec&)> visit) {
-  context_.ForEachRow(extent_.frames, system_.span + system_.fft_size,
-                      [&](Index frame, int worker) { visit(frame, codecs_[worker]); });
+void Transform::ForEachFrame(FunctionRef<void(Index, FrameFft&)> visit) {
+  context_.ForEachLine(extent_.frames, system_.span + system_.fft_size,
+                       [&](Index frame, int worker) { visit(frame, ffts_[worker]); });
 }
 
 void Transform::Analyze(const Buffer<float>& padded, Coefficients& coefficients) {
   coefficients.Resize(extent_.frames, system_.bins);
-  ForEachFrame([&](Index frame, FrameCodec& codec) {
-    codec.Analyze(Frame(padded, frame), coefficients[frame]);
-  });
+  ForEachFrame(
+      [&](Index frame, FrameFft& fft) { fft.Analyze(Frame(padded, frame), coefficients[frame]); });
 }
 
 void Transform::Synthesize(const Coefficients& coefficients, Buffer<float>& padded) {
-  OverlapAdd([&](Index frame, FrameCodec& codec,
-                 float* sum) { codec.SynthesizeAdd(coefficients[frame], sum); },
-             padded);
-  edges_.Resolve(padded.data());
+  OverlapAdd(
+      [&](Index frame, FrameFft& fft, float* sum) { fft.SynthesizeAdd(coefficients[frame], sum); },
+      padded);
+  edges_.Restore(padded.data());
 }
 
 void Transform::OverlapAdd(AddFrame add, Buffer<float>& padded) {
@@ -60,7 +59,7 @@ void Transform::OverlapAdd(AddFrame add, TakeSums take) {
   seams_.Resize(2 * seam_ * (blocks_ + 1));
   context_.ParallelFor(blocks_,
                        [&](Index block, int worker) { AddBlock(block, worker, add, take); });
-  context_.ForEachRow(blocks_ - 1, seam_ + 1, [&](Index before, int /*worker*/) {
+  context_.ForEachLine(blocks_ - 1, seam_ + 1, [&](Index before, int /*worker*/) {
     float* const seam = seams_.data() + 2 * seam_ * (before + 1);
     for (Index t = 0; t < seam_; ++t) seam[t] += seam[seam_ + t];
     take(edges_.first_frame() + (before + 1) * block_frames_ * system_.hop, seam, seam_);
@@ -81,7 +80,7 @@ void Transform::AddBlock(Index block, int worker, AddFrame add, TakeSums take) {
   float* const sums = sums_[worker].data();
   for (Index i = 0; i < frames; ++i) {
     if (i % 32 == 31) context_.Poll();
-    add(first + i, codecs_[worker], sums + i * system_.hop);
+    add(first + i, ffts_[worker], sums + i * system_.hop);
   }
   const Index head = block > 0 ? seam_ : 0;
   const Index tail = block + 1 < blocks_ ? seam_ : 0;

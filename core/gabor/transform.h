@@ -15,7 +15,7 @@
 #include "core/base/buffer.h"
 #include "core/base/context.h"
 #include "core/gabor/edges.h"
-#include "core/gabor/frame_codec.h"
+#include "core/gabor/frame_fft.h"
 
 namespace pghi {
 
@@ -42,16 +42,16 @@ class Transform {
   void Analyze(const Buffer<float>& padded, Coefficients& coefficients);
   void Synthesize(const Coefficients& coefficients, Buffer<float>& padded);
 
-  // Calls visit(frame, codec) for every frame, in parallel.
-  void ForEachFrame(FunctionRef<void(Index, FrameCodec&)> visit);
-  // Which of the context's workers has this codec.
-  int WorkerOf(const FrameCodec& codec) const { return static_cast<int>(&codec - codecs_.data()); }
+  // Calls visit(frame, fft) for every frame, in parallel.
+  void ForEachFrame(FunctionRef<void(Index, FrameFft&)> visit);
+  // Which of the context's workers has this fft.
+  int WorkerOf(const FrameFft& fft) const { return static_cast<int>(&fft - ffts_.data()); }
 
-  // Calls add(frame, codec, sum) to add every frame onto `sum`, in parallel. Hands each piece of
+  // Calls add(frame, fft, sum) to add every frame onto `sum`, in parallel. Hands each piece of
   // the padded signal to take(position, sums, count) once all frames over it are added, and while
   // it is still in cache. By then no frame will read that piece again, so `take` may overwrite the
   // signal that `add` analyses.
-  using AddFrame = FunctionRef<void(Index, FrameCodec&, float*)>;
+  using AddFrame = FunctionRef<void(Index, FrameFft&, float*)>;
   using TakeSums = FunctionRef<void(Index, const float*, Index)>;
   void OverlapAdd(AddFrame add, TakeSums take);
   void OverlapAdd(AddFrame add, Buffer<float>& padded);
@@ -66,7 +66,7 @@ class Transform {
   Index block_frames_;
   Index blocks_;
   Index seam_;                       // Samples that two neighbouring blocks share.
-  std::vector<FrameCodec> codecs_;   // For each worker.
+  std::vector<FrameFft> ffts_;       // For each worker.
   std::vector<Buffer<float>> sums_;  // Likewise.
   Buffer<float> seams_;
 };

@@ -20,20 +20,20 @@ double CosineSum(double x) {
   return sum;
 }
 
-struct WindowRow {
+struct WindowEntry {
   Window window;
   double (*formula)(double x);
 };
 
 constexpr std::array kWindows = {
-    WindowRow{Window::kHann, CosineSum<5000000, 5000000>},
-    WindowRow{Window::kHamming, CosineSum<5400000, 4600000>},
-    WindowRow{Window::kBlackman, CosineSum<4200000, 5000000, 800000>},
-    WindowRow{Window::kBlackmanHarris, CosineSum<3587500, 4882900, 1412800, 116800>},
-    WindowRow{Window::kNuttall, CosineSum<3635819, 4891775, 1365995, 106411>},
-    WindowRow{Window::kBartlett, [](double x) { return 1 - 2 * std::abs(x); }},
-    WindowRow{Window::kSqrtHann, [](double x) { return std::cos(pi * x); }},
-    WindowRow{Window::kRectangular, [](double /*x*/) { return 1.0; }},
+    WindowEntry{Window::kHann, CosineSum<5000000, 5000000>},
+    WindowEntry{Window::kHamming, CosineSum<5400000, 4600000>},
+    WindowEntry{Window::kBlackman, CosineSum<4200000, 5000000, 800000>},
+    WindowEntry{Window::kBlackmanHarris, CosineSum<3587500, 4882900, 1412800, 116800>},
+    WindowEntry{Window::kNuttall, CosineSum<3635819, 4891775, 1365995, 106411>},
+    WindowEntry{Window::kBartlett, [](double x) { return 1 - 2 * std::abs(x); }},
+    WindowEntry{Window::kSqrtHann, [](double x) { return std::cos(pi * x); }},
+    WindowEntry{Window::kRectangular, [](double /*x*/) { return 1.0; }},
 };
 
 // Relative squared distance between the window, scaled to a peak of one, and a Gaussian. The
@@ -75,7 +75,7 @@ void FitGaussian(WindowShape& shape) {
 }  // namespace
 
 WindowShape NamedWindow(Window window, Index length, Sampling sampling) {
-  const auto formula = std::ranges::find(kWindows, window, &WindowRow::window)->formula;
+  const auto formula = std::ranges::find(kWindows, window, &WindowEntry::window)->formula;
   const auto period = static_cast<double>(sampling == Sampling::kSymmetric ? length - 1 : length);
   WindowShape shape;
   shape.axis = sampling == Sampling::kCentered ? std::floor(period / 2) : period / 2;

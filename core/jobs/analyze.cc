@@ -40,10 +40,10 @@ class AnalyzeJob final : public Job {
     for (Index channel = 0; channel < audio_.channels(); ++channel) {
       audio_.ReadAudio(channel, transform.Audio(padded).data());
       transform.edges().Extend(padded.data());
-      transform.ForEachFrame([&](Index frame, FrameCodec& codec) {
-        codec.Analyze(transform.Frame(padded, frame), codec.spectrum());
-        writers[transform.WorkerOf(codec)].Write({channel, frame, extent_.frames, frame},
-                                                 codec.spectrum(), result);
+      transform.ForEachFrame([&](Index frame, FrameFft& fft) {
+        fft.Analyze(transform.Frame(padded, frame), fft.spectrum());
+        writers[transform.WorkerOf(fft)].Write({channel, frame, extent_.frames, frame},
+                                               fft.spectrum(), result);
       });
       context.Progress(static_cast<double>(channel + 1) / static_cast<double>(audio_.channels()));
     }

@@ -56,11 +56,11 @@ Cost EstimateCost(const Setup& setup, const MethodOptions* method, Index channel
     bytes += 12 * cells + 8 * samples +
              (mel != nullptr ? 8 * Real(frames * StrideFor(mel->bands())) : 0);
     if (method->init != Init::kUnspecified) {
-      nanoseconds += StartRow(method->init).nanoseconds;
-      bytes += StartRow(method->init).bytes * cells;
+      nanoseconds += StartEntry(method->init).nanoseconds;
+      bytes += StartEntry(method->init).bytes * cells;
     }
     if (method->refine != Refine::kNone) {
-      const MethodRow& row = RefinementRow(method->refine);
+      const MethodEntry& row = RefinementEntry(method->refine);
       const double overlap =
           Real(UsualLookahead(framing.window_length(), framing.fft_size(), framing.hop()) + 1);
       const double repeats =

@@ -2,7 +2,7 @@
 
 #include <optional>
 
-#include "core/simd/row_kernels.h"
+#include "core/simd/line_kernels.h"
 #include "pghi/error.h"
 
 namespace pghi {
@@ -30,12 +30,12 @@ bool IsKnown(const Problem& problem, Index first, Index count) {
 // The energy by which the signal's frames miss these coefficients, relative to theirs.
 double Inconsistency(const Transform& transform, const Coefficients& coefficients,
                      const Buffer<float>& padded, Index first, Index count) {
-  FrameCodec codec(transform.system());
+  FrameFft fft(transform.system());
   ErrorSum sum;
   for (Index frame = first; frame < first + count; ++frame) {
     transform.context().Poll();
-    codec.Analyze(transform.Frame(padded, frame), codec.spectrum());
-    sum += Row().compare(coefficients[frame], codec.spectrum(), coefficients.row_size());
+    fft.Analyze(transform.Frame(padded, frame), fft.spectrum());
+    sum += LineMath().compare(coefficients[frame], fft.spectrum(), coefficients.line_size());
   }
   return sum.error == 0 ? 0 : sum.error / sum.reference;
 }

@@ -18,7 +18,7 @@ namespace {
 constexpr Index kFramesPerRead = 64;
 
 template <int Parts>
-void Amplify(float gain, Rows<Parts>& rows) {
+void Amplify(float gain, Lines<Parts>& rows) {
   if (gain == 1) return;
   std::for_each(rows[0], rows[rows.frames()], [gain](float& value) { value *= gain; });
 }
@@ -55,7 +55,7 @@ class Reconstruction {
 
  private:
   void ReadSpectrogram(std::vector<Plane>& targets) {
-    const ValueCodec& values = plan_.setup.values;
+    const ValueScaling& values = plan_.setup.values;
     std::vector<Range> ranges(frames_);
     Range range = kEmptyRange;
     for (Index channel = 0; channel < std::ssize(targets); ++channel) {
@@ -79,9 +79,9 @@ class Reconstruction {
     transform_.Pad(original_, padded_);
     transform_.Analyze(padded_, coefficients_);
     target.Resize(frames_, plan_.setup.values.rows());
-    context_.ForEachRow(frames_, system_.stride, [&](Index frame, int worker) {
+    context_.ForEachLine(frames_, system_.stride, [&](Index frame, int worker) {
       float* const magnitude = mel_ != nullptr ? scratch_[worker] : target[frame];
-      Row().magnitude(coefficients_[frame], system_.stride, magnitude);
+      LineMath().magnitude(coefficients_[frame], system_.stride, magnitude);
       if (mel_ != nullptr) mel_->Apply(magnitude, target[frame], magnitude + system_.stride);
     });
     CheckFinite({target[0], target[frames_]}, "audio");
@@ -97,7 +97,7 @@ class Reconstruction {
                             channel, context_, known_);
     } else if (mask != nullptr) {
       known_.phasors.Resize(frames_, system_.bins);
-      known_.phasors.CopyRows(coefficients_, 0, frames_, 0);
+      known_.phasors.CopyLines(coefficients_, 0, frames_, 0);
       any_known = ApplyMask(*mask, channel, known_.phasors);
     }
     if (!any_known) known_ = {};
@@ -115,7 +115,7 @@ class Reconstruction {
     constexpr float kFaint = 0x1p-8F;
     float peak = 0;
     for (Index frame = 0; frame < frames_ && peak < kFaint; ++frame) {
-      peak = std::max(peak, Row().range(target[frame], target.columns()).high);
+      peak = std::max(peak, LineMath().range(target[frame], target.columns()).high);
     }
     const float gain = peak >= kFaint || peak == 0 ? 1 : std::ldexp(1.0F, -std::ilogb(peak));
     Amplify(gain, target);
@@ -125,7 +125,7 @@ class Reconstruction {
   void Start(Problem& problem, Method& method, Plane& estimate) {
     if (mel_ != nullptr) {
       estimate.Resize(frames_, system_.bins);
-      context_.ForEachRow(frames_, 16 * system_.stride, [&](Index frame, int worker) {
+      context_.ForEachLine(frames_, 16 * system_.stride, [&](Index frame, int worker) {
         mel_->Estimate((*problem.bands)[frame], RandomKey(plan_.method.seed, frame),
                        estimate[frame], scratch_[worker]);
       });
@@ -133,8 +133,8 @@ class Reconstruction {
     FindLevels(problem);
     coefficients_.Resize(frames_, system_.bins);
     if (plan_.initial_phase || plan_.method.use_input_phase) {
-      context_.ForEachRow(frames_, system_.stride, [&](Index frame, int /*worker*/) {
-        Row().project(problem.magnitudes[frame], system_.stride, coefficients_[frame]);
+      context_.ForEachLine(frames_, system_.stride, [&](Index frame, int /*worker*/) {
+        LineMath().project(problem.magnitudes[frame], system_.stride, coefficients_[frame]);
         problem.ImposeKnown(frame, coefficients_[frame]);
       });
     }
@@ -201,7 +201,7 @@ class Reconstruction {
     std::vector<SpectralWriter> writers;
     while (std::ssize(writers) < context_.workers())
       writers.emplace_back(plan_.setup, plan_.outputs);
-    context_.ForEachRow(frames_, system_.stride, [&](Index frame, int worker) {
+    context_.ForEachLine(frames_, system_.stride, [&](Index frame, int worker) {
       writers[worker].Write({channel, frame, frames_, frame}, coefficients_[frame], result_,
                             known_.radians.frames() > 0 ? known_.radians[frame] : nullptr);
     });

@@ -98,34 +98,34 @@ Sampling PeriodicIfEven(Index window) {
 constexpr std::optional<bool> kEither;
 
 constexpr std::array kConventions = {
-    ConventionRow{Convention::kLibrosa, "librosa", kBuffered, AtLeast<2048>, QuarterWindow,
-                  Periodic, kEither},
-    ConventionRow{Convention::kTorch, "torch", kBuffered, SameAsWindow<2048>, QuarterFft, Periodic,
-                  kEither, Padding::kReflect},
-    ConventionRow{Convention::kScipy, "scipy", kScipy, SameAsWindow<2048>, QuarterWindow, Periodic,
-                  true},
-    ConventionRow{Convention::kScipyLegacy, "scipy-legacy", kScipyLegacy, SameAsWindow<256>,
-                  HalfWindow, Periodic, kEither, Padding::kZeros, Normalization::kWindowSum},
-    ConventionRow{Convention::kTensorflow, "tensorflow", kTensorflow, NextPowerOfTwo, QuarterWindow,
-                  PeriodicIfEven, false, Padding::kZeros, Normalization::kNone,
-                  Layout::kFramesBins},
-    ConventionRow{Convention::kLtfat, "ltfat", kLtfat, SameAsWindow<2048>, QuarterWindow, Centered,
-                  true, Padding::kCircular, Normalization::kWindowEnergy},
-    ConventionRow{Convention::kLtfatFreqinv, "ltfat-freqinv", kLtfat, SameAsWindow<2048>,
-                  QuarterWindow, Centered, true, Padding::kCircular, Normalization::kWindowEnergy,
-                  Layout::kBinsFrames, true},
-    ConventionRow{Convention::kHifigan, "hifigan", kHifigan, SameAsWindow<1024>, QuarterFft,
-                  Periodic, false, Padding::kReflect, Normalization::kNone, Layout::kBinsFrames,
-                  false, 1e-9F},
-    ConventionRow{Convention::kWhisper, "whisper", kWhisper, SameAsWindow<400>, QuarterFft,
-                  Periodic, kEither, Padding::kReflect},
+    ConventionEntry{Convention::kLibrosa, "librosa", kBuffered, AtLeast<2048>, QuarterWindow,
+                    Periodic, kEither},
+    ConventionEntry{Convention::kTorch, "torch", kBuffered, SameAsWindow<2048>, QuarterFft,
+                    Periodic, kEither, Padding::kReflect},
+    ConventionEntry{Convention::kScipy, "scipy", kScipy, SameAsWindow<2048>, QuarterWindow,
+                    Periodic, true},
+    ConventionEntry{Convention::kScipyLegacy, "scipy-legacy", kScipyLegacy, SameAsWindow<256>,
+                    HalfWindow, Periodic, kEither, Padding::kZeros, Normalization::kWindowSum},
+    ConventionEntry{Convention::kTensorflow, "tensorflow", kTensorflow, NextPowerOfTwo,
+                    QuarterWindow, PeriodicIfEven, false, Padding::kZeros, Normalization::kNone,
+                    Layout::kFramesBins},
+    ConventionEntry{Convention::kLtfat, "ltfat", kLtfat, SameAsWindow<2048>, QuarterWindow,
+                    Centered, true, Padding::kCircular, Normalization::kWindowEnergy},
+    ConventionEntry{Convention::kLtfatFreqinv, "ltfat-freqinv", kLtfat, SameAsWindow<2048>,
+                    QuarterWindow, Centered, true, Padding::kCircular, Normalization::kWindowEnergy,
+                    Layout::kBinsFrames, true},
+    ConventionEntry{Convention::kHifigan, "hifigan", kHifigan, SameAsWindow<1024>, QuarterFft,
+                    Periodic, false, Padding::kReflect, Normalization::kNone, Layout::kBinsFrames,
+                    false, 1e-9F},
+    ConventionEntry{Convention::kWhisper, "whisper", kWhisper, SameAsWindow<400>, QuarterFft,
+                    Periodic, kEither, Padding::kReflect},
 };
 
 }  // namespace
 
-const ConventionRow& FindConvention(Convention convention) {
+const ConventionEntry& FindConvention(Convention convention) {
   if (convention == Convention::kUnspecified) return kConventions.front();
-  return *std::ranges::find(kConventions, convention, &ConventionRow::convention);
+  return *std::ranges::find(kConventions, convention, &ConventionEntry::convention);
 }
 
 }  // namespace pghi

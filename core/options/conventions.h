@@ -3,7 +3,7 @@
 //   X[k, n] = sum over t of x[t] * w[t - b(n)] * exp(-2 pi i k (t - r(n)) / fft_size)
 //
 // and differ in the first window sample b(n) = start + n * hop, the phase origin r(n), which frames
-// exist, and what lies outside the signal. A new convention is one more row in conventions.cc.
+// exist, and what lies outside the signal. A new convention is one more entry in conventions.cc.
 
 #pragma once
 
@@ -33,7 +33,7 @@ struct Placement {
   Index (*length)(const Sizes&, Index frames);  // As its inverse gives.
 };
 
-struct ConventionRow {
+struct ConventionEntry {
   Convention convention;
   std::string_view name;
   Placement placement;
@@ -48,6 +48,6 @@ struct ConventionRow {
   float added_power = 0;        // Added to |X|^2 before the root is taken.
 };
 
-const ConventionRow& FindConvention(Convention convention);
+const ConventionEntry& FindConvention(Convention convention);
 
 }  // namespace pghi

@@ -20,7 +20,7 @@ class Framing {
   Framing(TransformOptions options, const Limits& limits, Warnings& warnings);
 
   const TransformOptions& options() const { return options_; }
-  const ConventionRow& convention() const { return *convention_; }
+  const ConventionEntry& convention() const { return *convention_; }
   const WindowShape& window() const { return window_; }  // Scaled as the library scales it.
   const Sizes& sizes() const { return sizes_; }
   Index fft_size() const { return sizes_.fft; }
@@ -57,7 +57,7 @@ class Framing {
   void CheckOverlap(Warnings& warnings) const;
 
   TransformOptions options_;
-  const ConventionRow* convention_;
+  const ConventionEntry* convention_;
   WindowShape window_;
   Sizes sizes_{};
 };

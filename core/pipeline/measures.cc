@@ -13,10 +13,10 @@ double Decibels(const ErrorSum& sum) {
 
 ErrorSum CompareFrame(const float* target, const float* spectrum, Index stride, const MelBank* mel,
                       float* scratch, float* bands) {
-  Row().magnitude(spectrum, stride, scratch);
-  if (mel == nullptr) return Row().compare(target, scratch, stride);
+  LineMath().magnitude(spectrum, stride, scratch);
+  if (mel == nullptr) return LineMath().compare(target, scratch, stride);
   mel->Apply(scratch, bands, scratch + stride);
-  return Row().compare(target, bands, StrideFor(mel->bands()));
+  return LineMath().compare(target, bands, StrideFor(mel->bands()));
 }
 
 Measures Measure(const Problem& problem, const Coefficients& coefficients,
@@ -25,11 +25,11 @@ Measures Measure(const Problem& problem, const Coefficients& coefficients,
   const Plane& target = problem.mel != nullptr ? *problem.bands : problem.magnitudes;
   Plane bands(problem.mel != nullptr ? target.frames() : 0, target.columns());
   std::vector<Measures> frames(problem.frames());
-  problem.transform.ForEachFrame([&](Index frame, FrameCodec& codec) {
-    codec.Analyze(problem.transform.Frame(padded, frame), codec.spectrum());
-    frames[frame] = {CompareFrame(target[frame], codec.spectrum(), stride, problem.mel,
-                                  codec.rows(), problem.mel != nullptr ? bands[frame] : nullptr),
-                     Row().compare(coefficients[frame], codec.spectrum(), 2 * stride)};
+  problem.transform.ForEachFrame([&](Index frame, FrameFft& fft) {
+    fft.Analyze(problem.transform.Frame(padded, frame), fft.spectrum());
+    frames[frame] = {CompareFrame(target[frame], fft.spectrum(), stride, problem.mel, fft.lines(),
+                                  problem.mel != nullptr ? bands[frame] : nullptr),
+                     LineMath().compare(coefficients[frame], fft.spectrum(), 2 * stride)};
   });
   Measures total;
   for (const Measures& frame : frames) {
@@ -49,7 +49,7 @@ ErrorSum RelativeError(std::span<const float> reference, std::span<const float> 
 }
 
 void CheckFinite(std::span<const float> result, std::string_view field) {
-  if (!Row().range(result.data(), std::ssize(result)).finite) {
+  if (!LineMath().range(result.data(), std::ssize(result)).finite) {
     Fail(field, "the result overflows float32; scale the input, the window or the filters down");
   }
 }

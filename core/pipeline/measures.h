@@ -5,7 +5,7 @@
 #include <span>
 
 #include "core/base/fail.h"
-#include "core/simd/row_kernels.h"
+#include "core/simd/line_kernels.h"
 #include "core/solve/problem.h"
 
 namespace pghi {
@@ -14,7 +14,7 @@ namespace pghi {
 double Decibels(const ErrorSum& sum);
 
 // Spectral convergence of one frame: || target - |spectrum| ||, in the bands if `mel` is given.
-// `scratch` is two rows of bins and `bands` one of bands.
+// `scratch` is two lines of bins and `bands` one of bands.
 ErrorSum CompareFrame(const float* target, const float* spectrum, Index stride, const MelBank* mel,
                       float* scratch, float* bands);
 

@@ -7,11 +7,11 @@ namespace pghi {
 
 void ShapeSpectralOutputs(const Setup& setup, const Outputs& outputs,
                           std::span<const int64_t> channel_shape, Index frames, Result& result) {
-  const auto shape = [&](Index rows, bool complex, Array& array) {
+  const auto shape = [&](Index lines, bool complex, Array& array) {
     const bool frames_first = setup.framing.options().layout == Layout::kFramesBins;
     array.shape.assign(channel_shape.begin(), channel_shape.end());
-    array.shape.push_back(frames_first ? frames : rows);
-    array.shape.push_back(frames_first ? rows : frames);
+    array.shape.push_back(frames_first ? frames : lines);
+    array.shape.push_back(frames_first ? lines : frames);
     Index size = complex ? 2 : 1;
     for (const int64_t axis : array.shape) size *= axis;
     array.values.resize(size);
@@ -27,7 +27,7 @@ SpectralWriter::SpectralWriter(const Setup& setup, const Outputs& outputs)
       outputs_(outputs),
       convention_(setup.framing),
       spectrum_(2 * StrideFor(setup.framing.bins())),
-      row_(StrideFor(std::max(setup.framing.bins(), setup.values.rows()))),
+      line_(StrideFor(std::max(setup.framing.bins(), setup.values.rows()))),
       phase_(StrideFor(setup.framing.bins())) {}
 
 void SpectralWriter::Write(const Slot& slot, const float* spectrum, Result& result,
@@ -35,8 +35,8 @@ void SpectralWriter::Write(const Slot& slot, const float* spectrum, Result& resu
   const Index bins = setup_.framing.bins();
   const Index stride = StrideFor(bins);
   if (outputs_.spectrogram) {
-    setup_.values.Encode(spectrum, row_.data(), spectrum_.data());
-    Place(slot, row_.data(), setup_.values.rows(), 0, result.spectrogram);
+    setup_.values.Encode(spectrum, line_.data(), spectrum_.data());
+    Place(slot, line_.data(), setup_.values.rows(), 0, result.spectrogram);
   }
   if (!outputs_.phase && !outputs_.coefficients) return;
   convention_.ToCaller(slot.frame, spectrum, spectrum_.data());
@@ -45,26 +45,26 @@ void SpectralWriter::Write(const Slot& slot, const float* spectrum, Result& resu
     Place(slot, spectrum_.data() + stride, bins, 1, result.coefficients);
   }
   if (outputs_.phase) {
-    Row().angle(spectrum_.data(), stride, phase_.data());
+    LineMath().angle(spectrum_.data(), stride, phase_.data());
     for (Index k = 0; k < bins; ++k) {
-      row_[k] = static_cast<float>(static_cast<int32_t>(phase_[k])) * std::numbers::pi_v<float> *
-                0x1p-31F;
+      line_[k] = static_cast<float>(static_cast<int32_t>(phase_[k])) * std::numbers::pi_v<float> *
+                 0x1p-31F;
     }
     for (Index k = 0; known_radians != nullptr && k < bins; ++k) {
-      if (!std::isnan(known_radians[k])) row_[k] = known_radians[k];
+      if (!std::isnan(known_radians[k])) line_[k] = known_radians[k];
     }
-    Place(slot, row_.data(), bins, 0, result.phase);
+    Place(slot, line_.data(), bins, 0, result.phase);
   }
 }
 
-void SpectralWriter::Place(const Slot& slot, const float* row, Index count, Index part,
+void SpectralWriter::Place(const Slot& slot, const float* line, Index count, Index part,
                            Array& array) const {
   const bool frames_first = setup_.framing.options().layout == Layout::kFramesBins;
   const Index parts = array.complex ? 2 : 1;
   const Index first = slot.channel * slot.frames * count + slot.index * (frames_first ? count : 1);
   const Index step = parts * (frames_first ? 1 : slot.frames);
   float* const out = array.values.data() + parts * first + part;
-  for (Index k = 0; k < count; ++k) out[k * step] = row[k];
+  for (Index k = 0; k < count; ++k) out[k * step] = line[k];
 }
 
 }  // namespace pghi

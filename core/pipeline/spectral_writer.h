@@ -30,13 +30,13 @@ class SpectralWriter {
              const float* known_radians = nullptr);
 
  private:
-  void Place(const Slot& slot, const float* row, Index count, Index part, Array& array) const;
+  void Place(const Slot& slot, const float* line, Index count, Index part, Array& array) const;
 
   const Setup& setup_;
   Outputs outputs_;
   PhaseConvention convention_;
   Buffer<float> spectrum_;
-  Buffer<float> row_;
+  Buffer<float> line_;
   Buffer<uint32_t> phase_;
 };
 

@@ -11,7 +11,7 @@
 namespace pghi {
 namespace {
 
-struct QualityRow {
+struct QualityEntry {
   Quality quality;
   Index iterations;
   Index mel_iterations;
@@ -19,9 +19,9 @@ struct QualityRow {
 };
 
 constexpr std::array kQualities = {
-    QualityRow{Quality::kFast, 0, 0},
-    QualityRow{Quality::kBalanced, 8, 32},
-    QualityRow{Quality::kBest, 180, 180, Refine::kAdmm},
+    QualityEntry{Quality::kFast, 0, 0},
+    QualityEntry{Quality::kBalanced, 8, 32},
+    QualityEntry{Quality::kBest, 180, 180, Refine::kAdmm},
 };
 
 constexpr double kUsualMomentum = 0.99;
@@ -34,10 +34,10 @@ struct Refinement {
 };
 
 Refinement RefinementOf(Quality quality, bool mel) {
-  const auto* const row = std::ranges::find(kQualities, quality, &QualityRow::quality);
-  if (row == kQualities.end()) return {};
-  return mel ? Refinement{Refine::kFgla, row->mel_iterations}
-             : Refinement{row->refine, row->iterations};
+  const auto* const entry = std::ranges::find(kQualities, quality, &QualityEntry::quality);
+  if (entry == kQualities.end()) return {};
+  return mel ? Refinement{Refine::kFgla, entry->mel_iterations}
+             : Refinement{entry->refine, entry->iterations};
 }
 
 void ChooseRefinement(MethodOptions& options, bool mel, Warnings& warnings) {
@@ -56,7 +56,7 @@ void ChooseRefinement(MethodOptions& options, bool mel, Warnings& warnings) {
     // RTISI-LA counts passes over each frame, which a quality's iterations are not.
     const bool from_quality =
         named == Refine::kUnspecified || (usual.iterations > 0 && named != Refine::kRtisiLa);
-    options.iterations = from_quality ? usual.iterations : RefinementRow(named).iterations;
+    options.iterations = from_quality ? usual.iterations : RefinementEntry(named).iterations;
   }
   if (options.iterations == 0) {
     if (named > Refine::kNone) WarnOfIdle("method.refine", "method.iterations is 0", warnings);

@@ -101,8 +101,8 @@ Setup ResolveSetup(TransformOptions transform, ValueOptions values,
   };
   if (shape && fft_assumed) assumed("transform.fft_size", framing.fft_size());
   if (shape && hop_assumed) assumed("transform.hop", framing.hop());
-  ValueCodec codec(std::move(values), framing);
-  Setup setup = {std::move(framing), std::move(codec), std::move(warnings)};
+  ValueScaling scaling(std::move(values), framing);
+  Setup setup = {std::move(framing), std::move(scaling), std::move(warnings)};
   if (shape) CheckRows(setup, *shape, "spectrogram");
   return setup;
 }

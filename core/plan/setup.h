@@ -17,7 +17,7 @@ struct SpectrogramShape {
 // streams both start here.
 struct Setup {
   Framing framing;
-  ValueCodec values;
+  ValueScaling values;
   Warnings warnings;
 
   // The resolved options and the warnings.

@@ -6,8 +6,8 @@
 
 namespace pghi {
 
-// A row of the table of methods. Costs are per coefficient, and only good enough for admission.
-struct MethodRow {
+// An entry in the table of methods. Costs are per coefficient, and only good enough for admission.
+struct MethodEntry {
   std::unique_ptr<Solver> (*make)();
   double nanoseconds;       // For a refinement, each iteration.
   double bytes;             // Working memory.
@@ -15,8 +15,8 @@ struct MethodRow {
   double sample_bytes = 0;  // Working memory for each sample of the signal.
 };
 
-const MethodRow& StartRow(Init init);
-const MethodRow& RefinementRow(Refine refine);  // Not kNone.
+const MethodEntry& StartEntry(Init init);
+const MethodEntry& RefinementEntry(Refine refine);  // Not kNone.
 
 // The start and the refinement that the options name.
 class Method {

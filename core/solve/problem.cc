@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "core/simd/row_kernels.h"
+#include "core/simd/line_kernels.h"
 #include "core/values/mel.h"
 
 namespace pghi {
@@ -18,9 +18,9 @@ uint32_t RandomKey(uint64_t seed, Index frame) {
 
 void ConstrainedAnalysis(const Problem& problem, const Buffer<float>& padded,
                          Coefficients& coefficients) {
-  problem.transform.ForEachFrame([&](Index frame, FrameCodec& codec) {
-    codec.Analyze(problem.transform.Frame(padded, frame), coefficients[frame]);
-    problem.Constrain(frame, coefficients[frame], codec.rows());
+  problem.transform.ForEachFrame([&](Index frame, FrameFft& fft) {
+    fft.Analyze(problem.transform.Frame(padded, frame), coefficients[frame]);
+    problem.Constrain(frame, coefficients[frame], fft.lines());
   });
 }
 
@@ -30,7 +30,7 @@ void FindLevels(Problem& problem) {
   problem.peak = 0;
   for (Index frame = 0; frame < problem.frames(); ++frame) {
     if (frame % 1024 == 0) problem.context().Poll();
-    const Range range = Row().range(problem.magnitudes[frame], problem.system().bins);
+    const Range range = LineMath().range(problem.magnitudes[frame], problem.system().bins);
     problem.peak = std::max(problem.peak, range.high);
     if (range.low < lowest) frames_at_lowest = 0;
     lowest = std::min(lowest, range.low);
@@ -51,25 +51,25 @@ float Problem::Quiet(double tolerance) const {
 }
 
 void Problem::RandomPhase(Index frame, uint32_t* phase) const {
-  Row().random(RandomKey(method.seed, first_frame + frame), system().stride, phase);
+  LineMath().random(RandomKey(method.seed, first_frame + frame), system().stride, phase);
 }
 
 void Problem::Constrain(Index frame, float* spectrum, float* scratch) const {
   if (mel != nullptr) {
     mel->Project((*bands)[frame], spectrum, scratch);
   } else {
-    Row().project(magnitudes[frame], system().stride, spectrum);
+    LineMath().project(magnitudes[frame], system().stride, spectrum);
   }
   ImposeKnown(frame, spectrum);
 }
 
 void Problem::ImposeKnown(Index frame, float* spectrum) const {
-  const float* const row = Known(frame);
-  if (row == nullptr) return;
+  const float* const line = Known(frame);
+  if (line == nullptr) return;
   if (frozen) {
-    std::copy_n(row, 2 * system().stride, spectrum);
+    std::copy_n(line, 2 * system().stride, spectrum);
   } else {
-    Row().impose(row, system().stride, spectrum);
+    LineMath().impose(line, system().stride, spectrum);
   }
 }
 

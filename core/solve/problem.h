@@ -1,4 +1,4 @@
-// The one interface of all methods. To add a method, write a Solver and give it a row in
+// The one interface of all methods. To add a method, write a Solver and give it an entry in
 // methods.cc.
 
 #pragma once
@@ -26,13 +26,13 @@ struct Problem {
   // Cells up to this magnitude have no usable gradient.
   float Quiet(double tolerance) const;
 
-  // The frame's row of `known`, or null.
+  // The frame's line of `known`, or null.
   const float* Known(Index frame) const { return frame < known_frames ? (*known)[frame] : nullptr; }
 
   void RandomPhase(Index frame, uint32_t* phase) const;
 
   // Moves a spectrum to the nearest one that has the wanted magnitudes and the known phase.
-  // `scratch` is two rows.
+  // `scratch` is two lines.
   void Constrain(Index frame, float* spectrum, float* scratch) const;
 
   // Gives a spectrum the known phase.
@@ -44,16 +44,16 @@ struct Problem {
   float peak = 0;               // The largest magnitude.
   float plateau = 0;            // The level of a flat floor left by clipping, or zero.
 
-  // In the first known_frames rows, a cell that is not zero has the phase that must be kept.
+  // In the first known_frames lines, a cell that is not zero has the phase that must be kept.
   const Coefficients* known = nullptr;
   Index known_frames = 0;
-  bool frozen = false;  // Those rows are final: their magnitudes must be kept too.
+  bool frozen = false;  // Those lines are final: their magnitudes must be kept too.
 
   const MelBank* mel = nullptr;
   const Plane* bands = nullptr;
 
   Index first_frame = 0;  // Where frame 0 stands in a longer stream.
-  double stretch = 1;     // This hop over the one that the magnitudes were measured with.
+  double stretch = 1;     // This hop over the one that the magnitudes were analysed with.
 };
 
 // A solver may keep memory between runs, but no state.

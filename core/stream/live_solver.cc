@@ -36,7 +36,7 @@ class LiveSolver final : public FrameSolver {
     } else {
       std::copy_n(target, magnitudes_.stride(), magnitude);
     }
-    peak_ = std::max(peak_, Row().range(magnitude, magnitudes_.columns()).high);
+    peak_ = std::max(peak_, LineMath().range(magnitude, magnitudes_.columns()).high);
     if (integrator_) integrator_->Push(magnitude, peak_);
     seconds_.init += watch.Lap();
     if (++received_ > lag_) Step(received_ - 1 - lag_, emit);
@@ -76,7 +76,7 @@ class LiveSolver final : public FrameSolver {
     refiner_->Refine(*method_.iterations, [&](Index frame, float* spectrum, float* scratch) {
       context_.Poll();
       if (mel_ != nullptr) return mel_->Project(bands_[Slot(frame)], spectrum, scratch);
-      Row().project(magnitudes_[Slot(frame)], magnitudes_.stride(), spectrum);
+      LineMath().project(magnitudes_[Slot(frame)], magnitudes_.stride(), spectrum);
     });
     seconds_.refine += watch.Lap();
   }

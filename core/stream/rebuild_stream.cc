@@ -94,7 +94,8 @@ class RebuildStream final : public StreamJob {
         ++channel.frames;
         continue;
       }
-      Row().magnitude(spectrum, system_.stride, mel != nullptr ? scratch_.data() : targets_[0]);
+      LineMath().magnitude(spectrum, system_.stride,
+                           mel != nullptr ? scratch_.data() : targets_[0]);
       if (mel != nullptr)
         mel->Apply(scratch_.data(), targets_[0], scratch_.data() + system_.stride);
       Solve(channel, targets_[0]);

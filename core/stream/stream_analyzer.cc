@@ -3,7 +3,7 @@
 namespace pghi {
 
 StreamAnalyzer::StreamAnalyzer(const GaborSystem& system, Padding padding)
-    : system_(system), padding_(padding), codec_(system), frame_(system.span) {
+    : system_(system), padding_(padding), fft_(system), frame_(system.span) {
   head_.reserve(system.span);
 }
 
@@ -33,10 +33,10 @@ const float* StreamAnalyzer::Analyze(Index start) {
       frame_[t] = in_head ? head_[source] : source >= samples_.begin() ? *samples_.at(source) : 0;
     }
   }
-  codec_.Analyze(samples, codec_.spectrum());
+  fft_.Analyze(samples, fft_.spectrum());
   // The last frames reflect up to a span back.
   if (!closed()) samples_.DropBefore(first - system_.span);
-  return codec_.spectrum();
+  return fft_.spectrum();
 }
 
 }  // namespace pghi

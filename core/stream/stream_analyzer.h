@@ -6,7 +6,7 @@
 
 #include "core/base/sliding_buffer.h"
 #include "core/gabor/edges.h"
-#include "core/gabor/frame_codec.h"
+#include "core/gabor/frame_fft.h"
 
 namespace pghi {
 
@@ -30,12 +30,12 @@ class StreamAnalyzer {
   // that those at the very start may wait until the signal is closed.
   const float* Analyze(Index start);
 
-  float* scratch_rows() { return codec_.rows(); }
+  float* scratch_lines() { return fft_.lines(); }
 
  private:
   const GaborSystem& system_;
   Padding padding_;
-  FrameCodec codec_;
+  FrameFft fft_;
   SlidingBuffer samples_;
   std::vector<float> head_;  // The first samples, for the frames that wrap around to them.
   std::vector<float> frame_;

@@ -45,7 +45,7 @@ void StreamMeter::CompareReadyFrames() {
 
 void StreamMeter::Compare(Index frame, const float* target) {
   sum_ += CompareFrame(target, analyzer_.Analyze(start_ + frame * system_.hop), system_.stride,
-                       mel_, analyzer_.scratch_rows(), bands_.data());
+                       mel_, analyzer_.scratch_lines(), bands_.data());
 }
 
 }  // namespace pghi

@@ -3,7 +3,7 @@
 #include <span>
 
 #include "core/base/sliding_buffer.h"
-#include "core/simd/row_kernels.h"
+#include "core/simd/line_kernels.h"
 #include "core/stream/stream_analyzer.h"
 #include "core/values/mel.h"
 

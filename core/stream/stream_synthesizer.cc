@@ -11,13 +11,13 @@ constexpr double kLeastShare = 5 * kLeastCoverage;
 StreamSynthesizer::StreamSynthesizer(const GaborSystem& system, Index start)
     : system_(system),
       origin_(start - system.margin),
-      codec_(system),
+      fft_(system),
       coverage_(system),
       sums_(1, std::min<Index>(0, origin_)) {}
 
 void StreamSynthesizer::Add(const float* spectrum) {
   sums_.ExtendTo(final_end() + system_.span);
-  codec_.SynthesizeAdd(spectrum, sums_.at(final_end()));
+  fft_.SynthesizeAdd(spectrum, sums_.at(final_end()));
   ++frames_;
 }
 

@@ -4,7 +4,7 @@
 
 #include "core/base/sliding_buffer.h"
 #include "core/gabor/coverage.h"
-#include "core/gabor/frame_codec.h"
+#include "core/gabor/frame_fft.h"
 
 namespace pghi {
 
@@ -27,7 +27,7 @@ class StreamSynthesizer {
  private:
   const GaborSystem& system_;
   Index origin_;
-  FrameCodec codec_;
+  FrameFft fft_;
   Coverage coverage_;
   SlidingBuffer sums_;
   Index frames_ = 0;

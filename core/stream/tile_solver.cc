@@ -94,9 +94,9 @@ class TileSolver final : public FrameSolver {
     first_ += dropped;
     // The last frames of a run lack their successors, so they start afresh.
     started_ = std::max(past_, held_ - system_.overlap());
-    kept_.CopyRows(coefficients_, dropped, started_, 0);
-    magnitudes_.CopyRows(magnitudes_, dropped, held_, 0);
-    if (mel_ != nullptr) bands_.CopyRows(bands_, dropped, held_, 0);
+    kept_.CopyLines(coefficients_, dropped, started_, 0);
+    magnitudes_.CopyLines(magnitudes_, dropped, held_, 0);
+    if (mel_ != nullptr) bands_.CopyLines(bands_, dropped, held_, 0);
   }
 
   const StreamPlan& plan_;

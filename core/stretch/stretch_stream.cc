@@ -10,7 +10,7 @@
 
 #include "core/pipeline/stretch/level_keeper.h"
 #include "core/pipeline/stretch/resampler.h"
-#include "core/simd/row_kernels.h"
+#include "core/simd/line_kernels.h"
 #include "core/stream/frame_solver.h"
 #include "core/stream/stream_analyzer.h"
 #include "core/stream/stream_job.h"
@@ -24,10 +24,10 @@ class StretchStream final : public StreamJob {
  public:
   StretchStream(const StreamPlan& plan, const Control& control)
       : StreamJob(plan, control),
-        row_size_(2 * system_.stride),
+        line_size_(2 * system_.stride),
         early_frames_(system_.overlap()),
         solver_(MakeFrameSolver(plan, system_, context_)),
-        waiting_((plan.channels + 1) * row_size_),
+        waiting_((plan.channels + 1) * line_size_),
         keeper_(system_, plan.channels,
                 std::llround(std::max(1.0, plan.time_factor()) *
                              static_cast<double>(system_.overlap()))),
@@ -97,7 +97,7 @@ class StretchStream final : public StreamJob {
     float* const mix = waiting_.at(waiting_.end() - 1);
     for (Index index = 0; index < plan_.channels; ++index) {
       const float* const spectrum = channels_[index].analyzer.Analyze(start);
-      std::copy_n(spectrum, row_size_, mix + (index + 1) * row_size_);
+      std::copy_n(spectrum, line_size_, mix + (index + 1) * line_size_);
       const float angle = kMixSpread * static_cast<float>(index) /
                           static_cast<float>(std::max<Index>(1, plan_.channels - 1));
       const float cos = std::cos(angle);
@@ -107,20 +107,20 @@ class StretchStream final : public StreamJob {
         mix[stride + k] += sin * spectrum[k] + cos * spectrum[stride + k];
       }
     }
-    Row().magnitude(mix, stride, magnitude_.data());
+    LineMath().magnitude(mix, stride, magnitude_.data());
     solver_->Push(magnitude_.data(), [&](const float* rebuilt) { PutFrame(rebuilt); });
   }
 
   void PutFrame(const float* rebuilt) {
     const Index stride = system_.stride;
     float* const turn = waiting_.at(waiting_.begin());  // The mix, until it is divided out.
-    Row().project(ones_.data(), stride, turn);
+    LineMath().project(ones_.data(), stride, turn);
     for (Index k = 0; k < stride; ++k) turn[stride + k] = -turn[stride + k];
-    Row().multiply(turn, rebuilt, stride, turn);
-    Row().project(ones_.data(), stride, turn);
-    float* const spectra = turn + row_size_;
+    LineMath().multiply(turn, rebuilt, stride, turn);
+    LineMath().project(ones_.data(), stride, turn);
+    float* const spectra = turn + line_size_;
     for (Index index = 0; index < plan_.channels; ++index) {
-      Row().multiply(spectra + index * row_size_, turn, stride, spectra + index * row_size_);
+      LineMath().multiply(spectra + index * line_size_, turn, stride, spectra + index * line_size_);
     }
     keeper_.Push(spectra, [&](Index index, const float* block) {
       Channel& channel = channels_[index];
@@ -142,7 +142,7 @@ class StretchStream final : public StreamJob {
     released_ += count;
   }
 
-  Index row_size_;
+  Index line_size_;
   Index early_frames_;  // Centred before time zero, so that the first samples are fully covered.
   std::unique_ptr<FrameSolver> solver_;
   std::deque<Channel> channels_;

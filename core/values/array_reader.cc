@@ -9,7 +9,7 @@
 #include <cstring>
 
 #include "core/base/fail.h"
-#include "core/simd/row_kernels.h"
+#include "core/simd/line_kernels.h"
 
 namespace pghi {
 namespace {
@@ -196,7 +196,7 @@ void ArrayReader::ReadAudio(Index channel, float* out, Index position) const {
     const float scale = array_.dtype == DType::kInt16 ? 0x1p-15F : 0x1p-31F;
     for (Index t = 0; t < rows_; ++t) out[t] *= scale;
   }
-  const Range range = Row().range(out, rows_);
+  const Range range = LineMath().range(out, rows_);
   if (range.finite && std::max(range.high, -range.low) <= kLoudestSample) return;
   const float* const bad =
       std::find_if(out, out + rows_, [](float x) { return !(std::abs(x) <= kLoudestSample); });

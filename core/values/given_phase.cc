@@ -8,12 +8,12 @@ namespace pghi {
 namespace {
 
 // Returns whether any cell of the frame is known.
-bool ReadMask(const ArrayReader& mask, Index channel, Index frame, float* row) {
-  mask.Read(channel, frame, 1, row, 0);
-  if (std::any_of(row, row + mask.rows(), [](float value) { return std::isnan(value); })) {
+bool ReadMask(const ArrayReader& mask, Index channel, Index frame, float* line) {
+  mask.Read(channel, frame, 1, line, 0);
+  if (std::any_of(line, line + mask.rows(), [](float value) { return std::isnan(value); })) {
     Fail(mask.field(), "frame {} holds NaN; use 1 for known cells and 0 for the others", frame);
   }
-  return std::any_of(row, row + mask.rows(), [](float value) { return value != 0; });
+  return std::any_of(line, line + mask.rows(), [](float value) { return value != 0; });
 }
 
 }  // namespace

@@ -3,7 +3,7 @@
 #include <cmath>
 #include <numbers>
 
-#include "core/simd/row_kernels.h"
+#include "core/simd/line_kernels.h"
 
 namespace pghi {
 namespace {
@@ -145,13 +145,13 @@ void MelBank::Estimate(const float* bands, uint32_t random_key, float* magnitude
 void MelBank::Project(const float* bands, float* spectrum, float* scratch) const {
   float* const input = scratch;
   float* const gain = scratch + stride_;
-  Row().magnitude(spectrum, stride_, input);
+  LineMath().magnitude(spectrum, stride_, input);
   for (Index k = 0; squared_ && k < stride_; ++k) input[k] *= input[k];
   Correct(bands, input, gain);
   for (Index k = 0; k < stride_; ++k) input[k] *= gain[k] * inverse_cover_[k];
   for (Index k = 0; squared_ && k < stride_; ++k) input[k] = std::sqrt(input[k]);
   ApplyCeilings(bands, input);
-  Row().project(input, stride_, spectrum);
+  LineMath().project(input, stride_, spectrum);
 }
 
 }  // namespace pghi

@@ -21,17 +21,17 @@ class MelBank {
   Index bands() const { return std::ssize(filters_); }
   Index weights() const { return std::ssize(weights_); }
 
-  // Fills the padding of `bands` too. `scratch` is one row.
+  // Fills the padding of `bands` too. `scratch` is one line.
   void Apply(const float* magnitude, float* bands, float* scratch) const;
 
   // Magnitudes that nearly give these bands. They are sought as a non-negative sum of tones' lobes,
   // since nothing narrower can be the spectrum of a signal. `random_key` is the frame's, and
-  // `scratch` is two rows.
+  // `scratch` is two lines.
   void Estimate(const float* bands, uint32_t random_key, float* magnitude, float* scratch) const;
 
   // Scales a spectrum toward the bands Y by B'(Y / B|c|) / B'1. That keeps the detail within each
   // band, which the refinement has found. Bins that the filters barely see are held down, and
-  // those under no filter become zero. `scratch` is two rows.
+  // those under no filter become zero. `scratch` is two lines.
   void Project(const float* bands, float* spectrum, float* scratch) const;
 
  private:

@@ -1,6 +1,6 @@
 #include "core/values/phase_convention.h"
 
-#include "core/simd/row_kernels.h"
+#include "core/simd/line_kernels.h"
 
 namespace pghi {
 
@@ -21,9 +21,9 @@ void PhaseConvention::Shift(Index samples, const float* spectrum, float* out) {
     // Turns per bin as a 64-bit fraction, which stays exact to 32 bits over any number of bins.
     const auto step = static_cast<uint64_t>((static_cast<__uint128_t>(samples) << 64) / size);
     for (Index k = 0; k < stride_; ++k) phase_[k] = (k * step + (uint64_t{1} << 31)) >> 32;
-    Row().polar(ones_.data(), phase_.data(), stride_, ramp_.data());
+    LineMath().polar(ones_.data(), phase_.data(), stride_, ramp_.data());
   }
-  Row().multiply(spectrum, ramp_.data(), stride_, out);
+  LineMath().multiply(spectrum, ramp_.data(), stride_, out);
 }
 
 }  // namespace pghi

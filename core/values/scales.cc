@@ -27,7 +27,7 @@ constexpr float kWhite = 255;
 constexpr float kWhisperRange = 2;
 
 // ln(|c|^power) = slope * value + offset, where the quantity was first raised to `floor`.
-struct LogRow {
+struct LogEntry {
   Scale scale;
   double slope;
   double offset;
@@ -35,9 +35,9 @@ struct LogRow {
 };
 
 constexpr std::array kLogScales = {
-    LogRow{Scale::kLog, 1, 0, 1e-5},
-    LogRow{Scale::kLog10, ln10, 0, 1e-10},
-    LogRow{Scale::kWhisper, 4 * ln10, -4 * ln10, 1e-10},
+    LogEntry{Scale::kLog, 1, 0, 1e-5},
+    LogEntry{Scale::kLog10, ln10, 0, 1e-10},
+    LogEntry{Scale::kWhisper, 4 * ln10, -4 * ln10, 1e-10},
 };
 
 // The report must not describe a bank that was not used.
@@ -49,7 +49,7 @@ void ForgetTriangles(ValueOptions& options) {
 
 }  // namespace
 
-ValueCodec::ValueCodec(ValueOptions options, const Framing& framing)
+ValueScaling::ValueScaling(ValueOptions options, const Framing& framing)
     : options_(std::move(options)),
       bins_(framing.bins()),
       added_power_(framing.convention().added_power),
@@ -73,7 +73,7 @@ ValueCodec::ValueCodec(ValueOptions options, const Framing& framing)
   } else if (options_.reference) {
     Fail("values.reference", "only the db and riffusion scales have one; set values.scale");
   }
-  if (const auto* row = std::ranges::find(kLogScales, options_.scale, &LogRow::scale);
+  if (const auto* row = std::ranges::find(kLogScales, options_.scale, &LogEntry::scale);
       row != kLogScales.end()) {
     slope_ = static_cast<float>(row->slope / power);
     offset_ = static_cast<float>(row->offset / power);
@@ -81,7 +81,7 @@ ValueCodec::ValueCodec(ValueOptions options, const Framing& framing)
   }
 }
 
-void ValueCodec::ResolvePower() {
+void ValueScaling::ResolvePower() {
   Scale& scale = options_.scale;
   scale = FirstSet(scale, options_.power == 2 ? Scale::kPower : Scale::kMagnitude);
   // Mel in decibels is nearly always power_to_db(melspectrogram(...)).
@@ -97,7 +97,7 @@ void ValueCodec::ResolvePower() {
   options_.power = options_.power.value_or(usual);
 }
 
-void ValueCodec::ResolveMel(const Framing& framing) {
+void ValueScaling::ResolveMel(const Framing& framing) {
   CheckEnum("values.mel_scale", options_.mel_scale);
   CheckEnum("values.mel_norm", options_.mel_norm);
   const double lobe_bins =
@@ -110,7 +110,7 @@ void ValueCodec::ResolveMel(const Framing& framing) {
            "and values.mel_bands",
            size, bins_);
     }
-    const Range range = Row().range(options_.mel_filters.data(), size);
+    const Range range = LineMath().range(options_.mel_filters.data(), size);
     if (!range.finite || range.low < 0 || range.high < 1e-9 || range.high > 1e6) {
       Fail("values.mel_filters",
            "the weights must be finite, not negative, and peak between 1e-9 "
@@ -158,10 +158,10 @@ void ValueCodec::ResolveMel(const Framing& framing) {
   }
 }
 
-Range ValueCodec::Decode(float* row, const Place& place) const {
+Range ValueScaling::Decode(float* row, const Place& place) const {
   const Index count = rows();
   const Index stride = StrideFor(count);
-  const Range range = Row().range(row, count);
+  const Range range = LineMath().range(row, count);
   if (!range.finite) {
     // The logarithm of zero is a value like any other.
     const float* const bad = std::find_if(row, row + count, [&](float value) {
@@ -176,7 +176,7 @@ Range ValueCodec::Decode(float* row, const Place& place) const {
     }
   }
   if (logarithmic()) {
-    Row().exp(row, slope_, offset_, stride, row);
+    LineMath().exp(row, slope_, offset_, stride, row);
   } else if (options_.scale == Scale::kRiffusion) {
     std::reverse(row, row + count);
     const auto top = static_cast<float>(*options_.reference / kInt16Scale);
@@ -192,7 +192,7 @@ Range ValueCodec::Decode(float* row, const Place& place) const {
   }
   std::fill(row + count, row + stride, 0.0F);
   const bool unchanged = options_.scale == Scale::kMagnitude;
-  if (!((unchanged ? range.high : Row().range(row, count).high) <= kLargestMagnitude)) {
+  if (!((unchanged ? range.high : LineMath().range(row, count).high) <= kLargestMagnitude)) {
     Fail(place.field,
          "frame {} of channel {} holds {:g}, which on this scale is a magnitude above {:g}; check "
          "values.scale, since linear values on a log scale do this",
@@ -201,7 +201,8 @@ Range ValueCodec::Decode(float* row, const Place& place) const {
   return range;
 }
 
-void ValueCodec::CheckValues(const Range& range, std::string_view field, Warnings* warnings) const {
+void ValueScaling::CheckValues(const Range& range, std::string_view field,
+                               Warnings* warnings) const {
   if (options_.scale == Scale::kRiffusion) {
     if (range.low < -1 || range.high > kWhite + 1) {
       Fail(field,
@@ -226,17 +227,17 @@ void ValueCodec::CheckValues(const Range& range, std::string_view field, Warning
   }
 }
 
-void ValueCodec::Encode(const float* spectrum, float* row, float* scratch) const {
+void ValueScaling::Encode(const float* spectrum, float* row, float* scratch) const {
   const Index stride = StrideFor(bins_);
   float* const magnitude = mel_ ? scratch : row;
-  Row().magnitude(spectrum, stride, magnitude);
+  LineMath().magnitude(spectrum, stride, magnitude);
   for (Index k = 0; added_power_ > 0 && k < bins_; ++k) {
     magnitude[k] = std::sqrt(magnitude[k] * magnitude[k] + added_power_);
   }
   if (mel_) mel_->Apply(magnitude, row, scratch + stride);
   const Index count = rows();
   if (logarithmic()) {
-    Row().log(row, floor_, StrideFor(count), row);
+    LineMath().log(row, floor_, StrideFor(count), row);
     for (Index k = 0; k < count; ++k) row[k] = (row[k] - offset_) / slope_;
     return;
   }
@@ -245,13 +246,13 @@ void ValueCodec::Encode(const float* spectrum, float* row, float* scratch) const
   if (options_.scale == Scale::kRiffusion) std::reverse(row, row + count);
 }
 
-bool ValueCodec::needs_whole_array() const {
+bool ValueScaling::needs_whole_array() const {
   return options_.scale == Scale::kWhisper || options_.scale == Scale::kRiffusion;
 }
 
-void ValueCodec::FinishEncoding(std::span<float> values) {
+void ValueScaling::FinishEncoding(std::span<float> values) {
   if (!needs_whole_array()) return;
-  const float largest = Row().range(values.data(), std::ssize(values)).high;
+  const float largest = LineMath().range(values.data(), std::ssize(values)).high;
   if (options_.scale == Scale::kWhisper) {
     for (float& value : values) value = std::max(value, largest - kWhisperRange);
     return;

@@ -6,7 +6,7 @@
 
 #include "core/base/fail.h"
 #include "core/options/framing.h"
-#include "core/simd/row_kernels.h"
+#include "core/simd/line_kernels.h"
 #include "core/values/mel.h"
 
 namespace pghi {
@@ -20,10 +20,10 @@ struct Place {
 
 // Value options, checked and with every default filled in. It converts between the caller's values
 // and magnitudes, of bins or of mel bands.
-class ValueCodec {
+class ValueScaling {
  public:
   // The preset must be applied already.
-  ValueCodec(ValueOptions options, const Framing& framing);
+  ValueScaling(ValueOptions options, const Framing& framing);
 
   const ValueOptions& options() const { return options_; }
   const MelBank* mel() const { return mel_ ? &*mel_ : nullptr; }

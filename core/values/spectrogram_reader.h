@@ -7,13 +7,13 @@
 namespace pghi {
 
 // Refuses complex values together with options that only real ones can have.
-void CheckComplexInput(const ArrayReader& array, const ValueCodec& values);
+void CheckComplexInput(const ArrayReader& array, const ValueScaling& values);
 
 // Reads `count` frames of one channel into rows of magnitudes, of bins or of bands, that lie one
 // stride apart. `position` is added to frame numbers in messages. `scratch` is a spectrum. Calls
 // seen(frame, range) with the range of each frame's values as given.
-void ReadMagnitudes(const ArrayReader& array, const ValueCodec& values, Index channel, Index first,
-                    Index count, Index position, float* rows, float* scratch,
+void ReadMagnitudes(const ArrayReader& array, const ValueScaling& values, Index channel,
+                    Index first, Index count, Index position, float* rows, float* scratch,
                     FunctionRef<void(Index, const Range&)> seen);
 
 inline Range Join(const Range& a, const Range& b) {

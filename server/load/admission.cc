@@ -79,14 +79,14 @@ int Admission::Ticket::Begin(double bytes, double seconds, const std::function<b
   if (a.QueueFull(lane) && !(stream_ && bytes_ > 0)) a.Refuse("the queue is full", lane);
   Reserve(static_cast<int64_t>(bytes), stream_ || index == 1);
 
-  std::condition_variable turn;
-  const auto place = lane.waiting.insert(lane.waiting.end(), &turn);
+  std::condition_variable wakeup;
+  const auto place = lane.waiting.insert(lane.waiting.end(), &wakeup);
   lane.seconds += seconds;
   const auto may_run = [&] {
-    return lane.waiting.front() == &turn && lane.running < a.capacity_.workers;
+    return lane.waiting.front() == &wakeup && lane.running < a.capacity_.workers;
   };
   bool gave_up = false;
-  while (!gave_up && !turn.wait_for(lock, kCancelPoll, may_run)) {
+  while (!gave_up && !wakeup.wait_for(lock, kCancelPoll, may_run)) {
     lock.unlock();
     gave_up = cancelled();
     lock.lock();

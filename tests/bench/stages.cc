@@ -83,8 +83,9 @@ const std::vector<Stage> kStages = {
     {"read", [](Scene& s) { s.Read(); }},
     {"logarithm",
      [](Scene& s) {
-       s.EachFrame(
-           [&](Index n) { Row().log(s.magnitudes[n], 1e-20F, s.system.stride, s.row.data()); });
+       s.EachFrame([&](Index n) {
+         LineMath().log(s.magnitudes[n], 1e-20F, s.system.stride, s.row.data());
+       });
      }},
     {"logarithm+gradient",
      [](Scene& s) {
@@ -98,7 +99,7 @@ const std::vector<Stage> kStages = {
     {"polar",
      [](Scene& s) {
        s.EachFrame([&](Index n) {
-         Row().polar(s.magnitudes[n], s.phase.data(), s.system.stride, s.row.data());
+         LineMath().polar(s.magnitudes[n], s.phase.data(), s.system.stride, s.row.data());
        });
      }},
     {"literal-heap",

@@ -63,7 +63,7 @@ class Connection:
             grpc.secure_channel(target, credentials, options) if credentials
             else grpc.insecure_channel(target, options)
             for target in map(str.strip, server.split(","))]
-        self._turns = itertools.count(random.randrange(len(self._channels)))
+        self._next_channel = itertools.count(random.randrange(len(self._channels)))
         self._metadata = [("authorization", f"Bearer {token}")] if token else []
         self._timeout = timeout
         self._attempts = attempts
@@ -128,7 +128,7 @@ class Connection:
 
     def _repeat(self, attempt: Callable[[Any, float | None], T]) -> T:
         deadline = time.monotonic() + (self._timeout or float("inf"))
-        first = next(self._turns)
+        first = next(self._next_channel)
         failures = 0
         while True:
             channel = self._channels[(first + failures) % len(self._channels)]

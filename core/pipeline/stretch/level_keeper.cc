@@ -3,7 +3,7 @@
 #include <cmath>
 #include <numeric>
 
-#include "core/simd/row_kernels.h"
+#include "core/simd/line_kernels.h"
 
 namespace pghi {
 
@@ -11,7 +11,7 @@ LevelKeeper::LevelKeeper(const GaborSystem& system, Index channels, Index radius
     : system_(system),
       channels_(channels),
       radius_(radius),
-      codec_(system),
+      fft_(system),
       sums_(channels),
       pieces_(channels * system.span),
       energies_(2),
@@ -21,7 +21,7 @@ LevelKeeper::LevelKeeper(const GaborSystem& system, Index channels, Index radius
 
 // By Parseval: what one hop of the signal held where this frame was taken.
 double LevelKeeper::MeantEnergy(const float* spectrum) const {
-  double energy = 2 * Row().compare(spectrum, spectrum, 2 * system_.stride).reference;
+  double energy = 2 * LineMath().compare(spectrum, spectrum, 2 * system_.stride).reference;
   energy -= double{spectrum[0]} * spectrum[0];
   return energy * static_cast<double>(system_.hop) /
          (static_cast<double>(system_.fft_size) * window_energy_);
@@ -36,7 +36,7 @@ void LevelKeeper::Push(const float* spectra, FunctionRef<void(Index, const float
   for (Index channel = 0; channel < channels_; ++channel) {
     const float* const spectrum = spectra + channel * 2 * system_.stride;
     float* const piece = pieces_.at(frame) + channel * span;
-    codec_.SynthesizeAdd(spectrum, piece);
+    fft_.SynthesizeAdd(spectrum, piece);
     sums_[channel].ExtendTo(frame * system_.hop + span);
     float* const sum = sums_[channel].at(frame * system_.hop);
     for (Index t = 0; t < span; ++t) sum[t] += piece[t];

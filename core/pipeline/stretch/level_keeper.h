@@ -4,7 +4,7 @@
 
 #include "core/base/function_ref.h"
 #include "core/base/sliding_buffer.h"
-#include "core/gabor/frame_codec.h"
+#include "core/gabor/frame_fft.h"
 
 namespace pghi {
 
@@ -22,7 +22,7 @@ class LevelKeeper {
   // Frames between one that goes in and the hop of samples that comes out.
   Index lag() const { return system_.overlap() + radius_; }
 
-  // Takes a spectrum for each channel, a row apart. Calls emit(channel, samples) with one hop of
+  // Takes a spectrum for each channel, a line apart. Calls emit(channel, samples) with one hop of
   // samples for each, starting where the first frame's span starts.
   void Push(const float* spectra, FunctionRef<void(Index, const float*)> emit);
 
@@ -34,7 +34,7 @@ class LevelKeeper {
   Index channels_;
   Index radius_;
   double window_energy_ = 0;
-  FrameCodec codec_;
+  FrameFft fft_;
   std::vector<SlidingBuffer> sums_;
   SlidingBuffer pieces_;    // Each frame's own samples, of all channels.
   SlidingBuffer energies_;  // Meant and kept, of each frame.

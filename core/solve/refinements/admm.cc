@@ -61,7 +61,7 @@ class Admm final : public Solver {
     const Index iterations = *problem.method.iterations;
     const auto own = static_cast<Index>(kShare * static_cast<double>(iterations));
     for (Index done = 0; done < own; ++done) {
-      done == 0 ? transform.Synthesize(state, signal_) : transform.edges().Resolve(signal_.data());
+      done == 0 ? transform.Synthesize(state, signal_) : transform.edges().Restore(signal_.data());
       const double along = static_cast<double>(done) / static_cast<double>(own);
       Iterate(problem, kFirstDamping * std::pow(kLastDamping / kFirstDamping, along), state);
       problem.context().Progress(static_cast<double>(done) / static_cast<double>(iterations));
@@ -73,13 +73,13 @@ class Admm final : public Solver {
   void Iterate(const Problem& problem, double damping, Coefficients& state) {
     const auto keep = static_cast<float>(1 / (1 + damping));
     problem.transform.OverlapAdd(
-        [&](Index frame, FrameCodec& codec, float* sum) {
-          codec.Analyze(problem.transform.Frame(signal_, frame), codec.spectrum());
+        [&](Index frame, FrameFft& fft, float* sum) {
+          fft.Analyze(problem.transform.Frame(signal_, frame), fft.spectrum());
           HWY_DYNAMIC_DISPATCH(AdmmStep)
-          (codec.spectrum(), problem.magnitudes[frame], problem.Known(frame), keep, state.stride(),
+          (fft.spectrum(), problem.magnitudes[frame], problem.Known(frame), keep, state.stride(),
            state[frame]);
           if (problem.frozen) problem.ImposeKnown(frame, state[frame]);
-          codec.SynthesizeAdd(state[frame], sum);
+          fft.SynthesizeAdd(state[frame], sum);
         },
         signal_);
   }

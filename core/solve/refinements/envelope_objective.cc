@@ -3,7 +3,7 @@
 #include <cmath>
 #include <numeric>
 
-#include "core/simd/row_kernels.h"
+#include "core/simd/line_kernels.h"
 
 namespace pghi {
 namespace {
@@ -15,8 +15,8 @@ constexpr float kSmoothing = 1e-7F;
 
 // energy -> energy^(p / 2)
 void Compress(float* energy, Index stride) {
-  Row().log(energy, kSmoothing, stride, energy);
-  Row().exp(energy, kExponent / 2, 0, stride, energy);
+  LineMath().log(energy, kSmoothing, stride, energy);
+  LineMath().exp(energy, kExponent / 2, 0, stride, energy);
 }
 
 }  // namespace
@@ -25,7 +25,7 @@ EnvelopeObjective::EnvelopeObjective(const Problem& problem)
     : problem_(problem),
       targets_(problem.frames(), problem.system().bins),
       costs_(problem.frames()) {
-  problem.context().ForEachRow(problem.frames(), targets_.stride(), [&](Index frame, int) {
+  problem.context().ForEachLine(problem.frames(), targets_.stride(), [&](Index frame, int) {
     for (Index k = 0; k < targets_.stride(); ++k) {
       const float magnitude = problem.magnitudes[frame][k] / problem.peak;
       targets_[frame][k] = magnitude * magnitude + kSmoothing;
@@ -40,10 +40,10 @@ double EnvelopeObjective::Evaluate(std::span<const double> signal, std::span<dou
   std::ranges::copy(signal, transform.Audio(padded_).begin());
   transform.edges().Extend(padded_.data());
   transform.OverlapAdd(
-      [&](Index frame, FrameCodec& codec, float* sum) {
-        codec.Analyze(transform.Frame(padded_, frame), codec.spectrum());
-        costs_[frame] = Differentiate(frame, codec.spectrum(), codec.rows());
-        codec.SynthesizeAdd(codec.spectrum(), sum, transform.system().analysis.data());
+      [&](Index frame, FrameFft& fft, float* sum) {
+        fft.Analyze(transform.Frame(padded_, frame), fft.spectrum());
+        costs_[frame] = Differentiate(frame, fft.spectrum(), fft.lines());
+        fft.SynthesizeAdd(fft.spectrum(), sum, transform.system().analysis.data());
       },
       sums_);
   transform.edges().Gather(sums_.data());

@@ -1,16 +1,16 @@
 // Le Roux's on-the-fly, truncated, modified update (2010), with momentum.
 //
 // Synthesis followed by analysis is a convolution of the coefficients with a small kernel, but for
-// a phase factor. Each coefficient in turn takes the phase of that sum over its 2M/a - 1 by
-// 2M/a - 1 neighbours ("truncated"), leaving itself out ("modified"), and its neighbours see the
-// new value at once ("on the fly").
+// a phase factor. Each coefficient, one after another, takes the phase of that sum over its 2M/a -
+// 1 by 2M/a - 1 neighbours ("truncated"), leaving itself out ("modified"), and its neighbours see
+// the new value at once ("on the fly").
 
 #include <cmath>
 #include <complex>
 #include <numbers>
 #include <utility>
 
-#include "core/simd/row_kernels.h"
+#include "core/simd/line_kernels.h"
 #include "core/solve/methods.h"
 
 #undef HWY_TARGET_INCLUDE
@@ -22,14 +22,14 @@
 HWY_BEFORE_NAMESPACE();
 namespace pghi::HWY_NAMESPACE {
 
-// sum[k] += factor[k] * (taps[0] * row[k] + taps[1] * row[k + 1] + ...)
-void AddConvolved(const float* row_re, const float* row_im, const std::complex<float>* taps,
+// sum[k] += factor[k] * (taps[0] * line[k] + taps[1] * line[k + 1] + ...)
+void AddConvolved(const float* line_re, const float* line_im, const std::complex<float>* taps,
                   Index tap_count, const float* factor, Index stride, float* sum) {
   for (Index k = 0; k < stride; k += Width()) {
     Floats re_re = hn::Zero(kF), im_im = re_re, re_im = re_re, im_re = re_re;
     for (Index tap = 0; tap < tap_count; ++tap) {
-      const Floats re = Get(row_re + k + tap);
-      const Floats im = Get(row_im + k + tap);
+      const Floats re = Get(line_re + k + tap);
+      const Floats im = Get(line_im + k + tap);
       re_re = hn::MulAdd(re, Splat(taps[tap].real()), re_re);
       im_im = hn::MulAdd(im, Splat(taps[tap].imag()), im_im);
       re_im = hn::MulAdd(re, Splat(taps[tap].imag()), re_im);
@@ -64,9 +64,9 @@ class Flegla final : public Solver {
   Index Run(const Problem& problem, Coefficients& coefficients) override {
     if (taps_.empty()) BuildKernel(problem.system());
     const Index iterations = *problem.method.iterations;
-    const Index size = coefficients.frames() * coefficients.row_size();
+    const Index size = coefficients.frames() * coefficients.line_size();
     ahead_.Resize(coefficients.frames(), coefficients.columns());
-    ahead_.CopyRows(coefficients, 0, coefficients.frames(), 0);
+    ahead_.CopyLines(coefficients, 0, coefficients.frames(), 0);
     const auto momentum = static_cast<float>(*problem.method.momentum);
     for (Index done = 0; done < iterations; ++done) {
       Sweep(problem);
@@ -93,16 +93,16 @@ class Flegla final : public Solver {
       const double fraction = static_cast<double>(Mod(turns, size)) / static_cast<double>(size);
       return Complex(std::polar(1.0, 2 * std::numbers::pi * fraction));
     };
-    FrameCodec codec(system);
+    FrameFft fft(system);
     std::vector<float> shifted(system.span);
     for (Index ahead = -reach_; ahead <= reach_; ++ahead) {
       const Index shift = ahead * system.hop;
       for (Index t = 0; t < system.span; ++t) {
         shifted[t] = t - shift >= 0 && t - shift < system.span ? system.synthesis[t - shift] : 0;
       }
-      codec.Analyze(shifted.data(), codec.spectrum());
+      fft.Analyze(shifted.data(), fft.spectrum());
       for (Index above = -reach_; above <= reach_; ++above) {
-        const float* const bin = codec.spectrum() + std::abs(above);
+        const float* const bin = fft.spectrum() + std::abs(above);
         const Complex overlap(bin[0], above > 0 ? -bin[system.stride] : bin[system.stride]);
         Taps(ahead)[above + reach_] = overlap * root(-above * shift);
       }
@@ -123,10 +123,10 @@ class Flegla final : public Solver {
     const auto is_edge = [&](Index frame) {
       return frame < edge || frame >= problem.frames() - edge;
     };
-    transform.ForEachFrame([&](Index frame, FrameCodec& codec) {
+    transform.ForEachFrame([&](Index frame, FrameFft& fft) {
       if (!is_edge(frame)) return;
-      codec.Analyze(transform.Frame(signal_, frame), ahead_[frame]);
-      problem.Constrain(frame, ahead_[frame], codec.rows());
+      fft.Analyze(transform.Frame(signal_, frame), ahead_[frame]);
+      problem.Constrain(frame, ahead_[frame], fft.lines());
     });
     for (Index frame = edge; !is_edge(frame); ++frame) {
       problem.context().Poll();
@@ -142,8 +142,8 @@ class Flegla final : public Solver {
     float* const im = re + stride + width();
     sum_.Zero(2 * stride);
     // All that stays put during this frame: the other frames, and last its own higher bins.
-    for (Index turn = 1; turn <= width(); ++turn) {
-      const Index ahead = Mod(turn + reach_, width()) - reach_;
+    for (Index visit = 1; visit <= width(); ++visit) {
+      const Index ahead = Mod(visit + reach_, width()) - reach_;
       Mirror(system, ahead_[frame + ahead], re, im);
       const Index lowest = ahead == 0 ? 1 : -reach_;
       HWY_DYNAMIC_DISPATCH(AddConvolved)

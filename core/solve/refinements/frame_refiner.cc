@@ -10,7 +10,7 @@ Index UsualLookahead(Index window_length, Index fft_size, Index hop) {
 
 FrameRefiner::FrameRefiner(const GaborSystem& system, Index lookahead)
     : system_(system),
-      codec_(system),
+      fft_(system),
       windows_(lookahead + 2, system.span),
       own_gains_(lookahead + 2),
       held_(lookahead + 1, system.bins) {
@@ -38,34 +38,34 @@ void FrameRefiner::Push(const float* spectrum) {
   signal_.ExtendTo(end_ * system_.hop + system_.span);
   newest_is_blank_ = spectrum == nullptr;
   if (newest_is_blank_) {
-    std::fill_n(slot, held_.row_size(), 0.0F);
+    std::fill_n(slot, held_.line_size(), 0.0F);
   } else {
-    std::copy_n(spectrum, held_.row_size(), slot);
-    codec_.SynthesizeAdd(slot, signal_.at(end_ * system_.hop));
+    std::copy_n(spectrum, held_.line_size(), slot);
+    fft_.SynthesizeAdd(slot, signal_.at(end_ * system_.hop));
   }
   ++end_;
 }
 
 void FrameRefiner::Refine(Index passes, FunctionRef<void(Index, float*, float*)> constrain) {
-  float* const fresh = codec_.spectrum();
-  const Index size = held_.row_size();
+  float* const fresh = fft_.spectrum();
+  const Index size = held_.line_size();
   for (Index pass = 0; pass < passes; ++pass) {
     for (Index frame = end_ - 1; frame >= begin_; --frame) {
       const Index window = newest_is_blank_ ? held_.frames() : end_ - 1 - frame;
       newest_is_blank_ = false;
       float* const samples = signal_.at(frame * system_.hop);
-      codec_.Analyze(samples, fresh, windows_[window]);
+      fft_.Analyze(samples, fresh, windows_[window]);
       float* const held = held_[frame % held_.frames()];
       // Le Roux's modified update: a coefficient's echo of itself only holds it back.
       const float own_gain = own_gains_[window];
       for (Index i = 0; i < size; ++i) fresh[i] -= own_gain * held[i];
-      constrain(frame, fresh, codec_.rows());
+      constrain(frame, fresh, fft_.lines());
       for (Index i = 0; i < size; ++i) {
         const float value = fresh[i];
         fresh[i] = value - held[i];
         held[i] = value;
       }
-      codec_.SynthesizeAdd(fresh, samples);
+      fft_.SynthesizeAdd(fresh, samples);
     }
   }
 }

@@ -5,7 +5,7 @@
 #include "core/base/buffer.h"
 #include "core/base/function_ref.h"
 #include "core/base/sliding_buffer.h"
-#include "core/gabor/frame_codec.h"
+#include "core/gabor/frame_fft.h"
 
 namespace pghi {
 
@@ -23,7 +23,7 @@ class FrameRefiner {
   // Adds the next frame. With null, the first pass finds a start from the frames before.
   void Push(const float* spectrum);
 
-  // constrain(frame, spectrum, two scratch rows) gives a spectrum its magnitudes.
+  // constrain(frame, spectrum, two scratch lines) gives a spectrum its magnitudes.
   void Refine(Index passes, FunctionRef<void(Index, float*, float*)> constrain);
 
   bool empty() const { return begin_ == end_; }
@@ -35,7 +35,7 @@ class FrameRefiner {
 
  private:
   const GaborSystem& system_;
-  FrameCodec codec_;
+  FrameFft fft_;
   // Analysis windows that make up for the frames still to come, by how many later frames there
   // are. The last is the asymmetric one for a frame that is not in the signal yet.
   Plane windows_;

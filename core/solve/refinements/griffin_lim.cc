@@ -1,6 +1,6 @@
 #include "core/solve/refinements/griffin_lim.h"
 
-#include "core/simd/row_kernels.h"
+#include "core/simd/line_kernels.h"
 #include "core/solve/methods.h"
 
 namespace pghi {
@@ -10,35 +10,35 @@ Index GriffinLim::Finish(const Problem& problem, Index done, Coefficients& coeff
   const Index iterations = *problem.method.iterations;
   signal_.Resize(transform.edges().padded_size());
   previous_.Resize(signal_.size());
-  transform.OverlapAdd([&](Index frame, FrameCodec& codec,
-                           float* sum) { codec.SynthesizeAdd(coefficients[frame], sum); },
-                       [&](Index position, const float* sums, Index count) {
-                         std::copy_n(sums, count, signal_.data() + position);
-                         std::copy_n(sums, count, previous_.data() + position);
-                       });
+  transform.OverlapAdd(
+      [&](Index frame, FrameFft& fft, float* sum) { fft.SynthesizeAdd(coefficients[frame], sum); },
+      [&](Index position, const float* sums, Index count) {
+        std::copy_n(sums, count, signal_.data() + position);
+        std::copy_n(sums, count, previous_.data() + position);
+      });
   while (++done < iterations) {
-    transform.edges().Resolve(signal_.data());
+    transform.edges().Restore(signal_.data());
     Iterate(problem, static_cast<float>(*problem.method.momentum));
     problem.context().Progress(static_cast<double>(done) / static_cast<double>(iterations));
   }
-  transform.edges().Resolve(signal_.data());
+  transform.edges().Restore(signal_.data());
   ConstrainedAnalysis(problem, signal_, coefficients);
   return iterations;
 }
 
 void GriffinLim::Iterate(const Problem& problem, float momentum) {
-  const auto add = [&](Index frame, FrameCodec& codec, float* sum) {
+  const auto add = [&](Index frame, FrameFft& fft, float* sum) {
     const float* const samples = problem.transform.Frame(signal_, frame);
     if (problem.mel == nullptr && problem.Known(frame) == nullptr) {
-      return codec.ProjectAdd(samples, problem.magnitudes[frame], sum);
+      return fft.ProjectAdd(samples, problem.magnitudes[frame], sum);
     }
-    codec.Analyze(samples, codec.spectrum());
-    problem.Constrain(frame, codec.spectrum(), codec.rows());
-    codec.SynthesizeAdd(codec.spectrum(), sum);
+    fft.Analyze(samples, fft.spectrum());
+    problem.Constrain(frame, fft.spectrum(), fft.lines());
+    fft.SynthesizeAdd(fft.spectrum(), sum);
   };
   problem.transform.OverlapAdd(add, [&](Index position, const float* sums, Index count) {
-    Row().extrapolate(sums, momentum, count, previous_.data() + position,
-                      signal_.data() + position);
+    LineMath().extrapolate(sums, momentum, count, previous_.data() + position,
+                           signal_.data() + position);
   });
 }
 

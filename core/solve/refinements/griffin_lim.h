@@ -22,7 +22,7 @@ class GriffinLim final : public Solver {
   void Iterate(const Problem& problem, float momentum);
 
   Buffer<float> signal_;
-  Buffer<float> previous_;  // The last overlap-add, before its edges were resolved.
+  Buffer<float> previous_;  // The last overlap-add, before its edges were restored.
 };
 
 }  // namespace pghi

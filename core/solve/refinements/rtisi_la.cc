@@ -22,7 +22,7 @@ class RtisiLa final : public Solver {
       if (pushed < problem.frames()) refiner.Push(nullptr);
       refiner.Refine(passes, constrain);
       if (!refiner.full() && pushed < problem.frames()) continue;
-      std::copy_n(refiner.Pop(), coefficients.row_size(), coefficients[popped++]);
+      std::copy_n(refiner.Pop(), coefficients.line_size(), coefficients[popped++]);
       if (popped % 16 == 0) {
         problem.context().Progress(static_cast<double>(popped) /
                                    static_cast<double>(problem.frames()));

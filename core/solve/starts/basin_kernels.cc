@@ -13,7 +13,7 @@ HWY_BEFORE_NAMESPACE();
 namespace pghi::HWY_NAMESPACE {
 namespace {
 
-using Tile = BasinKernels::Tile;
+using Slab = BasinKernels::Slab;
 
 HWY_INLINE Ints SplatIndex(Index value) { return hn::Set(kI, static_cast<int32_t>(value)); }
 
@@ -58,42 +58,42 @@ Index Mark(const float* log, const float* magnitude, float quiet, Index stride, 
   return static_cast<Index>(count);
 }
 
-void Climb(const Tile& view, Index row) {
-  const Tile tile = view;
-  const bool first = row == 0;
-  const bool last = row + 1 == tile.rows;
+void Climb(const Slab& view, Index line) {
+  const Slab slab = view;
+  const bool first = line == 0;
+  const bool last = line + 1 == slab.lines;
   const Turns none = hn::Zero(kU);
   const Ints lanes = hn::Iota(kI, 0);
-  for (Index i = row * tile.stride; i < (row + 1) * tile.stride; i += Width()) {
+  for (Index i = line * slab.stride; i < (line + 1) * slab.stride; i += Width()) {
     // Offers come in the order of the cells, and ties go to the earlier, so there are no cycles.
-    Floats best = Get(tile.level + i - tile.stride);
-    Ints jump = SplatIndex(first ? 0 : -tile.stride);
-    Turns offset = first ? none : Get(tile.time_step + i - tile.stride);
+    Floats best = Get(slab.level + i - slab.stride);
+    Ints jump = SplatIndex(first ? 0 : -slab.stride);
+    Turns offset = first ? none : Get(slab.time_step + i - slab.stride);
     const auto offer = [&](Floats level, Index distance, Turns step) HWY_ATTR {
       const auto louder = level > best;
       best = hn::Max(best, level);
       jump = hn::IfThenElse(hn::RebindMask(kI, louder), SplatIndex(distance), jump);
       offset = hn::IfThenElse(hn::RebindMask(kU, louder), step, offset);
     };
-    const Floats own = Get(tile.level + i);
-    offer(Get(tile.level + i - 1), -1, Get(tile.frequency_step + i - 1));
+    const Floats own = Get(slab.level + i);
+    offer(Get(slab.level + i - 1), -1, Get(slab.frequency_step + i - 1));
     offer(own, 0, none);
-    offer(Get(tile.level + i + 1), 1, none - Get(tile.frequency_step + i));
-    offer(Get(tile.level + i + tile.stride), last ? 0 : tile.stride,
-          last ? none : none - Get(tile.time_step + i));
+    offer(Get(slab.level + i + 1), 1, none - Get(slab.frequency_step + i));
+    offer(Get(slab.level + i + slab.stride), last ? 0 : slab.stride,
+          last ? none : none - Get(slab.time_step + i));
     const auto out = hn::RebindMask(kI, own == Splat(kNoLevel));
-    Put(hn::IfThenElse(out, SplatIndex(tile.slots + kGround), lanes + SplatIndex(i) + jump),
-        tile.parent + i);
-    Put(offset, tile.offset + i);
+    Put(hn::IfThenElse(out, SplatIndex(slab.slots + kGround), lanes + SplatIndex(i) + jump),
+        slab.parent + i);
+    Put(offset, slab.offset + i);
   }
 }
 
-Index FindPeaks(const Tile& tile, Index row, int32_t* cells) {
+Index FindPeaks(const Slab& slab, Index line, int32_t* cells) {
   size_t count = 0;
   const Ints lanes = hn::Iota(kI, 0);
-  for (Index i = row * tile.stride; i < (row + 1) * tile.stride; i += Width()) {
+  for (Index i = line * slab.stride; i < (line + 1) * slab.stride; i += Width()) {
     const Ints cell = lanes + SplatIndex(i);
-    const Compactor peaks(hn::RebindMask(kU, Get(tile.parent + i) == cell));
+    const Compactor peaks(hn::RebindMask(kU, Get(slab.parent + i) == cell));
     Put(hn::BitCast(kI, peaks(hn::BitCast(kU, cell))), cells + count);
     count += peaks.count();
   }
@@ -102,38 +102,38 @@ Index FindPeaks(const Tile& tile, Index row, int32_t* cells) {
 
 // Follows the pointers that lead `distance` cells away, which needs no gather. Going against that
 // direction, one pass takes a whole ridge.
-void FollowRidges(const Tile& tile, Index distance) {
-  const Index count = (tile.rows - 1) * tile.stride;
+void FollowRidges(const Slab& slab, Index distance) {
+  const Index count = (slab.lines - 1) * slab.stride;
   const Ints lanes = hn::Iota(kI, 0);
   for (Index done = 0; done < count; done += Width()) {
-    const Index i = distance < 0 ? tile.stride + done : count - Width() - done;
-    const Ints parent = Get(tile.parent + i);
+    const Index i = distance < 0 ? slab.stride + done : count - Width() - done;
+    const Ints parent = Get(slab.parent + i);
     const auto follows = parent == lanes + SplatIndex(i + distance);
-    Put(hn::IfThenElse(follows, Get(tile.parent + i + distance), parent), tile.parent + i);
-    Put(Get(tile.offset + i) +
-            hn::IfThenElseZero(hn::RebindMask(kU, follows), Get(tile.offset + i + distance)),
-        tile.offset + i);
+    Put(hn::IfThenElse(follows, Get(slab.parent + i + distance), parent), slab.parent + i);
+    Put(Get(slab.offset + i) +
+            hn::IfThenElseZero(hn::RebindMask(kU, follows), Get(slab.offset + i + distance)),
+        slab.offset + i);
   }
 }
 
-void ShortenPaths(const Tile& view) {
-  const Tile tile = view;
-  FollowRidges(tile, -tile.stride);
-  FollowRidges(tile, tile.stride);
+void ShortenPaths(const Slab& view) {
+  const Slab slab = view;
+  FollowRidges(slab, -slab.stride);
+  FollowRidges(slab, slab.stride);
   // Each pass lists the vectors that need another, so that no branch depends on the data.
-  const Ints slots = SplatIndex(tile.slots);
+  const Ints slots = SplatIndex(slab.slots);
   Index open = 0;
-  for (Index i = 0; i < tile.rows * tile.stride; i += Width())
-    tile.open[open++] = static_cast<int32_t>(i);
+  for (Index i = 0; i < slab.lines * slab.stride; i += Width())
+    slab.open[open++] = static_cast<int32_t>(i);
   while (open > 0) {
     const Index count = std::exchange(open, 0);
     for (Index entry = 0; entry < count; ++entry) {
-      const int32_t i = tile.open[entry];
-      const Ints parent = Get(tile.parent + i);
-      const Ints next = hn::GatherIndex(kI, tile.parent, parent);
-      Put(Get(tile.offset + i) + hn::GatherIndex(kU, tile.offset, parent), tile.offset + i);
-      Put(next, tile.parent + i);
-      tile.open[open] = i;
+      const int32_t i = slab.open[entry];
+      const Ints parent = Get(slab.parent + i);
+      const Ints next = hn::GatherIndex(kI, slab.parent, parent);
+      Put(Get(slab.offset + i) + hn::GatherIndex(kU, slab.offset, parent), slab.offset + i);
+      Put(next, slab.parent + i);
+      slab.open[open] = i;
       open += hn::AllFalse(kI, next < slots) ? 0 : 1;
     }
   }
@@ -144,17 +144,17 @@ HWY_INLINE Floats Strength(Floats a, Floats b) {
   return hn::MulAdd(hn::Max(a, b), Splat(0.05F), hn::Min(a, b) + Splat(80));
 }
 
-Index FindSaddles(const Tile& view, Index row, Index spacing, uint32_t* fields, Saddle* saddles) {
-  const Tile tile = view;
-  const Ints slots = SplatIndex(tile.slots);
+Index FindSaddles(const Slab& view, Index line, Index spacing, uint32_t* fields, Saddle* saddles) {
+  const Slab slab = view;
+  const Ints slots = SplatIndex(slab.slots);
   size_t count = 0;
   const auto list = [&](Index i, Index along, const uint32_t* steps, Floats strength,
                         Floats rival) HWY_ATTR {
-    const Ints from = Get(tile.parent + i) - slots;
-    const Ints to = Get(tile.parent + i + along) - slots;
+    const Ints from = Get(slab.parent + i) - slots;
+    const Ints to = Get(slab.parent + i + along) - slots;
     const auto strong = strength >= hn::Max(rival, hn::Zero(kF));
     const Compactor kept(hn::AndNot(hn::RebindMask(kU, from == to), hn::RebindMask(kU, strong)));
-    const Turns step = Get(tile.offset + i) + Get(steps + i) - Get(tile.offset + i + along);
+    const Turns step = Get(slab.offset + i) + Get(steps + i) - Get(slab.offset + i + along);
     uint32_t* const out = fields + count;
     Put(kept(hn::BitCast(kU, from)), out);
     Put(kept(hn::BitCast(kU, to)), out + spacing);
@@ -164,9 +164,9 @@ Index FindSaddles(const Tile& view, Index row, Index spacing, uint32_t* fields, 
   };
   // An edge lies between two squares, and its rival is the better of the ways around them. The
   // weakest edge of a square is in no maximum spanning tree, which leaves about one edge in ten.
-  for (Index i = row * tile.stride; i < (row + 1) * tile.stride; i += Width()) {
+  for (Index i = line * slab.stride; i < (line + 1) * slab.stride; i += Width()) {
     const auto level = [&](Index frames, Index bins)
-                           HWY_ATTR { return Get(tile.level + i + frames * tile.stride + bins); };
+                           HWY_ATTR { return Get(slab.level + i + frames * slab.stride + bins); };
     const auto upward = [&](Index n, Index k)
                             HWY_ATTR { return Strength(level(n, k), level(n, k + 1)); };
     const auto onward = [&](Index n, Index k)
@@ -176,8 +176,8 @@ Index FindSaddles(const Tile& view, Index row, Index spacing, uint32_t* fields, 
     const Floats far_corner = hn::Min(upward(1, 0), onward(0, 1));
     const Floats before = hn::Min(hn::Min(onward(-1, 0), onward(-1, 1)), upward(-1, 0));
     const Floats below = hn::Min(hn::Min(upward(0, -1), upward(1, -1)), onward(0, -1));
-    list(i, 1, tile.frequency_step, up, hn::Max(before, hn::Min(on, far_corner)));
-    list(i, tile.stride, tile.time_step, on, hn::Max(below, hn::Min(up, far_corner)));
+    list(i, 1, slab.frequency_step, up, hn::Max(before, hn::Min(on, far_corner)));
+    list(i, slab.stride, slab.time_step, on, hn::Max(below, hn::Min(up, far_corner)));
   }
   for (Index i = 0; i < static_cast<Index>(count); i += Width()) {
     const uint32_t* const field = fields + i;
@@ -187,11 +187,11 @@ Index FindSaddles(const Tile& view, Index row, Index spacing, uint32_t* fields, 
   return static_cast<Index>(count);
 }
 
-void StoreRow(const Tile& tile, Index row, float* cells) {
-  const Index begin = row * tile.stride;
-  for (Index k = 0; k < tile.stride; k += Width()) {
-    Put(hn::BitCast(kF, Get(tile.parent + begin + k) - SplatIndex(tile.slots)), cells + k);
-    Put(hn::BitCast(kF, Get(tile.offset + begin + k)), cells + tile.stride + k);
+void StoreLine(const Slab& slab, Index line, float* cells) {
+  const Index begin = line * slab.stride;
+  for (Index k = 0; k < slab.stride; k += Width()) {
+    Put(hn::BitCast(kF, Get(slab.parent + begin + k) - SplatIndex(slab.slots)), cells + k);
+    Put(hn::BitCast(kF, Get(slab.offset + begin + k)), cells + slab.stride + k);
   }
 }
 
@@ -205,8 +205,8 @@ void AddPhases(const uint32_t* basin_phases, Index stride, const float* cells, u
 }  // namespace
 
 const BasinKernels* BasinTable() {
-  static constexpr BasinKernels kTable = {Mark,        Climb,    FindPeaks, ShortenPaths,
-                                          FindSaddles, StoreRow, AddPhases};
+  static constexpr BasinKernels kTable = {Mark,        Climb,     FindPeaks, ShortenPaths,
+                                          FindSaddles, StoreLine, AddPhases};
   return &kTable;
 }
 

@@ -62,7 +62,7 @@ std::span<const uint32_t> BasinMerger::Merge(Index basins, std::span<Saddle> sad
   best_.Zero(nodes);
   uint64_t* const best = best_.data();
   for (size_t i = 0; i < saddles.size(); ++i) {
-    // One that crosses a tile's edge may lead from the ground to the ground.
+    // One that crosses a slab's edge may lead from the ground to the ground.
     if (saddles[i].from != saddles[i].to) Offer(saddles[i], i, best);
   }
   for (; !saddles.empty(); ++rounds) {

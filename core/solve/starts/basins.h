@@ -28,8 +28,8 @@ struct Saddle {
 // Noise has the most saddles, and not quite this many.
 inline constexpr Index kCellsPerSaddle = 4;
 
-// The basins of some frames in a row, numbered from 1, and where their saddles are kept.
-struct TileBasins {
+// The basins of some frames in succession, numbered from 1, and where their saddles are kept.
+struct SlabBasins {
   int32_t count = 0;
   Index first_saddle = 0;
   Index saddle_count = 0;
@@ -42,19 +42,19 @@ class BasinFinder {
 
   // Leaves two integers in the bits of each coefficient: the cell's basin in the real part, and its
   // phase relative to that basin in the imaginary part.
-  TileBasins Find(const Problem& problem, Index first, Index rows, Coefficients& cells);
+  SlabBasins Find(const Problem& problem, Index first, Index lines, Coefficients& cells);
 
-  // A saddle that leads to bin k of the frame after the tile has to = ~k, and a step to that cell.
-  std::span<Saddle> saddles(const TileBasins& tile) {
-    return {saddles_.data() + tile.first_saddle, static_cast<size_t>(tile.saddle_count)};
+  // A saddle that leads to bin k of the frame after the slab has to = ~k, and a step to that cell.
+  std::span<Saddle> saddles(const SlabBasins& slab) {
+    return {saddles_.data() + slab.first_saddle, static_cast<size_t>(slab.saddle_count)};
   }
   // Forgets the saddles so far, and makes room for those of about this many cells.
   void Restart(Index cells);
 
-  // Rows of cells, `stride` apart. Levels and time steps also have a row before, and levels,
-  // parents and offsets a row after. From `slots` on, parents and offsets stand for basins.
-  struct Tile {
-    Index rows;
+  // Lines of cells, `stride` apart. Levels and time steps also have a line before, and levels,
+  // parents and offsets a line after. From `slots` on, parents and offsets stand for basins.
+  struct Slab {
+    Index lines;
     Index stride;
     Index slots;
     float* level;
@@ -66,18 +66,18 @@ class BasinFinder {
   };
 
  private:
-  Tile Prepare(Index rows, Index stride);
-  void Measure(const Problem& problem, Index first, const Tile& tile);
-  void Ground(const Problem& problem, Index frame, Index row, const Tile& tile);
-  int32_t NumberPeaks(const Tile& tile);
+  Slab Prepare(Index lines, Index stride);
+  void Differentiate(const Problem& problem, Index first, const Slab& slab);
+  void Ground(const Problem& problem, Index frame, Index line, const Slab& slab);
+  int32_t NumberPeaks(const Slab& slab);
 
   Gradient gradient_;
   Buffer<Saddle> saddles_;
   Buffer<float> levels_;
   Buffer<uint32_t> words_;
-  Buffer<uint32_t> row_;
+  Buffer<uint32_t> line_;
   Buffer<int32_t> open_;
-  std::vector<Index> loud_cells_;  // In each row.
+  std::vector<Index> loud_cells_;  // In each line.
 };
 
 }  // namespace pghi

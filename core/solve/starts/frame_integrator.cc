@@ -3,7 +3,7 @@
 #include <bit>
 #include <cstring>
 
-#include "core/simd/row_kernels.h"
+#include "core/simd/line_kernels.h"
 #include "core/solve/starts/sweep.h"
 
 namespace pghi {
@@ -37,7 +37,7 @@ void FrameIntegrator::Integrate(const float* magnitude, float quiet, uint32_t ra
     trust[k] += std::bit_cast<int32_t>(magnitude[k]) >> 16;
   }
   if (known != nullptr) {
-    Row().angle(known, stride, spare);
+    LineMath().angle(known, stride, spare);
     for (Index k = 0; k < bins_; ++k) {
       if (known[k] == 0 && known[stride + k] == 0) continue;
       phase[k] = spare[k];
@@ -48,19 +48,19 @@ void FrameIntegrator::Integrate(const float* magnitude, float quiet, uint32_t ra
   causal_ ? gradient_.CausalFrequencySteps(steps) : gradient_.FrequencySteps(steps);
   SweepBins(magnitude, steps, stride, trust, phase);
   std::memcpy(trust, magnitude, stride * sizeof(float));
-  if (Row().range(magnitude, bins_).low <= quiet) {
-    Row().random(random_key, stride, spare);
+  if (LineMath().range(magnitude, bins_).low <= quiet) {
+    LineMath().random(random_key, stride, spare);
     for (Index k = 0; k < stride; ++k) {
       const uint32_t is_quiet = magnitude[k] <= quiet ? UINT32_MAX : 0;
       phase[k] = (phase[k] & ~is_quiet) | (spare[k] & is_quiet);
       trust[k] &= static_cast<int32_t>(~is_quiet);
     }
   }
-  Row().polar(magnitude, phase, stride, spectrum);
+  LineMath().polar(magnitude, phase, stride, spectrum);
 }
 
 void FrameIntegrator::Revise(const float* spectrum) {
-  Row().angle(spectrum, stride_, phase_.data());
+  LineMath().angle(spectrum, stride_, phase_.data());
 }
 
 }  // namespace pghi

@@ -3,7 +3,7 @@
 #include <cmath>
 #include <numbers>
 
-#include "core/simd/row_kernels.h"
+#include "core/simd/line_kernels.h"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "core/solve/starts/gradient.cc"
@@ -77,7 +77,7 @@ void Gradient::Push(const float* magnitude, float peak) {
   present_ = present_ << 1 | (magnitude != nullptr ? 1 : 0);
   if (magnitude == nullptr) return;
   float* const logs = logs_.data() + Offset(0);
-  Row().log(magnitude, std::max(peak * 1e-12F, 1e-30F), stride_, logs);
+  LineMath().log(magnitude, std::max(peak * 1e-12F, 1e-30F), stride_, logs);
   // A real signal's spectrum is mirrored at both ends.
   logs[-1] = logs[1];
   logs[bins_] = logs[last_mirror_];

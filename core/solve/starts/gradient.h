@@ -13,10 +13,10 @@
 
 namespace pghi {
 
-// Log-magnitudes of three frames in a row, which slide along the signal.
+// Log-magnitudes of three frames in succession, which slide along the signal.
 class Gradient {
  public:
-  // `stretch` scales the group delay, for magnitudes that were measured with another hop.
+  // `stretch` scales the group delay, for magnitudes that were analysed with another hop.
   // `corrected` applies the window's DelayCorrection, which the paper does not have.
   Gradient(const GaborSystem& system, double stretch, bool corrected = true);
 

@@ -5,7 +5,7 @@
 #include <bit>
 #include <utility>
 
-#include "core/simd/row_kernels.h"
+#include "core/simd/line_kernels.h"
 #include "core/solve/methods.h"
 #include "core/solve/starts/gradient.h"
 
@@ -30,8 +30,8 @@ class PaperPghi final : public Solver {
          problem.context());
     Pass(problem.Quiet(tolerance), problem.context());
     for (Index frame = 0; frame < coefficients.frames(); ++frame) {
-      for (Index k = 0; k < stride_; ++k) rows_[k] = cells_[frame * stride_ + k].phase;
-      Row().polar(problem.magnitudes[frame], rows_.data(), stride_, coefficients[frame]);
+      for (Index k = 0; k < stride_; ++k) lines_[k] = cells_[frame * stride_ + k].phase;
+      LineMath().polar(problem.magnitudes[frame], lines_.data(), stride_, coefficients[frame]);
       problem.ImposeKnown(frame, coefficients[frame]);
     }
     return 0;
@@ -44,14 +44,14 @@ class PaperPghi final : public Solver {
     uint32_t phase;
     uint16_t bucket;
     bool done;
-    bool waiting;  // In the paper's set I. Padding never is, so it fences the rows.
+    bool waiting;  // In the paper's set I. Padding never is, so it fences the lines.
   };
 
   void Prepare(const Problem& problem) {
     cells_.Resize(count_);
     next_.Resize(count_);
-    rows_.Zero(4 * stride_);
-    uint32_t* const time = rows_.data();
+    lines_.Zero(4 * stride_);
+    uint32_t* const time = lines_.data();
     uint32_t* const frequency = time + stride_;
     uint32_t* const random = frequency + stride_;
     uint32_t* const given = random + stride_;
@@ -65,7 +65,7 @@ class PaperPghi final : public Solver {
       gradient.FrequencySteps(frequency);
       problem.RandomPhase(frame, random);
       const float* const known = problem.Known(frame);
-      if (known != nullptr) Row().angle(known, stride_, given);
+      if (known != nullptr) LineMath().angle(known, stride_, given);
       for (Index k = 0; k < stride_; ++k) {
         const bool done = known != nullptr && (known[k] != 0 || known[stride_ + k] != 0);
         const auto bits = std::bit_cast<uint32_t>(problem.magnitudes[frame][k]);
@@ -147,7 +147,7 @@ class PaperPghi final : public Solver {
   const float* magnitudes_ = nullptr;
   Buffer<Cell> cells_;
   Buffer<int32_t> next_;  // Each bucket is a stack, linked through this.
-  Buffer<uint32_t> rows_;
+  Buffer<uint32_t> lines_;
   std::vector<int32_t> peaks_;
   std::array<int32_t, kBuckets> heads_{};
   int top_ = 0;

@@ -1,6 +1,6 @@
 // The cold starts: zero phase at each window's middle, or random phase.
 
-#include "core/simd/row_kernels.h"
+#include "core/simd/line_kernels.h"
 #include "core/solve/methods.h"
 
 namespace pghi {
@@ -11,10 +11,10 @@ class PlainStart final : public Solver {
   Index Run(const Problem& problem, Coefficients& coefficients) override {
     const Index stride = coefficients.stride();
     phases_.Zero(problem.context().workers() * stride);
-    problem.context().ForEachRow(problem.frames(), stride, [&](Index frame, int worker) {
+    problem.context().ForEachLine(problem.frames(), stride, [&](Index frame, int worker) {
       uint32_t* const phase = phases_.data() + worker * stride;
       if (problem.method.init == Init::kRandom) problem.RandomPhase(frame, phase);
-      Row().polar(problem.magnitudes[frame], phase, stride, coefficients[frame]);
+      LineMath().polar(problem.magnitudes[frame], phase, stride, coefficients[frame]);
       problem.ImposeKnown(frame, coefficients[frame]);
     });
     return 0;

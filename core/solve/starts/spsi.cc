@@ -3,7 +3,7 @@
 
 #include <cmath>
 
-#include "core/simd/row_kernels.h"
+#include "core/simd/line_kernels.h"
 #include "core/solve/methods.h"
 
 namespace pghi {
@@ -17,12 +17,12 @@ class Spsi final : public Solver {
     logs_.Resize(stride);
     for (Index frame = 0; frame < problem.frames(); ++frame) {
       problem.context().Poll();
-      Row().log(problem.magnitudes[frame], 1e-30F, stride, logs_.data());
+      LineMath().log(problem.magnitudes[frame], 1e-30F, stride, logs_.data());
       Advance(problem.system());
-      Row().polar(problem.magnitudes[frame], phase_.data(), stride, coefficients[frame]);
+      LineMath().polar(problem.magnitudes[frame], phase_.data(), stride, coefficients[frame]);
       if (problem.Known(frame) != nullptr) {
         problem.ImposeKnown(frame, coefficients[frame]);
-        Row().angle(coefficients[frame], stride, phase_.data());
+        LineMath().angle(coefficients[frame], stride, phase_.data());
       }
     }
     return 0;

@@ -8,9 +8,9 @@ namespace pghi {
 
 // Takes single frames between time and frequency, for one thread. Samples and windows are one span
 // long.
-class FrameCodec {
+class FrameFft {
  public:
-  explicit FrameCodec(const GaborSystem& system);
+  explicit FrameFft(const GaborSystem& system);
 
   // `window` replaces the system's own, if given.
   void Analyze(const float* samples, float* spectrum, const float* window = nullptr);
@@ -19,9 +19,9 @@ class FrameCodec {
   // Analyze, set the magnitudes, SynthesizeAdd.
   void ProjectAdd(const float* samples, const float* magnitude, float* sum);
 
-  // Scratch memory for the codec's user: a spectrum, and two rows.
+  // Scratch memory for the fft's user: a spectrum, and two lines.
   float* spectrum() { return spectrum_.data(); }
-  float* rows() { return rows_.data(); }
+  float* lines() { return lines_.data(); }
 
  private:
   void Fold(const float* samples, const float* window);
@@ -30,7 +30,7 @@ class FrameCodec {
   const GaborSystem& system_;
   RealFft fft_;
   Buffer<float> spectrum_;
-  Buffer<float> rows_;
+  Buffer<float> lines_;
 };
 
 }  // namespace pghi

@@ -1,4 +1,4 @@
-#include "core/simd/row_kernels.h"
+#include "core/simd/line_kernels.h"
 
 #include <cmath>
 #include <numbers>
@@ -25,37 +25,37 @@ std::vector<float> Sizes() {
   return sizes;
 }
 
-PGHI_ON_EVERY_TARGET(RowKernelsTest);
+PGHI_ON_EVERY_TARGET(LineKernelsTest);
 
-TEST_P(RowKernelsTest, LogAndExp) {
+TEST_P(LineKernelsTest, LogAndExp) {
   std::vector<float> in = Sizes();
   in[0] = 0;
   std::vector<float> out(kStride);
-  Row().log(in.data(), 1e-20F, kStride, out.data());
+  LineMath().log(in.data(), 1e-20F, kStride, out.data());
   for (Index k = 0; k < kStride; ++k) EXPECT_NEAR(out[k], std::log(std::max(in[k], 1e-20F)), 1e-5);
   in = out;
   in[1] = -INFINITY;
   in[2] = 1000;
   in[3] = NAN;
-  Row().exp(in.data(), 0.5F, 1, kStride, out.data());
+  LineMath().exp(in.data(), 0.5F, 1, kStride, out.data());
   EXPECT_EQ(out[1], 0);
   EXPECT_EQ(out[2], INFINITY);
   EXPECT_TRUE(std::isnan(out[3]));
   for (Index k = 4; k < kStride; ++k) EXPECT_NEAR(out[k] / std::exp(0.5 * in[k] + 1), 1, 2e-6);
 }
 
-TEST_P(RowKernelsTest, PolarAndBack) {
+TEST_P(LineKernelsTest, PolarAndBack) {
   const std::vector<float> sizes = Sizes();
   std::vector<uint32_t> phase(kStride);
-  Row().random(7, kStride, phase.data());
+  LineMath().random(7, kStride, phase.data());
   EXPECT_EQ(std::set(phase.begin(), phase.end()).size(), kStride);
   for (uint32_t eighth = 0; eighth < 8; ++eighth) phase[eighth] = eighth << 29;
   std::vector<float> spectrum(2 * kStride);
-  Row().polar(sizes.data(), phase.data(), kStride, spectrum.data());
+  LineMath().polar(sizes.data(), phase.data(), kStride, spectrum.data());
   std::vector<float> magnitude(kStride);
-  Row().magnitude(spectrum.data(), kStride, magnitude.data());
+  LineMath().magnitude(spectrum.data(), kStride, magnitude.data());
   std::vector<uint32_t> angle(kStride);
-  Row().angle(spectrum.data(), kStride, angle.data());
+  LineMath().angle(spectrum.data(), kStride, angle.data());
   for (Index k = 0; k < kStride; ++k) {
     EXPECT_LT(std::abs(std::complex<double>(At(spectrum, k) / sizes[k]) -
                        std::polar(1.0, phase[k] * kRadians)),
@@ -65,17 +65,17 @@ TEST_P(RowKernelsTest, PolarAndBack) {
   }
 }
 
-TEST_P(RowKernelsTest, ProjectImposeAndMultiply) {
+TEST_P(LineKernelsTest, ProjectImposeAndMultiply) {
   const std::vector<float> sizes = Sizes();
   const std::vector<float> a = Spectrum(1);
   std::vector<float> b = Spectrum(2);
   b[5] = b[kStride + 5] = 0;
   std::vector<float> projected = b;
-  Row().project(sizes.data(), kStride, projected.data());
+  LineMath().project(sizes.data(), kStride, projected.data());
   std::vector<float> imposed = a;
-  Row().impose(b.data(), kStride, imposed.data());
+  LineMath().impose(b.data(), kStride, imposed.data());
   std::vector<float> product(2 * kStride);
-  Row().multiply(a.data(), b.data(), kStride, product.data());
+  LineMath().multiply(a.data(), b.data(), kStride, product.data());
   for (Index k = 0; k < kStride; ++k) {
     const std::complex<float> unit = std::polar(1.0F, std::arg(At(b, k)));
     EXPECT_LT(std::abs(At(projected, k) / sizes[k] - unit), 1e-6);
@@ -84,13 +84,13 @@ TEST_P(RowKernelsTest, ProjectImposeAndMultiply) {
   }
 }
 
-TEST_P(RowKernelsTest, Reductions) {
+TEST_P(LineKernelsTest, Reductions) {
   std::vector<float> a = Spectrum(1);
   const std::vector<float> b = Spectrum(2);
-  const ErrorSum sum = Row().compare(a.data(), b.data(), 2 * kStride);
+  const ErrorSum sum = LineMath().compare(a.data(), b.data(), 2 * kStride);
   EXPECT_NEAR(10 * std::log10(sum.error / sum.reference), ErrorDb(a, b), 1e-4);
   for (const Index count : {1, 15, 16, 37}) {
-    const Range range = Row().range(a.data(), count);
+    const Range range = LineMath().range(a.data(), count);
     EXPECT_EQ(range.low, *std::min_element(a.begin(), a.begin() + count));
     EXPECT_EQ(range.high, *std::max_element(a.begin(), a.begin() + count));
     EXPECT_TRUE(range.finite);
@@ -98,11 +98,11 @@ TEST_P(RowKernelsTest, Reductions) {
   for (const Index at : {3, 36}) {
     std::vector<float> spoiled = a;
     spoiled[at] = at == 3 ? NAN : -INFINITY;
-    EXPECT_FALSE(Row().range(spoiled.data(), 37).finite);
+    EXPECT_FALSE(LineMath().range(spoiled.data(), 37).finite);
   }
 }
 
-TEST_P(RowKernelsTest, FusedProjectionEqualsItsThreeSteps) {
+TEST_P(LineKernelsTest, FusedProjectionEqualsItsThreeSteps) {
   for (const Index size : {64, 70, 400, 45}) {
     const Index stride = StrideFor(size / 2 + 1);
     const std::vector<float> samples = Noise(size).values;
@@ -114,7 +114,7 @@ TEST_P(RowKernelsTest, FusedProjectionEqualsItsThreeSteps) {
     fused.Project(sizes.data());
     std::vector<float> spectrum(2 * stride);
     plain.Forward(spectrum.data());
-    Row().project(sizes.data(), stride, spectrum.data());
+    LineMath().project(sizes.data(), stride, spectrum.data());
     plain.Backward(spectrum.data());
     EXPECT_LT(ErrorDb({plain.samples(), plain.samples() + size},
                       {fused.samples(), fused.samples() + size}),

@@ -1,4 +1,4 @@
-#include "core/gabor/frame_codec.h"
+#include "core/gabor/frame_fft.h"
 
 #include "core/gabor/fft_kernels.h"
 
@@ -19,13 +19,13 @@ void ForEachRun(const GaborSystem& system, Index begin, Index end, const Visit& 
 
 }  // namespace
 
-FrameCodec::FrameCodec(const GaborSystem& system)
+FrameFft::FrameFft(const GaborSystem& system)
     : system_(system),
       fft_(system.fft_size),
       spectrum_(2 * system.stride),
-      rows_(2 * system.stride) {}
+      lines_(2 * system.stride) {}
 
-void FrameCodec::Fold(const float* samples, const float* window) {
+void FrameFft::Fold(const float* samples, const float* window) {
   const bool fills_buffer = system_.span == system_.fft_size;
   if (!fills_buffer) std::fill_n(fft_.samples(), system_.fft_size, 0.0F);
   const auto apply = fills_buffer ? FftMath().window : FftMath().window_add;
@@ -35,23 +35,23 @@ void FrameCodec::Fold(const float* samples, const float* window) {
              });
 }
 
-void FrameCodec::UnfoldAdd(const float* window, float* sum) {
+void FrameFft::UnfoldAdd(const float* window, float* sum) {
   ForEachRun(system_, 0, system_.span, [&](Index t, Index position, Index count) {
     FftMath().window_add(fft_.samples() + position, window + t, count, sum + t);
   });
 }
 
-void FrameCodec::Analyze(const float* samples, float* spectrum, const float* window) {
+void FrameFft::Analyze(const float* samples, float* spectrum, const float* window) {
   Fold(samples, window != nullptr ? window : system_.analysis.data());
   fft_.Forward(spectrum);
 }
 
-void FrameCodec::SynthesizeAdd(const float* spectrum, float* sum, const float* window) {
+void FrameFft::SynthesizeAdd(const float* spectrum, float* sum, const float* window) {
   fft_.Backward(spectrum);
   UnfoldAdd(window != nullptr ? window : system_.synthesis.data(), sum);
 }
 
-void FrameCodec::ProjectAdd(const float* samples, const float* magnitude, float* sum) {
+void FrameFft::ProjectAdd(const float* samples, const float* magnitude, float* sum) {
   Fold(samples, system_.analysis.data());
   fft_.Project(magnitude);
   UnfoldAdd(system_.synthesis.data(), sum);

@@ -1,6 +1,6 @@
 // Cell-by-cell arithmetic on one frame.
 //
-// `stride` is a multiple of kLanes and all of it is processed. A spectrum is a row of
+// `stride` is a multiple of kLanes and all of it is processed. A spectrum is a line of
 // Coefficients. A phase is a wrapping 32-bit fraction of a turn, so that sums are exact.
 
 #pragma once
@@ -29,7 +29,7 @@ struct ErrorSum {
   }
 };
 
-struct RowKernels {
+struct LineKernels {
   // out = ln(max(in, floor))
   void (*log)(const float* in, float floor, Index stride, float* out);
   // out = exp(slope * in + offset); zero below e^-80 and infinite above e^80. NaN stays NaN.
@@ -53,6 +53,6 @@ struct RowKernels {
   void (*extrapolate)(const float* now, float momentum, Index count, float* before, float* ahead);
 };
 
-const RowKernels& Row();
+const LineKernels& LineMath();
 
 }  // namespace pghi

@@ -1,11 +1,11 @@
-#include "core/simd/row_kernels.h"
+#include "core/simd/line_kernels.h"
 
 #include <algorithm>
 #include <cmath>
 #include <limits>
 
 #undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "core/simd/row_kernels.cc"
+#define HWY_TARGET_INCLUDE "core/simd/line_kernels.cc"
 #include <hwy/foreach_target.h>
 
 #include "core/simd/vectors-inl.h"
@@ -149,10 +149,10 @@ void Extrapolate(const float* HWY_RESTRICT now, float momentum, Index count,
 
 }  // namespace
 
-const RowKernels* RowTable() {
-  static constexpr RowKernels kTable = {Logarithm, Exponential, Polar,     Magnitude,
-                                        Angle,     Project,     Impose,    Multiply,
-                                        Random,    Compare,     FindRange, Extrapolate};
+const LineKernels* LineTable() {
+  static constexpr LineKernels kTable = {Logarithm, Exponential, Polar,     Magnitude,
+                                         Angle,     Project,     Impose,    Multiply,
+                                         Random,    Compare,     FindRange, Extrapolate};
   return &kTable;
 }
 
@@ -161,7 +161,7 @@ HWY_AFTER_NAMESPACE();
 
 #if HWY_ONCE
 namespace pghi {
-HWY_EXPORT(RowTable);
-const RowKernels& Row() { return *HWY_DYNAMIC_DISPATCH(RowTable)(); }
+HWY_EXPORT(LineTable);
+const LineKernels& LineMath() { return *HWY_DYNAMIC_DISPATCH(LineTable)(); }
 }  // namespace pghi
 #endif
