@@ -29,9 +29,11 @@ int32_t BasinMerger::Join(int32_t nodes, const Saddle* saddles, Link* links) {
     // Of two nodes that choose each other, the first stays put.
     const int32_t stays = -static_cast<int32_t>((best[other] == key) & (node <= other));
     const uint32_t reversed = -static_cast<uint32_t>(node != saddle.to);
-    links[node] = {(~groups & stays) | (other & ~stays),
+    // An island that is complete has phase zero, as the ground has, and so joins its group.
+    const int32_t founds = stays & -static_cast<int32_t>((key != 0) | (node == kGround));
+    links[node] = {(~(groups & founds) & stays) | (other & ~stays),
                    ((saddle.step ^ reversed) - reversed) & ~stays};
-    groups -= stays;
+    groups -= founds;
     open[count] = node;
     count += 1 + stays;
   }
@@ -47,18 +49,18 @@ int32_t BasinMerger::Join(int32_t nodes, const Saddle* saddles, Link* links) {
   return groups;
 }
 
-std::span<const uint32_t> BasinMerger::Merge(Index basins, std::span<Saddle> saddles,
-                                             Context& context) {
-  // The groups at least halve each round, but for the islands that are finished.
+std::span<const uint32_t> BasinMerger::Merge(Index basins, Index most_basins,
+                                             std::span<Saddle> saddles, Context& context) {
+  // The groups at least halve each round, but for the ground.
   std::array<Index, 40> starts = {0};
   size_t rounds = 0;
   auto nodes = static_cast<int32_t>(basins);
-  words_.Resize(0);
-  words_.Grow(basins + 1);
-  links_.Resize(0);
-  links_.Grow(2 * basins);
-  best_.Resize(0);
-  best_.Grow(basins);
+  if (basins >= words_.size()) {
+    // With some room to spare, the next tile of a stream needs no more.
+    words_.Resize(std::min(basins + basins / 4, most_basins) + 1);
+    best_.Resize(words_.size());
+    links_.Resize(2 * (words_.size() + std::ssize(starts)));
+  }
   best_.Zero(nodes);
   uint64_t* const best = best_.data();
   for (size_t i = 0; i < saddles.size(); ++i) {
@@ -68,7 +70,6 @@ std::span<const uint32_t> BasinMerger::Merge(Index basins, std::span<Saddle> sad
   for (; !saddles.empty(); ++rounds) {
     context.Poll();
     starts[rounds + 1] = starts[rounds] + nodes;
-    links_.Grow(starts[rounds + 1]);
     Link* const links = links_.data() + starts[rounds];
     nodes = Join(nodes, saddles.data(), links);
     best_.Zero(nodes);

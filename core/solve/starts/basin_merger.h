@@ -14,8 +14,11 @@ namespace pghi {
 class BasinMerger {
  public:
   // Returns the phase of each basin. kGround, and one basin on each island, have phase zero.
-  // Overwrites the saddles.
-  std::span<const uint32_t> Merge(Index basins, std::span<Saddle> saddles, Context& context);
+  // Overwrites the saddles. It keeps memory for no more than `most_basins`.
+  std::span<const uint32_t> Merge(Index basins, Index most_basins, std::span<Saddle> saddles,
+                                  Context& context);
+
+  static constexpr double kBytesPerBasin = 28;
 
  private:
   struct Link {

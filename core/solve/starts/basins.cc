@@ -14,11 +14,6 @@ BasinFinder::BasinFinder(const Problem& problem)
     : gradient_(problem.system(), problem.stretch),
       line_(4 * FieldSpacing(problem.system().stride)) {}
 
-void BasinFinder::Restart(Index cells) {
-  saddles_.Resize(cells / kCellsPerSaddle + line_.size());
-  saddles_.Resize(0);
-}
-
 SlabBasins BasinFinder::Find(const Problem& problem, Index first, Index lines,
                              Coefficients& cells) {
   const Slab slab = Prepare(lines, cells.stride());
@@ -27,18 +22,19 @@ SlabBasins BasinFinder::Find(const Problem& problem, Index first, Index lines,
     BasinMath().climb(slab, line);
     Ground(problem, first + line, line, slab);
   }
-  SlabBasins found = {NumberPeaks(slab), saddles_.size()};
+  const int32_t basins = NumberPeaks(slab);
   BasinMath().shorten_paths(slab);
+  Saddle* const saddles = saddles_.data();
+  Index count = 0;
   for (Index line = 0; line < lines; ++line) {
-    const Index held = saddles_.size();
-    saddles_.Grow(held + FieldSpacing(slab.stride));
-    const Index count = BasinMath().find_saddles(slab, line, FieldSpacing(slab.stride),
-                                                 line_.data(), saddles_.data() + held);
-    saddles_.Grow(held + count);
-    found.saddle_count += count;
+    count += BasinMath().find_saddles(slab, line, FieldSpacing(slab.stride), line_.data(),
+                                      saddles + count);
     BasinMath().store_line(slab, line, cells[first + line]);
   }
-  return found;
+  const Index kept = std::min(count, MostSaddles(lines, slab.stride));
+  std::ranges::nth_element(saddles, saddles + kept, saddles + count, std::greater(),
+                           &Saddle::strength);
+  return {basins, {saddles, saddles + kept}};
 }
 
 BasinFinder::Slab BasinFinder::Prepare(Index lines, Index stride) {
@@ -48,6 +44,7 @@ BasinFinder::Slab BasinFinder::Prepare(Index lines, Index stride) {
   levels_.Resize(cells + 2 * (stride + kLanes));
   words_.Resize(2 * (cells + stride) + 2 * links);
   open_.Resize(cells);
+  saddles_.Resize(2 * cells + kLanes);
   loud_cells_.resize(lines);
   uint32_t* const time_step = words_.data() + stride;
   uint32_t* const frequency_step = time_step + cells + stride;

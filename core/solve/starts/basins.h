@@ -25,14 +25,16 @@ struct Saddle {
   uint32_t strength;
 };
 
-// Noise has the most saddles, and not quite this many.
-inline constexpr Index kCellsPerSaddle = 4;
+// How many saddles a slab keeps: 3 for 8 cells, and more for its first and last lines. Random
+// magnitudes have fewer. Only a pattern like a checkerboard has more, and it loses its weakest.
+constexpr Index MostSaddles(Index lines, Index stride) { return (3 * lines + 16) * stride / 8; }
 
-// The basins of some frames in succession, numbered from 1, and where their saddles are kept.
+// A slab is some frames in succession that fit into the cache. Its basins are numbered from 1.
 struct SlabBasins {
   int32_t count = 0;
-  Index first_saddle = 0;
-  Index saddle_count = 0;
+  // They hold until the finder's next slab. One that leads to bin k of the frame after the slab
+  // has to = ~k, and a step to that cell.
+  std::span<const Saddle> saddles;
 };
 
 // Scratch memory for one thread.
@@ -43,13 +45,6 @@ class BasinFinder {
   // Leaves two integers in the bits of each coefficient: the cell's basin in the real part, and its
   // phase relative to that basin in the imaginary part.
   SlabBasins Find(const Problem& problem, Index first, Index lines, Coefficients& cells);
-
-  // A saddle that leads to bin k of the frame after the slab has to = ~k, and a step to that cell.
-  std::span<Saddle> saddles(const SlabBasins& slab) {
-    return {saddles_.data() + slab.first_saddle, static_cast<size_t>(slab.saddle_count)};
-  }
-  // Forgets the saddles so far, and makes room for those of about this many cells.
-  void Restart(Index cells);
 
   // Lines of cells, `stride` apart. Levels and time steps also have a line before, and levels,
   // parents and offsets a line after. From `slots` on, parents and offsets stand for basins.

@@ -18,25 +18,39 @@
 namespace pghi {
 namespace {
 
-constexpr Index kCellsPerSlab = 24'000;
+constexpr Index kCellsPerSlab = 24'000;  // Their working memory fits the second-level cache.
+
+Index SlabLines(Index stride) { return std::max<Index>(8, kCellsPerSlab / stride); }
+
+// No two neighbours are both peaks, except that a slab's first and last lines may be all peaks.
+Index MostBasins(Index frames, Index stride) {
+  return (frames / 2 + CeilDiv(frames, SlabLines(stride)) + 1) * stride;
+}
 
 class Pghi final : public Solver {
  public:
   Index Run(const Problem& problem, Coefficients& cells) override {
     Context& context = problem.context();
-    lines_ = std::max<Index>(8, kCellsPerSlab / cells.stride());
+    lines_ = SlabLines(cells.stride());
     slab_count_ = CeilDiv(cells.frames(), lines_);
     if (std::ssize(slabs_) < slab_count_) slabs_.resize(slab_count_);
     while (std::ssize(workers_) < context.workers()) {
       workers_.push_back({BasinFinder(problem), {}, Buffer<uint32_t>(cells.stride())});
     }
-    for (Worker& worker : workers_) worker.finder.Restart(cells.frames() * cells.stride());
-    context.ParallelFor(slab_count_, [&](Index slab, int worker) {
-      slabs_[slab] = {
-          workers_[worker].finder.Find(problem, slab * lines_, Lines(slab, cells), cells), worker};
+    const Index room = MostSaddles(std::min(lines_, cells.frames()), cells.stride());
+    saddles_.Resize(slab_count_ * room);
+    context.ParallelFor(slab_count_, [&](Index index, int worker) {
+      const SlabBasins found =
+          workers_[worker].finder.Find(problem, index * lines_, LinesOf(index, cells), cells);
+      // A single worker goes in order, and so needs no gaps between the slabs' saddles.
+      Saddle* const place = workers_.size() == 1 && index > 0
+                                ? std::to_address(slabs_[index - 1].saddles.end())
+                                : &saddles_[index * room];
+      slabs_[index] = {found.count, {place, std::ranges::copy(found.saddles, place).out}};
     });
     const auto [basins, saddles] = JoinSlabs(cells, context);
-    const auto phases = merger_.Merge(basins, saddles, context);
+    const auto phases =
+        merger_.Merge(basins, MostBasins(cells.frames(), cells.stride()), saddles, context);
     const uint32_t rotation = problem.known_frames > 0 ? 0 : GlobalRotation(problem, cells, phases);
     context.ParallelFor(slab_count_, [&](Index slab, int worker) {
       Finish(problem, slab, phases, rotation, workers_[worker], cells);
@@ -55,17 +69,16 @@ class Pghi final : public Solver {
       return basin == kGround ? kGround : basins_before + basin;
     }
 
-    SlabBasins found;
-    int worker = 0;
+    int32_t basins = 0;
+    std::span<Saddle> saddles;
     int32_t basins_before = 0;
-    Index saddles_before = 0;
   };
   struct Cell {
     int32_t basin;
     uint32_t offset;
   };
 
-  Index Lines(Index slab, const Coefficients& cells) const {
+  Index LinesOf(Index slab, const Coefficients& cells) const {
     return std::min(lines_, cells.frames() - slab * lines_);
   }
 
@@ -77,26 +90,23 @@ class Pghi final : public Solver {
   // Numbers the basins of all slabs through. Returns their count, and all saddles in slab order.
   std::pair<Index, std::span<Saddle>> JoinSlabs(const Coefficients& cells, Context& context) {
     int32_t basins = 0;
-    Index saddles = 0;
-    for (Slab& slab : std::span(slabs_).first(slab_count_)) {
-      slab.basins_before = std::exchange(basins, basins + slab.found.count);
-      slab.saddles_before = std::exchange(saddles, saddles + slab.found.saddle_count);
-    }
-    // A single worker has them in that order already.
-    if (workers_.size() > 1) saddles_.Grow(saddles);
-    Saddle* const all =
-        workers_.size() > 1 ? saddles_.data() : workers_[0].finder.saddles({}).data();
+    const auto slabs = std::span(slabs_).first(slab_count_);
+    for (Slab& slab : slabs) slab.basins_before = std::exchange(basins, basins + slab.basins);
     context.ParallelFor(slab_count_, [&](Index index, int /*worker*/) {
-      const Slab& slab = slabs_[index];
+      const Slab& slab = slabs[index];
       const Index next_frame = (index + 1) % slab_count_ * lines_;
-      Saddle* out = all + slab.saddles_before;
-      for (const Saddle saddle : workers_[slab.worker].finder.saddles(slab.found)) {
+      for (Saddle& saddle : slab.saddles) {
         const Cell to =
             saddle.to < 0 ? CellAt(cells, next_frame, ~saddle.to) : Cell{slab.Global(saddle.to), 0};
-        *out++ = {slab.Global(saddle.from), to.basin, saddle.step - to.offset, saddle.strength};
+        saddle = {slab.Global(saddle.from), to.basin, saddle.step - to.offset, saddle.strength};
       }
     });
-    return {basins + 1, {all, all + saddles}};
+    Saddle* end = saddles_.data();
+    for (const Slab& slab : slabs) {
+      if (slab.saddles.data() != end) std::ranges::copy(slab.saddles, end);
+      end += slab.saddles.size();
+    }
+    return {basins + 1, {saddles_.data(), end}};
   }
 
   // The gradient fixes the phase up to a constant. A real signal's lowest bin is real, so this
@@ -119,10 +129,10 @@ class Pghi final : public Solver {
     const Slab& slab = slabs_[index];
     worker.basin_phases.Resize(lines_ * cells.stride() + 1);
     worker.basin_phases[kGround] = 0;
-    for (int32_t basin = 1; basin <= slab.found.count; ++basin) {
+    for (int32_t basin = 1; basin <= slab.basins; ++basin) {
       worker.basin_phases[basin] = phases[slab.basins_before + basin] + rotation;
     }
-    for (Index line = 0; line < Lines(index, cells); ++line) {
+    for (Index line = 0; line < LinesOf(index, cells); ++line) {
       const Index frame = index * lines_ + line;
       BasinMath().add_phases(worker.basin_phases.data(), cells.stride(), cells[frame],
                              worker.phase.data());
