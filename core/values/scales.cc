@@ -1,9 +1,7 @@
 #include "core/values/scales.h"
 
 #include <algorithm>
-#include <array>
 #include <cmath>
-#include <numbers>
 
 #include "core/options/fields.h"
 #include "core/options/presets.h"
@@ -11,34 +9,10 @@
 namespace pghi {
 namespace {
 
-using std::numbers::ln10;
-
 constexpr float kLargestMagnitude = 1e15F;   // Its square, summed over a frame, is still a float.
 constexpr float kSlightlyNegative = 0.005F;  // Of the largest value.
 constexpr Index kMostBands = 8192;
-
-// Riffusion's pixels are 255 - 255 (value / reference)^(1/4), of samples in the range of int16, and
-// its top row is the highest band.
-constexpr double kRiffusionReference = 30e6;
 constexpr float kInt16Scale = 32768;
-constexpr float kWhite = 255;
-
-// Whisper keeps 8 decades below the largest value, which its scaling divides by 4.
-constexpr float kWhisperRange = 2;
-
-// ln(|c|^power) = slope * value + offset, where the quantity was first raised to `floor`.
-struct LogEntry {
-  Scale scale;
-  double slope;
-  double offset;
-  double floor;
-};
-
-constexpr std::array kLogScales = {
-    LogEntry{Scale::kLog, 1, 0, 1e-5},
-    LogEntry{Scale::kLog10, ln10, 0, 1e-10},
-    LogEntry{Scale::kWhisper, 4 * ln10, -4 * ln10, 1e-10},
-};
 
 // The report must not describe a bank that was not used.
 void ForgetTriangles(ValueOptions& options) {
@@ -60,41 +34,34 @@ ValueScaling::ValueScaling(ValueOptions options, const Framing& framing)
   CheckRange("values.mel_bands", options_.mel_bands, Index{0}, kMostBands);
   CheckRange("values.mel_min_hz", options_.mel_min_hz, 0.0, 1e9);
   CheckRange("values.mel_max_hz", options_.mel_max_hz, 0.0, 1e9);
-  ResolvePower();
+  ResolveScale();
   ResolveMel(framing);
-  const auto power = static_cast<double>(*options_.power);
-  if (options_.scale == Scale::kDb) {
-    options_.reference = options_.reference.value_or(1);
-    slope_ = static_cast<float>(ln10 / 20);
-    offset_ = static_cast<float>(std::log(*options_.reference) / power);
-    floor_ = 1e-5F;
-  } else if (options_.scale == Scale::kRiffusion) {
-    options_.reference = options_.reference.value_or(kRiffusionReference);
-  } else if (options_.reference) {
-    Fail("values.reference", "only the db and riffusion scales have one; set values.scale");
-  }
-  if (const auto* row = std::ranges::find(kLogScales, options_.scale, &LogEntry::scale);
-      row != kLogScales.end()) {
-    slope_ = static_cast<float>(row->slope / power);
-    offset_ = static_cast<float>(row->offset / power);
-    floor_ = static_cast<float>(std::pow(row->floor, 1 / power));
-  }
 }
 
-void ValueScaling::ResolvePower() {
-  Scale& scale = options_.scale;
-  scale = FirstSet(scale, options_.power == 2 ? Scale::kPower : Scale::kMagnitude);
-  // Mel in decibels is nearly always power_to_db(melspectrogram(...)).
-  const bool squared = scale == Scale::kPower || scale == Scale::kWhisper ||
-                       (scale == Scale::kDb && IsMel(options_));
-  const Index usual = squared ? 2 : 1;
-  const bool fixed =
-      scale == Scale::kMagnitude || scale == Scale::kPower || scale == Scale::kRiffusion;
-  if (fixed && options_.power.value_or(usual) != usual) {
+void ValueScaling::ResolveScale() {
+  options_.scale =
+      FirstSet(options_.scale, options_.power == 2 ? Scale::kPower : Scale::kMagnitude);
+  scale_ = std::ranges::find(kScales, options_.scale, &ScaleEntry::scale);
+  const Index usual = IsMel(options_) ? scale_->mel_power : scale_->power;
+  if (scale_->fixed_power && options_.power.value_or(usual) != usual) {
     Fail("values.power", "{} contradicts values.scale, which means {}; leave one of them out",
          *options_.power, usual);
   }
   options_.power = options_.power.value_or(usual);
+  if (scale_->reference != 0) {
+    options_.reference = options_.reference.value_or(scale_->reference);
+  } else if (options_.reference) {
+    Fail("values.reference", "only the db and riffusion scales have one; set values.scale");
+  }
+  const auto power = static_cast<double>(*options_.power);
+  const double root = scale_->of_magnitude ? 1 : power;
+  slope_ = static_cast<float>(scale_->slope / root);
+  offset_ = static_cast<float>((scale_->offset + std::log(options_.reference.value_or(1))) / power);
+  floor_ = static_cast<float>(std::pow(scale_->floor, 1 / root));
+}
+
+float ValueScaling::unit() const {
+  return static_cast<float>(options_.reference.value_or(1) / (pixels() ? kInt16Scale : 1));
 }
 
 void ValueScaling::ResolveMel(const Framing& framing) {
@@ -158,41 +125,35 @@ void ValueScaling::ResolveMel(const Framing& framing) {
   }
 }
 
-Range ValueScaling::Decode(float* row, const Place& place) const {
+Range ValueScaling::Decode(float* line, const Place& place) const {
   const Index count = rows();
   const Index stride = StrideFor(count);
-  const Range range = LineMath().range(row, count);
+  const Range range = LineMath().range(line, count);
   if (!range.finite) {
     // The logarithm of zero is a value like any other.
-    const float* const bad = std::find_if(row, row + count, [&](float value) {
+    const float* const bad = std::find_if(line, line + count, [&](float value) {
       return !std::isfinite(value) && !(logarithmic() && value < 0);
     });
-    if (bad != row + count) {
+    if (bad != line + count) {
       Fail(
           place.field,
           "frame {}, row {} of channel {} is {}; every value must be a finite float32, so mend the "
           "source or replace such values (numpy.nan_to_num)",
-          place.frame, bad - row, place.channel, *bad);
+          place.frame, bad - line, place.channel, *bad);
     }
   }
   if (logarithmic()) {
-    LineMath().exp(row, slope_, offset_, stride, row);
-  } else if (options_.scale == Scale::kRiffusion) {
-    std::reverse(row, row + count);
-    const auto top = static_cast<float>(*options_.reference / kInt16Scale);
-    for (Index k = 0; k < count; ++k) {
-      const float root = std::max(0.0F, 1 - row[k] / kWhite);
-      row[k] = root * root * root * root * top;
-    }
+    LineMath().exp(line, slope_, offset_, stride, line);
   } else {
-    for (Index k = 0; range.low <= 0 && k < count; ++k) row[k] = row[k] > 0 ? row[k] : 0;
-    for (Index k = 0; options_.scale == Scale::kLog1p && k < count; ++k)
-      row[k] = std::expm1(row[k]);
-    for (Index k = 0; options_.power == 2 && k < count; ++k) row[k] = std::sqrt(row[k]);
+    if (pixels()) std::reverse(line, line + count);
+    for (Index k = 0; range.low <= 0 && k < count; ++k) line[k] = line[k] > 0 ? line[k] : 0;
+    for (Index k = 0; scale_->decode != nullptr && k < count; ++k)
+      line[k] = scale_->decode(line[k]) * unit();
+    for (Index k = 0; options_.power == 2 && k < count; ++k) line[k] = std::sqrt(line[k]);
   }
-  std::fill(row + count, row + stride, 0.0F);
-  const bool unchanged = options_.scale == Scale::kMagnitude;
-  if (!((unchanged ? range.high : LineMath().range(row, count).high) <= kLargestMagnitude)) {
+  std::fill(line + count, line + stride, 0.0F);
+  const bool unchanged = !logarithmic() && scale_->decode == nullptr && options_.power == 1;
+  if (!((unchanged ? range.high : LineMath().range(line, count).high) <= kLargestMagnitude)) {
     Fail(place.field,
          "frame {} of channel {} holds {:g}, which on this scale is a magnitude above {:g}; check "
          "values.scale, since linear values on a log scale do this",
@@ -203,12 +164,12 @@ Range ValueScaling::Decode(float* row, const Place& place) const {
 
 void ValueScaling::CheckValues(const Range& range, std::string_view field,
                                Warnings* warnings) const {
-  if (options_.scale == Scale::kRiffusion) {
-    if (range.low < -1 || range.high > kWhite + 1) {
+  if (pixels()) {
+    if (range.low < -1 || range.high > scale_->white + 1) {
       Fail(field,
-           "values run from {:g} to {:g}, but Riffusion's are pixels from 0 to 255; check "
+           "values run from {:g} to {:g}, but this scale's are pixels from 0 to {}; check "
            "values.scale",
-           range.low, range.high);
+           range.low, range.high, scale_->white);
     }
   } else if (logarithmic()) {
     if (warnings != nullptr && range.low >= 0 && range.low < 1e-3 * range.high) {
@@ -227,41 +188,33 @@ void ValueScaling::CheckValues(const Range& range, std::string_view field,
   }
 }
 
-void ValueScaling::Encode(const float* spectrum, float* row, float* scratch) const {
+void ValueScaling::Encode(const float* spectrum, float* line, float* scratch) const {
   const Index stride = StrideFor(bins_);
-  float* const magnitude = mel_ ? scratch : row;
+  float* const magnitude = mel_ ? scratch : line;
   LineMath().magnitude(spectrum, stride, magnitude);
   for (Index k = 0; added_power_ > 0 && k < bins_; ++k) {
     magnitude[k] = std::sqrt(magnitude[k] * magnitude[k] + added_power_);
   }
-  if (mel_) mel_->Apply(magnitude, row, scratch + stride);
+  if (mel_) mel_->Apply(magnitude, line, scratch + stride);
   const Index count = rows();
   if (logarithmic()) {
-    LineMath().log(row, floor_, StrideFor(count), row);
-    for (Index k = 0; k < count; ++k) row[k] = (row[k] - offset_) / slope_;
+    LineMath().log(line, floor_, StrideFor(count), line);
+    for (Index k = 0; k < count; ++k) line[k] = (line[k] - offset_) / slope_;
     return;
   }
-  for (Index k = 0; options_.power == 2 && k < count; ++k) row[k] *= row[k];
-  for (Index k = 0; options_.scale == Scale::kLog1p && k < count; ++k) row[k] = std::log1p(row[k]);
-  if (options_.scale == Scale::kRiffusion) std::reverse(row, row + count);
-}
-
-bool ValueScaling::needs_whole_array() const {
-  return options_.scale == Scale::kWhisper || options_.scale == Scale::kRiffusion;
+  for (Index k = 0; options_.power == 2 && k < count; ++k) line[k] *= line[k];
+  if (pixels()) return std::reverse(line, line + count);
+  for (Index k = 0; scale_->encode != nullptr && k < count; ++k)
+    line[k] = scale_->encode(line[k] / unit());
 }
 
 void ValueScaling::FinishEncoding(std::span<float> values) {
   if (!needs_whole_array()) return;
   const float largest = LineMath().range(values.data(), std::ssize(values)).high;
-  if (options_.scale == Scale::kWhisper) {
-    for (float& value : values) value = std::max(value, largest - kWhisperRange);
-    return;
-  }
-  if (default_reference_ && largest > 1e-20F) options_.reference = double{largest} * kInt16Scale;
-  const auto top = static_cast<float>(*options_.reference / kInt16Scale);
-  for (float& value : values) {
-    value = kWhite - kWhite * std::sqrt(std::sqrt(std::min(1.0F, value / top)));
-  }
+  if (pixels() && default_reference_ && largest > 1e-20F)
+    options_.reference = double{largest} * kInt16Scale;
+  for (float& value : values)
+    value = pixels() ? scale_->encode(value / unit()) : std::max(value, largest - scale_->depth);
 }
 
 }  // namespace pghi
