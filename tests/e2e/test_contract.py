@@ -1,12 +1,13 @@
 """What has been released must stay."""
 import shutil
 import subprocess
+import sys
 from pathlib import Path
 
 import pytest
 
 import contract
-from harness import ROOT
+from harness import ENVIRONMENT, ROOT
 
 
 def test_no_released_field_or_rpc_has_changed():
@@ -25,6 +26,12 @@ def test_a_break_is_noticed(old, new):
     file = folder / "pghi/v1/service.proto"
     file.write_text(file.read_text().replace(old, new))
     assert len(contract.released() - contract.describe(folder)) == 1
+
+
+def test_the_cores_lists_of_fields_are_current():
+    fresh = subprocess.check_output([sys.executable, ROOT / "proto/generate_fields.py"], text=True,
+                                    env={**ENVIRONMENT, "PYTHONPATH": ROOT / "client/python"})
+    assert fresh == (ROOT / "core/options/field_lists.h").read_text(), "run ./dev generate"
 
 
 def test_the_python_messages_are_current_and_load_on_new_protobuf():
