@@ -15,6 +15,7 @@
 #include <string>
 
 #include "audio/bytes.h"
+#include "core/base/cost.h"
 #include "core/base/fail.h"
 
 namespace pghi {
@@ -24,6 +25,9 @@ class SoundReader {
   // The source must outlive the reader. Errors are pghi::Error, and start with `name`.
   static std::unique_ptr<SoundReader> Open(ByteSource& source, const std::string& name);
   virtual ~SoundReader() = default;
+
+  // The cost of decoding this many samples into memory, in the slowest format.
+  static Cost Price(double samples) { return {1e6 + 4 * samples, 60 * samples}; }
 
   int64_t channels() const { return channels_; }
   int64_t sample_rate() const { return sample_rate_; }

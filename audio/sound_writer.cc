@@ -63,6 +63,12 @@ void SoundWriter::Close() {
   }
 }
 
+Cost PriceEncoding(const SoundFormat& format, double samples) {
+  // The file grows by doubling, so it may take three times its size. FLAC searches for a predictor.
+  const double bytes = samples * (format.bits == 0 ? 4 : format.bits / 8.0);
+  return {2e6 + 3 * bytes, 2e5 + samples * (format.container() == SF_FORMAT_WAV ? 8 : 50)};
+}
+
 std::string EncodeSound(const Array& audio, const SoundFormat& format, int64_t channels,
                         int64_t sample_rate) {
   MemorySink sink;

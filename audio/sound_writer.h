@@ -6,6 +6,7 @@
 
 #include "audio/bytes.h"
 #include "audio/sound_format.h"
+#include "core/base/cost.h"
 #include "pghi/array.h"
 
 namespace pghi {
@@ -33,7 +34,8 @@ class SoundWriter {
   std::unique_ptr<VirtualFile> file_;
 };
 
-// A whole file in memory.
+// A whole file in memory, and the cost of that for this many samples of all channels.
+Cost PriceEncoding(const SoundFormat& format, double samples);
 std::string EncodeSound(const Array& audio, const SoundFormat& format, int64_t channels,
                         int64_t sample_rate);
 

@@ -55,7 +55,7 @@ Gate::Gate(const Settings& settings)
 Status Gate::Serve(std::string_view method, Kind kind, grpc::ServerContext& context,
                    const std::function<void(Call&)>& handle) {
   Stopwatch watch;
-  Call call(*this, context);
+  Call call(*this, kind, context);
   CallRecord& record = call.record_;
   record = {method, RequestId(context), context.peer()};
   context.AddTrailingMetadata("x-request-id", record.request_id);
@@ -64,7 +64,7 @@ Status Gate::Serve(std::string_view method, Kind kind, grpc::ServerContext& cont
   ++active_;
   lock.unlock();
   Status status = closed ? Status(StatusCode::UNAVAILABLE, "the server is stopping; try another")
-                         : Run(kind, call, handle);
+                         : Run(call, handle);
   call.ticket_.reset();
   record.code = StatusName(status.error_code());
   record.error = status.error_message();
@@ -76,13 +76,13 @@ Status Gate::Serve(std::string_view method, Kind kind, grpc::ServerContext& cont
   return status;
 }
 
-Status Gate::Run(Kind kind, Call& call, const std::function<void(Call&)>& handle) {
+Status Gate::Run(Call& call, const std::function<void(Call&)>& handle) {
   if (!tokens_.Allow(Header(call.context_, "authorization"))) {
     return {StatusCode::UNAUTHENTICATED,
             "the bearer token is missing or wrong; send the header 'authorization: Bearer TOKEN'"};
   }
   try {
-    if (kind != Kind::kFree) call.ticket_.emplace(admission_, kind == Kind::kStream);
+    if (call.kind_ != Kind::kFree) call.ticket_.emplace(admission_, call.kind_ == Kind::kStream);
     handle(call);
     return Status::OK;
   } catch (const Error& error) {
@@ -128,11 +128,14 @@ bool Gate::Call::Transfer(const std::function<bool()>& step) {
 void Gate::Call::Work(const Cost& cost, size_t message_bytes,
                       const std::function<void(const Control&)>& work) {
   Control control = {.cancelled = [&context = context_] { return context.IsCancelled(); }};
-  // The reply exists as a result, as a message and as bytes on the wire.
-  const double bytes = cost.bytes + static_cast<double>(message_bytes) + 3 * cost.result_bytes;
+  // The reply exists as a result, as a message and as bytes on the wire. A call has freed its
+  // working memory by the time of those copies, and a stream has not.
+  const Cost copies = {2 * cost.result_bytes};
+  const double bytes = (kind_ == Kind::kStream ? cost + copies : Then(cost, copies)).bytes +
+                       cost.result_bytes + static_cast<double>(message_bytes);
   Stopwatch watch;
   control.threads =
-      std::min(gate_.settings_.threads, ticket_->Begin(bytes, cost.seconds, control.cancelled));
+      std::min(gate_.settings_.threads, ticket_->Begin(bytes, cost.seconds(), control.cancelled));
   record_.queue_seconds += watch.Lap();
   work(control);
   ticket_->End();

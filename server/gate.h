@@ -10,6 +10,7 @@
 #include <mutex>
 #include <optional>
 
+#include "core/base/cost.h"
 #include "pghi/pghi.h"
 #include "server/load/admission.h"
 #include "server/load/watchdog.h"
@@ -37,9 +38,11 @@ class Gate {
 
    private:
     friend class Gate;
-    Call(Gate& gate, grpc::ServerContext& context) : gate_(gate), context_(context) {}
+    Call(Gate& gate, Kind kind, grpc::ServerContext& context)
+        : gate_(gate), kind_(kind), context_(context) {}
 
     Gate& gate_;
+    Kind kind_;
     grpc::ServerContext& context_;
     std::optional<Admission::Ticket> ticket_;
     CallRecord record_;
@@ -58,7 +61,7 @@ class Gate {
   Metrics& metrics() { return metrics_; }
 
  private:
-  grpc::Status Run(Kind kind, Call& call, const std::function<void(Call&)>& handle);
+  grpc::Status Run(Call& call, const std::function<void(Call&)>& handle);
   grpc::Status IdleStatus() const;
 
   const Settings& settings_;

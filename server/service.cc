@@ -45,6 +45,14 @@ void Send(Gate::Call& call, Stream& stream, const Response& response) {
   }
 }
 
+// For nearly every window this takes less time than waiting for a worker would.
+void Prepare(Gate::Call& call, Plan& plan, size_t message_bytes) {
+  constexpr double kSlightSeconds = 0.002;
+  if (plan.preparation_cost().seconds() < kSlightSeconds) return plan.Prepare({});
+  call.Work(plan.preparation_cost(), message_bytes,
+            [&](const Control& control) { plan.Prepare(control); });
+}
+
 // Unary methods read their own request, so that the gate can refuse it unread.
 class Service final : public v1::PhaseReconstruction::StreamedUnaryService {
  public:
@@ -90,20 +98,19 @@ class Service final : public v1::PhaseReconstruction::StreamedUnaryService {
       StreamCall::Response response;
       ReadFirst(call, *stream, request);
       StreamCall job(request, gate_.settings().limits);
-      // A stream keeps one thread: it outlives the moment at which others were idle.
-      call.Work(job.cost(nullptr), request.ByteSizeLong(), [&](const Control& control) {
-        job.Start({1, control.cancelled}, response);
-      });
+      Prepare(call, job.plan(), request.ByteSizeLong());
+      call.Work(job.opening_cost(), request.ByteSizeLong(),
+                [&](const Control& control) { job.Start(control, response); });
       Send(call, *stream, response);
       while (call.Transfer([&] { return stream->Read(&request); })) {
         response.Clear();
         bool ready = false;
-        call.Work(job.cost(&request), request.ByteSizeLong(),
-                  [&](const Control& /*control*/) { ready = job.Push(request, response); });
+        call.Work(job.Open(request), request.ByteSizeLong(),
+                  [&](const Control& /*control*/) { ready = job.Push(response); });
         if (ready) Send(call, *stream, response);
       }
       response.Clear();
-      call.Work(job.cost(nullptr), 0, [&](const Control& /*control*/) { job.Finish(response); });
+      call.Work(job.closing_cost(), 0, [&](const Control& /*control*/) { job.Finish(response); });
       call.CountAudio(response.report().samples(), response.report().transform().sample_rate());
       Send(call, *stream, response);
     });
@@ -119,10 +126,12 @@ class Service final : public v1::PhaseReconstruction::StreamedUnaryService {
         Request request;
         ReadFirst(call, stream, request);
         UnaryCall job(request, gate_.settings().limits);
-        CheckLimit("outputs", "bytes of reply", job.cost().result_bytes,
+        Prepare(call, job.plan(), request.ByteSizeLong());
+        const Cost cost = job.Price(gate_.settings().threads);
+        CheckLimit("outputs", "bytes of reply", cost.result_bytes,
                    gate_.settings().max_message_bytes,
                    "send it in smaller pieces through ReconstructStream");
-        call.Work(job.cost(), request.ByteSizeLong(),
+        call.Work(cost, request.ByteSizeLong(),
                   [&](const Control& control) { job.Run(control, response); });
       }
       call.CountAudio(response.report().samples(), response.report().transform().sample_rate());

@@ -74,10 +74,11 @@ Array FirstChannel(Source& source, double seconds) {
     const std::optional<ArrayView> chunk =
         source.Next(std::min<int64_t>(1 << 14, wanted - std::ssize(audio.values)));
     if (!chunk) break;
-    const auto reader = ArrayReader::Audio(*chunk, "audio");
+    auto reader = ArrayReader::Audio(*chunk, "audio");
     const auto held = std::ssize(audio.values);
     audio.values.resize(held + reader.rows());
-    reader.ReadAudio(0, audio.values.data() + held, held);
+    reader.origin.step = held;
+    reader.ReadAudio(0, audio.values.data() + held);
   }
   if (std::ranges::all_of(audio.values, [](float sample) { return sample == 0; })) {
     Fail("audio", "its first channel is silent, so there is nothing to compare; leave it out");

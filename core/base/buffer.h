@@ -4,6 +4,7 @@
 #include <cstddef>
 #include <cstdlib>
 #include <memory>
+#include <span>
 
 #include "core/base/index.h"
 
@@ -48,17 +49,6 @@ class Buffer {
     std::fill_n(data(), size, T{});
   }
 
-  // Keeps the contents.
-  void Grow(Index size) {
-    if (size > capacity_) {
-      Buffer larger;
-      larger.Resize(std::max(size, 2 * capacity_));
-      std::copy_n(data(), size_, larger.data());
-      *this = std::move(larger);
-    }
-    size_ = size;
-  }
-
   Index size() const { return size_; }
   T* data() { return data_; }
   const T* data() const { return data_; }
@@ -82,28 +72,32 @@ class Lines {
  public:
   Lines() = default;
   Lines(Index frames, Index columns) { Resize(frames, columns); }
+  // Borrows lines that lie elsewhere.
+  Lines(float* first, Index frames, Index columns)
+      : data_(first), frames_(frames), columns_(columns), stride_(StrideFor(columns)) {}
 
   void Resize(Index frames, Index columns) {
     frames_ = frames;
     columns_ = columns;
     stride_ = StrideFor(columns);
     values_.Resize(frames * line_size());
+    data_ = values_.data();
   }
-  void Zero() { values_.Zero(values_.size()); }
-  // Copies lines, which may overlap if they move toward the front.
-  void CopyLines(const Lines& source, Index from, Index count, Index to) {
-    if (source[from] != (*this)[to]) std::copy(source[from], source[from + count], (*this)[to]);
-  }
+  void Zero() { std::ranges::fill(floats(), 0.0F); }
+  // Replaces the first `count` lines.
+  void CopyLines(const Lines& source, Index count) { std::copy(source[0], source[count], data_); }
 
   Index frames() const { return frames_; }
   Index columns() const { return columns_; }
   Index stride() const { return stride_; }
   Index line_size() const { return Parts * stride_; }
-  float* operator[](Index frame) { return values_.data() + frame * line_size(); }
-  const float* operator[](Index frame) const { return values_.data() + frame * line_size(); }
+  std::span<float> floats() { return {data_, data_ + frames_ * line_size()}; }
+  float* operator[](Index frame) { return data_ + frame * line_size(); }
+  const float* operator[](Index frame) const { return data_ + frame * line_size(); }
 
  private:
   Buffer<float> values_;
+  float* data_ = nullptr;
   Index frames_ = 0;
   Index columns_ = 0;
   Index stride_ = 0;

@@ -9,6 +9,7 @@
 #include <future>
 #include <mutex>
 #include <optional>
+#include <utility>
 
 #ifdef __SSE__
 #include <xmmintrin.h>
@@ -22,10 +23,10 @@ namespace {
 constexpr auto kPollInterval = std::chrono::milliseconds(2);
 constexpr Index kValuesPerTask = 1 << 15;
 
-int CountWorkers(int threads) {
+int CountWorkers(int threads, int most) {
   CheckRange("threads", threads, 0, 4096);
-  if (threads == 1) return 1;  // Without waking oneTBB, which takes a millisecond.
-  const int cores = tbb::info::default_concurrency();
+  if (threads == 1 || most == 1) return 1;  // Without waking oneTBB, which takes a millisecond.
+  const int cores = std::min(most, tbb::info::default_concurrency());
   return threads == 0 ? cores : std::min(threads, cores);
 }
 
@@ -36,10 +37,11 @@ struct Context::State {
   std::mutex callback_mutex;
   std::chrono::steady_clock::time_point next_poll;
   std::atomic<bool> cancelled = false;
+  double progress = 0;
 };
 
-Context::Context(const Control& control)
-    : control_(control), workers_(CountWorkers(control.threads)), state_(new State) {}
+Context::Context(const Control& control, int most_workers)
+    : control_(control), workers_(CountWorkers(control.threads, most_workers)), state_(new State) {}
 
 Context::~Context() = default;
 
@@ -85,15 +87,20 @@ void Context::Poll() {
   if (state_->cancelled) throw Error(ErrorCode::kCancelled, "the call was cancelled");
 }
 
-void Context::SetStage(double begin, double end) {
-  stage_begin_ = begin;
-  stage_end_ = end;
+void Context::InPart(Index index, Index count, FunctionRef<void()> work) {
+  const double size = std::exchange(part_size_, part_size_ / Real(count));
+  const double begin = std::exchange(part_begin_, part_begin_ + Real(index) * part_size_);
+  work();
+  Progress(1);
+  part_begin_ = begin;
+  part_size_ = size;
 }
 
 void Context::Progress(double fraction) {
   if (!control_.progress) return;
   const std::lock_guard lock(state_->callback_mutex);
-  control_.progress(std::min(stage_end_, stage_begin_ + fraction * (stage_end_ - stage_begin_)));
+  state_->progress = std::clamp(part_begin_ + fraction * part_size_, state_->progress, 1.0);
+  control_.progress(state_->progress);
 }
 
 #ifdef __SSE__

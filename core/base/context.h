@@ -16,7 +16,8 @@ namespace pghi {
 // what makes results independent of the thread count.
 class Context {
  public:
-  explicit Context(const Control& control = {});
+  // It uses no more than `most_workers`, whatever `control` offers.
+  explicit Context(const Control& control = {}, int most_workers = INT32_MAX);
   ~Context();
 
   int workers() const { return workers_; }
@@ -31,8 +32,9 @@ class Context {
   // Throws if the call has been cancelled.
   void Poll();
 
-  // From now on, Progress(0) stands for `begin` of the whole call and Progress(1) for `end`.
-  void SetStage(double begin, double end);
+  // Calls work(), for which Progress runs over just one of `count` equal parts of what it did.
+  void InPart(Index index, Index count, FunctionRef<void()> work);
+  // The caller never sees it fall.
   void Progress(double fraction);
 
  private:
@@ -40,8 +42,8 @@ class Context {
   Control control_;
   int workers_;
   std::unique_ptr<State> state_;
-  double stage_begin_ = 0;
-  double stage_end_ = 1;
+  double part_begin_ = 0;
+  double part_size_ = 1;
 };
 
 // Treats denormal floats as zero on this thread while it lives: they are a hundred times slower,

@@ -21,6 +21,11 @@ template <typename... Args>
               std::string(field) + ": " + fmt::format(text, std::forward<Args>(args)...));
 }
 
+// Warns of an option that was given but changes nothing.
+inline void WarnOfIdle(std::string_view field, std::string_view reason, Warnings& warnings) {
+  warnings.push_back(fmt::format("{}: it has no effect, because {}", field, reason));
+}
+
 // Refuses NaN too.
 template <typename T, typename Bound>
 void CheckRange(std::string_view field, const T& value, Bound low, Bound high) {

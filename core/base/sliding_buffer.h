@@ -1,40 +1,47 @@
 #pragma once
 
 #include <algorithm>
-#include <vector>
+#include <span>
 
-#include "core/base/index.h"
+#include "core/base/buffer.h"
 
 namespace pghi {
 
-// A contiguous window onto an endless sequence of items, each `width` floats, addressed by their
+// A contiguous window onto an endless sequence of elements, each `width` floats, addressed by their
 // position in the sequence. It stops allocating once it has held its largest window.
 class SlidingBuffer {
  public:
   explicit SlidingBuffer(Index width = 1, Index begin = 0)
       : width_(width), stored_begin_(begin), begin_(begin), end_(begin) {}
 
+  // The most that it takes to hold this many floats. One that is extended only `once` fits them
+  // exactly; any other has a quarter to spare, and two blocks while it moves.
+  static double Bytes(double floats, bool once = false) { return (once ? 4 : 9) * floats; }
+
   Index begin() const { return begin_; }
   Index end() const { return end_; }
   float* at(Index position) { return values_.data() + (position - stored_begin_) * width_; }
+  std::span<float> between(Index first, Index end) { return {at(first), at(end)}; }
 
-  // Appends zeros up to `end`.
-  void ExtendTo(Index end) {
-    if (end <= end_) return;
-    if ((end - stored_begin_) * width_ > std::ssize(values_)) {
-      if (begin_ > stored_begin_) std::copy(at(begin_), at(end_), values_.data());
-      stored_begin_ = begin_;
+  // Makes room up to `end`, and returns the new part, which is not initialised.
+  std::span<float> Extend(Index end) {
+    const Index old_end = end_;
+    if ((end - stored_begin_) * width_ > values_.size()) {
       const Index needed = (end - begin_) * width_;
-      if (2 * needed > std::ssize(values_)) values_.resize(3 * needed);
+      Buffer<float> larger;
+      if (needed + needed / 8 > values_.size())
+        larger.Resize(needed + (values_.size() > 0 ? needed / 4 : 0));
+      std::copy(at(begin_), at(end_), (larger.size() > 0 ? larger : values_).data());
+      if (larger.size() > 0) values_ = std::move(larger);
+      stored_begin_ = begin_;
     }
-    std::fill(at(end_), at(end), 0.0F);
-    end_ = end;
+    end_ = std::max(end_, end);
+    return between(old_end, end_);
   }
-
-  void Append(const float* items, Index count) {
-    ExtendTo(end_ + count);
-    std::copy_n(items, count * width_, at(end_ - count));
+  void Append(std::span<const float> floats) {
+    std::ranges::copy(floats, Extend(end_ + std::ssize(floats) / width_).begin());
   }
+  void ExtendWithZeros(Index end) { std::ranges::fill(Extend(end), 0.0F); }
 
   void DropBefore(Index position) { begin_ = std::clamp(position, begin_, end_); }
 
@@ -43,7 +50,7 @@ class SlidingBuffer {
   Index stored_begin_;
   Index begin_;
   Index end_;
-  std::vector<float> values_;
+  Buffer<float> values_;
 };
 
 }  // namespace pghi

@@ -2,6 +2,7 @@
 
 #include <fftw3.h>
 
+#include <cmath>
 #include <complex>
 #include <list>
 #include <mutex>
@@ -22,9 +23,11 @@ fftwf_complex* AsComplex(float* values) { return reinterpret_cast<fftwf_complex*
 
 // FFTW has no vector code for large prime factors. With one of those, Bluestein's convolution
 // through two transforms of a friendly size is several times faster.
+constexpr Index kLargestFactor = 23;
+
 Index PlanSize(Index size) {
   Index rest = size;
-  for (Index factor = 2; factor <= 23; ++factor) {
+  for (Index factor = 2; factor <= kLargestFactor; ++factor) {
     while (rest % factor == 0) rest /= factor;
   }
   if (rest == 1) return size;
@@ -51,6 +54,26 @@ std::shared_ptr<const ComplexFft> ComplexFft::Get(Index size) {
     if (recent.size() > kCachedPlans) recent.pop_back();
   }
   return recent.front();
+}
+
+// Each prime factor is one pass over the data. Passes of two are vector code, and help the others
+// along. Sizes past the first-level cache slow down with their root.
+double ComplexFft::Nanoseconds(Index size) {
+  constexpr double kCachedSize = 16384;
+  const Index plan_size = PlanSize(size);
+  const double odd_weight = plan_size % 4 == 0 ? 0.5 : 1;
+  double passes = 0;
+  for (Index rest = plan_size, factor = 2; factor <= kLargestFactor; ++factor) {
+    for (; rest % factor == 0; rest /= factor)
+      passes += factor == 2 ? 0.15 : odd_weight * (0.5 + 0.28 * Real(factor));
+  }
+  if (plan_size != size) passes = 2 * passes + 1;
+  return 50 + Real(plan_size) * passes * (1 + std::sqrt(Real(plan_size) / kCachedSize));
+}
+
+Cost ComplexFft::Price(Index size) {
+  // FFTW's twiddle factors for both directions, a chirp and its filter, and the buffers.
+  return {80 * Real(PlanSize(size)), 2e4 + 60 * Real(PlanSize(size))};
 }
 
 ComplexFft::ComplexFft(Index size) : size_(size), plan_size_(PlanSize(size)) {

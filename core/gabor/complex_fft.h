@@ -3,6 +3,7 @@
 #include <memory>
 
 #include "core/base/buffer.h"
+#include "core/base/cost.h"
 
 struct fftwf_plan_s;
 
@@ -14,6 +15,10 @@ class ComplexFft {
  public:
   // Takes the plan from a small cache of the sizes used last.
   static std::shared_ptr<const ComplexFft> Get(Index size);
+
+  // The time of one transform, and the cost of its plan with one set of buffers.
+  static double Nanoseconds(Index size);
+  static Cost Price(Index size);
 
   explicit ComplexFft(Index size);
   ~ComplexFft();

@@ -12,6 +12,7 @@ using Vector = std::vector<double>;
 
 constexpr double kNegligible = 2e-8;
 constexpr int kMostSteps = 200;
+constexpr Index kLongestMarginInWindows = 16;  // How far a dual may reach past either end.
 
 double Dot(const Vector& a, const Vector& b) {
   return std::inner_product(a.begin(), a.end(), b.begin(), 0.0);
@@ -82,8 +83,12 @@ Vector OverlapSum(const Vector& a, const Vector& b, Index hop, Index shift) {
   return sum;
 }
 
-Index LongestDualMargin(Index window_length, Index fft_size) {
-  return window_length <= fft_size ? 0 : 16 * window_length;
+Cost PriceDual(Index window_length, Index fft_size) {
+  const double length = Real(window_length);
+  if (window_length <= fft_size) return {32 * length, 20 * length};
+  // Five vectors over the longest span; a search that succeeds takes about a quarter of its steps.
+  const double span = (2 * kLongestMarginInWindows + 1) * length;
+  return {40 * span, span * kMostSteps / 4 * (3 + length / Real(fft_size))};
 }
 
 std::optional<Vector> CanonicalDual(const Vector& window, Index fft_size, Index hop,
@@ -100,7 +105,7 @@ std::optional<Vector> CanonicalDual(const Vector& window, Index fft_size, Index 
     }
     return dual;
   }
-  for (op.margin = 2 * length; op.margin <= LongestDualMargin(length, fft_size); op.margin *= 2) {
+  for (op.margin = 2 * length; op.margin <= kLongestMarginInWindows * length; op.margin *= 2) {
     Vector padded(length + 2 * op.margin);
     std::ranges::copy(window, padded.begin() + op.margin);
     const std::optional<Vector> dual = Solve(op, std::move(padded), context);

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "core/base/context.h"
+#include "core/base/cost.h"
 #include "core/base/index.h"
 
 namespace pghi {
@@ -12,8 +13,8 @@ namespace pghi {
 std::vector<double> OverlapSum(const std::vector<double>& a, const std::vector<double>& b,
                                Index hop, Index shift = 0);
 
-// How far a dual window may reach past either end of its window.
-Index LongestDualMargin(Index window_length, Index fft_size);
+// The cost of finding the canonical dual of such a window.
+Cost PriceDual(Index window_length, Index fft_size);
 
 // The canonical dual window, the paper's (F F*)^-1 g, for an endless series of frames. For a window
 // no longer than the FFT it is as long as the window. Otherwise it reaches equally far past both

@@ -24,7 +24,28 @@ std::vector<double> RelativeEnergy(const GaborSystem& system) {
   return energy;
 }
 
+Index LeakBands(const GaborSystem& system) {
+  return system.folds() ? CeilDiv(system.span - system.margin, system.fft_size) : 0;
+}
+
+// Each sample within a span of either end may leak to those whole FFT lengths away.
+double MostLeaks(const GaborSystem& system) {
+  return Real(std::min(4 * LeakBands(system) * system.span, kLeaksPerSample * system.fft_size));
+}
+
 }  // namespace
+
+Cost Edges::Price(const GaborSystem& system) {
+  // A gain, a total and a copy for each sample near an end; a growing vector takes three times its
+  // size.
+  const double near_ends = Real(2 * system.span + system.fft_size);
+  return {3 * (40 * near_ends + sizeof(Term) * MostLeaks(system)),
+          near_ends * Real(25 + 60 * LeakBands(system))};
+}
+
+double Edges::Nanoseconds(const GaborSystem& system) {
+  return 5 * Real(system.span) + kLeakSweeps * MostLeaks(system) / 4;
+}
 
 Index PaddedSource(Index position, Index length, Padding padding, Index period) {
   if (padding == Padding::kCircular) position = Mod(position, period);
@@ -35,7 +56,8 @@ Index PaddedSource(Index position, Index length, Padding padding, Index period) 
   return position >= 0 && position < length ? position : -1;
 }
 
-Edges::Edges(const GaborSystem& system, const Extent& extent, double least_coverage)
+Edges::Edges(const GaborSystem& system, const Extent& extent, double least_coverage,
+             bool mend_leaks)
     : first_sample_(std::max<Index>(0, system.margin - extent.start)),
       first_frame_(first_sample_ + extent.start - system.margin),
       length_(extent.length) {
@@ -73,7 +95,8 @@ Edges::Edges(const GaborSystem& system, const Extent& extent, double least_cover
     gains_[i].scale = total[i] > 0 ? static_cast<float>(1 / std::max(total[i], floor)) : 0;
   }
   // On a circle no frame is missing.
-  if (system.folds() && extent.padding != Padding::kCircular) FindLeaks(system, extent, energy);
+  if (mend_leaks && system.folds() && extent.padding != Padding::kCircular)
+    FindLeaks(system, extent, energy);
 }
 
 void Edges::FindLeaks(const GaborSystem& system, const Extent& extent,
@@ -81,7 +104,7 @@ void Edges::FindLeaks(const GaborSystem& system, const Extent& extent,
   const auto source = [&](Index at) {
     return PaddedSource(at - first_sample_, length_, extent.padding, 0);
   };
-  const Index bands = CeilDiv(system.span - system.margin, system.fft_size);
+  const Index bands = LeakBands(system);
   std::vector<double> load(gains_.size());
   for (Index band = -bands; band <= bands; ++band) {
     if (band == 0) continue;
@@ -120,12 +143,13 @@ bool Edges::IsFragile(const Gain& gain) {
   return gain.scale == 0 || gain.own * gain.scale > kLargestSafeGain;
 }
 
-void Edges::Limit(float* padded) const {
+void Edges::Limit(float* padded, Index from, float earlier_peak) const {
   const auto first = std::ranges::find_if_not(gains_, IsFragile);
   const auto end = std::find_if_not(gains_.rbegin(), gains_.rend(), IsFragile).base();
   if (first >= end || (first == gains_.begin() && end == gains_.end())) return;
-  const Range range = LineMath().range(padded + first->at, std::prev(end)->at + 1 - first->at);
-  const float peak = std::max(range.high, -range.low);
+  from = std::max(from, first->at);
+  const Range range = LineMath().range(padded + from, std::prev(end)->at + 1 - from);
+  const float peak = std::max({earlier_peak, range.high, -range.low});
   for (const auto part : {std::span(gains_.begin(), first), std::span(end, gains_.end())}) {
     for (const Gain& gain : part)
       padded[gain.at] = std::min(std::max(padded[gain.at], -peak), peak);

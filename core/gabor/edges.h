@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <vector>
 
+#include "core/base/cost.h"
 #include "core/gabor/coverage.h"
 #include "core/gabor/gabor_system.h"
 #include "pghi/options.h"
@@ -26,7 +27,13 @@ Index PaddedSource(Index position, Index length, Padding padding, Index period);
 // that frames never need a special case.
 class Edges {
  public:
-  Edges(const GaborSystem& system, const Extent& extent, double least_coverage);
+  // Without `mend_leaks`, a window longer than the FFT leaves its aliasing near the ends.
+  Edges(const GaborSystem& system, const Extent& extent, double least_coverage,
+        bool mend_leaks = true);
+
+  // The cost of making them, and the time of each Restore.
+  static Cost Price(const GaborSystem& system);
+  static double Nanoseconds(const GaborSystem& system);
 
   Index padded_size() const { return padded_size_; }
   Index first_sample() const { return first_sample_; }  // Within the padded signal.
@@ -42,8 +49,9 @@ class Edges {
   void Restore(float* padded);
 
   // Clips the samples that the frames barely cover to the peak of the others. Any inconsistency is
-  // amplified there, and must not come out as a spike.
-  void Limit(float* padded) const;
+  // amplified there, and must not come out as a spike. Samples before `from` do not count, but
+  // `earlier_peak` does.
+  void Limit(float* padded, Index from, float earlier_peak) const;
   bool any_fragile() const { return std::ranges::any_of(gains_, IsFragile); }
 
  private:

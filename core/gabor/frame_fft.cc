@@ -23,7 +23,20 @@ FrameFft::FrameFft(const GaborSystem& system)
     : system_(system),
       fft_(system.fft_size),
       spectrum_(2 * system.stride),
-      lines_(2 * system.stride) {}
+      lines_(2 * system.stride),
+      samples_(system.span) {}
+
+double FrameFft::Nanoseconds(const GaborSystem& system) {
+  const Index size = RealFft::ComplexSize(system.fft_size);
+  // An odd size is spread over the complex buffer by scalar code.
+  return ComplexFft::Nanoseconds(size) + 0.2 * Real(system.span) +
+         (size == system.fft_size ? 3 * Real(size) : 0);
+}
+
+Cost FrameFft::Price(const GaborSystem& system) {
+  return ComplexFft::Price(RealFft::ComplexSize(system.fft_size)) +
+         Cost{Real(32 * system.stride + 4 * system.span) + 2e3};
+}
 
 void FrameFft::Fold(const float* samples, const float* window) {
   const bool fills_buffer = system_.span == system_.fft_size;

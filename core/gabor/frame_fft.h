@@ -12,6 +12,10 @@ class FrameFft {
  public:
   explicit FrameFft(const GaborSystem& system);
 
+  // The time of one analysis or synthesis, and the cost of having one of these.
+  static double Nanoseconds(const GaborSystem& system);
+  static Cost Price(const GaborSystem& system);
+
   // `window` replaces the system's own, if given.
   void Analyze(const float* samples, float* spectrum, const float* window = nullptr);
   void SynthesizeAdd(const float* spectrum, float* sum, const float* window = nullptr);
@@ -19,9 +23,10 @@ class FrameFft {
   // Analyze, set the magnitudes, SynthesizeAdd.
   void ProjectAdd(const float* samples, const float* magnitude, float* sum);
 
-  // Scratch memory for the fft's user: a spectrum, and two lines.
+  // Scratch memory for its user: a spectrum, two lines, and a span of samples.
   float* spectrum() { return spectrum_.data(); }
   float* lines() { return lines_.data(); }
+  float* samples() { return samples_.data(); }
 
  private:
   void Fold(const float* samples, const float* window);
@@ -31,6 +36,7 @@ class FrameFft {
   RealFft fft_;
   Buffer<float> spectrum_;
   Buffer<float> lines_;
+  Buffer<float> samples_;
 };
 
 }  // namespace pghi

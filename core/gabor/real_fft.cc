@@ -11,7 +11,7 @@ namespace pghi {
 RealFft::RealFft(Index size)
     : size_(size),
       stride_(StrideFor(size / 2 + 1)),
-      fft_(ComplexFft::Get(halved() ? size / 2 : size)),
+      fft_(ComplexFft::Get(ComplexSize(size))),
       roots_(2 * stride_),
       time_(fft_->buffer_size()),
       frequency_(fft_->buffer_size()),

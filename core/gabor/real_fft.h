@@ -15,6 +15,11 @@ class RealFft {
  public:
   explicit RealFft(Index size);
 
+  // The size of the complex transform that does the work.
+  static Index ComplexSize(Index size) {
+    return size % 2 == 0 && size >= 4 * kLanes ? size / 2 : size;
+  }
+
   // The `size` samples that Forward reads and destroys, and that Backward writes.
   float* samples() { return time_.data(); }
 
@@ -25,7 +30,7 @@ class RealFft {
   void Project(const float* magnitude);
 
  private:
-  bool halved() const { return size_ % 2 == 0 && size_ >= 4 * kLanes; }
+  bool halved() const { return ComplexSize(size_) < size_; }
   void ForwardPacked();
 
   Index size_;

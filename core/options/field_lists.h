@@ -56,6 +56,9 @@ inline constexpr auto kNames<Init> = std::to_array<std::string_view>({
 template <>
 inline constexpr auto kNames<Refine> = std::to_array<std::string_view>({
     "", "none", "gla", "fgla", "flegla", "lbfgs", "rtisi-la", "admm"});
+template <>
+inline constexpr auto kNames<Channels> = std::to_array<std::string_view>({
+    "", "linked", "independent"});
 
 void ForEachField(Is<TransformOptions> auto& s, auto&& visit) {
   visit("convention", s.convention);
@@ -98,6 +101,7 @@ void ForEachField(Is<MethodOptions> auto& s, auto&& visit) {
   visit("first_pass_tolerance", s.first_pass_tolerance);
   visit("seed", s.seed);
   visit("use_input_phase", s.use_input_phase);
+  visit("channels", s.channels);
 }
 
 void ForEachField(Is<StretchOptions> auto& s, auto&& visit) {
@@ -146,6 +150,9 @@ void ForEachField(Is<StreamConfig> auto& s, auto&& visit) {
   visit("lookahead", s.lookahead);
   visit("stretch", s.stretch);
   visit("analyze", s.analyze);
+  visit("input_length", s.input_length);
+  visit("input_peak", s.input_peak);
+  visit("items", s.items);
 }
 
 }  // namespace pghi

@@ -6,6 +6,7 @@
 
 #include "core/options/fields.h"
 #include "core/options/presets.h"
+#include "core/solve/methods.h"
 
 namespace pghi {
 namespace {
@@ -48,15 +49,6 @@ ValueOptions Deliberate(TransformOptions transform, ValueOptions given) {
 
 }  // namespace
 
-void WarnOfIdle(std::string_view field, std::string_view reason, Warnings& warnings) {
-  warnings.push_back(fmt::format("{}: it has no effect, because {}", field, reason));
-}
-
-bool FollowsGradient(Init init) {
-  return init == Init::kPghi || init == Init::kPghiPaper || init == Init::kRtpghi ||
-         init == Init::kRtpghiCausal;
-}
-
 void WarnOfIdleWindowOptions(const TransformOptions& given, Init init, Setup& setup) {
   const Window window = setup.framing.options().window;
   if (given.symmetric_window == true &&
@@ -66,7 +58,7 @@ void WarnOfIdleWindowOptions(const TransformOptions& given, Init init, Setup& se
   }
   // The fit is only this exact, and may differ as much between processors.
   constexpr double kSameGamma = 0.01;
-  if (given.gamma && window != Window::kGauss && !FollowsGradient(init) &&
+  if (given.gamma && window != Window::kGauss && !EntryOf(init).follows_gradient &&
       std::abs(*given.gamma / setup.framing.window().gamma - 1) > kSameGamma) {
     WarnOfIdle("transform.gamma",
                "the window is no Gaussian and PGHI does not run; for a Gaussian, set "

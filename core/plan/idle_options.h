@@ -12,12 +12,6 @@
 
 namespace pghi {
 
-// Adds "field: it has no effect, because reason".
-void WarnOfIdle(std::string_view field, std::string_view reason, Warnings& warnings);
-
-// Whether the start follows the phase gradient, which is what gamma and the tolerances are for.
-bool FollowsGradient(Init init);
-
 // `init` is the resolved start, or unspecified if there is none.
 void WarnOfIdleWindowOptions(const TransformOptions& given, Init init, Setup& setup);
 

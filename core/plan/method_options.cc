@@ -5,7 +5,6 @@
 #include <utility>
 
 #include "core/options/fields.h"
-#include "core/plan/idle_options.h"
 #include "core/solve/methods.h"
 
 namespace pghi {
@@ -55,19 +54,21 @@ void ChooseRefinement(MethodOptions& options, bool mel, Warnings& warnings) {
   if (!options.iterations) {
     // RTISI-LA counts passes over each frame, which a quality's iterations are not.
     const bool from_quality =
-        named == Refine::kUnspecified || (usual.iterations > 0 && named != Refine::kRtisiLa);
-    options.iterations = from_quality ? usual.iterations : RefinementEntry(named).iterations;
+        named == Refine::kUnspecified || (usual.iterations > 0 && !EntryOf(named).frame_by_frame);
+    options.iterations = from_quality ? usual.iterations : EntryOf(named).iterations;
   }
   if (options.iterations == 0) {
     if (named > Refine::kNone) WarnOfIdle("method.refine", "method.iterations is 0", warnings);
     options.refine = Refine::kNone;
   }
-  // Scaling toward mel bands is no projection, and ADMM's last iteration is always fgla's.
-  if (options.refine == Refine::kAdmm && (mel || options.iterations == 1)) {
-    if (named == Refine::kAdmm) {
+  const RefinementEntry& entry = EntryOf(options.refine);
+  const bool cannot = mel && entry.on_bands == OnBands::kCannot;
+  if (cannot || (entry.make != nullptr && options.iterations < entry.least_iterations)) {
+    if (named == options.refine) {
       WarnOfIdle("method.refine",
-                 mel ? "admm cannot refine against mel bands; fgla ran instead"
-                     : "admm needs two iterations or more; fgla ran instead",
+                 fmt::format("{} {}; fgla ran instead", NameOf(named),
+                             cannot ? "cannot refine against mel bands"
+                                    : "needs more iterations than that"),
                  warnings);
     }
     options.refine = Refine::kFgla;
@@ -80,11 +81,11 @@ void ChooseRefinement(MethodOptions& options, bool mel, Warnings& warnings) {
   }
 }
 
-void ChooseStart(MethodOptions& options, const MethodHints& hints, Warnings& warnings) {
-  if (options.refine != Refine::kRtisiLa) {
-    if (!hints.start_given) options.init = FirstSet(options.init, Init::kPghi);
-  } else if (!hints.live) {
-    if (hints.start_given || options.init != Init::kUnspecified) {
+void ChooseStart(MethodOptions& options, const SolverPlan& solver, Warnings& warnings) {
+  if (!EntryOf(options.refine).frame_by_frame) {
+    if (!solver.start_given) options.init = FirstSet(options.init, Init::kPghi);
+  } else if (solver.schedule.kind != Schedule::kLive) {
+    if (solver.start_given || options.init != Init::kUnspecified) {
       warnings.emplace_back("rtisi-la makes its own start, so the one asked for is not used");
     }
     options.init = Init::kUnspecified;
@@ -93,53 +94,54 @@ void ChooseStart(MethodOptions& options, const MethodHints& hints, Warnings& war
 
 // Gives the settings that the chosen methods use their defaults, and clears the others.
 void SettleSettings(MethodOptions& options, bool mel, Warnings& warnings) {
-  if (options.refine == Refine::kFgla || options.refine == Refine::kFlegla ||
-      options.refine == Refine::kAdmm) {
+  if (EntryOf(options.refine).momentum) {
     options.momentum = options.momentum.value_or(kUsualMomentum);
   } else if (std::exchange(options.momentum, 0).value_or(0) != 0) {
     WarnOfIdle("method.momentum", "only fgla, flegla and admm have one", warnings);
   }
-  if (FollowsGradient(options.init)) {
+  const StartEntry& start = EntryOf(options.init);
+  if (start.follows_gradient) {
     options.tolerance = options.tolerance.value_or(kUsualTolerance);
   } else if (std::exchange(options.tolerance, kUsualTolerance).value_or(kUsualTolerance) !=
              kUsualTolerance) {
     WarnOfIdle("method.tolerance", "the start is no kind of PGHI", warnings);
   }
-  if (options.init == Init::kPghiPaper) {
+  if (start.two_passes) {
     options.first_pass_tolerance = options.first_pass_tolerance.value_or(kUsualFirstPassTolerance);
   } else if (std::exchange(options.first_pass_tolerance, std::nullopt)) {
     WarnOfIdle("method.first_pass_tolerance", "only pghi-paper has two passes", warnings);
   }
-  const bool random = mel || FollowsGradient(options.init) || options.init == Init::kRandom;
-  if (!random && std::exchange(options.seed, 0) != 0) {
+  if (!mel && !start.random && std::exchange(options.seed, 0) != 0) {
     WarnOfIdle("method.seed", "nothing in this method is random", warnings);
   }
 }
 
 }  // namespace
 
-MethodOptions ResolveMethod(MethodOptions options, const MethodHints& hints, const Limits& limits,
+MethodOptions ResolveMethod(MethodOptions options, const SolverPlan& solver, const Limits& limits,
                             Warnings& warnings) {
   CheckEnum("method.quality", options.quality);
   CheckEnum("method.init", options.init);
   CheckEnum("method.refine", options.refine);
+  CheckEnum("method.channels", options.channels);
   CheckRange("method.iterations", options.iterations, 0, INT32_MAX);
   CheckRange("method.momentum", options.momentum, 0.0, 1.0);
   CheckRange("method.tolerance", options.tolerance, 0.0, 1.0);
   CheckRange("method.first_pass_tolerance", options.first_pass_tolerance, 0.0, 1.0);
-  if (hints.start_given && options.init != Init::kUnspecified) {
+  if (solver.start_given && options.init != Init::kUnspecified) {
     Fail("method.init", "a phase to start from is given too; leave one of them out");
   }
-  ChooseRefinement(options, hints.mel, warnings);
+  const bool mel = !solver.target->fixes_magnitudes();
+  ChooseRefinement(options, mel, warnings);
   CheckLimit("method.iterations", "iterations", static_cast<double>(*options.iterations),
              limits.iterations, "ask for fewer");
-  ChooseStart(options, hints, warnings);
-  if (hints.mel && (options.refine == Refine::kFlegla || options.refine == Refine::kLbfgs)) {
+  ChooseStart(options, solver, warnings);
+  if (mel && EntryOf(options.refine).on_bands == OnBands::kKeepsEstimate) {
     warnings.emplace_back(
         "flegla and lbfgs refine toward a fixed guess at the linear magnitudes; fgla refines "
         "against the mel bands themselves, and does better");
   }
-  SettleSettings(options, hints.mel, warnings);
+  SettleSettings(options, mel, warnings);
   return options;
 }
 

@@ -66,19 +66,26 @@ Framing MakeFraming(TransformOptions transform, const std::string& doubt, const 
   }
 }
 
-bool None(const Outputs& outputs) {
-  return !outputs.audio && !outputs.phase && !outputs.coefficients && !outputs.spectrogram;
+void CheckRows(const Setup& setup, const SpectrogramShape& shape, std::string_view field) {
+  const Index expected = setup.values.target().rows();
+  if (shape.rows == expected) return;
+  const bool mel = IsMel(setup.values.options());
+  std::string hint;
+  if (shape.frames == expected) {
+    hint = SwapHint(setup.framing.options().layout);
+  } else if (mel) {
+    hint = fmt::format("set values.mel_bands to {}, or to 0 if the rows are bins", shape.rows);
+  } else {
+    hint = fmt::format("set transform.fft_size to {}", 2 * (shape.rows - 1));
+    if (shape.rows < expected && !UsualBinCount(shape.rows)) hint += "; or " + MelHint(shape.rows);
+  }
+  Fail(field, "a frame has {} values, but {}; {}", shape.rows,
+       mel ? fmt::format("there are {} mel bands", expected)
+           : fmt::format("FFT size {} gives {} bins", setup.framing.fft_size(), expected),
+       hint);
 }
 
 }  // namespace
-
-Report Setup::MakeReport() const {
-  Report report;
-  report.transform = framing.options();
-  report.values = values.options();
-  report.warnings = warnings;
-  return report;
-}
 
 Setup ResolveSetup(TransformOptions transform, ValueOptions values,
                    std::optional<SpectrogramShape> shape, const Limits& limits) {
@@ -107,35 +114,13 @@ Setup ResolveSetup(TransformOptions transform, ValueOptions values,
   return setup;
 }
 
-void CheckRows(const Setup& setup, const SpectrogramShape& shape, std::string_view field) {
-  const Index expected = setup.values.rows();
-  if (shape.rows == expected) return;
-  const bool mel = setup.values.mel() != nullptr;
-  std::string hint;
-  if (shape.frames == expected) {
-    hint = SwapHint(setup.framing.options().layout);
-  } else if (mel) {
-    hint = fmt::format("set values.mel_bands to {}, or to 0 if the rows are bins", shape.rows);
-  } else {
-    hint = fmt::format("set transform.fft_size to {}", 2 * (shape.rows - 1));
-    if (shape.rows < expected && !UsualBinCount(shape.rows)) hint += "; or " + MelHint(shape.rows);
+void CheckSpectrogram(const Setup& setup, const ArrayReader& spectrogram) {
+  CheckRows(setup, {spectrogram.rows(), spectrogram.frames()}, spectrogram.field());
+  if (spectrogram.complex() &&
+      (setup.values.options().scale != Scale::kMagnitude || IsMel(setup.values.options()))) {
+    Fail(spectrogram.field(),
+         "complex values are plain coefficients; set values.scale to magnitude, without mel bands");
   }
-  Fail(field, "a frame has {} values, but {}; {}", shape.rows,
-       mel ? fmt::format("there are {} mel bands", expected)
-           : fmt::format("FFT size {} gives {} bins", setup.framing.fft_size(), expected),
-       hint);
-}
-
-Outputs ReconstructionOutputs(Outputs outputs) {
-  if (outputs.spectrogram) Fail("outputs", "only analysis returns a spectrogram; leave it out");
-  outputs.audio |= None(outputs);
-  return outputs;
-}
-
-Outputs AnalysisOutputs(Outputs outputs) {
-  if (outputs.audio) Fail("outputs", "analysis returns no audio; leave it out");
-  outputs.spectrogram |= None(outputs);
-  return outputs;
 }
 
 void CheckSampleBits(int bits) {

@@ -5,6 +5,7 @@
 
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 
 #include "core/base/index.h"
@@ -16,6 +17,10 @@ struct Range {
   float high;
   bool finite;
 };
+
+inline Range Join(const Range& a, const Range& b) {
+  return {std::min(a.low, b.low), std::max(a.high, b.high), a.finite && b.finite};
+}
 
 // Squared norms of a reference and of a difference from it.
 struct ErrorSum {

@@ -1,51 +1,44 @@
 #include "core/solve/methods.h"
 
 #include <array>
-#include <utility>
 
 namespace pghi {
 namespace {
 
 constexpr std::array kStarts = {
-    std::pair{Init::kPghi, MethodEntry{MakePghi, 18, 10}},
-    std::pair{Init::kPghiPaper, MethodEntry{MakePaperPghi, 120, 24}},
-    std::pair{Init::kRtpghi, MethodEntry{MakeRtpghi, 7, 0}},
-    std::pair{Init::kRtpghiCausal, MethodEntry{MakeRtpghi, 7, 0}},
-    std::pair{Init::kSpsi, MethodEntry{MakeSpsi, 15, 0}},
-    std::pair{Init::kZero, MethodEntry{MakePlainStart, 2, 0}},
-    std::pair{Init::kRandom, MethodEntry{MakePlainStart, 2, 0}},
+    // Name, solver, random, follows the gradient, two passes, live look-ahead.
+    StartEntry{Init::kUnspecified},
+    StartEntry{Init::kPghi, MakePghi, true, true},
+    StartEntry{Init::kPghiPaper, MakePaperPghi, true, true, true},
+    StartEntry{Init::kRtpghi, MakeRtpghi, true, true, false, 1},
+    StartEntry{Init::kRtpghiCausal, MakeRtpghi, true, true, false, 0},
+    StartEntry{Init::kSpsi, MakeSpsi},
+    StartEntry{Init::kZero, MakePlainStart},
+    StartEntry{Init::kRandom, MakePlainStart, true},
 };
 
 constexpr std::array kRefinements = {
-    std::pair{Refine::kGla, MethodEntry{MakeGriffinLim, 6, 0, 32}},
-    std::pair{Refine::kFgla, MethodEntry{MakeGriffinLim, 6, 0, 32}},
-    std::pair{Refine::kFlegla, MethodEntry{MakeFlegla, 70, 8, 32}},
-    std::pair{Refine::kLbfgs, MethodEntry{MakeLbfgs, 40, 4, 32, 120}},
-    std::pair{Refine::kRtisiLa, MethodEntry{MakeRtisiLa, 8, 0, 4}},
-    std::pair{Refine::kAdmm, MethodEntry{MakeAdmm, 7, 0, 100, 4}},
+    // Name, solver, iterations, momentum, on bands, frame by frame, least iterations.
+    RefinementEntry{Refine::kNone},
+    RefinementEntry{Refine::kGla, MakeGriffinLim, 32},
+    RefinementEntry{Refine::kFgla, MakeGriffinLim, 32, true},
+    RefinementEntry{Refine::kFlegla, MakeFlegla, 32, true, OnBands::kKeepsEstimate},
+    RefinementEntry{Refine::kLbfgs, MakeLbfgs, 32, false, OnBands::kKeepsEstimate},
+    RefinementEntry{Refine::kRtisiLa, MakeRtisiLa, 4, false, OnBands::kRefines, true},
+    // Scaling toward mel bands is no projection, and ADMM's last iteration is always fgla's.
+    RefinementEntry{Refine::kAdmm, MakeAdmm, 100, true, OnBands::kCannot, false, 2},
 };
-
-template <typename Table, typename Key>
-const MethodEntry& Find(const Table& table, Key key) {
-  return std::ranges::find(table, key, &Table::value_type::first)->second;
-}
 
 }  // namespace
 
-const MethodEntry& StartEntry(Init init) { return Find(kStarts, init); }
-const MethodEntry& RefinementEntry(Refine refine) { return Find(kRefinements, refine); }
-
-Method::Method(const MethodOptions& resolved) {
-  if (resolved.init != Init::kUnspecified) start_ = StartEntry(resolved.init).make();
-  if (resolved.refine != Refine::kNone) refinement_ = RefinementEntry(resolved.refine).make();
+const StartEntry& EntryOf(Init init) {
+  const auto* const entry = std::ranges::find(kStarts, init, &StartEntry::init);
+  return entry != kStarts.end() ? *entry : kStarts[0];
 }
 
-void Method::Start(const Problem& problem, Coefficients& coefficients) {
-  if (start_) start_->Run(problem, coefficients);
-}
-
-Index Method::Refine(const Problem& problem, Coefficients& coefficients) {
-  return refinement_ ? refinement_->Run(problem, coefficients) : 0;
+const RefinementEntry& EntryOf(Refine refine) {
+  const auto* const entry = std::ranges::find(kRefinements, refine, &RefinementEntry::refine);
+  return entry != kRefinements.end() ? *entry : kRefinements[0];
 }
 
 }  // namespace pghi

@@ -1,39 +1,39 @@
+// The table of methods. Other code asks an entry for a trait, and never tests for a method's name.
+
 #pragma once
 
 #include <memory>
+#include <optional>
 
 #include "core/solve/problem.h"
 
 namespace pghi {
 
-// An entry in the table of methods. Costs are per coefficient, and only good enough for admission.
-struct MethodEntry {
-  std::unique_ptr<Solver> (*make)();
-  double nanoseconds;       // For a refinement, each iteration.
-  double bytes;             // Working memory.
-  Index iterations = 0;     // The default.
-  double sample_bytes = 0;  // Working memory for each sample of the signal.
+struct StartEntry {
+  Init init;
+  std::unique_ptr<Solver> (*make)() = nullptr;
+  bool random = false;
+  bool follows_gradient = false;  // That is what gamma and the tolerance are for.
+  bool two_passes = false;
+  std::optional<Index> live_lookahead;  // Set if it can work frame by frame.
 };
 
-const MethodEntry& StartEntry(Init init);
-const MethodEntry& RefinementEntry(Refine refine);  // Not kNone.
+// What a refinement does when the rows are mel bands.
+enum class OnBands { kRefines, kKeepsEstimate, kCannot };
 
-// The start and the refinement that the options name.
-class Method {
- public:
-  explicit Method(const MethodOptions& resolved);
-
-  // Does nothing if the start is given or the refinement makes its own.
-  void Start(const Problem& problem, Coefficients& coefficients);
-  Index Refine(const Problem& problem, Coefficients& coefficients);
-
-  // Frees the start's working memory, once it will not run again.
-  void ReleaseStart() { start_.reset(); }
-
- private:
-  std::unique_ptr<Solver> start_;
-  std::unique_ptr<Solver> refinement_;
+struct RefinementEntry {
+  Refine refine;
+  std::unique_ptr<Solver> (*make)() = nullptr;
+  Index iterations = 0;  // The default.
+  bool momentum = false;
+  OnBands on_bands = OnBands::kRefines;
+  bool frame_by_frame = false;  // It needs no start, and its iterations are passes over each frame.
+  Index least_iterations = 1;
 };
+
+// An unspecified start or refinement, or none, has an entry without a solver.
+const StartEntry& EntryOf(Init init);
+const RefinementEntry& EntryOf(Refine refine);
 
 std::unique_ptr<Solver> MakePghi();
 std::unique_ptr<Solver> MakePaperPghi();

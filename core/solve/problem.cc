@@ -1,9 +1,6 @@
 #include "core/solve/problem.h"
 
-#include <cmath>
-
 #include "core/simd/line_kernels.h"
-#include "core/values/mel.h"
 
 namespace pghi {
 
@@ -24,30 +21,9 @@ void ConstrainedAnalysis(const Problem& problem, const Buffer<float>& padded,
   });
 }
 
-void FindLevels(Problem& problem) {
-  float lowest = INFINITY;
-  Index frames_at_lowest = 0;
-  problem.peak = 0;
-  for (Index frame = 0; frame < problem.frames(); ++frame) {
-    if (frame % 1024 == 0) problem.context().Poll();
-    const Range range = LineMath().range(problem.magnitudes[frame], problem.system().bins);
-    problem.peak = std::max(problem.peak, range.high);
-    if (range.low < lowest) frames_at_lowest = 0;
-    lowest = std::min(lowest, range.low);
-    frames_at_lowest += range.low == lowest ? 1 : 0;
-  }
-  // Only clipping makes many frames bottom out at the very same value.
-  const bool clipped = frames_at_lowest > 1 + problem.frames() / 50 && lowest < 0.1F * problem.peak;
-  problem.plateau = clipped ? lowest : 0;
-}
-
 Index Problem::Neighbor(Index frame, Index step) const {
   if (transform.extent().padding == Padding::kCircular) return Mod(frame + step, frames());
   return frame + step >= 0 && frame + step < frames() ? frame + step : -1;
-}
-
-float Problem::Quiet(double tolerance) const {
-  return std::max(static_cast<float>(tolerance * peak), plateau);
 }
 
 void Problem::RandomPhase(Index frame, uint32_t* phase) const {
@@ -55,11 +31,7 @@ void Problem::RandomPhase(Index frame, uint32_t* phase) const {
 }
 
 void Problem::Constrain(Index frame, float* spectrum, float* scratch) const {
-  if (mel != nullptr) {
-    mel->Project((*bands)[frame], spectrum, scratch);
-  } else {
-    LineMath().project(magnitudes[frame], system().stride, spectrum);
-  }
+  target.Project(rows[frame], spectrum, scratch);
   ImposeKnown(frame, spectrum);
 }
 

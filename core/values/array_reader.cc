@@ -9,7 +9,6 @@
 #include <cstring>
 
 #include "core/base/fail.h"
-#include "core/simd/line_kernels.h"
 
 namespace pghi {
 namespace {
@@ -111,6 +110,7 @@ std::string ShapeText(const std::vector<int64_t>& shape) {
 ArrayReader::ArrayReader(const ArrayView& array, std::string_view field, Index inner_axes)
     : array_(array),
       field_(field),
+      audio_(inner_axes == 1),
       channel_axes_(std::max<Index>(0, std::ssize(array.shape) - inner_axes)) {
   Index bytes = ItemSize(array.dtype);
   if (bytes == 0) Fail(field, "dtype {} is not known; use float32", static_cast<int>(array.dtype));
@@ -189,7 +189,7 @@ void ArrayReader::Read(Index channel, Index first, Index count, float* out, Inde
   });
 }
 
-void ArrayReader::ReadAudio(Index channel, float* out, Index position) const {
+void ArrayReader::ReadAudio(Index channel, float* out) const {
   if (rows_ == 0) return;
   Read(channel, 0, 1, out, 0);
   if (array_.dtype == DType::kInt16 || array_.dtype == DType::kInt32) {
@@ -201,7 +201,29 @@ void ArrayReader::ReadAudio(Index channel, float* out, Index position) const {
   const float* const bad =
       std::find_if(out, out + rows_, [](float x) { return !(std::abs(x) <= kLoudestSample); });
   Fail(field_, "sample {} of channel {} is {}; samples must be finite, with full scale at 1",
-       position + (bad - out), channel, *bad);
+       origin.step + (bad - out), origin.channel + channel, *bad);
+}
+
+Range ArrayReader::range() const {
+  Range range = {INFINITY, -INFINITY, true};
+  std::array<float, 2048> block;
+  WithType(array_.dtype, [&]<typename T>(T /*type*/) {
+    for (size_t done = 0; done < array_.bytes.size(); done += block.size() * sizeof(T)) {
+      const Index count = std::min<Index>(block.size(), (array_.bytes.size() - done) / sizeof(T));
+      Convert<T>(array_.bytes.data() + done, 1, 0, count, 1, block.data(), 0);
+      range = Join(range, LineMath().range(block.data(), count));
+    }
+  });
+  return range;
+}
+
+Index ArrayReader::FrameOf(float value) const {
+  std::vector<float> line(rows_);
+  for (Index index = 0; index < frames_ * channels_; ++index) {
+    Read(index % channels_, index / channels_, 1, line.data(), 0);
+    if (std::ranges::count(line, value) > 0) return origin.step + index / channels_;
+  }
+  return origin.step;
 }
 
 }  // namespace pghi

@@ -4,7 +4,7 @@
 #include <string_view>
 #include <vector>
 
-#include "core/base/index.h"
+#include "core/simd/line_kernels.h"
 #include "pghi/array.h"
 #include "pghi/options.h"
 
@@ -28,6 +28,8 @@ class ArrayReader {
   Index channels() const { return channels_; }
   Index frames() const { return frames_; }
   Index rows() const { return rows_; }
+  bool audio() const { return audio_; }
+  Index steps() const { return audio_ ? rows_ : frames_; }
   bool complex() const;
   std::vector<int64_t> channel_shape() const;
 
@@ -36,9 +38,19 @@ class ArrayReader {
   void Read(Index channel, Index first, Index count, float* out, Index spacing,
             Index imaginary = 0) const;
 
-  // Scales integers to full scale 1, and refuses samples that are not finite. `position` is that of
-  // the first sample, for the message.
-  void ReadAudio(Index channel, float* out, Index position = 0) const;
+  // Scales integers to full scale 1, and refuses samples that are not finite.
+  void ReadAudio(Index channel, float* out) const;
+
+  // Of all values of a real array, and the first frame that holds a value.
+  Range range() const;
+  Index FrameOf(float value) const;
+
+  // Where the array starts in the caller's whole input, for messages. A step is a frame or a
+  // sample.
+  struct {
+    Index channel = 0;
+    Index step = 0;
+  } origin;
 
  private:
   ArrayReader(const ArrayView& array, std::string_view field, Index inner_axes);
@@ -46,6 +58,7 @@ class ArrayReader {
 
   const ArrayView& array_;
   std::string_view field_;
+  bool audio_;
   Index channel_axes_;
   Index channels_ = 1;
   Index frames_ = 1;

@@ -13,6 +13,9 @@ void CheckSpectralShape(const ArrayReader& array, Index channels, Index frames, 
 
 // One channel of a phase that the caller gives.
 struct GivenPhase {
+  static constexpr double kBytesPerCell = 12;
+  static constexpr double kNanosecondsPerCell = 60;
+
   Coefficients phasors;  // In our convention; zero where the mask is.
   Plane radians;         // As given, to be returned unchanged; NaN where the mask is zero.
 };

@@ -28,8 +28,7 @@ double ToHz(double mel, MelScale scale) {
 }  // namespace
 
 MelBank::MelBank(const ValueOptions& values, Index bins, double bin_hz, double lobe_bins)
-    : bins_(bins),
-      stride_(StrideFor(bins)),
+    : Target(bins),
       squared_(*values.power == 2),
       lobe_width_(std::max<Index>(1, std::llround(lobe_bins))),
       inverse_cover_(stride_),
@@ -95,9 +94,15 @@ float MelBank::Output(const Filter& filter, const float* input) const {
   return sum;
 }
 
-void MelBank::Apply(const float* magnitude, float* bands, float* scratch) const {
-  for (Index k = 0; k < stride_; ++k) scratch[k] = magnitude[k] * (squared_ ? magnitude[k] : 1);
-  std::fill_n(bands, StrideFor(this->bands()), 0.0F);
+double MelBank::projection_price() const { return Real(2 * weights() + 12 * rows() + 3 * stride_); }
+
+double MelBank::estimate_price() const {
+  return kEstimateSteps * (projection_price() + 0.6 * Real(std::ssize(lobe_) * stride_));
+}
+
+void MelBank::Apply(float* scratch, float* bands) const {
+  for (Index k = 0; squared_ && k < stride_; ++k) scratch[k] *= scratch[k];
+  std::fill_n(bands, StrideFor(rows()), 0.0F);
   for (const Filter& filter : filters_) {
     const float output = Output(filter, scratch);
     *bands++ = squared_ ? std::sqrt(output) : output;

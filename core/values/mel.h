@@ -4,7 +4,7 @@
 #include <span>
 #include <vector>
 
-#include "core/base/buffer.h"
+#include "core/values/target.h"
 #include "pghi/options.h"
 
 namespace pghi {
@@ -12,27 +12,28 @@ namespace pghi {
 // A sparse filter bank B, applied to magnitudes or to their squares.
 //
 // Bands are always held as magnitudes: for a bank of power, the root of its output.
-class MelBank {
+class MelBank final : public Target {
  public:
   // `values` is resolved. Bin k lies at k * bin_hz; that is unused with the caller's own filters.
   // A tone's magnitude falls as exp(-pi (k / lobe_bins)^2), k bins away from it.
   MelBank(const ValueOptions& values, Index bins, double bin_hz, double lobe_bins);
 
-  Index bands() const { return std::ssize(filters_); }
+  Index rows() const override { return std::ssize(filters_); }
+  bool fixes_magnitudes() const override { return false; }
   Index weights() const { return std::ssize(weights_); }
 
-  // Fills the padding of `bands` too. `scratch` is one line.
-  void Apply(const float* magnitude, float* bands, float* scratch) const;
-
   // Magnitudes that nearly give these bands. They are sought as a non-negative sum of tones' lobes,
-  // since nothing narrower can be the spectrum of a signal. `random_key` is the frame's, and
-  // `scratch` is two lines.
-  void Estimate(const float* bands, uint32_t random_key, float* magnitude, float* scratch) const;
+  // since nothing narrower can be the spectrum of a signal.
+  void Estimate(const float* bands, uint32_t random_key, float* magnitude,
+                float* scratch) const override;
 
   // Scales a spectrum toward the bands Y by B'(Y / B|c|) / B'1. That keeps the detail within each
   // band, which the refinement has found. Bins that the filters barely see are held down, and
-  // those under no filter become zero. `scratch` is two lines.
-  void Project(const float* bands, float* spectrum, float* scratch) const;
+  // those under no filter become zero.
+  void Project(const float* bands, float* spectrum, float* scratch) const override;
+
+  double estimate_price() const override;
+  double projection_price() const override;
 
  private:
   struct Filter {
@@ -48,6 +49,7 @@ class MelBank {
     float factor;
   };
 
+  void Apply(float* scratch, float* bands) const override;
   void AddTriangle(const ValueOptions& values, Index band, Index bins, double bin_hz);
   void AddFilter(Index first, std::span<const float> weights);
   float Output(const Filter& filter, const float* input) const;
@@ -60,8 +62,6 @@ class MelBank {
   void ApplyCeilings(const float* bands, float* magnitude) const;
   void Roughen(uint32_t random_key, float* magnitude) const;
 
-  Index bins_;
-  Index stride_;
   bool squared_;
   Index lobe_width_;  // In bins.
   std::vector<Filter> filters_;

@@ -33,8 +33,8 @@ void MelBank::FindCeilings() {
   std::vector<double> seen(bins_);  // The sum of the weights, each over its filter's peak.
   std::vector<double> best_weight(bins_);
   std::vector<Ceiling> nearest(bins_);
-  std::vector<Index> peak_bins(bands());
-  for (Index band = 0; band < bands(); ++band) {
+  std::vector<Index> peak_bins(rows());
+  for (Index band = 0; band < rows(); ++band) {
     const Filter& filter = filters_[band];
     if (filter.count == 0) continue;
     const auto weights = std::span(weights_).subspan(filter.offset, filter.count);

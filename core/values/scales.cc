@@ -5,12 +5,12 @@
 
 #include "core/options/fields.h"
 #include "core/options/presets.h"
+#include "core/values/mel.h"
 
 namespace pghi {
 namespace {
 
-constexpr float kLargestMagnitude = 1e15F;   // Its square, summed over a frame, is still a float.
-constexpr float kSlightlyNegative = 0.005F;  // Of the largest value.
+constexpr float kLargestMagnitude = 1e15F;  // Its square, summed over a frame, is still a float.
 constexpr Index kMostBands = 8192;
 constexpr float kInt16Scale = 32768;
 
@@ -86,7 +86,7 @@ void ValueScaling::ResolveMel(const Framing& framing) {
     }
     options_.mel_bands = bands;
     ForgetTriangles(options_);
-    mel_.emplace(options_, bins_, 0, lobe_bins);
+    target_ = std::make_unique<MelBank>(options_, bins_, 0, lobe_bins);
     return;
   }
   if (options_.mel_bands.value_or(0) == 0) {
@@ -97,6 +97,7 @@ void ValueScaling::ResolveMel(const Framing& framing) {
     }
     options_.mel_bands = 0;
     ForgetTriangles(options_);
+    target_ = std::make_unique<Target>(bins_);
     return;
   }
   const TransformOptions& transform = framing.options();
@@ -115,18 +116,36 @@ void ValueScaling::ResolveMel(const Framing& framing) {
   options_.mel_max_hz = options_.mel_max_hz.value_or(top);
   CheckRange("values.mel_max_hz", options_.mel_max_hz, 1.0, rate);
   CheckRange("values.mel_min_hz", options_.mel_min_hz, 0.0, *options_.mel_max_hz - 1);
-  mel_.emplace(options_, bins_,
-               evenly ? std::max(top, 0.5) / static_cast<double>(bins_ - 1)
-                      : rate / static_cast<double>(framing.fft_size()),
-               lobe_bins);
-  if (mel_->weights() == 0) {
+  auto bank = std::make_unique<MelBank>(options_, bins_,
+                                        evenly ? std::max(top, 0.5) / static_cast<double>(bins_ - 1)
+                                               : rate / static_cast<double>(framing.fft_size()),
+                                        lobe_bins);
+  if (bank->weights() == 0) {
     Fail("values.mel_bands",
          "no bin lies under any band; widen values.mel_max_hz or use a larger FFT");
   }
+  target_ = std::move(bank);
 }
 
-Range ValueScaling::Decode(float* line, const Place& place) const {
-  const Index count = rows();
+void ValueScaling::Read(const ArrayReader& array, Index channel, Index first, Index count,
+                        float* lines, float* scratch) const {
+  const Index stride = StrideFor(array.rows());
+  if (!array.complex()) array.Read(channel, first, count, lines, stride);
+  for (Index frame = first; frame < first + count; ++frame, lines += stride) {
+    if (array.complex()) {
+      array.Read(channel, frame, 1, scratch, 0, stride);
+      for (Index k = 0; k < array.rows(); ++k) {
+        const double re = scratch[k];
+        const double im = scratch[stride + k];
+        lines[k] = static_cast<float>(std::sqrt(re * re + im * im));
+      }
+    }
+    Decode(lines, array, array.origin.channel + channel, array.origin.step + frame);
+  }
+}
+
+void ValueScaling::Decode(float* line, const ArrayReader& array, Index channel, Index frame) const {
+  const Index count = array.rows();
   const Index stride = StrideFor(count);
   const Range range = LineMath().range(line, count);
   if (!range.finite) {
@@ -136,10 +155,10 @@ Range ValueScaling::Decode(float* line, const Place& place) const {
     });
     if (bad != line + count) {
       Fail(
-          place.field,
+          array.field(),
           "frame {}, row {} of channel {} is {}; every value must be a finite float32, so mend the "
           "source or replace such values (numpy.nan_to_num)",
-          place.frame, bad - line, place.channel, *bad);
+          frame, bad - line, channel, *bad);
     }
   }
   if (logarithmic()) {
@@ -154,49 +173,16 @@ Range ValueScaling::Decode(float* line, const Place& place) const {
   std::fill(line + count, line + stride, 0.0F);
   const bool unchanged = !logarithmic() && scale_->decode == nullptr && options_.power == 1;
   if (!((unchanged ? range.high : LineMath().range(line, count).high) <= kLargestMagnitude)) {
-    Fail(place.field,
+    Fail(array.field(),
          "frame {} of channel {} holds {:g}, which on this scale is a magnitude above {:g}; check "
          "values.scale, since linear values on a log scale do this",
-         place.frame, place.channel, range.high, kLargestMagnitude);
-  }
-  return range;
-}
-
-void ValueScaling::CheckValues(const Range& range, std::string_view field,
-                               Warnings* warnings) const {
-  if (pixels()) {
-    if (range.low < -1 || range.high > scale_->white + 1) {
-      Fail(field,
-           "values run from {:g} to {:g}, but this scale's are pixels from 0 to {}; check "
-           "values.scale",
-           range.low, range.high, scale_->white);
-    }
-  } else if (logarithmic()) {
-    if (warnings != nullptr && range.low >= 0 && range.low < 1e-3 * range.high) {
-      warnings->emplace_back(
-          "no value is negative, which is rare on a log scale; if the result is noise, the values "
-          "may be linear");
-    }
-  } else if (-range.low > kSlightlyNegative * std::max(0.0F, range.high)) {
-    Fail(field,
-         "values run from {:g} to {:g}, but on this scale none can be negative; if they are "
-         "logarithms or dB, set values.scale to log, log10 or db, else clip them at zero",
-         range.low, range.high);
-  } else if (warnings != nullptr && range.low < 0) {
-    warnings->push_back(
-        fmt::format("slightly negative values, down to {:g}, were clamped to zero", range.low));
+         frame, channel, range.high, kLargestMagnitude);
   }
 }
 
-void ValueScaling::Encode(const float* spectrum, float* line, float* scratch) const {
-  const Index stride = StrideFor(bins_);
-  float* const magnitude = mel_ ? scratch : line;
-  LineMath().magnitude(spectrum, stride, magnitude);
-  for (Index k = 0; added_power_ > 0 && k < bins_; ++k) {
-    magnitude[k] = std::sqrt(magnitude[k] * magnitude[k] + added_power_);
-  }
-  if (mel_) mel_->Apply(magnitude, line, scratch + stride);
-  const Index count = rows();
+void ValueScaling::Encode(float* spectrum, float* line, float* scratch) const {
+  target_->Observe(spectrum, line, scratch, added_power_);
+  const Index count = target_->rows();
   if (logarithmic()) {
     LineMath().log(line, floor_, StrideFor(count), line);
     for (Index k = 0; k < count; ++k) line[k] = (line[k] - offset_) / slope_;

@@ -1,23 +1,15 @@
 #pragma once
 
-#include <optional>
+#include <memory>
 #include <span>
-#include <string_view>
 
 #include "core/base/fail.h"
 #include "core/options/framing.h"
-#include "core/simd/line_kernels.h"
-#include "core/values/mel.h"
+#include "core/values/array_reader.h"
 #include "core/values/scale_table.h"
+#include "core/values/target.h"
 
 namespace pghi {
-
-// Where a frame came from, for messages.
-struct Place {
-  std::string_view field;
-  Index channel;
-  Index frame;
-};
 
 // Value options, checked and with every default filled in. It converts between the caller's values
 // and magnitudes, of bins or of mel bands.
@@ -27,18 +19,17 @@ class ValueScaling {
   ValueScaling(ValueOptions options, const Framing& framing);
 
   const ValueOptions& options() const { return options_; }
-  const MelBank* mel() const { return mel_ ? &*mel_ : nullptr; }
-  Index rows() const { return mel_ ? mel_->bands() : bins_; }
+  const ScaleEntry& scale() const { return *scale_; }
+  const Target& target() const { return *target_; }
 
-  // Turns a line of values into magnitudes in place, padding included. Refuses values that are not
-  // finite or are absurdly large. Clamps negative ones, and returns the range before that.
-  Range Decode(float* line, const Place& place) const;
-
-  // Refuses a range of values that the scale cannot have made, or warns about it.
-  void CheckValues(const Range& range, std::string_view field, Warnings* warnings) const;
+  // Reads `count` frames of one channel as magnitudes, of bins or of bands, into padded lines.
+  // Refuses values that are not finite or are absurdly large, and clamps negative ones. `scratch`
+  // is a spectrum.
+  void Read(const ArrayReader& array, Index channel, Index first, Index count, float* lines,
+            float* scratch) const;
 
   // Writes a line of values for a spectrum. `scratch` is two lines of bins.
-  void Encode(const float* spectrum, float* line, float* scratch) const;
+  void Encode(float* spectrum, float* line, float* scratch) const;
 
   // The last step of the scales that depend on the largest value of the whole array. Riffusion's
   // takes that value for its reference, unless one was given.
@@ -48,6 +39,7 @@ class ValueScaling {
  private:
   void ResolveScale();
   void ResolveMel(const Framing& framing);
+  void Decode(float* line, const ArrayReader& array, Index channel, Index frame) const;
   bool logarithmic() const { return slope_ != 0; }
   bool pixels() const { return scale_->white > 0; }
   float unit() const;  // The reference, for samples with full scale at 1.
@@ -61,7 +53,7 @@ class ValueScaling {
   float slope_ = 0;
   float offset_ = 0;
   float floor_ = 0;
-  std::optional<MelBank> mel_;
+  std::unique_ptr<const Target> target_;
 };
 
 }  // namespace pghi

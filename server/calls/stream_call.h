@@ -1,8 +1,8 @@
 #pragma once
 
-#include <memory>
+#include <optional>
 
-#include "core/stream/stream_job.h"
+#include "core/pipeline/pipeline.h"
 #include "pghi/v1/service.pb.h"
 
 namespace pghi {
@@ -16,17 +16,26 @@ class StreamCall {
 
   StreamCall(const Request& first, const Limits& limits);
 
-  // What the stream needs while it takes this chunk; with null, while it starts or finishes.
-  Cost cost(const Request* chunk) const;
+  // It must be prepared before anything else is called.
+  Plan& plan() { return plan_; }
 
+  // The memory of its look-ahead, which shows at once whether the stream can ever fit.
+  Cost opening_cost() const;
   void Start(const Control& control, Response& response);
+
+  // Checks the next chunk, which must hold until it is pushed, and returns the cost of that.
+  Cost Open(const Request& chunk);
   // Returns whether anything has become final.
-  bool Push(const Request& chunk, Response& response);
+  bool Push(Response& response);
+
+  Cost closing_cost() const { return pipeline_->Price(nullptr); }
   void Finish(Response& response);
 
  private:
-  StreamPlan plan_;
-  std::unique_ptr<StreamJob> job_;
+  Plan plan_;
+  std::optional<Pipeline> pipeline_;
+  ArrayView view_;
+  std::optional<ArrayReader> chunk_;
 };
 
 }  // namespace pghi

@@ -28,9 +28,9 @@ UnaryCall::UnaryCall(v1::ReconstructRequest& request, const Limits& limits) {
   if (request.has_initial_phase())
     out.initial_phase = ViewOf(request.initial_phase(), "initial_phase");
   out.sample_bits = ChooseEncoding(request.encoding(), request.sample_bits());
-  job_ = PlanReconstruct(out, limits);
+  job_.emplace(out, limits);
   CheckEncoding();
-  job_->on_spectrogram_read = [&request] {
+  free_spectrogram_ = [&request] {
     std::string().swap(*request.mutable_spectrogram()->mutable_data());
   };
 }
@@ -40,7 +40,7 @@ UnaryCall::UnaryCall(const v1::AnalyzeRequest& request, const Limits& limits) {
   analyze_.values = FromProto<ValueOptions>(request.values());
   analyze_.outputs = FromProto<Outputs>(request.outputs());
   analyze_.audio = OpenAudio(request.audio(), limits, analyze_.transform);
-  job_ = PlanAnalyze(analyze_, limits);
+  job_.emplace(analyze_, limits);
 }
 
 UnaryCall::UnaryCall(const v1::StretchRequest& request, const Limits& limits) {
@@ -49,7 +49,7 @@ UnaryCall::UnaryCall(const v1::StretchRequest& request, const Limits& limits) {
   stretch_.method = FromProto<MethodOptions>(request.method());
   stretch_.audio = OpenAudio(request.audio(), limits, stretch_.transform);
   stretch_.sample_bits = ChooseEncoding(request.encoding(), request.sample_bits());
-  job_ = PlanStretch(stretch_, limits);
+  job_.emplace(stretch_, limits);
   CheckEncoding();
 }
 
@@ -95,17 +95,19 @@ int UnaryCall::ChooseEncoding(v1::Encoding encoding, int sample_bits) {
 
 void UnaryCall::CheckEncoding() {
   if (!format_) return;
-  const auto [channels, sample_rate] = job_->audio_kind();
-  if (channels == 0) return WarnOfIdle("encoding", "no audio is asked for", warnings_);
+  const std::optional<Index> sample_rate = plan().framing().options().sample_rate;
+  if (!plan().outputs.audio) return WarnOfIdle("encoding", "no audio is asked for", warnings_);
   if (!sample_rate) Fail("transform.sample_rate", "an encoded file needs it; give the rate in Hz");
-  format_->Check(channels, *sample_rate);
+  format_->Check(plan().channels * plan().items, *sample_rate);
 }
 
-Cost UnaryCall::cost() const {
-  Cost cost = job_->cost();
-  cost.bytes += 4 * static_cast<double>(decoded_.size());
-  cost.seconds += 30e-9 * static_cast<double>(decoded_.size());
-  return cost;
+Cost UnaryCall::Price(int threads) {
+  Cost cost = job_->Price(threads);
+  if (format_) {
+    const Report report = plan().MakeReport();
+    cost = Then(cost, PriceEncoding(*format_, Real(report.channels) * Real(report.samples)));
+  }
+  return encoded_ ? cost + SoundReader::Price(Real(decoded_.size())) : cost;
 }
 
 void UnaryCall::Decode(const Control& control) {
@@ -127,7 +129,7 @@ void UnaryCall::Decode(const Control& control) {
 
 Result UnaryCall::RunJob(const Control& control) {
   if (encoded_) Decode(control);
-  Result result = job_->Run(control);
+  Result result = job_->Run(control, free_spectrogram_);
   result.report.warnings.insert(result.report.warnings.begin(), warnings_.begin(), warnings_.end());
   return result;
 }

@@ -6,7 +6,7 @@
 #include "audio/sound_format.h"
 #include "audio/sound_reader.h"
 #include "core/base/buffer.h"
-#include "core/jobs/job.h"
+#include "core/pipeline/job.h"
 #include "pghi/v1/service.pb.h"
 
 namespace pghi {
@@ -20,8 +20,11 @@ class UnaryCall {
   UnaryCall(const v1::AnalyzeRequest& request, const Limits& limits);
   UnaryCall(const v1::StretchRequest& request, const Limits& limits);
 
-  // Without the request's and the reply's own bytes.
-  Cost cost() const;
+  // It must be prepared before the call is priced.
+  Plan& plan() { return job_->plan(); }
+
+  // On at most this many threads, without the request's and the reply's own bytes.
+  Cost Price(int threads);
 
   // With the response that goes with the request.
   void Run(const Control& control, v1::ReconstructResponse& response);
@@ -44,7 +47,8 @@ class UnaryCall {
   std::unique_ptr<SoundReader> encoded_;
   Buffer<float> decoded_;
   std::optional<SoundFormat> format_;
-  std::unique_ptr<Job> job_;
+  std::optional<Job> job_;
+  std::function<void()> free_spectrogram_;
   Warnings warnings_;  // Beside the job's own.
 };
 

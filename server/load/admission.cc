@@ -11,8 +11,6 @@ namespace {
 constexpr double kShortSeconds = 0.25;
 constexpr auto kCancelPoll = std::chrono::milliseconds(20);
 constexpr int kReadersPerPlace = 8;
-constexpr std::string_view kStreamIt =
-    "send it in smaller pieces through ReconstructStream, or ask for less";
 
 }  // namespace
 
@@ -69,9 +67,12 @@ void Admission::Ticket::Reserve(int64_t bytes, bool is_long) {
 
 int Admission::Ticket::Begin(double bytes, double seconds, const std::function<bool()>& cancelled) {
   Admission& a = admission_;
-  CheckLimit("request", "bytes of working memory", bytes, a.long_limit(), kStreamIt);
+  const std::string_view fix =
+      stream_ ? "send smaller chunks or fewer channels, or ask for less"
+              : "send it in smaller pieces through ReconstructStream, or ask for less";
+  CheckLimit("request", "bytes of working memory", bytes, a.long_limit(), fix);
   CheckLimit("request", "milliseconds of estimated work", 1000 * seconds,
-             static_cast<int64_t>(1000 * a.capacity_.work_seconds), kStreamIt);
+             static_cast<int64_t>(1000 * a.capacity_.work_seconds), fix);
   const int index = seconds > kShortSeconds ? 1 : 0;
   Lane& lane = a.lanes_[index];
   std::unique_lock lock(a.mutex_);

@@ -5,13 +5,12 @@
 #include <cmath>
 #include <cstdlib>
 
-#include "core/pipeline/measures.h"
+#include "core/pipeline/meter.h"
 #include "core/plan/method_options.h"
 #include "core/plan/setup.h"
 #include "core/simd/targets.h"
 #include "core/solve/methods.h"
 #include "core/solve/starts/gradient.h"
-#include "core/values/spectrogram_reader.h"
 #include "tests/support/literal_pghi.h"
 #include "tests/support/signals.h"
 
@@ -26,7 +25,8 @@ struct Scene {
         view(array.view()),
         setup(ResolveSetup(options, {}, std::nullopt, {})),
         system(setup.framing.MakeSystem(context)),
-        transform(system, setup.framing.ExtentOfAudio(audio.shape[0], setup.warnings), context),
+        workers(system, context),
+        transform(workers, setup.framing.ExtentOfAudio(audio.shape[0], setup.warnings)),
         magnitudes(array.shape[1], system.bins),
         coefficients(array.shape[1], system.bins),
         row(2 * system.stride),
@@ -39,19 +39,36 @@ struct Scene {
   void Read() {
     const auto reader = ArrayReader::Spectral(view, "spectrogram", Layout::kBinsFrames);
     for (Index first = 0; first < frames(); first += 64) {
-      ReadMagnitudes(reader, setup.values, 0, first, std::min<Index>(64, frames() - first), 0,
-                     magnitudes[first], row.data(), [](Index /*frame*/, const Range& /*range*/) {});
+      setup.values.Read(reader, 0, first, std::min<Index>(64, frames() - first), magnitudes[first],
+                        row.data());
     }
   }
 
   // With its allocations, as in a call.
   void Solve(const MethodOptions& wanted, bool start = true) {
-    const MethodOptions resolved = ResolveMethod(wanted, {}, {}, setup.warnings);
-    Problem problem = {transform, magnitudes, resolved};
-    FindLevels(problem);
-    Method method(resolved);
+    const MethodOptions resolved = ResolveMethod(wanted, plan, {}, setup.warnings);
+    Levels levels;
+    EachFrame([&](Index n) { levels.Add(magnitudes[n], system.bins); });
+    const auto lines = [&] { return Plane(magnitudes[0], frames(), system.bins); };
+    const Problem problem = {transform,
+                             *plan.target,
+                             lines(),
+                             lines(),
+                             resolved,
+                             levels.peak(),
+                             levels.Quiet(*resolved.tolerance)};
     if (start) coefficients = Coefficients(frames(), system.bins);
-    start ? method.Start(problem, coefficients) : void(method.Refine(problem, coefficients));
+    (start ? EntryOf(resolved.init).make : EntryOf(resolved.refine).make)()->Run(problem,
+                                                                                 coefficients);
+  }
+
+  void Measure() {
+    SolverPlan centred = plan;
+    centred.grid = {transform.extent().start, transform.extent().padding};
+    Meter meter(centred, workers);
+    meter.Hear(transform.Audio(padded), true);
+    Tally tally;
+    meter.CompareLines(0, magnitudes, coefficients, tally);
   }
 
   void EachFrame(FunctionRef<void(Index)> visit) const {
@@ -65,6 +82,8 @@ struct Scene {
   Context context{{.threads = 1}};
   Setup setup;
   GaborSystem system;
+  FrameWorkers workers;
+  SolverPlan plan = {.target = &setup.values.target(), .schedule = {Schedule::kWhole}};
   Transform transform;
   Plane magnitudes;
   Coefficients coefficients;
@@ -133,10 +152,7 @@ const std::vector<Stage> kStages = {
     {"lbfgs-iteration",
      [](Scene& s) { s.Solve({.refine = Refine::kLbfgs, .iterations = 8}, false); }, 8},
     {"synthesis", [](Scene& s) { s.transform.Synthesize(s.coefficients, s.padded); }},
-    {"measures",
-     [](Scene& s) {
-       Measure({s.transform, s.magnitudes, MethodOptions()}, s.coefficients, s.padded);
-     }},
+    {"measures", [](Scene& s) { s.Measure(); }},
     {"default-call",
      [](Scene& s) {
        Reconstruct({.spectrogram = s.view, .transform = s.options}, {.threads = 1});

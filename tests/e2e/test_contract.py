@@ -19,7 +19,7 @@ def test_new_fields_are_listed():
 
 
 @pytest.mark.parametrize("old, new", [
-    ("  bool analyze = 10;", ""), ("bool analyze = 10", "bool analyze = 11"),
+    ("  bool analyze = 10;", ""), ("bool analyze = 10", "bool analyze = 99"),
     ("bool analyze = 10", "int32 analyze = 10"), ("rpc Stretch(", "rpc Stretch(stream ")])
 def test_a_break_is_noticed(old, new):
     folder = Path(shutil.copytree(ROOT / "proto", "proto")).resolve()

@@ -136,14 +136,16 @@ void RequireFinite(const Message& message) {
 
 // As the server's budget does, only smaller.
 void Admit(const Cost& cost) {
-  CheckLimit("request", "milliseconds", 1000 * cost.seconds, 30, "");
-  CheckLimit("request", "bytes", cost.bytes, 100'000'000, "");
+  CheckLimit("request", "milliseconds", 1000 * cost.seconds(), 30, "");
+  CheckLimit("request", "bytes", cost.bytes + cost.result_bytes, 100'000'000, "");
 }
 
 template <typename Response, typename Request>
 void Run(Request request) {
   UnaryCall call(request, kLimits);
-  Admit(call.cost());
+  Admit(call.plan().preparation_cost());
+  call.plan().Prepare({});
+  Admit(call.Price(1));
   Response response;
   call.Run({.threads = 1}, response);
   RequireFinite(response);
@@ -155,7 +157,9 @@ void RunStream(Builder& builder, const v1::TransformOptions& sizes, int64_t chan
   request.mutable_config()->set_channels(static_cast<int32_t>(channels));
   builder.Options(*request.mutable_config());
   StreamCall call(request, kLimits);
-  Admit(call.cost(nullptr));
+  Admit(call.plan().preparation_cost());
+  call.plan().Prepare({});
+  Admit(call.opening_cost());
   StreamCall::Response response;
   call.Start({.threads = 1}, response);
   const Report report = FromProto<Report>(response.report());
@@ -170,10 +174,11 @@ void RunStream(Builder& builder, const v1::TransformOptions& sizes, int64_t chan
     } else {
       builder.Values({channels, rows, count}, *request.mutable_frames());
     }
-    Admit(call.cost(&request));
-    call.Push(request, response);
+    Admit(call.Open(request));
+    call.Push(response);
     RequireFinite(response);
   }
+  Admit(call.closing_cost());
   call.Finish(response);
   RequireFinite(response);
 }

@@ -90,6 +90,7 @@ struct ValueOptions {
 enum class Quality { kUnspecified, kFast, kBalanced, kBest };
 enum class Init { kUnspecified, kPghi, kPghiPaper, kRtpghi, kRtpghiCausal, kSpsi, kZero, kRandom };
 enum class Refine { kUnspecified, kNone, kGla, kFgla, kFlegla, kLbfgs, kRtisiLa, kAdmm };
+enum class Channels { kUnspecified, kLinked, kIndependent };
 
 struct MethodOptions {
   Quality quality = Quality::kUnspecified;
@@ -101,6 +102,7 @@ struct MethodOptions {
   std::optional<double> first_pass_tolerance;
   uint64_t seed = 0;
   bool use_input_phase = false;
+  Channels channels = Channels::kUnspecified;
 };
 
 }  // namespace pghi

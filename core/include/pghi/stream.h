@@ -35,6 +35,17 @@ struct StreamConfig {
   std::optional<int64_t> lookahead;
   std::optional<StretchOptions> stretch;  // Stretch the audio pushed, as pghi::Stretch does.
   bool analyze = false;                   // Only analyse the audio pushed, as pghi::Analyze does.
+
+  // What a file or an array knows in advance. With these, a stream checks and judges its input as
+  // one call does, and an item that fits one tile gets exactly the result of one call.
+  //
+  // Frames in each channel if `rows` is set, else samples.
+  std::optional<int64_t> input_length;
+  // The largest value of all frames, which tells a slightly negative one from a wrong one.
+  std::optional<double> input_peak;
+  // How many times `channels` channels of that length come, one set after another. A chunk holds a
+  // part of one set, or any number of whole ones, and the arrays that it returns have its channels.
+  std::optional<int64_t> items;
 };
 
 class Stream {
@@ -53,7 +64,7 @@ class Stream {
   // refuses further calls.
   const Result& PushFrames(const ArrayView& frames);
   const Result& PushAudio(const ArrayView& audio);
-  const Result& Finish();  // Only now are the report's counts and measures filled in.
+  const Result& Finish();  // Only now are the report's measures filled in.
 
   // The resolved parameters and the warnings so far.
   const Report& report() const;

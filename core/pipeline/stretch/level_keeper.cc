@@ -30,14 +30,14 @@ double LevelKeeper::MeantEnergy(const float* spectrum) const {
 void LevelKeeper::Push(const float* spectra, FunctionRef<void(Index, const float*)> emit) {
   const Index frame = pieces_.end();
   const Index span = system_.span;
-  pieces_.ExtendTo(frame + 1);
-  energies_.ExtendTo(frame + 1);
+  pieces_.ExtendWithZeros(frame + 1);
+  energies_.ExtendWithZeros(frame + 1);
   const Index complete = frame + 1 - system_.overlap();  // No later frame touches this one.
   for (Index channel = 0; channel < channels_; ++channel) {
     const float* const spectrum = spectra + channel * 2 * system_.stride;
     float* const piece = pieces_.at(frame) + channel * span;
     fft_.SynthesizeAdd(spectrum, piece);
-    sums_[channel].ExtendTo(frame * system_.hop + span);
+    sums_[channel].ExtendWithZeros(frame * system_.hop + span);
     float* const sum = sums_[channel].at(frame * system_.hop);
     for (Index t = 0; t < span; ++t) sum[t] += piece[t];
     energies_.at(frame)[0] += static_cast<float>(MeantEnergy(spectrum));

@@ -4,7 +4,7 @@
 
 #include "core/base/function_ref.h"
 #include "core/base/sliding_buffer.h"
-#include "core/gabor/frame_fft.h"
+#include "core/gabor/workload.h"
 
 namespace pghi {
 
@@ -19,11 +19,16 @@ class LevelKeeper {
   // The gain is smoothed over `radius` frames to either side.
   LevelKeeper(const GaborSystem& system, Index channels, Index radius);
 
-  // Frames between one that goes in and the hop of samples that comes out.
-  Index lag() const { return system_.overlap() + radius_; }
+  // For each channel, without its FFT.
+  static Cost Price(const Workload& work, double radius) {
+    return {SlidingBuffer::Bytes((work.overlap + 3) * work.span + (radius + 1) * (work.hop + 4)) +
+                4 * work.hop,
+            work.frames * (work.transform + 3 * work.span + work.stride + 4 * radius)};
+  }
 
   // Takes a spectrum for each channel, a line apart. Calls emit(channel, samples) with one hop of
-  // samples for each, starting where the first frame's span starts.
+  // samples for each, starting where the first frame's span starts. They lag the frames by the
+  // overlap and the radius.
   void Push(const float* spectra, FunctionRef<void(Index, const float*)> emit);
 
  private:

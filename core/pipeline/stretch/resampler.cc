@@ -18,11 +18,8 @@ Resampler::Resampler(double ratio) : state_(nullptr, soxr_delete) {
   if (error != nullptr) throw std::runtime_error(error);
 }
 
-void Resampler::Push(std::span<const float> samples, std::vector<float>& out) {
-  if (!state_) {
-    out.insert(out.end(), samples.begin(), samples.end());
-    return;
-  }
+void Resampler::Push(std::span<const float> samples, SlidingBuffer& out) {
+  if (!state_) return out.Append(samples);
   std::array<float, 1024> block;
   size_t made = 0;
   do {
@@ -31,7 +28,7 @@ void Resampler::Push(std::span<const float> samples, std::vector<float>& out) {
                                             block.data(), block.size(), &made);
     if (error != nullptr) throw std::runtime_error(error);
     samples = samples.subspan(used);
-    out.insert(out.end(), block.data(), block.data() + made);
+    out.Append({block.data(), made});
   } while (!samples.empty() || made == block.size());
 }
 

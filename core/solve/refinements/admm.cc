@@ -69,6 +69,10 @@ class Admm final : public Solver {
     return finish_.Finish(problem, own, state);
   }
 
+  Cost Price(const Workload& work) const override {
+    return finish_.Price(work) + Cost{4 * work.samples(), work.iterations * work.cells()};
+  }
+
  private:
   void Iterate(const Problem& problem, double damping, Coefficients& state) {
     const auto keep = static_cast<float>(1 / (1 + damping));

@@ -59,6 +59,10 @@ using Complex = std::complex<float>;
 // Bounds the cost at tiny hops.
 constexpr Index kLongestReach = 31;
 
+Index Reach(const GaborSystem& system) {
+  return std::min({CeilDiv(system.fft_size, system.hop) - 1, system.fft_size / 2, kLongestReach});
+}
+
 class Flegla final : public Solver {
  public:
   Index Run(const Problem& problem, Coefficients& coefficients) override {
@@ -66,7 +70,7 @@ class Flegla final : public Solver {
     const Index iterations = *problem.method.iterations;
     const Index size = coefficients.frames() * coefficients.line_size();
     ahead_.Resize(coefficients.frames(), coefficients.columns());
-    ahead_.CopyLines(coefficients, 0, coefficients.frames(), 0);
+    ahead_.CopyLines(coefficients, coefficients.frames());
     const auto momentum = static_cast<float>(*problem.method.momentum);
     for (Index done = 0; done < iterations; ++done) {
       Sweep(problem);
@@ -79,13 +83,23 @@ class Flegla final : public Solver {
     return iterations;
   }
 
+  Cost Price(const Workload& work) const override {
+    const double width = Real(2 * Reach(work.system) + 1);
+    const double sweep = work.cells() * (30 + 2 * width + 0.2 * width * width) +
+                         2 * work.frames * work.transform + Edges::Nanoseconds(work.system);
+    return FrameFft::Price(work.system) +
+           Cost{8 * (work.cells() + width * (width + work.stride) + 2 * work.stride) +
+                    4 * (work.samples() + work.span),
+                work.iterations * sweep + width * (work.transform + 60 * work.stride)};
+  }
+
  private:
   Index width() const { return 2 * reach_ + 1; }
   Complex* Taps(Index frames_ahead) { return &taps_[(frames_ahead + reach_) * width()]; }
 
   void BuildKernel(const GaborSystem& system) {
     const Index size = system.fft_size;
-    reach_ = std::min({CeilDiv(size, system.hop) - 1, size / 2, kLongestReach});
+    reach_ = Reach(system);
     taps_.resize(width() * width());
     factors_.Resize(width(), system.bins);
     factors_.Zero();

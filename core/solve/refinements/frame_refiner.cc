@@ -33,9 +33,18 @@ FrameRefiner::FrameRefiner(const GaborSystem& system, Index lookahead)
   }
 }
 
+Cost FrameRefiner::Price(const Workload& work, double visits) {
+  const double windows = (work.frames + 1) * (work.span + 2 * kLanes);
+  return FrameFft::Price(work.system) +
+         Cost{
+             4 * windows + 8 * work.cells() + SlidingBuffer::Bytes(work.samples()) + 16 * work.span,
+             20 * windows + visits * work.iterations *
+                                (2 * work.transform + work.projection + 2 * work.stride)};
+}
+
 void FrameRefiner::Push(const float* spectrum) {
   float* const slot = held_[end_ % held_.frames()];
-  signal_.ExtendTo(end_ * system_.hop + system_.span);
+  signal_.ExtendWithZeros(end_ * system_.hop + system_.span);
   newest_is_blank_ = spectrum == nullptr;
   if (newest_is_blank_) {
     std::fill_n(slot, held_.line_size(), 0.0F);

@@ -5,7 +5,7 @@
 #include "core/base/buffer.h"
 #include "core/base/function_ref.h"
 #include "core/base/sliding_buffer.h"
-#include "core/gabor/frame_fft.h"
+#include "core/gabor/workload.h"
 
 namespace pghi {
 
@@ -20,6 +20,9 @@ class FrameRefiner {
  public:
   FrameRefiner(const GaborSystem& system, Index lookahead);
 
+  // For holding work.frames frames, and refining one of them `visits` times.
+  static Cost Price(const Workload& work, double visits);
+
   // Adds the next frame. With null, the first pass finds a start from the frames before.
   void Push(const float* spectrum);
 
@@ -28,6 +31,7 @@ class FrameRefiner {
 
   bool empty() const { return begin_ == end_; }
   bool full() const { return end_ - begin_ == held_.frames(); }
+  Index oldest() const { return begin_; }
   const float* newest() const { return held_[(end_ - 1) % held_.frames()]; }
 
   // Commits the oldest frame. The spectrum holds until the next Push.

@@ -26,10 +26,15 @@ Index GriffinLim::Finish(const Problem& problem, Index done, Coefficients& coeff
   return iterations;
 }
 
+Cost GriffinLim::Price(const Workload& work) const {
+  const double iteration = work.frames * (2 * work.transform + work.projection + 0.5 * work.hop);
+  return {8 * work.samples(), work.iterations * (iteration + Edges::Nanoseconds(work.system))};
+}
+
 void GriffinLim::Iterate(const Problem& problem, float momentum) {
   const auto add = [&](Index frame, FrameFft& fft, float* sum) {
     const float* const samples = problem.transform.Frame(signal_, frame);
-    if (problem.mel == nullptr && problem.Known(frame) == nullptr) {
+    if (problem.target.fixes_magnitudes() && problem.Known(frame) == nullptr) {
       return fft.ProjectAdd(samples, problem.magnitudes[frame], sum);
     }
     fft.Analyze(samples, fft.spectrum());

@@ -15,6 +15,8 @@ class GriffinLim final : public Solver {
     return Finish(problem, 0, coefficients);
   }
 
+  Cost Price(const Workload& work) const override;
+
   // Does the iterations that are left after `done` of another method. At least one must be.
   Index Finish(const Problem& problem, Index done, Coefficients& coefficients);
 

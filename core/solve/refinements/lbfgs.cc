@@ -11,6 +11,9 @@
 namespace pghi {
 namespace {
 
+// The library cannot be cancelled while it works through its history, so that is kept short.
+constexpr int kHistory = 4;
+
 // One minimisation. It keeps the best signal that it has seen, so a failed line search loses
 // nothing.
 class Descent {
@@ -26,8 +29,7 @@ class Descent {
     lbfgs_parameter_t parameters;
     lbfgs_parameter_init(&parameters);
     parameters.epsilon = 0;
-    // The library cannot be cancelled while it works through its history, so that is kept short.
-    parameters.m = 4;
+    parameters.m = kHistory;
     parameters.max_linesearch = 12;
     // After a failed line search, start again from the steepest descent while that still helps.
     for (Index before = -1; done_ > before && done_ < *problem_.method.iterations;) {
@@ -89,6 +91,15 @@ class Lbfgs final : public Solver {
     transform.edges().Extend(signal_.data());
     ConstrainedAnalysis(problem, signal_, coefficients);
     return iterations;
+  }
+
+  Cost Price(const Workload& work) const override {
+    // The library holds five vectors of doubles, and two more for each step of its history. A line
+    // search takes about two evaluations.
+    constexpr double kVectors = 5 + 2 * kHistory;
+    const double evaluation = 2 * work.frames * work.transform + 10 * work.cells();
+    return {4 * work.cells() + 8 * work.frames + (8 * kVectors + 12) * (work.samples() + kLanes),
+            (work.iterations + 2) * (2 * evaluation + 2 * kVectors * work.samples())};
   }
 
  private:

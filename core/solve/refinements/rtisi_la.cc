@@ -11,9 +11,7 @@ class RtisiLa final : public Solver {
   Index Run(const Problem& problem, Coefficients& coefficients) override {
     const GaborSystem& system = problem.system();
     const Index passes = *problem.method.iterations;
-    const Index lookahead =
-        UsualLookahead(system.span - 2 * system.margin, system.fft_size, system.hop);
-    FrameRefiner refiner(system, std::min(lookahead, problem.frames() - 1));
+    FrameRefiner refiner(system, std::min(Lookahead(system), problem.frames() - 1));
     const auto constrain = [&](Index frame, float* spectrum, float* scratch) {
       problem.context().Poll();
       problem.Constrain(frame, spectrum, scratch);
@@ -29,6 +27,16 @@ class RtisiLa final : public Solver {
       }
     }
     return passes;
+  }
+
+  Cost Price(const Workload& work) const override {
+    const double held = std::min(work.frames, Real(Lookahead(work.system) + 1));
+    return FrameRefiner::Price(work.Of(held), work.frames * held);
+  }
+
+ private:
+  static Index Lookahead(const GaborSystem& system) {
+    return UsualLookahead(system.span - 2 * system.margin, system.fft_size, system.hop);
   }
 };
 

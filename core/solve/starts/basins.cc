@@ -67,7 +67,6 @@ BasinFinder::Slab BasinFinder::Prepare(Index lines, Index stride) {
 }
 
 void BasinFinder::Differentiate(const Problem& problem, Index first, const Slab& slab) {
-  const float quiet = problem.Quiet(*problem.method.tolerance);
   for (Index line = -1; line <= slab.lines; ++line) {
     const Index frame = problem.Neighbor(first, line);
     const float* const magnitude = frame < 0 ? nullptr : problem.magnitudes[frame];
@@ -76,7 +75,8 @@ void BasinFinder::Differentiate(const Problem& problem, Index first, const Slab&
     if (magnitude == nullptr) {
       std::fill_n(level, slab.stride, kNoLevel);
     } else {
-      const Index loud = BasinMath().mark(gradient_.log(0), magnitude, quiet, slab.stride, level);
+      const Index loud =
+          BasinMath().mark(gradient_.log(0), magnitude, problem.quiet, slab.stride, level);
       if (line >= 0 && line < slab.lines) loud_cells_[line] = loud;
     }
     if (line > 0) {

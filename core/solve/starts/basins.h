@@ -42,6 +42,8 @@ class BasinFinder {
  public:
   explicit BasinFinder(const Problem& problem);
 
+  static double Bytes(double lines, double stride) { return (64 * lines + 128) * stride; }
+
   // Leaves two integers in the bits of each coefficient: the cell's basin in the real part, and its
   // phase relative to that basin in the imaginary part.
   SlabBasins Find(const Problem& problem, Index first, Index lines, Coefficients& cells);

@@ -2,7 +2,7 @@
 
 #include <cstdint>
 
-#include "core/base/buffer.h"
+#include "core/gabor/workload.h"
 #include "core/solve/starts/gradient.h"
 
 namespace pghi {
@@ -16,6 +16,8 @@ namespace pghi {
 class FrameIntegrator {
  public:
   FrameIntegrator(const GaborSystem& system, bool causal, double stretch);
+
+  static Cost Price(const Workload& work) { return {40 * work.stride + 2e3, 6 * work.cells()}; }
 
   // How many frames Push must be ahead of Integrate: 0 if causal, else 1.
   Index lookahead() const { return causal_ ? 0 : 1; }

@@ -25,16 +25,20 @@ class PaperPghi final : public Solver {
     circular_ = problem.transform.extent().padding == Padding::kCircular;
     magnitudes_ = problem.magnitudes[0];
     Prepare(problem);
-    const double tolerance = *problem.method.tolerance;
-    Pass(problem.Quiet(std::max(tolerance, *problem.method.first_pass_tolerance)),
-         problem.context());
-    Pass(problem.Quiet(tolerance), problem.context());
+    const auto loud = static_cast<float>(*problem.method.first_pass_tolerance * problem.peak);
+    Pass(std::max(loud, problem.quiet), problem.context());
+    Pass(problem.quiet, problem.context());
     for (Index frame = 0; frame < coefficients.frames(); ++frame) {
       for (Index k = 0; k < stride_; ++k) lines_[k] = cells_[frame * stride_ + k].phase;
       LineMath().polar(problem.magnitudes[frame], lines_.data(), stride_, coefficients[frame]);
       problem.ImposeKnown(frame, coefficients[frame]);
     }
     return 0;
+  }
+
+  Cost Price(const Workload& work) const override {
+    return {sizeof(PaperPghi) + (sizeof(Cell) + 8) * work.cells() + 40 * work.stride,
+            120 * work.cells()};
   }
 
  private:
@@ -89,6 +93,7 @@ class PaperPghi final : public Solver {
   void Pass(float quiet, Context& context) {
     heads_.fill(kNone);
     peaks_.clear();
+    peaks_.reserve(count_);  // On flat magnitudes every cell is one.
     for (Index i = 0; i < count_; ++i) {
       if (i % (1 << 16) == 0) context.Poll();
       if (magnitudes_[i] <= quiet) continue;

@@ -51,11 +51,24 @@ class Pghi final : public Solver {
     const auto [basins, saddles] = JoinSlabs(cells, context);
     const auto phases =
         merger_.Merge(basins, MostBasins(cells.frames(), cells.stride()), saddles, context);
-    const uint32_t rotation = problem.known_frames > 0 ? 0 : GlobalRotation(problem, cells, phases);
+    const uint32_t rotation = !problem.known.empty() ? 0 : GlobalRotation(problem, cells, phases);
     context.ParallelFor(slab_count_, [&](Index slab, int worker) {
       Finish(problem, slab, phases, rotation, workers_[worker], cells);
     });
     return 0;
+  }
+
+  Cost Price(const Workload& work) const override {
+    const auto frames = static_cast<Index>(work.frames);
+    const Index stride = work.system.stride;
+    const Index lines = std::clamp<Index>(frames, 1, SlabLines(stride));
+    const double slabs = Real(CeilDiv(frames, lines));
+    const double worker =
+        BasinFinder::Bytes(Real(lines), work.stride) + 4 * Real(SlabLines(stride) * stride);
+    return {work.threads * worker +
+                slabs * (sizeof(Slab) + sizeof(Saddle) * Real(MostSaddles(lines, stride))) +
+                BasinMerger::kBytesPerBasin * Real(MostBasins(frames, stride)),
+            20 * work.cells()};
   }
 
  private:

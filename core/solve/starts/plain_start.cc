@@ -13,11 +13,15 @@ class PlainStart final : public Solver {
     phases_.Zero(problem.context().workers() * stride);
     problem.context().ForEachLine(problem.frames(), stride, [&](Index frame, int worker) {
       uint32_t* const phase = phases_.data() + worker * stride;
-      if (problem.method.init == Init::kRandom) problem.RandomPhase(frame, phase);
+      if (EntryOf(problem.method.init).random) problem.RandomPhase(frame, phase);
       LineMath().polar(problem.magnitudes[frame], phase, stride, coefficients[frame]);
       problem.ImposeKnown(frame, coefficients[frame]);
     });
     return 0;
+  }
+
+  Cost Price(const Workload& work) const override {
+    return {4 * work.threads * work.stride, 2 * work.cells()};
   }
 
  private:

@@ -12,24 +12,25 @@ class Rtpghi final : public Solver {
  public:
   Index Run(const Problem& problem, Coefficients& coefficients) override {
     if (!integrator_) {
-      integrator_.emplace(problem.system(), problem.method.init == Init::kRtpghiCausal,
+      integrator_.emplace(problem.system(), EntryOf(problem.method.init).live_lookahead == 0,
                           problem.stretch);
     }
     integrator_->Restart();
     const Index lookahead = integrator_->lookahead();
-    const float quiet = problem.Quiet(*problem.method.tolerance);
     for (Index frame = -2; frame < problem.frames(); ++frame) {
       if (frame % 16 == 0) problem.context().Poll();
       const Index ahead = problem.Neighbor(frame, lookahead);
       integrator_->Push(ahead < 0 ? nullptr : problem.magnitudes[ahead], problem.peak);
       if (frame < 0) continue;
-      integrator_->Integrate(problem.magnitudes[frame], quiet,
+      integrator_->Integrate(problem.magnitudes[frame], problem.quiet,
                              RandomKey(problem.method.seed, problem.first_frame + frame),
                              problem.Known(frame), coefficients[frame]);
       problem.ImposeKnown(frame, coefficients[frame]);
     }
     return 0;
   }
+
+  Cost Price(const Workload& work) const override { return FrameIntegrator::Price(work); }
 
  private:
   std::optional<FrameIntegrator> integrator_;

@@ -28,6 +28,8 @@ class Spsi final : public Solver {
     return 0;
   }
 
+  Cost Price(const Workload& work) const override { return {8 * work.stride, 15 * work.cells()}; }
+
  private:
   static uint32_t Fixed(double turns) { return static_cast<uint32_t>(std::llrint(turns * 0x1p32)); }
 

@@ -70,22 +70,26 @@ TEST(Lbfgs, GradientMatchesFiniteDifferences) {
     Context context({.threads = 1});
     const GaborSystem system(NamedWindow(Window::kHann, size, Sampling::kPeriodic), size, 15,
                              context);
-    Transform transform(system, {-size / 2, 20, 300, padding}, context);
+    FrameWorkers workers(system, context);
+    Transform transform(workers, {-size / 2, 20, 300, padding});
     Plane magnitudes(20, system.bins);
     Coefficients known(20, system.bins);
+    std::vector<const float*> known_lines;
     magnitudes.Zero();
     known.Zero();
     for (Index n = 0; n < 20; ++n) {
       std::fill_n(magnitudes[n], system.bins, 0.3F + 0.03F * static_cast<float>(n));
       known[n][n] = 1;
+      known_lines.push_back(known[n]);
     }
     const MethodOptions method;
+    const Target target(system.bins);
     const Problem problem = {.transform = transform,
-                             .magnitudes = magnitudes,
+                             .target = target,
+                             .magnitudes = std::move(magnitudes),
                              .method = method,
                              .peak = 1,
-                             .known = &known,
-                             .known_frames = 20};
+                             .known = known_lines};
     EnvelopeObjective objective(problem);
     const std::vector<float> start = Noise(300).values;
     std::vector<double> gradient(300);

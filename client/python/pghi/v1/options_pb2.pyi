@@ -4,6 +4,9 @@ from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
 from typing import ClassVar as _ClassVar, Iterable as _Iterable, Optional as _Optional, Union as _Union
 
+CHANNELS_INDEPENDENT: Channels
+CHANNELS_LINKED: Channels
+CHANNELS_UNSPECIFIED: Channels
 CONVENTION_HIFIGAN: Convention
 CONVENTION_LIBROSA: Convention
 CONVENTION_LTFAT: Convention
@@ -81,7 +84,8 @@ WINDOW_SQRT_HANN: Window
 WINDOW_UNSPECIFIED: Window
 
 class MethodOptions(_message.Message):
-    __slots__ = ["first_pass_tolerance", "init", "iterations", "momentum", "quality", "refine", "seed", "tolerance", "use_input_phase"]
+    __slots__ = ["channels", "first_pass_tolerance", "init", "iterations", "momentum", "quality", "refine", "seed", "tolerance", "use_input_phase"]
+    CHANNELS_FIELD_NUMBER: _ClassVar[int]
     FIRST_PASS_TOLERANCE_FIELD_NUMBER: _ClassVar[int]
     INIT_FIELD_NUMBER: _ClassVar[int]
     ITERATIONS_FIELD_NUMBER: _ClassVar[int]
@@ -91,6 +95,7 @@ class MethodOptions(_message.Message):
     SEED_FIELD_NUMBER: _ClassVar[int]
     TOLERANCE_FIELD_NUMBER: _ClassVar[int]
     USE_INPUT_PHASE_FIELD_NUMBER: _ClassVar[int]
+    channels: Channels
     first_pass_tolerance: float
     init: Init
     iterations: int
@@ -100,7 +105,7 @@ class MethodOptions(_message.Message):
     seed: int
     tolerance: float
     use_input_phase: bool
-    def __init__(self, quality: _Optional[_Union[Quality, str]] = ..., init: _Optional[_Union[Init, str]] = ..., refine: _Optional[_Union[Refine, str]] = ..., iterations: _Optional[int] = ..., momentum: _Optional[float] = ..., tolerance: _Optional[float] = ..., first_pass_tolerance: _Optional[float] = ..., seed: _Optional[int] = ..., use_input_phase: bool = ...) -> None: ...
+    def __init__(self, quality: _Optional[_Union[Quality, str]] = ..., init: _Optional[_Union[Init, str]] = ..., refine: _Optional[_Union[Refine, str]] = ..., iterations: _Optional[int] = ..., momentum: _Optional[float] = ..., tolerance: _Optional[float] = ..., first_pass_tolerance: _Optional[float] = ..., seed: _Optional[int] = ..., use_input_phase: bool = ..., channels: _Optional[_Union[Channels, str]] = ...) -> None: ...
 
 class Outputs(_message.Message):
     __slots__ = ["audio", "coefficients", "phase", "spectrogram"]
@@ -214,4 +219,7 @@ class Init(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     __slots__ = []
 
 class Refine(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
+    __slots__ = []
+
+class Channels(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     __slots__ = []

@@ -174,9 +174,12 @@ class Seconds(_message.Message):
     def __init__(self, init: _Optional[float] = ..., refine: _Optional[float] = ..., synthesis: _Optional[float] = ..., total: _Optional[float] = ...) -> None: ...
 
 class StreamConfig(_message.Message):
-    __slots__ = ["analyze", "channels", "lookahead", "method", "outputs", "rows", "sample_bits", "stretch", "transform", "values"]
+    __slots__ = ["analyze", "channels", "input_length", "input_peak", "items", "lookahead", "method", "outputs", "rows", "sample_bits", "stretch", "transform", "values"]
     ANALYZE_FIELD_NUMBER: _ClassVar[int]
     CHANNELS_FIELD_NUMBER: _ClassVar[int]
+    INPUT_LENGTH_FIELD_NUMBER: _ClassVar[int]
+    INPUT_PEAK_FIELD_NUMBER: _ClassVar[int]
+    ITEMS_FIELD_NUMBER: _ClassVar[int]
     LOOKAHEAD_FIELD_NUMBER: _ClassVar[int]
     METHOD_FIELD_NUMBER: _ClassVar[int]
     OUTPUTS_FIELD_NUMBER: _ClassVar[int]
@@ -187,6 +190,9 @@ class StreamConfig(_message.Message):
     VALUES_FIELD_NUMBER: _ClassVar[int]
     analyze: bool
     channels: int
+    input_length: int
+    input_peak: float
+    items: int
     lookahead: int
     method: _options_pb2.MethodOptions
     outputs: _options_pb2.Outputs
@@ -195,7 +201,7 @@ class StreamConfig(_message.Message):
     stretch: _options_pb2.StretchOptions
     transform: _options_pb2.TransformOptions
     values: _options_pb2.ValueOptions
-    def __init__(self, transform: _Optional[_Union[_options_pb2.TransformOptions, _Mapping]] = ..., values: _Optional[_Union[_options_pb2.ValueOptions, _Mapping]] = ..., method: _Optional[_Union[_options_pb2.MethodOptions, _Mapping]] = ..., outputs: _Optional[_Union[_options_pb2.Outputs, _Mapping]] = ..., sample_bits: _Optional[int] = ..., channels: _Optional[int] = ..., rows: _Optional[int] = ..., lookahead: _Optional[int] = ..., stretch: _Optional[_Union[_options_pb2.StretchOptions, _Mapping]] = ..., analyze: bool = ...) -> None: ...
+    def __init__(self, transform: _Optional[_Union[_options_pb2.TransformOptions, _Mapping]] = ..., values: _Optional[_Union[_options_pb2.ValueOptions, _Mapping]] = ..., method: _Optional[_Union[_options_pb2.MethodOptions, _Mapping]] = ..., outputs: _Optional[_Union[_options_pb2.Outputs, _Mapping]] = ..., sample_bits: _Optional[int] = ..., channels: _Optional[int] = ..., rows: _Optional[int] = ..., lookahead: _Optional[int] = ..., stretch: _Optional[_Union[_options_pb2.StretchOptions, _Mapping]] = ..., analyze: bool = ..., input_length: _Optional[int] = ..., input_peak: _Optional[float] = ..., items: _Optional[int] = ...) -> None: ...
 
 class StretchRequest(_message.Message):
     __slots__ = ["audio", "encoding", "method", "sample_bits", "stretch", "transform"]

@@ -1,0 +1,62 @@
+#include "core/pipeline/item.h"
+
+namespace pghi {
+
+Item::Item(const Plan& plan, Context& context)
+    : plan_(plan), system_(*plan.system), workers_(system_, context) {
+  while (*plan.audio && std::ssize(input_) < plan.solver.channels)
+    input_.emplace_back(system_, plan.solver.grid.padding);
+  const bool spectral = plan.outputs.phase || plan.outputs.coefficients || plan.outputs.spectrogram;
+  while (spectral && std::ssize(scratch_) < context.workers()) scratch_.emplace_back(plan);
+}
+
+void Item::Read(const ArrayReader& chunk, Index first_channel) {
+  first_channel_ = first_channel;
+  if (!chunk.audio()) return ReadFrames(chunk);
+  for (Analyzer& input : input_)
+    chunk.ReadAudio(first_channel++,
+                    input.samples().Extend(input.samples().end() + chunk.steps()).data());
+}
+
+Index Item::ReadyFrames(const std::optional<Extent>& end) {
+  if (!end) return FramesOf(plan_, input_[0].samples().end(), false);
+  for (Analyzer& input : input_) input.SetPeriod(end->frames * system_.hop);
+  return end->frames;
+}
+
+void Item::Analyze(Index channel, Index first, Index end,
+                   FunctionRef<void(Index, FrameFft&)> visit) {
+  workers_.ForEachFrame(end - first, [&](Index i, FrameFft& fft) {
+    input_[channel].Analyze(plan_.solver.grid.start + (first + i) * system_.hop, fft);
+    visit(first + i, fft);
+  });
+}
+
+Index FramesOf(const Plan& plan, Index steps, bool last) {
+  if (!plan.audio.value_or(false)) return steps;
+  if (last) return std::max<Index>(1, plan.framing().Frames(steps));
+  const Index within = plan.whole() ? 0 : plan.solver.grid.FramesWithin(*plan.system, steps);
+  return std::clamp<Index>(plan.framing().Frames(steps), 0, within);
+}
+
+Cost PriceItem(const Plan& plan, const Workload& work, const Step& step, double held) {
+  const double fresh = Real(step.after - step.before);
+  const double samples = std::min(Real(step.after), fresh + held + 3 * work.span + work.fft_size);
+  const Cost input = {SlidingBuffer::Bytes(samples, step.once()) + 4 * work.span, 2 * fresh};
+  const double channels = plan.audio.value_or(false) ? Real(plan.solver.channels) : 0;
+  // The stages' own objects take a few blocks of half a kilobyte each.
+  return FrameWorkers::Price(work) + Repeat(input, channels, channels) +
+         Cost{8e3 * Real(plan.solver.channels + 1), 1e4};
+}
+
+Index AnalysisDelay(const Plan& plan) {
+  // Some conventions make a frame only once there are samples past its window.
+  const Framing& framing = plan.framing();
+  const Index frame = CeilDiv(framing.fft_size() + framing.window_length(), framing.hop());
+  const Index start = framing.start() + frame * framing.hop();
+  Index needed = start + framing.window_length();
+  while (framing.Frames(needed) <= frame) ++needed;
+  return needed - 1 - start + plan.solver.schedule.lookahead * framing.hop();
+}
+
+}  // namespace pghi

@@ -1,0 +1,131 @@
+#include "core/pipeline/job.h"
+
+#include "core/plan/preview.h"
+#include "core/values/given_phase.h"
+
+namespace pghi {
+namespace {
+
+ArrayReader OpenAudio(const ArrayView& audio) {
+  if (const ArrayReader reader = ArrayReader::Audio(audio, "audio"); !audio.bytes.empty())
+    return reader;
+  Fail("audio", "it has no samples; give at least one");
+}
+
+ArrayReader OpenInput(const ReconstructRequest& request) {
+  if (request.spectrogram.has_value() == request.audio.has_value())
+    Fail("spectrogram", "give either a spectrogram or audio");
+  if (request.audio) return OpenAudio(*request.audio);
+  const ArrayView& array = *request.spectrogram;
+  const ArrayReader reader =
+      ArrayReader::Spectral(array, "spectrogram", LayoutOf(request.transform));
+  if (array.bytes.empty())
+    Fail("spectrogram", "the shape {} is empty; give at least one frame", ShapeText(array.shape));
+  return reader;
+}
+
+GivenPhases OpenPhases(const ReconstructRequest& request) {
+  const auto open = [&](const std::optional<ArrayView>& array, std::string_view field) {
+    return array ? std::optional(ArrayReader::Spectral(*array, field, LayoutOf(request.transform)))
+                 : std::nullopt;
+  };
+  return {open(request.known_phase, "known_phase"), open(request.known_mask, "known_mask"),
+          open(request.initial_phase, "initial_phase")};
+}
+
+StreamConfig Described(const ArrayReader& input, StreamConfig config, const Limits& limits) {
+  CheckLimit(input.field(), "channels", Real(input.channels()), limits.channels,
+             "send the batch item by item");
+  DescribeInput(input.channel_shape(), input.audio(), input.rows(), input.steps(), config);
+  return config;
+}
+
+}  // namespace
+
+Job::Job(const ArrayReader& input, StreamConfig config, const Limits& limits, GivenPhases phases)
+    : input_(input), plan_(Described(input, std::move(config), limits), limits, std::move(phases)) {
+  Warnings unused;
+  Extent extent = plan_.ExtentOf(input.steps(), unused);
+  if (input.audio()) extent.length = std::max(extent.length, input.steps());
+  plan_.CheckSize(input.field(), input.channels(), extent);
+  if (!input.audio()) CheckSpectrogram(plan_.setup, input);
+  for (const auto* phase :
+       {&plan_.call->known_phase, &plan_.call->known_mask, &plan_.call->initial_phase}) {
+    if (*phase)
+      CheckSpectralShape(**phase, input.channels(), extent.frames, plan_.framing().bins());
+  }
+  CheckPhases();
+}
+
+Job::Job(const ReconstructRequest& request, const Limits& limits)
+    : Job(OpenInput(request),
+          {request.transform, request.values, request.method, request.outputs, request.sample_bits},
+          limits, OpenPhases(request)) {}
+
+Job::Job(const AnalyzeRequest& request, const Limits& limits)
+    : Job(OpenAudio(request.audio),
+          {.transform = request.transform,
+           .values = request.values,
+           .outputs = request.outputs,
+           .analyze = true},
+          limits) {}
+
+Job::Job(const StretchRequest& request, const Limits& limits)
+    : Job(OpenAudio(request.audio),
+          {.transform = request.transform,
+           .method = request.method,
+           .sample_bits = request.sample_bits,
+           .stretch = request.stretch},
+          limits) {}
+
+void Job::CheckPhases() {
+  auto& [known_phase, known_mask, initial_phase] = *plan_.call;
+  const MethodOptions& given = plan_.config.method;
+  const bool has_own_phase = plan_.task == Task::kRebuild && (input_.audio() || input_.complex());
+  if (known_mask && known_mask->complex()) Fail("known_mask", "it is complex; use bool or 0 and 1");
+  if (known_mask && !known_phase && !has_own_phase)
+    Fail("known_mask", "there is no phase for it to pick from; give known_phase too");
+  if (given.use_input_phase && (!has_own_phase || initial_phase)) {
+    Fail("method.use_input_phase",
+         "it needs audio or a complex spectrogram to rebuild, and no initial_phase");
+  }
+  const bool method_named =
+      given.quality != Quality::kUnspecified || given.init != Init::kUnspecified ||
+      given.refine != Refine::kUnspecified || given.iterations || plan_.solver.start_given;
+  // Between mel bands the iterations still find the magnitudes.
+  if (method_named && known_phase && !known_mask && plan_.solver.target->fixes_magnitudes()) {
+    plan_.setup.warnings.emplace_back(
+        "known_phase: without a mask it fixes every cell, so the start and the refinement have no "
+        "effect; give it as the initial phase to have it refined");
+  }
+  // A complex spectrogram is its own array of phases.
+  if (input_.complex() && known_mask && !known_phase) known_phase.emplace(input_);
+  if (input_.complex() && given.use_input_phase) initial_phase.emplace(input_);
+}
+
+Result Job::Run(const Control& control, const std::function<void()>& on_read) {
+  Stopwatch watch;
+  plan_.Prepare(control);
+  Pipeline pipeline(plan_, control);
+  pipeline.Push(input_, input_.complex() ? nullptr : on_read);
+  Result result = std::move(pipeline.Finish());
+  const std::vector<int64_t> leading = input_.channel_shape();
+  for (Array* array : {&result.audio, &result.phase, &result.coefficients, &result.spectrogram}) {
+    if (!array->shape.empty())
+      array->shape.insert(array->shape.erase(array->shape.begin()), leading.begin(), leading.end());
+  }
+  result.report.seconds.total = watch.Lap();
+  return result;
+}
+
+Result Reconstruct(const ReconstructRequest& request, const Control& control) {
+  return Job(request, {}).Run(control);
+}
+Result Analyze(const AnalyzeRequest& request, const Control& control) {
+  return Job(request, {}).Run(control);
+}
+Result Stretch(const StretchRequest& request, const Control& control) {
+  return Job(request, {}).Run(control);
+}
+
+}  // namespace pghi

@@ -1,0 +1,65 @@
+#include "core/pipeline/meter.h"
+
+namespace pghi {
+
+Meter::Meter(const SolverPlan& plan, FrameWorkers& workers)
+    : plan_(plan),
+      workers_(workers),
+      system_(workers.system()),
+      heard_(system_, plan.grid.padding),
+      observed_(workers.context().workers(), plan.target->rows()),
+      early_rows_(observed_.stride()),
+      early_spectra_(2 * system_.stride) {}
+
+Cost Meter::Price(const SolverPlan& plan, const Workload& work, double frames) {
+  const bool whole = plan.schedule.kind == Schedule::kWhole;
+  const double rows = Real(StrideFor(plan.target->rows()));
+  const double early = plan.grid.open ? work.overlap * (rows + 2 * work.stride) + work.span : 0;
+  return {SlidingBuffer::Bytes(work.samples() + early + (whole ? 0 : 5 * work.span), whole) +
+              4 * work.threads * rows + (whole ? 32 : 96) * (work.frames + 2 * work.overlap),
+          frames * (work.transform + plan.target->projection_price() + work.stride + work.hop)};
+}
+
+void Meter::Hear(std::span<const float> audio, bool last) {
+  heard_.samples().Append(audio);
+  heard_all_ = last;
+}
+
+Index Meter::Compare(FrameSolver& solver, Index channel, bool ended, Tally& tally) {
+  // The newest frames may turn out to be the last, which see the signal's padding.
+  Index end = solver.finished() - (ended ? 0 : system_.overlap());
+  if (!heard_all_) end = std::min(end, plan_.grid.FramesWithin(system_, heard_.samples().end()));
+  if (ended) heard_.SetPeriod(end * system_.hop);
+  const auto start = [&] { return plan_.grid.start + next_ * system_.hop; };
+  for (; plan_.grid.open && next_ < end && start() < 0; ++next_) {
+    early_rows_.Append(solver.Rows(channel, next_, next_ + 1).floats());
+    early_spectra_.Append(solver.Spectra(channel, next_, next_ + 1).floats());
+  }
+  if (next_ < end)
+    CompareLines(next_, solver.Rows(channel, next_, end), solver.Spectra(channel, next_, end),
+                 tally);
+  next_ = std::max(next_, end);
+  if (ended) {
+    CompareLines(0, {early_rows_.at(0), early_rows_.end(), observed_.columns()},
+                 {early_spectra_.at(0), early_rows_.end(), system_.bins}, tally);
+  }
+  heard_.Drop(start(), INT64_MAX);
+  return next_;
+}
+
+void Meter::CompareLines(Index first, const Plane& rows, const Coefficients& spectra,
+                         Tally& tally) {
+  sums_.resize(rows.frames());
+  workers_.ForEachFrame(rows.frames(), [&](Index i, FrameFft& fft) {
+    heard_.Analyze(plan_.grid.start + (first + i) * system_.hop, fft);
+    sums_[i] = {plan_.target->Compare(rows[i], fft.spectrum(), observed_[workers_.WorkerOf(fft)],
+                                      fft.lines()),
+                Distance({spectra[i], spectra[i + 1]}, fft.spectrum())};
+  });
+  for (const auto& [convergence, inconsistency] : sums_) {
+    tally.convergence += convergence;
+    tally.inconsistency += inconsistency;
+  }
+}
+
+}  // namespace pghi

@@ -1,0 +1,92 @@
+#include "core/pipeline/outlet.h"
+
+#include <cmath>
+#include <numbers>
+#include <utility>
+
+namespace pghi {
+
+Cost Outlet::Price(const Plan& plan, const Workload& work, double samples) {
+  const Outputs& outputs = plan.outputs;
+  const Index bins = plan.framing().bins();
+  const Index rows = plan.solver.target->rows();
+  const double values =
+      work.frames * Real((outputs.phase ? bins : 0) + (outputs.coefficients ? 2 * bins : 0) +
+                         (outputs.spectrogram ? rows : 0));
+  const double encoding = outputs.spectrogram ? plan.solver.target->projection_price() : 0;
+  return {values > 0 ? work.threads * (32 * work.stride + 4 * Real(rows) + 1e3) : 0,
+          8 * values + work.frames * encoding + (plan.config.sample_bits > 0 ? 8 : 1) * samples,
+          4 * (values + (outputs.audio ? samples : 0))};
+}
+
+void Outlet::Shape(Index frames, Index samples) {
+  const std::lock_guard lock(mutex_);
+  if (std::exchange(shaped_, true)) return;
+  const auto shape = [&](std::initializer_list<int64_t> axes, Array& array) {
+    array.shape = axes;
+    size_t size = array.complex ? 2 : 1;
+    for (const int64_t axis : axes) size *= axis;
+    // Growing it would copy the old values, and take twice the room.
+    if (size > array.values.capacity()) array.values = std::vector<float>();
+    array.values.resize(size);
+  };
+  const auto spectral = [&](Index rows, Array& array) {
+    const bool frames_first = plan_.framing().options().layout == Layout::kFramesBins;
+    shape({channels_, frames_first ? frames : rows, frames_first ? rows : frames}, array);
+  };
+  result_.coefficients.complex = plan_.outputs.coefficients;
+  if (plan_.outputs.audio) shape({channels_, samples}, result_.audio);
+  if (plan_.outputs.spectrogram) spectral(plan_.solver.target->rows(), result_.spectrogram);
+  if (plan_.outputs.phase) spectral(plan_.framing().bins(), result_.phase);
+  if (plan_.outputs.coefficients) spectral(plan_.framing().bins(), result_.coefficients);
+}
+
+void Outlet::PutAudio(Index channel, Index position, std::span<const float> samples) {
+  Array& audio = result_.audio;
+  if (plan_.outputs.audio)
+    std::ranges::copy(samples, audio.values.data() + channel * audio.shape[1] + position);
+}
+
+Outlet::Scratch::Scratch(const Plan& plan)
+    : convention(plan.framing()),
+      spectrum(2 * plan.system->stride),
+      line(std::max(plan.system->stride, StrideFor(plan.solver.target->rows()))),
+      phase(plan.system->stride) {}
+
+void Outlet::PutFrame(Index channel, Index index, Index frame, float* spectrum, Scratch& scratch,
+                      const float* known_radians) {
+  const Index bins = plan_.system->bins;
+  const Index stride = plan_.system->stride;
+  float* const line = scratch.line.data();
+  float* const shifted = scratch.spectrum.data();
+  if (plan_.outputs.spectrogram) {
+    plan_.setup.values.Encode(spectrum, line, shifted);
+    Place(channel, index, line, plan_.solver.target->rows(), 0, result_.spectrogram);
+  }
+  if (!plan_.outputs.phase && !plan_.outputs.coefficients) return;
+  scratch.convention.ToCaller(frame, spectrum, shifted);
+  for (Index part = 0; plan_.outputs.coefficients && part < 2; ++part)
+    Place(channel, index, shifted + part * stride, bins, part, result_.coefficients);
+  if (!plan_.outputs.phase) return;
+  LineMath().angle(shifted, stride, scratch.phase.data());
+  for (Index k = 0; k < bins; ++k)
+    line[k] = static_cast<float>(static_cast<int32_t>(scratch.phase[k])) *
+              std::numbers::pi_v<float> * 0x1p-31F;
+  for (Index k = 0; known_radians != nullptr && k < bins; ++k) {
+    if (!std::isnan(known_radians[k])) line[k] = known_radians[k];
+  }
+  Place(channel, index, line, bins, 0, result_.phase);
+}
+
+void Outlet::Place(Index channel, Index index, const float* line, Index count, Index part,
+                   Array& array) const {
+  const bool frames_first = plan_.framing().options().layout == Layout::kFramesBins;
+  const Index parts = array.complex ? 2 : 1;
+  const Index frames = array.shape[frames_first ? 1 : 2];
+  const Index first = channel * frames * count + index * (frames_first ? count : 1);
+  const Index step = parts * (frames_first ? 1 : frames);
+  float* const out = array.values.data() + parts * first + part;
+  for (Index k = 0; k < count; ++k) out[k * step] = line[k];
+}
+
+}  // namespace pghi

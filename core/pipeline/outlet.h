@@ -1,0 +1,49 @@
+#pragma once
+
+#include <mutex>
+
+#include "core/plan/plan.h"
+#include "core/values/phase_convention.h"
+
+namespace pghi {
+
+// The arrays that one push returns. Items write their own channels into them, from any thread.
+class Outlet {
+ public:
+  Outlet(const Plan& plan, Index channels, Result& result)
+      : plan_(plan), channels_(channels), result_(result) {}
+
+  // For each channel.
+  static Cost Price(const Plan& plan, const Workload& work, double samples);
+
+  // Sizes the arrays, unless that has been done. Every item has as many frames and samples to give,
+  // and says so only when it has them, since by then its solver's memory is free again.
+  void Shape(Index frames, Index samples);
+
+  void PutAudio(Index channel, Index position, std::span<const float> samples);
+
+  // Scratch memory for one thread.
+  struct Scratch {
+    explicit Scratch(const Plan& plan);
+    PhaseConvention convention;
+    Buffer<float> spectrum;
+    Buffer<float> line;
+    Buffer<uint32_t> phase;
+  };
+  // Writes the signal's `frame` as the arrays' frame `index`, in the caller's convention, scale and
+  // layout. Where `known_radians` is given and not NaN, it is returned as the phase.
+  void PutFrame(Index channel, Index index, Index frame, float* spectrum, Scratch& scratch,
+                const float* known_radians);
+
+ private:
+  void Place(Index channel, Index index, const float* line, Index count, Index part,
+             Array& array) const;
+
+  const Plan& plan_;
+  Index channels_;
+  Result& result_;
+  std::mutex mutex_;
+  bool shaped_ = false;
+};
+
+}  // namespace pghi

@@ -1,0 +1,247 @@
+#include "core/pipeline/pipeline.h"
+
+#include <array>
+#include <atomic>
+#include <utility>
+
+namespace pghi {
+namespace {
+
+constexpr double kCellsPerThread = 1 << 14;  // Less work does not pay for waking one.
+// Threads share an item of more cells well. Smaller items each get a thread of their own.
+constexpr double kLargestSmallItem = 1 << 19;
+// The report, and what FFTW's planner and oneTBB take when they are first used.
+constexpr Cost kOverhead = {5e5, 5e4};
+constexpr double kPoorDecibels =
+    -13;  // A larger error means that the parameters are probably wrong.
+
+const TaskEntry& EntryOf(Task task) {
+  return *std::array{&kRebuilding, &kAnalysis, &kStretching}[static_cast<int>(task)];
+}
+
+// Of one channel, as far as it is worked on at once.
+double CellsAtOnce(const Plan& plan) {
+  const Index frames = plan.task == Task::kAnalyze && plan.config.input_length
+                           ? FramesOf(plan, *plan.config.input_length, true)
+                           : plan.solver.schedule.lookahead + 1;
+  return Real(frames) * Real(plan.system->stride);
+}
+
+int MostThreads(const Plan& plan) {
+  if (plan.task == Task::kAnalyze && !plan.config.input_length) return INT32_MAX;
+  return static_cast<int>(
+      std::min(1 + Real(plan.items * plan.channels) * CellsAtOnce(plan) / kCellsPerThread, 1e4));
+}
+
+bool SmallItems(const Plan& plan) {
+  return CellsAtOnce(plan) * Real(plan.solver.channels) <= kLargestSmallItem;
+}
+
+}  // namespace
+
+Pipeline::Pipeline(Plan& plan, const Control& control)
+    : plan_(plan),
+      task_(EntryOf(plan.task)),
+      context_(control, MostThreads(plan)),
+      judge_(plan.setup.values, plan.config.input_peak) {
+  result_.report = plan.MakeReport();
+  if (!plan.call) result_.report.delay_samples = task_.delay(plan);
+}
+
+Cost Pipeline::Price(const Plan& plan, const Step& step, Index channels, int threads) {
+  const double items = Real(channels / plan.solver.channels);
+  const double most = std::min(threads, MostThreads(plan));
+  const auto item = [&](double own) {
+    return EntryOf(plan.task).price(plan, {*plan.system, 0, own}, step);
+  };
+  Cost cost = Repeat(item(most), items, step.once() ? 1 : items);
+  if (step.once() && SmallItems(plan))
+    cost.bytes = std::max(cost.bytes, std::min(most, items) * item(1).bytes);
+  const Cost prepared = {plan.preparation_cost().bytes + sizeof(Tally) * items};
+  return cost + prepared + kOverhead;
+}
+
+Cost Pipeline::Price(const ArrayReader* chunk) const {
+  return Price(plan_, StepOf(chunk), chunk != nullptr ? chunk->channels() : plan_.channels,
+               context_.workers());
+}
+
+Step Pipeline::StepOf(const ArrayReader* chunk) const {
+  if (chunk == nullptr) return {steps_, steps_, steps_ > 0};
+  return {steps_, steps_ + chunk->steps(), steps_ + chunk->steps() == plan_.config.input_length};
+}
+
+ArrayReader Pipeline::Open(const ArrayView& chunk, bool audio) try {
+  const std::string_view field = audio                       ? "audio"
+                                 : plan_.config.input_length ? "spectrogram"
+                                                             : "frames";
+  ArrayReader reader = audio
+                           ? ArrayReader::Audio(chunk, field)
+                           : ArrayReader::Spectral(chunk, field, plan_.framing().options().layout);
+  reader.origin = {channels_done_, steps_};
+  if (!plan_.audio) plan_.Settle(audio);
+  if (audio != plan_.audio)
+    Fail(field, "this stream takes {}, and only that; send it instead", audio ? "frames" : "audio");
+  const Step step = StepOf(&reader);
+  const Index left = plan_.items * plan_.channels - channels_done_;
+  if (step.after > plan_.config.input_length.value_or(INT64_MAX) || left == 0)
+    Fail(
+        field,
+        "the chunk runs past the end of an item or of the input; check `input_length` and `items`");
+  const Index count = reader.channels();
+  if (count != plan_.channels &&
+      (!step.once() || count == 0 || count % plan_.channels != 0 || count > left)) {
+    Fail(field, "the chunk has {} channel(s), but the stream {}; check the shape and `channels`",
+         count, plan_.channels);
+  }
+  const double hop = audio ? 1 : Real(plan_.framing().hop());
+  const double samples = Real(reader.steps()) * hop;
+  plan_.CheckSize(
+      field, count,
+      {.frames = std::llround(samples / plan_.input_hop()), .length = std::llround(samples)});
+  if (audio) return reader;
+  CheckSpectrogram(plan_.setup, reader);
+  const std::optional<Index> length = plan_.framing().options().length;
+  if (length && step.after > plan_.framing().Frames(*length) + plan_.system->overlap() + 1) {
+    Fail("transform.length", "{} samples at hop {} make {} frames, but {} have come; check both",
+         *length, plan_.framing().hop(), plan_.framing().Frames(*length), step.after);
+  }
+  return reader;
+} catch (const Error& error) {
+  if (audio) throw;
+  throw Error(error.code(), fmt::format("{} (in the chunk from frame {})", error.what(), steps_));
+}
+
+Result& Pipeline::Push(const ArrayReader& chunk, const std::function<void()>& on_read) {
+  if (!chunk.audio())
+    judge_.See(chunk, StepOf(&chunk).last &&
+                          channels_done_ + chunk.channels() == plan_.items * plan_.channels);
+  Run(&chunk, on_read);
+  return result_;
+}
+
+Result& Pipeline::Finish() {
+  if (steps_ + channels_done_ == 0) Fail("frames", "the stream ended empty; send frames or audio");
+  if (plan_.config.input_length && channels_done_ < plan_.items * plan_.channels)
+    Fail("input_length",
+         "the stream ended after {} of an item's {}, with {} of {} items done; send all of them",
+         steps_, *plan_.config.input_length, channels_done_ / plan_.channels, plan_.items);
+  Report& report = result_.report;
+  report.warnings = plan_.setup.warnings;
+  const Extent extent = plan_.ExtentOf(plan_.config.input_length.value_or(steps_), report.warnings);
+  judge_.Finish(report.warnings);
+  // A call's only push has left its arrays here.
+  if (!plan_.call) Run(nullptr, nullptr);
+  report.samples = extent.length;
+  FinishReport();
+  return result_;
+}
+
+void Pipeline::Run(const ArrayReader* chunk, const std::function<void()>& on_read) {
+  const FlushDenormals flush;
+  Stopwatch watch;
+  const Step step = StepOf(chunk);
+  const Index channels = chunk != nullptr ? chunk->channels() : plan_.channels;
+  std::optional<Extent> end;
+  if (Warnings unused; step.last) end = plan_.ExtentOf(step.after, unused);
+  // A circular convention pads audio, perhaps to many times its length.
+  if (end && plan_.solver.grid.padding == Padding::kCircular && *plan_.audio)
+    plan_.CheckSize("transform.hop", channels,
+                    {.frames = end->frames - step.after / plan_.framing().hop()});
+  Outlet outlet(plan_, channels, result_);
+  if (step.once()) {
+    RunWholeItems(*chunk, *end, outlet, on_read);
+  } else {
+    while (step.after > 0 && std::ssize(items_) < channels / plan_.solver.channels)
+      items_.push_back(task_.make(plan_, context_));
+    for (Index index = 0; index < std::ssize(items_); ++index) {
+      if (chunk != nullptr) items_[index]->Read(*chunk, index * plan_.solver.channels);
+      items_[index]->Work(end, outlet);
+      if (end) tally_ += std::exchange(items_[index], nullptr)->tally;
+    }
+    if (end) items_.clear();
+  }
+  outlet.Shape(0, 0);
+  steps_ = end ? 0 : step.after;
+  channels_done_ += end ? channels : 0;
+  CheckFinite(result_.spectrogram.values, "audio");
+  if (!result_.spectrogram.values.empty())
+    plan_.setup.values.FinishEncoding(result_.spectrogram.values);
+  result_.report.seconds.total += watch.Lap();
+}
+
+void Pipeline::RunWholeItems(const ArrayReader& chunk, const Extent& extent, Outlet& outlet,
+                             const std::function<void()>& on_read) {
+  const Index count = chunk.channels() / plan_.solver.channels;
+  std::vector<Tally> tallies(count);
+  const auto run = [&](Index index, Context& context) {
+    const std::unique_ptr<Item> item = task_.make(plan_, context);
+    item->Read(chunk, index * plan_.solver.channels);
+    if (on_read && count == 1 && !chunk.audio()) on_read();
+    item->Work(extent, outlet);
+    tallies[index] = item->tally;
+  };
+  if (count > 1 && context_.workers() > 1 && 2 * count >= context_.workers() && SmallItems(plan_)) {
+    std::atomic<Index> done = 0;
+    context_.ParallelFor(count, [&](Index index, int /*worker*/) {
+      // The shared context throws when the call is cancelled.
+      const auto cancelled = [&] {
+        context_.Poll();
+        return false;
+      };
+      Context own({1, cancelled});
+      run(index, own);
+      context_.Progress(Real(++done) / Real(count));
+      // The report's seconds are those that the caller waited.
+      Seconds& seconds = tallies[index].seconds;
+      for (double* part : {&seconds.init, &seconds.refine, &seconds.synthesis})
+        *part /= Real(std::min<Index>(count, context_.workers()));
+    });
+  } else {
+    for (Index index = 0; index < count; ++index)
+      context_.InPart(index, count, [&] { run(index, context_); });
+  }
+  for (const Tally& tally : tallies) tally_ += tally;
+}
+
+void Pipeline::FinishReport() {
+  Report& report = result_.report;
+  report.values = plan_.setup.values.options();
+  report.method = plan_.solver.method;
+  report.frames = tally_.frames;
+  report.iterations = tally_.iterations;
+  tally_.seconds.total = report.seconds.total;
+  report.seconds = tally_.seconds;
+  if (plan_.task != Task::kStretch) report.transform.length = report.samples;
+  // An analysis is exact if its first frames would have found only padding around the circle.
+  const Grid& grid = plan_.solver.grid;
+  if (grid.open && grid.padding == Padding::kCircular &&
+      (plan_.task == Task::kRebuild ||
+       report.frames * plan_.framing().hop() + grid.start < report.samples)) {
+    report.warnings.push_back(fmt::format(
+        "transform.convention: it is circular, but this job was streamed, so the first and last {} "
+        "samples do not wrap around and differ from those of one call",
+        -grid.start));
+  }
+  if (plan_.call && plan_.call->known_mask && !tally_.any_known) {
+    report.warnings.emplace_back(
+        "known_mask: it is zero everywhere, so no phase was kept; use 1 for the known cells");
+  }
+  if (tally_.clipped > 0) {
+    report.warnings.push_back(fmt::format(
+        "{} samples were clipped, since the audio peaks at {:.3g}; float output keeps them",
+        tally_.clipped, tally_.peak));
+  }
+  if (plan_.task != Task::kRebuild) return;
+  report.spectral_convergence_db = Decibels(tally_.convergence);
+  report.inconsistency_db = Decibels(tally_.inconsistency);
+  if (*plan_.audio) report.relative_error_db = Decibels(tally_.relative_error);
+  if (*report.spectral_convergence_db > kPoorDecibels) {
+    report.warnings.push_back(fmt::format(
+        "poor result: spectral convergence is {:.1f} dB; check transform.hop, transform.window, "
+        "transform.layout and values.scale against how the spectrogram was made, or iterate more",
+        *report.spectral_convergence_db));
+  }
+}
+
+}  // namespace pghi

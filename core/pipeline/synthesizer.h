@@ -1,0 +1,36 @@
+#pragma once
+
+#include <span>
+
+#include "core/solve/frame_solver.h"
+
+namespace pghi {
+
+// Overlap-adds the frames of one channel as they become final, and hands out the least-squares
+// signal. Away from the two ends that is just their sum.
+class Synthesizer {
+ public:
+  Synthesizer(const SolverPlan& plan, FrameWorkers& workers);
+
+  // For a step in frames, of which work.frames are added at a time.
+  static Cost Price(const SolverPlan& plan, const Workload& work, const Step& step);
+
+  void Add(const Coefficients& spectra);
+
+  // The samples from the last call's end up to this one, which no later frame may touch. With
+  // `last`, the signal ends there. They hold until the next call, and the caller may change them.
+  std::span<float> Take(Index end, bool last, double least_coverage = kLeastCoverage);
+
+ private:
+  const SolverPlan& plan_;
+  FrameWorkers& workers_;
+  const GaborSystem& system_;
+  Index origin_;  // Where the first frame's span starts.
+  SlidingBuffer sums_;
+  Buffer<float> head_;  // A copy of the first sums, which later frames still add to.
+  Index frames_ = 0;
+  Index taken_ = 0;
+  float peak_ = 0;  // Of the samples taken.
+};
+
+}  // namespace pghi

@@ -1,0 +1,72 @@
+// What a call or a stream is going to do, checked and with every default filled in.
+//
+// A call is described as a stream is, by a StreamConfig whose input has a known length. Making a
+// plan touches no array and takes next to no time, so that a server can weigh it before it runs.
+
+#pragma once
+
+#include <optional>
+
+#include "core/plan/setup.h"
+#include "core/solve/frame_solver.h"
+#include "core/values/array_reader.h"
+#include "pghi/stream.h"
+
+namespace pghi {
+
+enum class Task { kRebuild, kAnalyze, kStretch };
+
+// What only a single call can bring. Without known_phase, a mask picks from the input's own phase.
+struct GivenPhases {
+  bool any() const { return known_phase || known_mask || initial_phase; }
+
+  std::optional<ArrayReader> known_phase;
+  std::optional<ArrayReader> known_mask;
+  std::optional<ArrayReader> initial_phase;
+};
+
+struct Plan {
+  // With `call`, even an empty one, all of the input comes in one push.
+  Plan(const StreamConfig& config, const Limits& limits,
+       std::optional<GivenPhases> call = std::nullopt);
+
+  // Finds the dual window, which can take long for a window that is longer than the FFT. It comes
+  // before anything is priced or run.
+  void Prepare(const Control& control);
+  Cost preparation_cost() const;
+
+  // Decides what depends on whether frames or audio come. A stream that states neither `rows` nor
+  // `input_length` knows that only at its first chunk.
+  void Settle(bool takes_audio);
+
+  // The frames and the output of an input of this many frames or samples.
+  Extent ExtentOf(Index steps, Warnings& warnings) const;
+  // Refuses too many frames or samples for one push.
+  void CheckSize(std::string_view field, Index count, const Extent& extent) const;
+  Report MakeReport() const;
+
+  const Framing& framing() const { return setup.framing; }
+  bool whole() const { return solver.schedule.kind == Schedule::kWhole; }
+  // The hop between the frames that are taken from the input.
+  double input_hop() const { return Real(framing().hop()) / solver.stretch; }
+
+  StreamConfig config;  // As it was given.
+  Limits limits;
+  std::optional<GivenPhases> call;
+  Task task;
+  double rate;
+  double pitch_factor;
+  Setup setup;
+  Outputs outputs;
+  Index channels;             // That come side by side. solver.channels of them make one item.
+  Index items;                // How many such sets come one after another.
+  std::optional<bool> audio;  // Whether that is what comes.
+  SolverPlan solver;
+  std::optional<GaborSystem> system;
+};
+
+// How many channels of an array make one item: those of the axis next to its frames or samples if
+// they are linked, else one.
+Index LinkedChannels(Channels wanted, bool audio, Index axis_size);
+
+}  // namespace pghi

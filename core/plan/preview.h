@@ -1,0 +1,24 @@
+// What a client may ask about a job before it sends or runs it.
+
+#pragma once
+
+#include <span>
+
+#include "pghi/stream.h"
+
+namespace pghi {
+
+// Fills in the fields of `config` that say what an input of known size is like. `leading` is its
+// shape before the frames or samples, and `steps` is how many of those it has.
+void DescribeInput(std::span<const int64_t> leading, bool audio, int64_t rows, int64_t steps,
+                   StreamConfig& config);
+
+struct Preview {
+  Report report;  // The options with their defaults, and if the length is known, the output's size.
+  bool streams;   // False if the scale needs the whole array.
+};
+
+// Refuses what the job would refuse before it looks at any value, whatever its size.
+Preview PreviewOf(const StreamConfig& config);
+
+}  // namespace pghi

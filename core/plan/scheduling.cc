@@ -1,0 +1,104 @@
+#include "core/plan/scheduling.h"
+
+#include "core/plan/method_options.h"
+#include "core/solve/methods.h"
+#include "core/solve/refinements/frame_refiner.h"
+
+namespace pghi {
+namespace {
+
+constexpr Index kLongestLiveLookahead = 16;
+constexpr Index kLongestLookahead = 4096;
+constexpr Index kTileFrames = 192;
+// Many iterations carry the effect of a run's open end further back, so their future is longer.
+constexpr Index kManyIterations = 64;
+constexpr Index kLongFuture = 64;
+
+void ChooseLive(Index lookahead, Plan& plan) {
+  MethodOptions options = plan.config.method;
+  const std::optional<Index> start_lookahead = EntryOf(options.init).live_lookahead;
+  const bool by_frame = EntryOf(options.refine).frame_by_frame;
+  if ((options.init != Init::kUnspecified && !start_lookahead) ||
+      (options.refine > Refine::kNone && !by_frame) || options.quality != Quality::kUnspecified) {
+    Fail("lookahead",
+         "with {} frames the stream works frame by frame, by rtpghi, rtpghi-causal and rtisi-la "
+         "only, and without qualities; leave the method out, or look ahead more than {}",
+         lookahead, kLongestLiveLookahead);
+  }
+  if (start_lookahead > lookahead)
+    Fail("lookahead", "rtpghi needs one frame; look ahead 1, or use rtpghi-causal");
+  if (!by_frame || options.iterations == 0)
+    options.init = FirstSet(options.init, lookahead == 0 ? Init::kRtpghiCausal : Init::kRtpghi);
+  const bool refines = options.iterations.value_or(lookahead > 1 ? 1 : 0) != 0;
+  options.refine = FirstSet(options.refine, refines ? Refine::kRtisiLa : Refine::kNone);
+  plan.solver.method = ResolveMethod(options, plan.solver, plan.limits, plan.setup.warnings);
+  const Index needed = EntryOf(plan.solver.method.init).live_lookahead.value_or(0);
+  plan.solver.schedule.lookahead = *plan.solver.method.iterations > 0 ? lookahead : needed;
+  if (lookahead > plan.solver.schedule.lookahead) {
+    plan.setup.warnings.push_back(fmt::format(
+        "lookahead: without a refinement this start waits for {} frame(s) only, and more have no "
+        "effect",
+        needed));
+  }
+}
+
+Schedule Tiles(const Plan& plan) {
+  const Index overlap = CeilDiv(plan.framing().window_length(), plan.framing().hop());
+  const Index future =
+      std::max(4 * overlap, plan.solver.method.iterations > kManyIterations ? kLongFuture : 0);
+  if (const std::optional<Index> lookahead = plan.config.lookahead)
+    return {Schedule::kTiles, *lookahead, *lookahead + 1 - std::min(*lookahead / 2, future)};
+  Index tile = std::max(kTileFrames, 2 * future);
+  // Nobody waits for the first samples of a file or an array, so its tiles are as large as may be.
+  if (plan.config.input_length && plan.task != Task::kStretch) {
+    const Index width = StrideFor(
+        std::max({plan.framing().bins(), plan.framing().hop(), plan.solver.target->rows()}));
+    tile = std::max(tile, plan.limits.tile_cells / plan.channels / width);
+  }
+  return {Schedule::kTiles, tile + future - 1, tile};
+}
+
+}  // namespace
+
+void ChooseMethodAndSchedule(Plan& plan) {
+  const StreamConfig& config = plan.config;
+  const Framing& framing = plan.framing();
+  Schedule& schedule = plan.solver.schedule;
+  CheckRange("lookahead", config.lookahead, Index{0}, kLongestLookahead);
+  Warnings unused;
+  const Index frames =
+      config.input_length ? plan.ExtentOf(*config.input_length, unused).frames : INT64_MAX;
+  const auto fits = [&] {
+    return plan.task != Task::kStretch && (plan.call || frames <= Tiles(plan).lookahead);
+  };
+  const bool by_frame = EntryOf(config.method.refine).frame_by_frame;
+  if (plan.task == Task::kAnalyze) {
+    const bool needs_all = plan.outputs.spectrogram && plan.setup.values.needs_whole_array();
+    if (needs_all && !plan.call && (!fits() || plan.items > 1)) {
+      throw Error(config.input_length ? ErrorCode::kTooLarge : ErrorCode::kInvalidArgument,
+                  "values.scale: this scale depends on the largest value of the whole array, which "
+                  "a stream cannot know; analyse shorter pieces, each in one call");
+    }
+    if (fits() && (needs_all || framing.options().padding == Padding::kCircular))
+      schedule = {Schedule::kWhole, frames, frames + 1};
+  } else if (config.lookahead && (*config.lookahead <= kLongestLiveLookahead || by_frame)) {
+    ChooseLive(*config.lookahead, plan);
+  } else {
+    MethodOptions method = config.method;
+    // Iterating toward stretched magnitudes would smear the clicks that PGHI keeps sharp.
+    if (plan.task == Task::kStretch && method.quality == Quality::kUnspecified && !by_frame)
+      method.init = FirstSet(method.init, Init::kPghi);
+    schedule.kind = Schedule::kTiles;
+    plan.solver.method = ResolveMethod(method, plan.solver, plan.limits, plan.setup.warnings);
+    schedule = fits() ? Schedule{Schedule::kWhole, frames, frames + 1} : Tiles(plan);
+    if (!fits() && EntryOf(plan.solver.method.refine).frame_by_frame)
+      schedule = {Schedule::kLive,
+                  UsualLookahead(framing.window_length(), framing.fft_size(), framing.hop())};
+  }
+  if (plan.call) return;
+  const Index held = schedule.lookahead + 2 * CeilDiv(framing.window_length(), framing.hop());
+  plan.CheckSize(plan.channels > plan.limits.channels ? "channels" : "lookahead", plan.channels,
+                 {.frames = std::min(frames, held)});
+}
+
+}  // namespace pghi

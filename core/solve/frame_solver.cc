@@ -1,0 +1,133 @@
+#include "core/solve/frame_solver.h"
+
+#include <array>
+
+#include "core/base/faint.h"
+#include "core/solve/problem.h"
+
+namespace pghi {
+
+std::unique_ptr<FrameSolver> FrameSolver::Make(const SolverPlan& plan, FrameWorkers& workers) {
+  return (plan.schedule.kind == Schedule::kLive ? MakeLiveSolver : MakeTileSolver)(plan, workers);
+}
+
+FrameSolver::FrameSolver(const SolverPlan& plan, FrameWorkers& workers)
+    : plan_(plan), workers_(workers), system_(workers.system()), mix_(plan.channels) {
+  while (std::ssize(channels_) < plan.channels + (plan.linked ? 1 : 0)) {
+    channels_.push_back({SlidingBuffer(StrideFor(plan.target->rows())),
+                         SlidingBuffer(system_.stride), SlidingBuffer(2 * system_.stride),
+                         SlidingBuffer()});
+  }
+  if (plan.linked) link_.emplace(system_, plan.channels, Real(system_.hop) / plan.stretch);
+}
+
+Cost FrameSolver::PriceFrames(const SolverPlan& plan, const Workload& work, const Step& step) {
+  const Target& target = *plan.target;
+  const bool whole = plan.schedule.kind == Schedule::kWhole;
+  const double fresh = Real(step.after - step.before);
+  // Its owner may keep twice the frames that the solver needs of the past.
+  const double active =
+      std::min(Real(step.after), Real(plan.schedule.lookahead + 3) + 2 * work.overlap);
+  const double held = std::min(Real(step.after), active + fresh);
+  const double rows = SlidingBuffer::Bytes(held * Real(StrideFor(target.rows())), step.once());
+  const double solved = SlidingBuffer::Bytes(active * (work.stride + 1), whole);
+  const Cost channel = {rows + (target.fixes_magnitudes() ? 2 : 3) * solved,
+                        fresh * (2 * work.stride + target.estimate_price())};
+  const Cost link = {16 * work.stride, fresh * work.stride * ChannelLink::kNanosecondsPerCell};
+  const double channels = Real(plan.channels);
+  return Repeat(channel, channels, channels) +
+         (plan.linked ? Repeat(link, channels, channels) + Cost{3 * solved} : Cost{});
+}
+
+Cost FrameSolver::PriceWork(const SolverPlan& plan, Workload work, const Step& step) {
+  const Schedule& schedule = plan.schedule;
+  work.iterations = Real(*plan.method.iterations);
+  work.projection = plan.target->projection_price();
+  if (schedule.kind == Schedule::kLive)
+    return PriceLive(plan, work.Of(Real(schedule.lookahead + 1)), step);
+  const auto run = [&](Index first, Index end) {
+    return PriceRun(plan, work.Of(std::min(Real(step.after), Real(end - first) + work.overlap)));
+  };
+  const Index final = schedule.Final(step.after);
+  return Then(Repeat(run(0, schedule.lookahead + 1),
+                     Real((final - schedule.Final(step.before)) / schedule.tile)),
+              step.last ? run(final, step.after) : Cost{});
+}
+
+Plane FrameSolver::Receive(Index channel, Index end) {
+  const Index first = rows(channels_[channel]).end();
+  rows(channels_[channel]).Extend(end);
+  return Rows(channel, first, end);
+}
+
+Plane FrameSolver::Rows(Index channel, Index first, Index end) {
+  return {rows(channels_[channel]).at(first), end - first, plan_.target->rows()};
+}
+
+Coefficients FrameSolver::Spectra(Index channel, Index first, Index end) {
+  channels_[channel].spectra.Extend(end);
+  return {channels_[channel].spectra.at(first), end - first, system_.bins};
+}
+
+void FrameSolver::DropBefore(Index frame) {
+  for (Channel& channel : channels_) {
+    for (SlidingBuffer* part :
+         {&channel.bands, &channel.magnitudes, &channel.spectra, &channel.anchored})
+      part->DropBefore(std::min(frame, first_needed()));
+  }
+}
+
+bool FrameSolver::Advance(std::optional<Index> length) {
+  const Index due = finished_ + plan_.schedule.lookahead + 1;
+  const bool last = received() < due;
+  if (last && (!length || finished_ == received())) return false;
+  Stopwatch watch;
+  const double refining = seconds.refine;
+  Admit(std::min(due, received()));
+  Solve(last ? length : std::nullopt);
+  finished_ = last ? admitted_ : finished_ + plan_.schedule.tile;
+  seconds.init += watch.Lap() - (seconds.refine - refining);
+  return true;
+}
+
+void FrameSolver::Admit(Index end) {
+  const Target& target = *plan_.target;
+  for (Channel& channel : channels_) {
+    channel.magnitudes.Extend(end);
+    channel.spectra.Extend(end);
+    if (link_) channel.anchored.Extend(end);
+  }
+  const Index count = end - admitted_;
+  const auto estimate = [&](Index index, FrameFft& fft) {
+    Channel& channel = channels_[index / count];
+    const Index frame = admitted_ + index % count;
+    const std::array parts = {channel.bands.between(frame, frame + 1),
+                              channel.magnitudes.between(frame, frame + 1)};
+    WhileRaised(LineMath().range(parts[0].data(), target.rows()).high, parts, [&](float /*gain*/) {
+      target.Estimate(parts[0].data(), RandomKey(plan_.method.seed, frame), parts[1].data(),
+                      fft.lines());
+    });
+  };
+  if (!target.fixes_magnitudes()) workers_.ForEachFrame(plan_.channels * count, estimate);
+  for (; admitted_ < end; ++admitted_) {
+    if (admitted_ % 256 == 0) workers_.context().Poll();
+    const auto magnitudes = [&](Index index) { return channels_[index].magnitudes.at(admitted_); };
+    if (link_) link_->Push(magnitudes, magnitudes(mix_));
+    for (Index index = 0; index < std::ssize(channels_); ++index) {
+      channels_[index].levels.Add(magnitudes(index), system_.bins);
+      if (link_)
+        *channels_[index].anchored.at(admitted_) = index < mix_ && link_->related(index) ? 1 : 0;
+    }
+  }
+}
+
+float* FrameSolver::SumIntoMix(Index frame) {
+  float* const sum = channels_[mix_].spectra.at(frame);
+  std::fill_n(sum, 2 * system_.stride, 0.0F);
+  for (Index index = 0; index < mix_; ++index)
+    std::transform(sum, sum + 2 * system_.stride, channels_[index].spectra.at(frame), sum,
+                   std::plus());
+  return sum;
+}
+
+}  // namespace pghi

@@ -1,0 +1,137 @@
+// Finds the phase of one item's frames as they arrive, on a schedule.
+//
+//   const auto solver = FrameSolver::Make(plan, workers);
+//   Fill(solver->Receive(channel, frames_so_far));   // For each channel.
+//   while (solver->Advance(length_if_ended)) Use(solver->Spectra(channel, before,
+//   solver->finished()));
+//
+// What it does depends on the frames alone, and not on how many of them each Receive brings.
+
+#pragma once
+
+#include <deque>
+#include <memory>
+#include <optional>
+
+#include "core/base/sliding_buffer.h"
+#include "core/gabor/frame_workers.h"
+#include "core/gabor/grid.h"
+#include "core/solve/channel_link.h"
+#include "core/solve/levels.h"
+#include "core/values/target.h"
+
+namespace pghi {
+
+// When frames get their phase.
+struct Schedule {
+  enum Kind {
+    kWhole,  // All at once, when the last one has come.
+    kTiles,  // A tile at a time, together with some frames before and after it.
+    kLive,   // One at a time.
+  };
+
+  // How many of this many frames are final before the input ends.
+  Index Final(Index frames) const { return RoundUp(std::max<Index>(0, frames - lookahead), tile); }
+  Index future() const { return lookahead + 1 - tile; }  // Frames past a tile, worked on with it.
+
+  Kind kind = kLive;
+  Index lookahead = 0;  // The most future frames that any frame waits for.
+  Index tile = 1;       // Frames finished at once.
+};
+
+// One push, in the terms that its price depends on.
+struct Step {
+  bool once() const { return before == 0 && last; }
+
+  Index before;  // Frames or samples of each channel that came earlier...
+  Index after;   // ...and that have come with this push.
+  bool last;
+};
+
+struct SolverPlan {
+  const Target* target = nullptr;
+  MethodOptions method;  // With every default filled in.
+  Schedule schedule;
+  Grid grid;
+  Index channels = 1;
+  bool linked = false;
+  bool start_given = false;  // The caller fills Spectra before the first Advance.
+  double stretch = 1;        // This hop over the one that the magnitudes were analysed with.
+};
+
+class FrameSolver {
+ public:
+  // The plan and the workers must outlive it.
+  static std::unique_ptr<FrameSolver> Make(const SolverPlan& plan, FrameWorkers& workers);
+  virtual ~FrameSolver() = default;
+
+  // For a step in frames: the cost of holding the frames, and that of working on them.
+  static Cost PriceFrames(const SolverPlan& plan, const Workload& work, const Step& step);
+  static Cost PriceWork(const SolverPlan& plan, Workload work, const Step& step);
+
+  // Returns the lines to fill with the target's rows, for the frames that are new up to `end`.
+  Plane Receive(Index channel, Index end);
+
+  // Finishes the next tile or frame, if its look-ahead has come. With the signal's `length`, no
+  // more will come, so it finishes the rest. Returns whether it did anything.
+  bool Advance(std::optional<Index> length);
+
+  Index received() { return rows(channels_[0]).end(); }
+  Index finished() const { return finished_; }
+
+  // Frames stay until they are dropped. The views hold until the next Receive or Advance.
+  Plane Rows(Index channel, Index first, Index end);
+  Coefficients Spectra(Index channel, Index first, Index end);
+  void DropBefore(Index frame);
+
+  // On the whole schedule, for a single channel: a phase that must be kept where it is not zero.
+  const Coefficients* known = nullptr;
+  Seconds seconds;
+  Index iterations = 0;
+
+ protected:
+  struct Channel {
+    SlidingBuffer bands;  // Unused if the rows are the magnitudes.
+    SlidingBuffer magnitudes;
+    SlidingBuffer spectra;
+    SlidingBuffer anchored;  // Not zero for a frame in which it is related to the others.
+    Levels levels;
+  };
+
+  FrameSolver(const SolverPlan& plan, FrameWorkers& workers);
+
+  // Gives a phase to the frames from finished() up to `admitted_`, of which the first tile, or with
+  // a length all, must be final afterwards.
+  virtual void Solve(std::optional<Index> length) = 0;
+
+  SlidingBuffer& rows(Channel& channel) const {
+    return plan_.target->fixes_magnitudes() ? channel.magnitudes : channel.bands;
+  }
+  Index first_needed() const { return std::max<Index>(0, finished_ - system_.overlap()); }
+  Plane Magnitudes(Index channel, Index end) {
+    return {channels_[channel].magnitudes.at(first_needed()), end - first_needed(), system_.bins};
+  }
+  // Gives a frame of the mix the sum of the channels' spectra, for its start to continue from.
+  float* SumIntoMix(Index frame);
+
+  const SolverPlan& plan_;
+  FrameWorkers& workers_;
+  const GaborSystem& system_;
+  std::deque<Channel> channels_;  // If they are linked, their mix follows them.
+  Index mix_;                     // Its index.
+  Index admitted_ = 0;            // Frames that have magnitudes, and count in the levels.
+
+ private:
+  void Admit(Index end);
+
+  std::optional<ChannelLink> link_;
+  Index finished_ = 0;
+};
+
+// The two kinds, and their prices. `work` counts the frames of one run, or the look-ahead.
+std::unique_ptr<FrameSolver> MakeTileSolver(const SolverPlan& plan, FrameWorkers& workers);
+std::unique_ptr<FrameSolver> MakeLiveSolver(const SolverPlan& plan, FrameWorkers& workers);
+Cost PriceRun(const SolverPlan& plan, const Workload& work);
+Cost PriceLive(const SolverPlan& plan, const Workload& work, const Step& step);
+
+}  // namespace pghi

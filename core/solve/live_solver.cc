@@ -1,0 +1,110 @@
+// Frame by frame: real-time PGHI gives each frame a start, and whatever look-ahead is left goes to
+// refining it.
+
+#include <array>
+
+#include "core/base/faint.h"
+#include "core/solve/frame_solver.h"
+#include "core/solve/methods.h"
+#include "core/solve/refinements/frame_refiner.h"
+#include "core/solve/starts/frame_integrator.h"
+
+namespace pghi {
+namespace {
+
+class LiveSolver final : public FrameSolver {
+ public:
+  LiveSolver(const SolverPlan& plan, FrameWorkers& workers)
+      : FrameSolver(plan, workers), lag_(EntryOf(plan.method.init).live_lookahead.value_or(0)) {
+    iterations = *plan.method.iterations;
+    while (EntryOf(plan.method.init).make && integrators_.size() < channels_.size())
+      integrators_.emplace_back(system_, lag_ == 0, plan.stretch);
+    while (iterations > 0 && std::ssize(refiners_) < plan.channels)
+      refiners_.emplace_back(system_, plan.schedule.lookahead - lag_);
+  }
+
+ private:
+  void Solve(std::optional<Index> length) override {
+    // After the last frame, the integrators are told that no other follows.
+    for (; pushed_ < admitted_ + (length ? lag_ : 0); ++pushed_) {
+      for (Index index = 0; index < std::ssize(integrators_); ++index) {
+        Channel& channel = channels_[index];
+        integrators_[index].Push(pushed_ < admitted_ ? channel.magnitudes.at(pushed_) : nullptr,
+                                 channel.levels.peak());
+      }
+      if (pushed_ >= lag_) Take(pushed_ - lag_);
+    }
+    for (Index index = 0; length && index < std::ssize(refiners_); ++index) {
+      while (!refiners_[index].empty()) Refine(index, true);
+    }
+  }
+
+  void Take(Index frame) {
+    workers_.context().Poll();
+    if (plan_.linked) {
+      KeepAnchors(system_, Magnitudes(mix_, std::min(admitted_, pushed_ + 1)),
+                  frame - first_needed(), Integrate(mix_, frame));
+    }
+    for (Index index = 0; index < plan_.channels; ++index) {
+      const float* const start = integrators_.empty() ? nullptr : Integrate(index, frame);
+      if (refiners_.empty()) continue;
+      FrameRefiner& refiner = refiners_[index];
+      refiner.Push(start);
+      Refine(index, refiner.full());
+      std::copy_n(refiner.newest(), 2 * system_.stride, channels_[index].spectra.at(frame));
+      if (start != nullptr) integrators_[index].Revise(refiner.newest());
+    }
+    if (plan_.linked) integrators_[mix_].Revise(SumIntoMix(frame));
+  }
+
+  float* Integrate(Index index, Index frame) {
+    Channel& channel = channels_[index];
+    const bool anchored = plan_.linked && *channel.anchored.at(frame) != 0;
+    integrators_[index].Integrate(
+        channel.magnitudes.at(frame), channel.levels.Quiet(*plan_.method.tolerance),
+        RandomKey(plan_.method.seed, frame), anchored ? channels_[mix_].spectra.at(frame) : nullptr,
+        channel.spectra.at(frame));
+    return channel.spectra.at(frame);
+  }
+
+  void Refine(Index index, bool finish_oldest) {
+    Stopwatch watch;
+    Channel& channel = channels_[index];
+    FrameRefiner& refiner = refiners_[index];
+    refiner.Refine(iterations, [&](Index frame, float* spectrum, float* scratch) {
+      workers_.context().Poll();
+      const std::array parts = {rows(channel).between(frame, frame + 1),
+                                std::span(spectrum, 2 * system_.stride)};
+      WhileRaised(channel.levels.peak(), parts, [&](float /*gain*/) {
+        plan_.target->Project(parts[0].data(), spectrum, scratch);
+      });
+    });
+    float* const oldest = channel.spectra.at(refiner.oldest());
+    if (finish_oldest) std::copy_n(refiner.Pop(), 2 * system_.stride, oldest);
+    seconds.refine += watch.Lap();
+  }
+
+  Index lag_;  // Frames that the start looks ahead.
+  std::deque<FrameIntegrator> integrators_;
+  std::deque<FrameRefiner> refiners_;
+  Index pushed_ = 0;
+};
+
+}  // namespace
+
+std::unique_ptr<FrameSolver> MakeLiveSolver(const SolverPlan& plan, FrameWorkers& workers) {
+  return std::make_unique<LiveSolver>(plan, workers);
+}
+
+Cost PriceLive(const SolverPlan& plan, const Workload& work, const Step& step) {
+  // Nothing is done until the first frame's look-ahead has come, and the end refines what is held
+  // again for each frame that leaves.
+  const double held = std::min(work.frames, Real(step.after));
+  const double taken = Real(step.after - (step.before > plan.schedule.lookahead ? step.before : 0));
+  const double channels = Real(plan.channels + (plan.linked ? 1 : 0));
+  const Cost refiner = FrameRefiner::Price(work, held * (taken + (step.last ? held / 2 : 0)));
+  return Repeat(FrameIntegrator::Price(work.Of(taken)) + (work.iterations > 0 ? refiner : Cost{}),
+                channels, channels);
+}
+
+}  // namespace pghi

@@ -1,0 +1,151 @@
+// Tile by tile, with any start and refinement. The whole schedule is a single run.
+//
+// A run covers three groups of frames: the past, which is finished already and stays frozen; the
+// tile, which is finished by the run; and the future, which lets the tile's last frames settle.
+// The next run keeps that future's phase as its start, so the joins leave no seam.
+
+#include "core/base/faint.h"
+#include "core/solve/frame_solver.h"
+#include "core/solve/methods.h"
+
+namespace pghi {
+namespace {
+
+std::unique_ptr<Solver> SolverOf(const auto& entry) { return entry.make ? entry.make() : nullptr; }
+
+class TileSolver final : public FrameSolver {
+ public:
+  TileSolver(const SolverPlan& plan, FrameWorkers& workers)
+      : FrameSolver(plan, workers),
+        start_(SolverOf(EntryOf(plan.method.init))),
+        refinement_(SolverOf(EntryOf(plan.method.refine))) {}
+
+ private:
+  void Solve(std::optional<Index> length) override {
+    first_ = first_needed();
+    const Extent extent = plan_.grid.Part(system_, first_, admitted_, length);
+    if (!transform_ || !(transform_->extent() == extent)) transform_.emplace(workers_, extent);
+    float peak = 0;
+    parts_.clear();
+    for (Channel& channel : channels_) {
+      peak = std::max(peak, channel.levels.peak());
+      for (SlidingBuffer* part : {&channel.bands, &channel.magnitudes, &channel.spectra})
+        if (part->end() > 0) parts_.push_back(part->between(first_, admitted_));
+    }
+    WhileRaised(peak, parts_, [&](float gain) {
+      gain_ = gain;
+      if (plan_.linked) FindAnchors();
+      for (Index index = 0; index < plan_.channels; ++index) Start(index);
+      // Memory that no later run will need is freed before the next stage takes its own.
+      if (length) start_.reset();
+      Stopwatch watch;
+      for (Index index = 0; refinement_ && index < plan_.channels; ++index)
+        workers_.context().InPart(index, plan_.channels, [&] { Refine(index); });
+      seconds.refine += watch.Lap();
+    });
+    if (length) refinement_.reset();
+    // The last frames of a run lack their successors, and those of a long future have drifted with
+    // its open end, so they start afresh.
+    const Index kept = std::min(plan_.schedule.future() - system_.overlap(), 8 * system_.overlap());
+    started_ = finished() + plan_.schedule.tile + std::max<Index>(0, kept);
+  }
+
+  bool Silent(Index index) const { return channels_[index].levels.sound_end() <= first_; }
+  bool Anchored(Index index, Index frame) {
+    return plan_.linked && *channels_[index].anchored.at(frame) != 0;
+  }
+
+  void FindAnchors() {
+    bool any = false;
+    for (Index frame = started_; frame < admitted_; ++frame) {
+      for (Index index = 0; index < mix_; ++index) any |= Anchored(index, frame);
+    }
+    if (!any) return;
+    for (Index frame = first_; frame < started_; ++frame) SumIntoMix(frame);
+    Start(mix_);
+    const Plane mix = Magnitudes(mix_, admitted_);
+    workers_.ForEachFrame(admitted_ - started_, [&](Index i, FrameFft& /*fft*/) {
+      KeepAnchors(system_, mix, started_ + i - first_, channels_[mix_].spectra.at(started_ + i));
+    });
+  }
+
+  // Makes a copy of the channel's frames up to `end` the known ones, and so safe from a solver.
+  void Keep(Index index, Index end) {
+    kept_.Resize(end - first_, system_.bins);
+    kept_.CopyLines(Spectra(index, first_, end), end - first_);
+    const Coefficients& lines = known != nullptr ? *known : kept_;
+    known_.clear();
+    for (Index frame = 0; frame < lines.frames(); ++frame) known_.push_back(lines[frame]);
+  }
+
+  Problem ProblemOf(Index index) {
+    const Levels& levels = channels_[index].levels;
+    return {.transform = *transform_,
+            .target = *plan_.target,
+            .rows = index < mix_ ? Rows(index, first_, admitted_) : Plane(),
+            .magnitudes = Magnitudes(index, admitted_),
+            .method = plan_.method,
+            .peak = gain_ * levels.peak(),
+            .quiet = gain_ * levels.Quiet(*plan_.method.tolerance),
+            .known = known_,
+            .first_frame = first_,
+            .stretch = plan_.stretch};
+  }
+
+  void Start(Index index) {
+    Coefficients spectra = Spectra(index, first_, admitted_);
+    if (Silent(index)) return spectra.Zero();
+    Keep(index, started_);
+    for (Index frame = started_; frame < admitted_; ++frame) {
+      if (!Anchored(index, frame)) continue;
+      known_.resize(frame - first_);
+      known_.push_back(channels_[mix_].spectra.at(frame));
+    }
+    const Problem problem = ProblemOf(index);
+    if (start_) start_->Run(problem, spectra);
+    workers_.ForEachFrame(plan_.start_given ? spectra.frames() : 0, [&](Index frame, FrameFft&) {
+      LineMath().project(problem.magnitudes[frame], system_.stride, spectra[frame]);
+      problem.ImposeKnown(frame, spectra[frame]);
+    });
+    spectra.CopyLines(kept_, kept_.frames());
+  }
+
+  void Refine(Index index) {
+    if (Silent(index)) return;
+    Keep(index, finished());
+    Problem problem = ProblemOf(index);
+    problem.frozen = known == nullptr;
+    Coefficients spectra = Spectra(index, first_, admitted_);
+    iterations = std::max(iterations, refinement_->Run(problem, spectra));
+  }
+
+  std::unique_ptr<Solver> start_;
+  std::unique_ptr<Solver> refinement_;
+  std::optional<Transform> transform_;
+  std::vector<std::span<float>> parts_;  // All that the run reads or writes.
+  float gain_ = 1;                       // What they are raised by.
+  Coefficients kept_;
+  std::vector<const float*> known_;
+  Index first_ = 0;    // The run's first frame.
+  Index started_ = 0;  // Frames before this one have a phase from an earlier run.
+};
+
+}  // namespace
+
+std::unique_ptr<FrameSolver> MakeTileSolver(const SolverPlan& plan, FrameWorkers& workers) {
+  return std::make_unique<TileSolver>(plan, workers);
+}
+
+Cost PriceRun(const SolverPlan& plan, const Workload& work) {
+  const auto price = [&](const auto& entry, Index runs) {
+    return entry.make ? Repeat(entry.make()->Price(work), Real(runs)) : Cost{};
+  };
+  const Cost start = price(EntryOf(plan.method.init), plan.channels + (plan.linked ? 1 : 0));
+  const Cost refinement = price(EntryOf(plan.method.refine), plan.channels);
+  const Cost shared = Edges::Price(work.system) + Cost{24 * work.frames};
+  if (plan.schedule.kind == Schedule::kWhole) return shared + Then(start, refinement);
+  return shared + start + refinement +
+         Cost{8 * work.stride * (work.overlap + Real(plan.schedule.future()))};
+}
+
+}  // namespace pghi
