@@ -23,6 +23,9 @@ class SlidingBuffer {
   float* at(Index position) { return values_.data() + (position - stored_begin_) * width_; }
   std::span<float> between(Index first, Index end) { return {at(first), at(end)}; }
 
+  // For an empty one that will hold no more than this many, so that it never has to move.
+  void Reserve(Index count) { values_.Resize(count * width_ * 9 / 8); }
+
   // Makes room up to `end`, and returns the new part, which is not initialised.
   std::span<float> Extend(Index end) {
     const Index old_end = end_;

@@ -26,6 +26,8 @@ class FrameWorkers {
   void ForEachBlock(Index count, FunctionRef<void(Index, FrameFft&)> visit) {
     context_.ParallelFor(count, [&](Index block, int worker) { visit(block, ffts_[worker]); });
   }
+  // For work on the calling thread, between such loops.
+  FrameFft& fft() { return ffts_[0]; }
   // Which of the context's workers has this FFT.
   int WorkerOf(const FrameFft& fft) const { return static_cast<int>(&fft - ffts_.data()); }
 

@@ -6,6 +6,9 @@ void Analyzer::Analyze(Index start, FrameFft& fft) {
   const Index first = start - system_.margin;
   if (first >= samples_.begin() && first + system_.span <= samples_.end())
     return fft.Analyze(samples_.at(first), fft.spectrum());
+  // A circle may have any number of frames of nothing but padding.
+  if (padding_ == Padding::kCircular && first >= samples_.end() && first + system_.span <= period_)
+    return std::fill(fft.spectrum(), fft.spectrum() + 2 * system_.stride, 0.0F);
   for (Index t = system_.margin; t < system_.span - system_.margin; ++t) {
     const Index source = PaddedSource(first + t, samples_.end(), padding_, period_);
     const bool in_head = source >= 0 && source < std::ssize(head_);

@@ -5,7 +5,7 @@
 
 #include "core/base/sliding_buffer.h"
 #include "core/gabor/edges.h"
-#include "core/gabor/frame_fft.h"
+#include "core/gabor/workload.h"
 
 namespace pghi {
 
@@ -13,6 +13,11 @@ namespace pghi {
 class Analyzer {
  public:
   Analyzer(const GaborSystem& system, Padding padding) : system_(system), padding_(padding) {}
+
+  // For a step that analyses work.frames frames. Those at the ends are gathered sample by sample.
+  static double Nanoseconds(const Workload& work) {
+    return work.frames * work.transform + 8 * std::min(work.frames, 2 * work.overlap) * work.span;
+  }
 
   SlidingBuffer& samples() { return samples_; }
 

@@ -38,16 +38,15 @@ double CoverageOfKnownEnds(FrameWorkers& workers, const Extent& extent, const Co
   Transform transform(workers, extent, kLeastExactCoverage);
   Buffer<float> padded;
   transform.Synthesize(coefficients, padded);
+  FrameFft& fft = workers.fft();
   double coverage = kLeastExactCoverage;
   for (const Index first : {Index{0}, tail}) {
     ErrorSum sum;
-    workers.ForEachBlock(1, [&](Index /*block*/, FrameFft& fft) {
-      for (Index frame = first; frame < first + count; ++frame) {
-        workers.context().Poll();
-        fft.Analyze(transform.Frame(padded, frame), fft.spectrum());
-        sum += Distance({coefficients[frame], coefficients[frame + 1]}, fft.spectrum());
-      }
-    });
+    for (Index frame = first; frame < first + count; ++frame) {
+      workers.context().Poll();
+      fft.Analyze(transform.Frame(padded, frame), fft.spectrum());
+      sum += Distance({coefficients[frame], coefficients[frame + 1]}, fft.spectrum());
+    }
     if (sum.error != 0) coverage = std::max(kMargin * sum.error / sum.reference, coverage);
   }
   return coverage < kLeastCoverage ? coverage : kLeastCoverage;

@@ -17,7 +17,8 @@ Cost Meter::Price(const SolverPlan& plan, const Workload& work, double frames) {
   const double early = plan.grid.open ? work.overlap * (rows + 2 * work.stride) + work.span : 0;
   return {SlidingBuffer::Bytes(work.samples() + early + (whole ? 0 : 5 * work.span), whole) +
               4 * work.threads * rows + (whole ? 32 : 96) * (work.frames + 2 * work.overlap),
-          frames * (work.transform + plan.target->projection_price() + work.stride + work.hop)};
+          Analyzer::Nanoseconds(work.Of(frames)) +
+              frames * (plan.target->projection_price() + work.stride + work.hop)};
 }
 
 void Meter::Hear(std::span<const float> audio, bool last) {

@@ -15,7 +15,7 @@ Cost Outlet::Price(const Plan& plan, const Workload& work, double samples) {
                          (outputs.spectrogram ? rows : 0));
   const double encoding = outputs.spectrogram ? plan.solver.target->projection_price() : 0;
   return {values > 0 ? work.threads * (32 * work.stride + 4 * Real(rows) + 1e3) : 0,
-          8 * values + work.frames * encoding + (plan.config.sample_bits > 0 ? 8 : 1) * samples,
+          12 * values + work.frames * encoding + (plan.config.sample_bits > 0 ? 8 : 1) * samples,
           4 * (values + (outputs.audio ? samples : 0))};
 }
 
@@ -61,12 +61,11 @@ void Outlet::PutFrame(Index channel, Index index, Index frame, float* spectrum, 
   float* const shifted = scratch.spectrum.data();
   if (plan_.outputs.spectrogram) {
     plan_.setup.values.Encode(spectrum, line, shifted);
-    Place(channel, index, line, plan_.solver.target->rows(), 0, result_.spectrogram);
+    Place(channel, index, line, plan_.solver.target->rows(), result_.spectrogram);
   }
   if (!plan_.outputs.phase && !plan_.outputs.coefficients) return;
   scratch.convention.ToCaller(frame, spectrum, shifted);
-  for (Index part = 0; plan_.outputs.coefficients && part < 2; ++part)
-    Place(channel, index, shifted + part * stride, bins, part, result_.coefficients);
+  if (plan_.outputs.coefficients) Place(channel, index, shifted, bins, result_.coefficients);
   if (!plan_.outputs.phase) return;
   LineMath().angle(shifted, stride, scratch.phase.data());
   for (Index k = 0; k < bins; ++k)
@@ -75,18 +74,20 @@ void Outlet::PutFrame(Index channel, Index index, Index frame, float* spectrum, 
   for (Index k = 0; known_radians != nullptr && k < bins; ++k) {
     if (!std::isnan(known_radians[k])) line[k] = known_radians[k];
   }
-  Place(channel, index, line, bins, 0, result_.phase);
+  Place(channel, index, line, bins, result_.phase);
 }
 
-void Outlet::Place(Index channel, Index index, const float* line, Index count, Index part,
-                   Array& array) const {
+void Outlet::Place(Index channel, Index index, const float* line, Index count, Array& array) const {
   const bool frames_first = plan_.framing().options().layout == Layout::kFramesBins;
   const Index parts = array.complex ? 2 : 1;
   const Index frames = array.shape[frames_first ? 1 : 2];
   const Index first = channel * frames * count + index * (frames_first ? count : 1);
   const Index step = parts * (frames_first ? 1 : frames);
-  float* const out = array.values.data() + parts * first + part;
-  for (Index k = 0; k < count; ++k) out[k * step] = line[k];
+  float* const out = array.values.data() + parts * first;
+  for (Index k = 0; k < count; ++k) {
+    out[k * step] = line[k];
+    if (array.complex) out[k * step + 1] = line[StrideFor(count) + k];
+  }
 }
 
 }  // namespace pghi

@@ -36,8 +36,7 @@ class Outlet {
                 const float* known_radians);
 
  private:
-  void Place(Index channel, Index index, const float* line, Index count, Index part,
-             Array& array) const;
+  void Place(Index channel, Index index, const float* line, Index count, Array& array) const;
 
   const Plan& plan_;
   Index channels_;

@@ -57,6 +57,10 @@ Cost Pipeline::Price(const Plan& plan, const Step& step, Index channels, int thr
   Cost cost = Repeat(item(most), items, step.once() ? 1 : items);
   if (step.once() && SmallItems(plan))
     cost.bytes = std::max(cost.bytes, std::min(most, items) * item(1).bytes);
+  // The first touch of fresh memory is no cheaper than the arithmetic in it.
+  constexpr double kNanosecondsPerByte = 0.5;
+  cost.nanoseconds +=
+      kNanosecondsPerByte * (cost.result_bytes + (step.before == 0 ? cost.bytes : 0));
   const Cost prepared = {plan.preparation_cost().bytes + sizeof(Tally) * items};
   return cost + prepared + kOverhead;
 }

@@ -183,12 +183,13 @@ Cost Price(const Plan& plan, const Workload& work, const Step& input) {
   const Workload out =
       work.Of(std::min(Real(step.after), fresh + Real(solver.schedule.lookahead + 1)));
   const double channels = Real(solver.channels);
-  const Cost reading = {
-      0, fresh * (plan.audio.value_or(false) ? work.transform + solver.target->projection_price()
-                                             : 3 * Real(solver.target->rows()))};
-  Cost output = Synthesizer::Price(solver, run, step) +
-                Meter::Price(solver, run, step.last ? out.frames : fresh) +
-                Outlet::Price(plan, out, out.samples());
+  const Cost reading = {0, plan.audio == true ? Analyzer::Nanoseconds(work.Of(fresh)) +
+                                                    fresh * solver.target->projection_price()
+                                              : 3 * fresh * Real(solver.target->rows())};
+  Cost output =
+      Synthesizer::Price(solver, run, step) +
+      Meter::Price(solver, run, solver.schedule.Finished(step) + (step.last ? work.overlap : 0)) +
+      Outlet::Price(plan, out, out.samples());
   output = Repeat(output + reading, channels, channels);
   Cost solving = FrameSolver::PriceWork(solver, work, step);
   Cost held = PriceItem(plan, run, input, run.frames * work.hop) +

@@ -19,8 +19,7 @@ Synthesizer::Synthesizer(const SolverPlan& plan, FrameWorkers& workers)
 Cost Synthesizer::Price(const SolverPlan& plan, const Workload& work, const Step& step) {
   const bool whole = plan.schedule.kind == Schedule::kWhole;
   const double held = work.samples() + (whole ? 0 : (kSpansKept + 2) * work.span);
-  const double frames = Real((step.last ? step.after : plan.schedule.Final(step.after)) -
-                             plan.schedule.Final(step.before));
+  const double frames = plan.schedule.Finished(step);
   // The ends are restored once at the end, and for each tile within a span of the start.
   const bool at_head = Real(plan.schedule.Final(step.before)) < 2 * work.overlap;
   const double restored =

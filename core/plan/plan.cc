@@ -1,5 +1,6 @@
 #include "core/plan/plan.h"
 
+#include <cfloat>
 #include <cmath>
 
 #include "core/gabor/dual_window.h"
@@ -66,7 +67,7 @@ Plan::Plan(const StreamConfig& config, const Limits& limits, std::optional<Given
       items(config.items.value_or(1)) {
   CheckRange("channels", channels, 1, INT32_MAX);
   CheckRange("items", items, Index{1}, INT32_MAX / channels);
-  CheckRange("input_peak", config.input_peak, -3e38, 3e38);
+  CheckRange("input_peak", config.input_peak, -double{FLT_MAX}, double{FLT_MAX});
   CheckSampleBits(config.sample_bits);
   if (items > 1 && !config.input_length)
     Fail("items", "where one ends is not known without input_length; give that too");

@@ -90,6 +90,9 @@ void CheckRows(const Setup& setup, const SpectrogramShape& shape, std::string_vi
 Setup ResolveSetup(TransformOptions transform, ValueOptions values,
                    std::optional<SpectrogramShape> shape, const Limits& limits) {
   Warnings warnings;
+  // For audio, the width of the caller's bank is all that can imply the FFT size.
+  if (!shape && !transform.fft_size && !values.mel_filters.empty() && values.mel_bands > 0)
+    ImplyFftSize({*values.mel_bands, 0}, values, transform);
   ApplyPreset(shape ? std::optional(shape->rows) : std::nullopt, transform, values, warnings);
   const std::string doubt =
       shape && !transform.fft_size ? ImplyFftSize(*shape, values, transform) : "";

@@ -64,22 +64,28 @@ void ChannelLink::Push(FunctionRef<const float*(Index)> magnitudes, float* mix) 
   }
 }
 
-void KeepAnchors(const GaborSystem& system, const Plane& mix, Index frame, float* spectrum) {
+void KeepAnchors(const GaborSystem& system, const Plane& mix, Index frame, float* spectrum,
+                 float* scratch) {
   const double width = std::sqrt(system.gamma);
   // The bounds keep the search short under extreme windows.
-  const Index frames = std::clamp<Index>(std::llround(1.5 * width / Real(system.hop)), 1, 32);
+  const Index frames = std::clamp<Index>(std::llround(width / Real(system.hop)), 1, 32);
   const Index bins = std::clamp<Index>(std::llround(Real(system.fft_size) / width), 1, 16);
-  const auto is_largest = [&](Index bin, Index other) {
-    const float* const line = mix[std::clamp<Index>(other, 0, mix.frames() - 1)];
-    return *std::max_element(line + std::max<Index>(0, bin - bins),
-                             line + std::min(system.bins, bin + bins + 1)) <= mix[frame][bin];
+  float* const over_time = scratch;
+  float* const largest = scratch + system.stride;
+  const auto raise = [](const float* by, Index count, float* line) {
+    for (Index k = 0; k < count; ++k) line[k] = std::max(line[k], by[k]);
   };
-  for (Index k = 0; k < system.bins; ++k) {
-    bool anchor = mix[frame][k] > 0 && is_largest(k, frame);
-    for (Index step = 1; anchor && step <= frames; ++step)
-      anchor = is_largest(k, frame - step) && is_largest(k, frame + step);
-    if (!anchor) spectrum[k] = spectrum[system.stride + k] = 0;
+  std::fill_n(scratch, 2 * system.stride, 0.0F);
+  for (Index n = std::max<Index>(0, frame - frames);
+       n <= std::min(frame + frames, mix.frames() - 1); ++n)
+    raise(mix[n], system.bins, over_time);
+  for (Index shift = 0; shift <= bins; ++shift) {
+    raise(over_time + shift, system.bins - shift, largest);
+    raise(over_time, system.bins - shift, largest + shift);
   }
+  for (Index k = 0; k < system.bins; ++k) largest[k] = mix[frame][k] >= largest[k] ? 1 : 0;
+  for (float* part : {spectrum, spectrum + system.stride})
+    std::transform(part, part + system.bins, largest, part, std::multiplies());
 }
 
 }  // namespace pghi

@@ -48,7 +48,8 @@ class ChannelLink {
 };
 
 // Zeroes one frame of the mix's spectrum, except where its magnitude is the largest within about a
-// window's width in time and in frequency.
-void KeepAnchors(const GaborSystem& system, const Plane& mix, Index frame, float* spectrum);
+// window's width in time and in frequency. `scratch` is two lines.
+void KeepAnchors(const GaborSystem& system, const Plane& mix, Index frame, float* spectrum,
+                 float* scratch);
 
 }  // namespace pghi

@@ -6,6 +6,15 @@
 #include "core/solve/problem.h"
 
 namespace pghi {
+namespace {
+
+// The frames that have a spectrum at one time. The solver's owner may keep twice the past that the
+// solver needs itself.
+Index MostActive(const Schedule& schedule, const GaborSystem& system) {
+  return schedule.lookahead + (schedule.kind == Schedule::kWhole ? 0 : 3 + 2 * system.overlap());
+}
+
+}  // namespace
 
 std::unique_ptr<FrameSolver> FrameSolver::Make(const SolverPlan& plan, FrameWorkers& workers) {
   return (plan.schedule.kind == Schedule::kLive ? MakeLiveSolver : MakeTileSolver)(plan, workers);
@@ -17,6 +26,10 @@ FrameSolver::FrameSolver(const SolverPlan& plan, FrameWorkers& workers)
     channels_.push_back({SlidingBuffer(StrideFor(plan.target->rows())),
                          SlidingBuffer(system_.stride), SlidingBuffer(2 * system_.stride),
                          SlidingBuffer()});
+    if (plan.schedule.kind == Schedule::kWhole) continue;
+    for (SlidingBuffer* part :
+         {&channels_.back().magnitudes, &channels_.back().spectra, &channels_.back().anchored})
+      part->Reserve(MostActive(plan.schedule, system_));
   }
   if (plan.linked) link_.emplace(system_, plan.channels, Real(system_.hop) / plan.stretch);
 }
@@ -25,18 +38,27 @@ Cost FrameSolver::PriceFrames(const SolverPlan& plan, const Workload& work, cons
   const Target& target = *plan.target;
   const bool whole = plan.schedule.kind == Schedule::kWhole;
   const double fresh = Real(step.after - step.before);
-  // Its owner may keep twice the frames that the solver needs of the past.
-  const double active =
-      std::min(Real(step.after), Real(plan.schedule.lookahead + 3) + 2 * work.overlap);
+  const double active = Real(MostActive(plan.schedule, work.system));
   const double held = std::min(Real(step.after), active + fresh);
   const double rows = SlidingBuffer::Bytes(held * Real(StrideFor(target.rows())), step.once());
-  const double solved = SlidingBuffer::Bytes(active * (work.stride + 1), whole);
-  const Cost channel = {rows + (target.fixes_magnitudes() ? 2 : 3) * solved,
-                        fresh * (2 * work.stride + target.estimate_price())};
-  const Cost link = {16 * work.stride, fresh * work.stride * ChannelLink::kNanosecondsPerCell};
+  const double solved =
+      SlidingBuffer::Bytes(active * (work.stride + 1) * (whole ? 1 : 1.125), true);
+  // Frames are admitted when a run needs them, and each passes through a few calls.
+  const double finished = plan.schedule.Finished(step);
+  const double admitted =
+      finished > 0 ? std::min(Real(step.after), finished + Real(plan.schedule.future())) : 0;
+  const Cost channel = {rows + (whole && target.fixes_magnitudes() ? 2 : 3) * solved,
+                        admitted * (500 + 2 * work.stride + target.estimate_price())};
+  const Cost link = {16 * work.stride, admitted * work.stride * ChannelLink::kNanosecondsPerCell};
   const double channels = Real(plan.channels);
   return Repeat(channel, channels, channels) +
-         (plan.linked ? Repeat(link, channels, channels) + Cost{3 * solved} : Cost{});
+         (plan.linked
+              ? Repeat(link, channels, channels) +
+                    Cost{3 * solved +
+                         (target.fixes_magnitudes()
+                              ? 0
+                              : SlidingBuffer::Bytes(active * Real(StrideFor(target.rows()))))}
+              : Cost{});
 }
 
 Cost FrameSolver::PriceWork(const SolverPlan& plan, Workload work, const Step& step) {
@@ -113,6 +135,13 @@ void FrameSolver::Admit(Index end) {
     if (admitted_ % 256 == 0) workers_.context().Poll();
     const auto magnitudes = [&](Index index) { return channels_[index].magnitudes.at(admitted_); };
     if (link_) link_->Push(magnitudes, magnitudes(mix_));
+    if (link_ && !target.fixes_magnitudes()) {
+      const std::span sum = channels_[mix_].bands.Extend(admitted_ + 1);
+      std::ranges::fill(sum, 0.0F);
+      for (Index index = 0; index < mix_; ++index)
+        std::transform(sum.begin(), sum.end(), channels_[index].bands.at(admitted_), sum.begin(),
+                       std::plus());
+    }
     for (Index index = 0; index < std::ssize(channels_); ++index) {
       channels_[index].levels.Add(magnitudes(index), system_.bins);
       if (link_)
@@ -121,8 +150,7 @@ void FrameSolver::Admit(Index end) {
   }
 }
 
-float* FrameSolver::SumIntoMix(Index frame) {
-  float* const sum = channels_[mix_].spectra.at(frame);
+float* FrameSolver::SumOfChannels(Index frame, float* sum) {
   std::fill_n(sum, 2 * system_.stride, 0.0F);
   for (Index index = 0; index < mix_; ++index)
     std::transform(sum, sum + 2 * system_.stride, channels_[index].spectra.at(frame), sum,

@@ -22,6 +22,15 @@
 
 namespace pghi {
 
+// One push, in the terms that its price depends on.
+struct Step {
+  bool once() const { return before == 0 && last; }
+
+  Index before;  // Frames or samples of each channel that came earlier...
+  Index after;   // ...and that have come with this push.
+  bool last;
+};
+
 // When frames get their phase.
 struct Schedule {
   enum Kind {
@@ -32,20 +41,15 @@ struct Schedule {
 
   // How many of this many frames are final before the input ends.
   Index Final(Index frames) const { return RoundUp(std::max<Index>(0, frames - lookahead), tile); }
+  // How many a step of frames finishes.
+  double Finished(const Step& step) const {
+    return Real((step.last ? step.after : Final(step.after)) - Final(step.before));
+  }
   Index future() const { return lookahead + 1 - tile; }  // Frames past a tile, worked on with it.
 
   Kind kind = kLive;
   Index lookahead = 0;  // The most future frames that any frame waits for.
   Index tile = 1;       // Frames finished at once.
-};
-
-// One push, in the terms that its price depends on.
-struct Step {
-  bool once() const { return before == 0 && last; }
-
-  Index before;  // Frames or samples of each channel that came earlier...
-  Index after;   // ...and that have come with this push.
-  bool last;
 };
 
 struct SolverPlan {
@@ -111,8 +115,11 @@ class FrameSolver {
   Plane Magnitudes(Index channel, Index end) {
     return {channels_[channel].magnitudes.at(first_needed()), end - first_needed(), system_.bins};
   }
-  // Gives a frame of the mix the sum of the channels' spectra, for its start to continue from.
-  float* SumIntoMix(Index frame);
+  bool Anchored(Index index, Index frame) {
+    return plan_.linked && *channels_[index].anchored.at(frame) != 0;
+  }
+  // Of their spectra in one frame. The mix continues from it.
+  float* SumOfChannels(Index frame, float* sum);
 
   const SolverPlan& plan_;
   FrameWorkers& workers_;

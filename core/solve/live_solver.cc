@@ -41,44 +41,56 @@ class LiveSolver final : public FrameSolver {
 
   void Take(Index frame) {
     workers_.context().Poll();
+    if (plan_.linked) Integrate(mix_, frame);
+    for (Index index = 0; index < plan_.channels; ++index) {
+      if (!integrators_.empty()) Integrate(index, frame);
+    }
+    if (refiners_.empty() && !plan_.linked) return;
+    FrameFft& fft = workers_.fft();
     if (plan_.linked) {
       KeepAnchors(system_, Magnitudes(mix_, std::min(admitted_, pushed_ + 1)),
-                  frame - first_needed(), Integrate(mix_, frame));
+                  frame - first_needed(), channels_[mix_].spectra.at(frame), fft.lines());
     }
-    for (Index index = 0; index < plan_.channels; ++index) {
-      const float* const start = integrators_.empty() ? nullptr : Integrate(index, frame);
-      if (refiners_.empty()) continue;
+    for (Index index = 0; index < std::ssize(refiners_); ++index) {
       FrameRefiner& refiner = refiners_[index];
-      refiner.Push(start);
+      refiner.Push(integrators_.empty() ? nullptr : channels_[index].spectra.at(frame));
       Refine(index, refiner.full());
-      std::copy_n(refiner.newest(), 2 * system_.stride, channels_[index].spectra.at(frame));
-      if (start != nullptr) integrators_[index].Revise(refiner.newest());
+      if (!integrators_.empty()) integrators_[index].Revise(refiner.newest());
     }
-    if (plan_.linked) integrators_[mix_].Revise(SumIntoMix(frame));
+    if (plan_.linked) integrators_[mix_].Revise(SumOfChannels(frame, fft.spectrum()));
   }
 
-  float* Integrate(Index index, Index frame) {
+  // A related channel starts from all of the phase of the mix.
+  void Integrate(Index index, Index frame) {
     Channel& channel = channels_[index];
-    const bool anchored = plan_.linked && *channel.anchored.at(frame) != 0;
     integrators_[index].Integrate(
         channel.magnitudes.at(frame), channel.levels.Quiet(*plan_.method.tolerance),
-        RandomKey(plan_.method.seed, frame), anchored ? channels_[mix_].spectra.at(frame) : nullptr,
+        RandomKey(plan_.method.seed, frame),
+        Anchored(index, frame) ? channels_[mix_].spectra.at(frame) : nullptr,
         channel.spectra.at(frame));
-    return channel.spectra.at(frame);
   }
 
   void Refine(Index index, bool finish_oldest) {
     Stopwatch watch;
     Channel& channel = channels_[index];
     FrameRefiner& refiner = refiners_[index];
-    refiner.Refine(iterations, [&](Index frame, float* spectrum, float* scratch) {
+    const auto constrain = [&](Index frame, float* spectrum, float* scratch) {
       workers_.context().Poll();
       const std::array parts = {rows(channel).between(frame, frame + 1),
                                 std::span(spectrum, 2 * system_.stride)};
       WhileRaised(channel.levels.peak(), parts, [&](float /*gain*/) {
         plan_.target->Project(parts[0].data(), spectrum, scratch);
       });
-    });
+      if (!Anchored(index, frame)) return;
+      // Each pass lets a channel wander, so at the anchors it takes the phase of the channels' sum.
+      std::ranges::copy(parts[1], channel.spectra.at(frame));
+      const float* const anchors = channels_[mix_].spectra.at(frame);
+      SumOfChannels(frame, scratch);
+      for (Index k = 0; k < 2 * system_.stride; ++k) scratch[k] = anchors[k] != 0 ? scratch[k] : 0;
+      LineMath().impose(scratch, system_.stride, spectrum);
+    };
+    refiner.Refine(iterations, constrain);
+    std::copy_n(refiner.newest(), 2 * system_.stride, channel.spectra.at(refiner.end() - 1));
     float* const oldest = channel.spectra.at(refiner.oldest());
     if (finish_oldest) std::copy_n(refiner.Pop(), 2 * system_.stride, oldest);
     seconds.refine += watch.Lap();

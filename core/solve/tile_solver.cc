@@ -13,6 +13,12 @@ namespace {
 
 std::unique_ptr<Solver> SolverOf(const auto& entry) { return entry.make ? entry.make() : nullptr; }
 
+// Bands leave the magnitudes open too, and linked channels must agree on those. So they start from
+// a mix that is refined already.
+bool RefinesMix(const SolverPlan& plan) {
+  return plan.linked && !plan.target->fixes_magnitudes() && plan.method.iterations > 0;
+}
+
 class TileSolver final : public FrameSolver {
  public:
   TileSolver(const SolverPlan& plan, FrameWorkers& workers)
@@ -39,7 +45,7 @@ class TileSolver final : public FrameSolver {
       // Memory that no later run will need is freed before the next stage takes its own.
       if (length) start_.reset();
       Stopwatch watch;
-      for (Index index = 0; refinement_ && index < plan_.channels; ++index)
+      for (Index index = 0; index < plan_.channels; ++index)
         workers_.context().InPart(index, plan_.channels, [&] { Refine(index); });
       seconds.refine += watch.Lap();
     });
@@ -51,9 +57,6 @@ class TileSolver final : public FrameSolver {
   }
 
   bool Silent(Index index) const { return channels_[index].levels.sound_end() <= first_; }
-  bool Anchored(Index index, Index frame) {
-    return plan_.linked && *channels_[index].anchored.at(frame) != 0;
-  }
 
   void FindAnchors() {
     bool any = false;
@@ -61,11 +64,17 @@ class TileSolver final : public FrameSolver {
       for (Index index = 0; index < mix_; ++index) any |= Anchored(index, frame);
     }
     if (!any) return;
-    for (Index frame = first_; frame < started_; ++frame) SumIntoMix(frame);
+    for (Index frame = first_; frame < started_; ++frame)
+      SumOfChannels(frame, channels_[mix_].spectra.at(frame));
     Start(mix_);
+    if (RefinesMix(plan_)) return Refine(mix_);
+    // Only a start that works over the whole plane spreads an anchor; another takes every cell.
+    const StartEntry& start = EntryOf(plan_.method.init);
+    if (!start.follows_gradient || start.live_lookahead) return;
     const Plane mix = Magnitudes(mix_, admitted_);
-    workers_.ForEachFrame(admitted_ - started_, [&](Index i, FrameFft& /*fft*/) {
-      KeepAnchors(system_, mix, started_ + i - first_, channels_[mix_].spectra.at(started_ + i));
+    workers_.ForEachFrame(admitted_ - started_, [&](Index i, FrameFft& fft) {
+      KeepAnchors(system_, mix, started_ + i - first_, channels_[mix_].spectra.at(started_ + i),
+                  fft.lines());
     });
   }
 
@@ -82,7 +91,7 @@ class TileSolver final : public FrameSolver {
     const Levels& levels = channels_[index].levels;
     return {.transform = *transform_,
             .target = *plan_.target,
-            .rows = index < mix_ ? Rows(index, first_, admitted_) : Plane(),
+            .rows = Rows(index, first_, admitted_),
             .magnitudes = Magnitudes(index, admitted_),
             .method = plan_.method,
             .peak = gain_ * levels.peak(),
@@ -107,11 +116,17 @@ class TileSolver final : public FrameSolver {
       LineMath().project(problem.magnitudes[frame], system_.stride, spectra[frame]);
       problem.ImposeKnown(frame, spectra[frame]);
     });
+    for (Index frame = started_; RefinesMix(plan_) && frame < admitted_; ++frame) {
+      if (!Anchored(index, frame)) continue;
+      std::copy_n(channels_[mix_].spectra.at(frame), spectra.line_size(), spectra[frame - first_]);
+      plan_.target->Project(problem.rows[frame - first_], spectra[frame - first_],
+                            workers_.fft().lines());
+    }
     spectra.CopyLines(kept_, kept_.frames());
   }
 
   void Refine(Index index) {
-    if (Silent(index)) return;
+    if (!refinement_ || Silent(index)) return;
     Keep(index, finished());
     Problem problem = ProblemOf(index);
     problem.frozen = known == nullptr;
@@ -141,9 +156,11 @@ Cost PriceRun(const SolverPlan& plan, const Workload& work) {
     return entry.make ? Repeat(entry.make()->Price(work), Real(runs)) : Cost{};
   };
   const Cost start = price(EntryOf(plan.method.init), plan.channels + (plan.linked ? 1 : 0));
-  const Cost refinement = price(EntryOf(plan.method.refine), plan.channels);
+  const Cost refinement =
+      price(EntryOf(plan.method.refine), plan.channels + (RefinesMix(plan) ? 1 : 0));
   const Cost shared = Edges::Price(work.system) + Cost{24 * work.frames};
-  if (plan.schedule.kind == Schedule::kWhole) return shared + Then(start, refinement);
+  if (plan.schedule.kind == Schedule::kWhole && !RefinesMix(plan))
+    return shared + Then(start, refinement);
   return shared + start + refinement +
          Cost{8 * work.stride * (work.overlap + Real(plan.schedule.future()))};
 }

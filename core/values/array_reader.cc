@@ -65,8 +65,6 @@ void WithType(DType dtype, const Visit& visit) {
   }
 }
 
-bool IsComplex(DType dtype) { return dtype == DType::kComplex64 || dtype == DType::kComplex128; }
-
 template <typename T>
 float Load(const std::byte* data, Index index) {
   T value;

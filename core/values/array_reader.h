@@ -13,6 +13,10 @@ namespace pghi {
 // Bytes in one element; zero for a type that does not exist.
 Index ItemSize(DType dtype);
 
+inline bool IsComplex(DType dtype) {
+  return dtype == DType::kComplex64 || dtype == DType::kComplex128;
+}
+
 // "(513, 40)"
 std::string ShapeText(const std::vector<int64_t>& shape);
 

@@ -24,6 +24,11 @@ Index KeeperRadius(const Plan& plan) {
   return std::llround(std::max(1.0, plan.solver.stretch) * Real(plan.system->overlap()));
 }
 
+Index WaitingWidth(const Plan& plan) {
+  const Index channels = plan.solver.channels;
+  return channels + (channels > 1 ? channels + 1 : 1) * 2 * plan.system->stride;
+}
+
 // An upper bound, in input samples.
 Index Delay(const Plan& plan) {
   if (Unchanged(plan)) return 0;
@@ -42,11 +47,12 @@ class Stretching final : public Item {
         line_size_(2 * system_.stride),
         solver_(FrameSolver::Make(plan.solver, workers_)),
         link_(system_, channels_, plan.input_hop()),
-        waiting_((channels_ + 1) * line_size_ + channels_),
+        waiting_(WaitingWidth(plan)),
         keeper_(system_, channels_, KeeperRadius(plan)),
         ones_(system_.stride, 1),
         ready_(channels_),
         early_samples_(system_.overlap() * system_.hop + system_.origin) {
+    waiting_.Reserve(plan.solver.schedule.lookahead + 1);
     while (std::ssize(resamplers_) < channels_) resamplers_.emplace_back(plan.pitch_factor);
   }
 
@@ -88,48 +94,56 @@ class Stretching final : public Item {
            (system_.origin - system_.margin);
   }
 
-  // A waiting frame holds the mix, each channel's spectrum, and for each a 1 if it is in the mix.
-  float* Mix(Index frame) { return waiting_.at(frame); }
-  float* Spectrum(Index frame, Index channel) { return Mix(frame) + (channel + 1) * line_size_; }
-  float* InMix(Index frame) { return Spectrum(frame, channels_); }
+  // A waiting frame holds for each channel a 1 if it is in the mix, their spectra, and the mix.
+  float* InMix(Index frame) { return waiting_.at(frame); }
+  float* Spectrum(Index frame, Index channel) {
+    return InMix(frame) + channels_ + channel * line_size_;
+  }
+  float* Mix(Index frame) { return Spectrum(frame, channels_); }
+
+  float* Rows(Index frame, Index channel) { return solver_->Rows(channel, frame, frame + 1)[0]; }
 
   void TakeFrame() {
+    workers_.context().Poll();
     const Index frame = waiting_.end();
     const Index start = NextStart();
-    const Index stride = system_.stride;
     waiting_.ExtendWithZeros(frame + 1);
-    const auto rows = [&](Index channel) { return solver_->Rows(channel, frame, frame + 1)[0]; };
-    workers_.ForEachBlock(1, [&](Index /*block*/, FrameFft& fft) {
-      for (Index channel = 0; channel < channels_; ++channel) {
-        input_[channel].Analyze(start, fft);
-        std::copy_n(fft.spectrum(), line_size_, Spectrum(frame, channel));
-        plan_.solver.target->Observe(fft.spectrum(), solver_->Receive(channel, frame + 1)[0],
-                                     fft.lines());
-      }
-      if (channels_ == 1) return;
-      link_.Push(rows, fft.lines());
-      float* const mix = Mix(frame);
-      float* first_rows = nullptr;
-      for (Index channel = 0; channel < channels_; ++channel) {
-        if (!link_.related(channel)) continue;
-        InMix(frame)[channel] = 1;
-        const float* const spectrum = Spectrum(frame, channel);
-        const float angle =
-            kMixSpread * static_cast<float>(channel) / static_cast<float>(channels_ - 1);
-        const float cos = std::cos(angle);
-        const float sin = std::sin(angle);
-        for (Index k = 0; k < stride; ++k) {
-          mix[k] += cos * spectrum[k] - sin * spectrum[stride + k];
-          mix[stride + k] += sin * spectrum[k] + cos * spectrum[stride + k];
-        }
-        if (first_rows == nullptr) first_rows = rows(channel);
-        std::fill_n(rows(channel), stride, 0.0F);  // Silence costs the solver nothing.
-      }
-      if (first_rows != nullptr) plan_.solver.target->Observe(mix, first_rows, fft.lines());
-    });
+    FrameFft& fft = workers_.fft();
+    for (Index channel = 0; channel < channels_; ++channel) {
+      input_[channel].Analyze(start, fft);
+      std::copy_n(fft.spectrum(), line_size_, Spectrum(frame, channel));
+      plan_.solver.target->Observe(fft.spectrum(), solver_->Receive(channel, frame + 1)[0],
+                                   fft.lines());
+    }
+    if (channels_ > 1) MixRelated(frame, fft.lines());
     if (!solver_->Advance(std::nullopt)) return;
     while (waiting_.begin() < solver_->finished()) PutFrame(waiting_.begin());
     solver_->DropBefore(solver_->finished());
+  }
+
+  // Gives the solver the mix in the place of the first related channel, and silence, which costs it
+  // nothing, in that of the others.
+  void MixRelated(Index frame, float* scratch) {
+    const Index stride = system_.stride;
+    link_.Push([&](Index channel) { return Rows(frame, channel); }, scratch);
+    float* const mix = Mix(frame);
+    float* first_rows = nullptr;
+    for (Index channel = 0; channel < channels_; ++channel) {
+      if (!link_.related(channel)) continue;
+      InMix(frame)[channel] = 1;
+      const float* const spectrum = Spectrum(frame, channel);
+      const float angle =
+          kMixSpread * static_cast<float>(channel) / static_cast<float>(channels_ - 1);
+      const float cos = std::cos(angle);
+      const float sin = std::sin(angle);
+      for (Index k = 0; k < stride; ++k) {
+        mix[k] += cos * spectrum[k] - sin * spectrum[stride + k];
+        mix[stride + k] += sin * spectrum[k] + cos * spectrum[stride + k];
+      }
+      if (first_rows == nullptr) first_rows = Rows(frame, channel);
+      std::fill_n(Rows(frame, channel), stride, 0.0F);
+    }
+    if (first_rows != nullptr) plan_.solver.target->Observe(mix, first_rows, scratch);
   }
 
   void PutFrame(Index frame) {
@@ -187,14 +201,15 @@ Cost Price(const Plan& plan, const Workload& work, const Step& input) {
   const double fresh = Real(step.after - step.before);
   const double samples =
       std::min(Real(input.after), Real(input.after - input.before) + delay) / plan.rate + 1;
-  const Cost channel =
-      Cost{SlidingBuffer::Bytes(samples + 2 * delay / plan.rate + 2 * run.cells() + run.frames) +
-               16 * work.stride,
-           fresh * (work.transform + (channels > 1 ? 10 : 3) * work.stride)} +
-      LevelKeeper::Price(work.Of(fresh), Real(KeeperRadius(plan))) +
-      Resampler::Price(plan.pitch_factor, samples) + Outlet::Price(plan, work.Of(0), samples);
+  const Cost channel = Cost{SlidingBuffer::Bytes(samples + delay / plan.rate) + 16 * work.stride,
+                            fresh * (work.transform + (channels > 1 ? 10 : 3) * work.stride)} +
+                       LevelKeeper::Price(work.Of(fresh), Real(KeeperRadius(plan))) +
+                       Resampler::Price(plan.pitch_factor, samples) +
+                       Outlet::Price(plan, work.Of(0), samples);
   return PriceItem(plan, run, input, 0) + Repeat(channel, channels, channels) +
-         FrameFft::Price(work.system) + Cost{SlidingBuffer::Bytes(2 * run.cells())} +
+         FrameFft::Price(work.system) +
+         Cost{SlidingBuffer::Bytes(
+             Real(WaitingWidth(plan) * (solver.schedule.lookahead + 1)) * 9 / 8, true)} +
          FrameSolver::PriceFrames(solver, work, {step.after - 1, step.after, false}) +
          FrameSolver::PriceWork(solver, work, step);
 }

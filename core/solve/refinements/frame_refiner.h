@@ -31,6 +31,7 @@ class FrameRefiner {
 
   bool empty() const { return begin_ == end_; }
   bool full() const { return end_ - begin_ == held_.frames(); }
+  Index end() const { return end_; }
   Index oldest() const { return begin_; }
   const float* newest() const { return held_[(end_ - 1) % held_.frames()]; }
 
