@@ -11,15 +11,47 @@ namespace {
 
 constexpr int64_t kSamplesPerWrite = 4096;
 
+// libsndfile gives an RF64 file that has stayed small the extensible WAV header, which Python's
+// wave and other plain readers refuse. This turns that header into the plain one as it is written,
+// and leaves a JUNK chunk in the place of the extension.
+class PlainHeaderSink final : public ByteSink {
+ public:
+  explicit PlainHeaderSink(ByteSink& sink) : sink_(sink) {}
+
+  void WriteAt(int64_t offset, std::span<const std::byte> bytes) override {
+    using namespace std::string_view_literals;
+    constexpr auto kExtensible = "fmt \x28\0\0\0\xFE\xFF"sv;
+    constexpr size_t kChunkBytes = 48;
+    constexpr size_t kTagInExtension = 32;
+    if (offset != 0) return sink_.WriteAt(offset, bytes);
+    std::string header(reinterpret_cast<const char*>(bytes.data()), bytes.size());
+    const size_t chunk = header.find(kExtensible);
+    if (header.starts_with("RIFF") && chunk != std::string::npos &&
+        chunk + kChunkBytes <= header.size()) {
+      header[chunk + 4] = 16;
+      header.replace(chunk + 8, 2, header.substr(chunk + kTagInExtension, 2));
+      header.replace(chunk + 24, 24, std::string("JUNK\x10").append(19, '\0'));
+    }
+    sink_.WriteAt(0, std::as_bytes(std::span(header)));
+  }
+
+ private:
+  ByteSink& sink_;
+};
+
 }  // namespace
 
 SoundWriter::SoundWriter(SoundFormat format, int64_t channels, int64_t sample_rate, ByteSink& sink,
                          bool may_be_huge)
     : format_(std::move(format)), channels_(channels) {
   const bool upgraded = may_be_huge && format_.container() == SF_FORMAT_WAV;
-  if (upgraded) format_.code = SF_FORMAT_RF64 | format_.sample_type();
+  if (upgraded) {
+    format_.code = SF_FORMAT_RF64 | format_.sample_type();
+    plain_header_ = std::make_unique<PlainHeaderSink>(sink);
+  }
   file_ = std::make_unique<VirtualFile>(
-      sink, SF_INFO{0, static_cast<int>(sample_rate), static_cast<int>(channels), format_.code});
+      upgraded ? *plain_header_ : sink,
+      SF_INFO{0, static_cast<int>(sample_rate), static_cast<int>(channels), format_.code});
   if (file_->handle() == nullptr) Fail(format_.field, "{} Use WAV.", file_->refusal());
   // The peak chunk holds the time of day, so the same audio would give different bytes. Asked to
   // leave out one that it has not planned, as for RF64, libsndfile adds it.

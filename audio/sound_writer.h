@@ -18,7 +18,7 @@ class VirtualFile;
 class SoundWriter {
  public:
   // The format must have passed its Check, and the sink must outlive the writer. A WAV file that
-  // may pass 4 GB is written as RF64, and stays WAV if it does not.
+  // may pass 4 GB is written as RF64, and stays plain WAV if it does not.
   SoundWriter(SoundFormat format, int64_t channels, int64_t sample_rate, ByteSink& sink,
               bool may_be_huge = false);
   ~SoundWriter();
@@ -31,6 +31,7 @@ class SoundWriter {
   SoundFormat format_;
   int64_t channels_;
   int64_t samples_ = 0;
+  std::unique_ptr<ByteSink> plain_header_;
   std::unique_ptr<VirtualFile> file_;
 };
 
