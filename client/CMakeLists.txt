@@ -2,12 +2,13 @@ find_package(PNG REQUIRED)
 # libzip's own package file needs its command-line tools.
 pkg_check_modules(PGHI_FORMATS REQUIRED IMPORTED_TARGET GLOBAL libzip matio)
 
-pghi_library(client library/client.cc library/connection.cc)
+file(GLOB sources CONFIGURE_DEPENDS library/*.cc)
+pghi_library(client ${sources})
 target_link_libraries(pghi_client PUBLIC pghi_core PRIVATE pghi_proto fmt::fmt)
 
 file(GLOB sources CONFIGURE_DEPENDS formats/*.cc)
 pghi_internal_library(formats ${sources})
-target_link_libraries(pghi_formats PUBLIC pghi_audio nlohmann_json::nlohmann_json
+target_link_libraries(pghi_formats PUBLIC pghi_audio pghi_client nlohmann_json::nlohmann_json
                                    PRIVATE PkgConfig::PGHI_FORMATS PNG::PNG)
 
 file(GLOB sources CONFIGURE_DEPENDS command/*.cc compare/*.cc)

@@ -8,7 +8,6 @@
 
 #include "client/formats/file_sink.h"
 #include "core/options/fields.h"
-#include "core/plan/idle_options.h"
 
 namespace pghi {
 namespace {
@@ -135,6 +134,9 @@ class Flags {
         "Cells this far below the peak get random phase (default: 1e-10)");
     Add("--first-pass-tolerance", m.first_pass_tolerance, "Of pghi-paper (default: 0.1)");
     Add("--seed", m.seed, "Of all that is random (default: 0)");
+    AddEnum("--channels", m.channels,
+            "; whether they are one recording, and keep its stereo image (default: linked for "
+            "audio and pictures, else independent)");
     if (!given_phase) return *this;
     Add("--known-phase", a_.known_phase, "File of radians to keep");
     Add("--known-mask", a_.known_mask, "File that is not zero where the phase is known");
@@ -172,7 +174,8 @@ class Flags {
               "Work piece by piece (default: for large jobs)")
           ->group(group_);
       app_.add_flag_callback(
-              "--no-stream", [&a = a_] { a.stream = false; }, "Never do")
+              "--no-stream", [&a = a_] { a.stream = false; },
+              "Refuse a job that is too large for one call")
           ->group(group_);
       if (a_.command != Command::kAnalyze)
         Add("--lookahead", a_.lookahead, "Stream, waiting for this many future frames");

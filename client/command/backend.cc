@@ -44,6 +44,7 @@ class Embedded final : public Backend {
 
   Report Stream(const StreamConfig& config, const StreamIo& io) override {
     pghi::Stream stream(config, Begin());
+    io.receive({.report = stream.report()});
     while (const std::optional<ArrayView> chunk = io.next()) {
       io.receive(io.audio ? stream.PushAudio(*chunk) : stream.PushFrames(*chunk));
     }
@@ -92,6 +93,8 @@ std::unique_ptr<Backend> Backend::Make(const Arguments& arguments,
   if (arguments.client.server.empty())
     return std::make_unique<Embedded>(arguments, std::move(progress));
   ClientOptions options = arguments.client;
+  // A file is streamed by its own job, which need not hold it in memory.
+  options.may_stream = !arguments.converts_files();
   if (!arguments.token_file.empty()) options.token = ReadTokenFile(arguments.token_file).front();
   if (arguments.command == Command::kHealth && options.timeout_seconds == 0)
     options.timeout_seconds = 5;

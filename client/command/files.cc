@@ -30,10 +30,7 @@ void LoadSharedFiles(Arguments& arguments) {
     if (shape.size() != 2) Fail(path, "a filter bank is a matrix of bands by bins");
     // torchaudio and TensorFlow keep it the other way round; bins always outnumber bands.
     arguments.values.mel_filters = bank.Floats(path, shape[0] > shape[1]);
-    const auto [bands, bins] = std::minmax(shape[0], shape[1]);
-    arguments.values.mel_bands = arguments.values.mel_bands.value_or(bands);
-    if (arguments.takes_audio())
-      arguments.transform.fft_size = arguments.transform.fft_size.value_or(2 * (bins - 1));
+    arguments.values.mel_bands = arguments.values.mel_bands.value_or(std::min(shape[0], shape[1]));
   }
 }
 

@@ -7,8 +7,9 @@
 #include "client/formats/array_file.h"
 #include "client/formats/migration.h"
 #include "client/formats/parameters.h"
+#include "core/base/limits.h"
 #include "core/options/framing.h"
-#include "core/plan/idle_options.h"
+#include "core/plan/preview.h"
 
 namespace pghi {
 
@@ -42,6 +43,7 @@ void Source::OpenArray(const Arguments& arguments) {
                                                                     : Scale{}) == Scale::kRiffusion;
   ArrayFile content = OpenArrayFile(file_, arguments.key, {arguments.value_range, riffusion});
   notes_ = content.notes;
+  picture_ = content.picture;
   if (content.picture &&
       std::exchange(transform.layout, Layout::kBinsFrames) != Layout::kUnspecified)
     WarnOfIdle("transform.layout", "time always runs across a picture", notes_);
@@ -58,26 +60,39 @@ void Source::OpenArray(const Arguments& arguments) {
   array_.emplace(std::move(content.array));
   const std::vector<int64_t>& shape = array_->header().shape;
   const size_t inner = arguments.takes_audio() ? 1 : 2;
+  inner_ = {inner, arguments.takes_audio() || LayoutOf(transform) == Layout::kBinsFrames};
   if (shape.size() < inner) {  // A single frame.
     rows = shape[0];
     length = 1;
-    time_axis_ = 1;
     return;
   }
   channel_shape.assign(shape.data(), shape.data() + shape.size() - inner);
-  const bool time_last = arguments.takes_audio() || LayoutOf(transform) == Layout::kBinsFrames;
-  time_axis_ = shape.size() - (time_last ? 1 : 2);
-  length = shape[time_axis_];
-  if (inner == 2) rows = shape[shape.size() - (time_last ? 2 : 1)];
+  const size_t time_axis = shape.size() - (inner_.time_last ? 1 : 2);
+  length = shape[time_axis];
+  if (inner == 2) rows = shape[shape.size() - (inner_.time_last ? 2 : 1)];
   if (!content.parameters.empty()) MigrateStoredFrames(*length, transform, notes_);
-  // Only an array that is stored in order of time can be read as it comes.
+  // Only one recording that is stored in order of time can be read as it comes.
   const size_t slowest = array_->header().column_major ? shape.size() - 1 : 0;
-  if (time_axis_ != slowest) file_->Spool();
+  if (time_axis != slowest || channel_shape.size() > 1) file_->Spool();
+}
+
+void Source::Describe(StreamConfig& job) const {
+  DescribeInput(channel_shape, inner_.count == 1, rows, length.value_or(0), job);
+  // The channels of these are interleaved, and so are read side by side.
+  if (sound_ || is_pipe()) {
+    job.channels = channels();
+    job.items.reset();
+  }
+  // A live recorder's header may state any length. An empty file is refused for what it is, later.
+  if (sound_ && (is_pipe() || length.value_or(0) == 0)) job.input_length.reset();
+}
+
+std::optional<double> Source::Peak() {
+  return array_ && !is_pipe() ? array_->Peak() : std::nullopt;
 }
 
 void Source::Rewind() {
-  position_ = 0;
-  if (sound_) OpenSound();
+  if (std::exchange(started_, false)) OpenSound();
 }
 
 const Warnings& Source::notes() const { return sound_ ? sound_->warnings() : notes_; }
@@ -86,10 +101,6 @@ int64_t Source::channels() const {
   int64_t count = 1;
   for (const int64_t size : channel_shape) count *= size;
   return count;
-}
-
-double Source::fraction_read() const {
-  return length > 0 ? static_cast<double>(position_) / static_cast<double>(*length) : 0;
 }
 
 ArrayView Source::ViewOfSamples() const {
@@ -101,6 +112,7 @@ ArrayView Source::ViewOfSamples() const {
 ArrayView Source::All() {
   if (array_) return array_->All();
   // The header's length is not trusted with an allocation.
+  started_ = true;
   samples_.clear();
   for (int64_t count = 1; count > 0;) {
     const size_t held = samples_.size();
@@ -110,24 +122,19 @@ ArrayView Source::All() {
     count = sound_->Read(std::span(samples_).subspan(held));
     samples_.resize(held + channels() * count);
   }
-  position_ = std::ssize(samples_) / channels();
   return ViewOfSamples();
 }
 
-std::optional<ArrayView> Source::Next(int64_t count) {
-  if (array_) {
-    count = std::min(count, *length - position_);
-    if (count == 0) return std::nullopt;
-    position_ += count;
-    return time_axis_ < array_->header().shape.size()
-               ? array_->Slice(time_axis_, position_ - count, count)
-               : array_->All();
-  }
-  samples_.resize(count * channels());
-  count = sound_->Read(samples_);
+std::optional<ArrayView> Source::Read(const std::optional<Part>& part) {
+  if (array_) return part ? std::optional(array_->Cut(inner_, *part)) : std::nullopt;
+  started_ = true;
+  // Only reading on shows how an audio file ends.
+  samples_.resize((part ? part->steps : 1) * channels());
+  const int64_t count = sound_->Read(samples_);
   if (count == 0) return std::nullopt;
+  if (!part)
+    Fail(file_->name(), "it holds more audio than it states; rewrite it with sox or ffmpeg");
   samples_.resize(count * channels());
-  position_ += count;
   return ViewOfSamples();
 }
 

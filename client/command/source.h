@@ -9,22 +9,31 @@
 #include "client/command/arguments.h"
 #include "client/formats/stored_array.h"
 #include "core/base/fail.h"
+#include "pghi/stream.h"
 
 namespace pghi {
 
-// One input file, read whole or in chunks along time. Views hold until the next call.
+// One input file, read whole or in parts. Views hold until the next call.
 class Source {
  public:
   // A `live` pipe is read as it comes instead of being copied to a file first.
   Source(const std::string& path, const Arguments& arguments, bool live);
 
+  // Fills in what the job's stream would be told about this input.
+  void Describe(StreamConfig& job) const;
+  // The largest value of an array, if that can be known before it is read.
+  std::optional<double> Peak();
+
   ArrayView All();
-  std::optional<ArrayView> Next(int64_t count);
-  void Rewind();  // Not for a live pipe.
+  // Nothing if there is no part, or at the end of audio whose length is not known. The parts of an
+  // audio file or a live pipe must come in order, with all channels.
+  std::optional<ArrayView> Read(const std::optional<Part>& part);
+  void Rewind();  // A live pipe must not have been read yet.
 
   int64_t channels() const;
   bool is_pipe() const { return file_->is_pipe(); }
-  double fraction_read() const;
+  // Whether the file itself says that its channels belong together.
+  bool is_recording() const { return sound_ || picture_; }
   // What is doubtful about the file. They are complete once all of it has been read.
   const Warnings& notes() const;
 
@@ -42,11 +51,12 @@ class Source {
 
   std::shared_ptr<InputFile> file_;
   std::optional<StoredArray> array_;
-  size_t time_axis_ = 0;
+  InnerAxes inner_ = {1, true};
+  bool picture_ = false;
   std::unique_ptr<SoundReader> sound_;
   std::vector<float> samples_;
-  int64_t position_ = 0;
-  Warnings notes_;  // Of an array.
+  bool started_ = false;  // On the audio file.
+  Warnings notes_;        // Of an array.
 };
 
 // Replaces each folder by the files in it, in order of name.

@@ -67,15 +67,16 @@ std::vector<Trial> PlanTrials(const WindowChoice& main, int64_t most, int64_t ov
 }
 
 Array FirstChannel(Source& source, double seconds) {
-  const auto wanted =
-      static_cast<int64_t>(seconds * static_cast<double>(*source.transform.sample_rate));
+  const int64_t wanted =
+      std::min(source.length.value_or(INT64_MAX),
+               static_cast<int64_t>(seconds * static_cast<double>(*source.transform.sample_rate)));
   Array audio;
   while (std::ssize(audio.values) < wanted) {
+    const int64_t held = std::ssize(audio.values);
     const std::optional<ArrayView> chunk =
-        source.Next(std::min<int64_t>(1 << 14, wanted - std::ssize(audio.values)));
+        source.Read(Part{0, source.channels(), held, std::min<int64_t>(1 << 14, wanted - held)});
     if (!chunk) break;
     auto reader = ArrayReader::Audio(*chunk, "audio");
-    const auto held = std::ssize(audio.values);
     audio.values.resize(held + reader.rows());
     reader.origin.step = held;
     reader.ReadAudio(0, audio.values.data() + held);

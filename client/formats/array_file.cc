@@ -8,7 +8,6 @@
 #include "client/formats/npz.h"
 #include "client/formats/octave_text.h"
 #include "client/formats/table.h"
-#include "core/plan/idle_options.h"
 
 namespace pghi {
 namespace {

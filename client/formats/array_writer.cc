@@ -3,6 +3,7 @@
 #include "client/formats/npy.h"
 #include "client/formats/npz.h"
 #include "client/formats/result_writer.h"
+#include "client/library/array_parts.h"
 
 namespace pghi {
 namespace {
@@ -10,8 +11,8 @@ namespace {
 // Pieces are gathered to about this size before they are spread over the rows of the file.
 constexpr int64_t kValuesPerBatch = 1 << 21;
 
-// The length is known only at the end, so pieces go to a scratch file first. That also lets a
-// streamed array be row-major, like any other.
+// A streamed array is row-major, like any other. If its length is known only at the end, the pieces
+// go to a scratch file first.
 class ArrayWriter final : public ResultWriter {
  public:
   explicit ArrayWriter(ArrayTarget target)
@@ -27,6 +28,7 @@ class ArrayWriter final : public ResultWriter {
 
   void Append(const Array& piece) override {
     if (piece.shape.empty()) return;
+    if (target_.length) return Place(piece);
     if (!pieces_) pieces_.emplace(OpenScratchFile(), target_.path);
     shape_ = piece.shape;
     complex_ = piece.complex;
@@ -45,6 +47,19 @@ class ArrayWriter final : public ResultWriter {
     const std::string header = MakeNpyHeader(complex ? "<c8" : "<f4", shape);
     npy_.WriteAt(0, std::as_bytes(std::span(header)));
     return std::ssize(header);
+  }
+
+  void Place(const Array& piece) {
+    if (!joiner_) {
+      joiner_.emplace(*target_.length, target_.time_last);
+      std::vector<int64_t> shape = target_.channel_shape;
+      shape.insert(shape.end(), piece.shape.begin() + 1, piece.shape.end());
+      shape.end()[target_.time_last ? -1 : -2] = *target_.length;
+      start_ = WriteHeader(shape, piece.complex);
+    }
+    joiner_->Place(piece, [&](int64_t offset, std::span<const float> run) {
+      npy_.WriteAt(start_ + 4 * offset, std::as_bytes(run));
+    });
   }
 
   void JoinPieces() {
@@ -85,6 +100,8 @@ class ArrayWriter final : public ResultWriter {
   OutputFile file_;
   FileSink npy_;  // The output itself, or the member that goes into its archive.
   std::optional<InputFile> member_;
+  std::optional<PieceJoiner> joiner_;
+  int64_t start_ = 0;  // Of the values, once the header is written.
   std::optional<InputFile> pieces_;
   std::vector<int64_t> lengths_;
   std::vector<int64_t> shape_;

@@ -3,10 +3,14 @@
 #include <optional>
 
 #include "audio/sound_writer.h"
+#include "client/formats/input_file.h"
 #include "client/formats/result_writer.h"
+#include "client/library/array_parts.h"
 
 namespace pghi {
 namespace {
+
+constexpr int64_t kValuesPerWrite = 1 << 19;
 
 // libsndfile will not write WAV to a pipe, since it cannot go back for the sizes. Readers take the
 // largest size to mean "until the end".
@@ -33,32 +37,65 @@ std::string EndlessWavHeader(int bits, int64_t channels, int64_t sample_rate) {
 
 class AudioWriter final : public ResultWriter {
  public:
-  AudioWriter(const std::string& path, const SoundFormat& format, int64_t channels,
-              int64_t sample_rate)
-      : file_(path), format_(format), channels_(channels), sample_rate_(sample_rate) {}
+  AudioWriter(const AudioTarget& target, const SoundFormat& format)
+      : file_(target.path),
+        format_(format),
+        channels_(target.channels),
+        sample_rate_(target.sample_rate),
+        length_(target.length) {
+    if (!target.by_item) return;
+    planes_.emplace(OpenScratchFile(), target.path);
+    joiner_.emplace(*length_, true);
+  }
 
   void Write(const Array& whole) override {
-    constexpr size_t kSafeForWav = 1'000'000'000;
-    sound_.emplace(format_, channels_, sample_rate_, file_.sink(),
-                   whole.values.size() > kSafeForWav);
-    sound_->Write(whole);
+    planes_.reset();
+    length_ = whole.shape.back();
+    Encode(whole);
   }
 
   void Append(const Array& piece) override {
     if (piece.shape.empty()) return;
-    if (file_.pipe() != nullptr && format_.container() == SF_FORMAT_WAV) {
-      return AppendLive(piece);
+    if (planes_) {
+      return joiner_->Place(piece, [&](int64_t offset, std::span<const float> run) {
+        FileSink::Scratch(planes_->descriptor()).WriteAt(4 * offset, std::as_bytes(run));
+      });
     }
-    if (!sound_) sound_.emplace(format_, channels_, sample_rate_, file_.sink(), true);
-    sound_->Write(piece);
+    file_.pipe() != nullptr&& format_.container() == SF_FORMAT_WAV ? AppendLive(piece)
+                                                                   : Encode(piece);
   }
 
   void Commit(const std::string& /*parameters*/) override {
+    if (planes_) InterleavePlanes();
     if (sound_) sound_->Close();
     file_.Commit();
   }
 
  private:
+  void Encode(const Array& piece) {
+    constexpr double kSamplesSafeForWav = 1e9;
+    if (!sound_) {
+      sound_.emplace(format_, channels_, sample_rate_, file_.sink(),
+                     !length_ || Real(channels_) * Real(*length_) > kSamplesSafeForWav);
+    }
+    sound_->Write(piece);
+  }
+
+  void InterleavePlanes() {
+    const int64_t step = std::max<int64_t>(1, kValuesPerWrite / channels_);
+    Array block;
+    for (int64_t first = 0; first < *length_ || !sound_; first += step) {
+      const int64_t count = std::min(step, *length_ - first);
+      block = {{channels_, count}, std::vector<float>(channels_ * count)};
+      for (int64_t channel = 0; channel < channels_; ++channel) {
+        planes_->Read(
+            4 * (channel * *length_ + first),
+            std::as_writable_bytes(std::span(block.values).subspan(channel * count, count)));
+      }
+      Encode(block);
+    }
+  }
+
   void AppendLive(const Array& piece) {
     SoundFormat raw = format_;
     raw.code = SF_FORMAT_RAW | SF_ENDIAN_LITTLE | format_.sample_type();
@@ -72,15 +109,19 @@ class AudioWriter final : public ResultWriter {
   SoundFormat format_;
   int64_t channels_;
   int64_t sample_rate_;
+  std::optional<int64_t> length_;
   bool live_ = false;
   std::optional<SoundWriter> sound_;
+  // Channels that come one after another wait in a scratch file.
+  std::optional<InputFile> planes_;
+  std::optional<PieceJoiner> joiner_;
 };
 
 }  // namespace
 
-std::unique_ptr<ResultWriter> MakeAudioWriter(const std::string& path, const SoundFormat& format,
-                                              int64_t channels, int64_t sample_rate) {
-  return std::make_unique<AudioWriter>(path, format, channels, sample_rate);
+std::unique_ptr<ResultWriter> MakeAudioWriter(const AudioTarget& target,
+                                              const SoundFormat& format) {
+  return std::make_unique<AudioWriter>(target, format);
 }
 
 }  // namespace pghi

@@ -3,8 +3,7 @@
 #include <utility>
 
 #include "client/formats/json.h"
-#include "core/options/presets.h"
-#include "core/plan/idle_options.h"
+#include "core/plan/preview.h"
 
 namespace pghi {
 namespace {
@@ -31,9 +30,7 @@ void FillIn(const Json& json, const std::string& name, Struct& fields) {
 
 // The stored parameters leave nothing for a preset to fill in but, perhaps, the sample rate.
 void TakeRateAlone(Preset preset, TransformOptions& transform, Warnings& notes) {
-  TransformOptions of_preset = {.preset = preset};
-  ValueOptions unused;
-  ApplyPreset(std::nullopt, of_preset, unused, notes);
+  const TransformOptions of_preset = PreviewOf({.transform = {.preset = preset}}).report.transform;
   const bool gives_rate = !transform.sample_rate && of_preset.sample_rate;
   if (gives_rate) transform.sample_rate = of_preset.sample_rate;
   WarnOfIdle("transform.preset",

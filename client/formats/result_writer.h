@@ -1,6 +1,7 @@
 #pragma once
 
 #include <memory>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -14,7 +15,7 @@ class ResultWriter {
  public:
   virtual ~ResultWriter() = default;
 
-  // Call either Write once, or Append any number of times. Pieces have one channel axis.
+  // Call either Write once, or Append any number of times. Pieces are a stream's replies.
   virtual void Write(const Array& whole) = 0;
   virtual void Append(const Array& piece) = 0;
 
@@ -27,13 +28,22 @@ struct ArrayTarget {
   std::string key;  // The array's name in an .npz archive; empty for .npy.
   std::vector<int64_t> channel_shape;
   bool time_last;  // Else time is the last axis but one.
+  std::optional<int64_t>
+      length;  // Along time. Only if it is known may items come one after another.
 };
 
 std::unique_ptr<ResultWriter> MakeArrayWriter(ArrayTarget target);
 
+struct AudioTarget {
+  std::string path;
+  int64_t channels;
+  int64_t sample_rate;
+  std::optional<int64_t> length;
+  bool by_item;  // The channels come one after another, which needs the length.
+};
+
 struct SoundFormat;
 // The format must have passed its Check.
-std::unique_ptr<ResultWriter> MakeAudioWriter(const std::string& path, const SoundFormat& format,
-                                              int64_t channels, int64_t sample_rate);
+std::unique_ptr<ResultWriter> MakeAudioWriter(const AudioTarget& target, const SoundFormat& format);
 
 }  // namespace pghi

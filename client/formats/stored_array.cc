@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <cmath>
 #include <cstring>
 #include <utility>
 
@@ -40,39 +41,45 @@ StoredArray::StoredArray(ArrayHeader header, std::shared_ptr<InputFile> file, in
 StoredArray::StoredArray(ArrayHeader header, std::string bytes)
     : header_(std::move(header)), memory_(std::move(bytes)) {}
 
-ArrayView StoredArray::Slice(size_t axis, int64_t first, int64_t count) {
-  int64_t inner = ItemSize(header_.dtype);  // Bytes from one index of the axis to the next.
-  int64_t runs = 1;
-  for (size_t other = 0; other < header_.shape.size(); ++other) {
-    if (other != axis)
-      ((other < axis) == header_.column_major ? inner : runs) *= header_.shape[other];
+void StoredArray::Read(int64_t offset, std::span<std::byte> out) {
+  if (file_) {
+    file_->Read(offset_ + offset, out);
+  } else {
+    std::memcpy(out.data(), memory_.data() + offset, out.size());
   }
-  ArrayView view = {header_.shape, {}, header_.dtype, header_.column_major};
-  view.shape[axis] = count;
-  const int64_t pitch = inner * header_.shape[axis];
-  if (count == header_.shape[axis]) inner *= std::exchange(runs, 1);
-  const int64_t run_bytes = inner * count;
-  CheckLimit(file_ ? file_->name() : "array", "bytes at once",
-             static_cast<double>(runs * run_bytes), kLargestInMemory,
+  const size_t word = ItemSize(header_.dtype) / (IsComplex(header_.dtype) ? 2 : 1);
+  for (size_t at = 0; header_.big_endian && at < out.size(); at += word)
+    std::ranges::reverse(out.subspan(at, word));
+}
+
+ArrayView StoredArray::All() {
+  const std::string name = file_ ? file_->name() : "array";
+  CheckLimit(name, "bytes at once", Real(header_.Bytes(name)), kLargestInMemory,
              "let it stream, or split the array");
-  if (file_ && runs > 1) file_->Spool();
-  slice_.Resize(runs * run_bytes);
-  for (int64_t run = 0; run < runs; ++run) {
-    const int64_t from = offset_ + run * pitch + first * inner;
-    std::byte* const to = slice_.data() + run * run_bytes;
-    if (file_) {
-      file_->Read(from, {to, to + run_bytes});
-    } else {
-      std::memcpy(to, memory_.data() + from, run_bytes);
-    }
+  part_.Resize(header_.Bytes(name));
+  const std::span bytes(part_.data(), part_.size());
+  Read(0, bytes);
+  return {header_.shape, bytes, header_.dtype, header_.column_major};
+}
+
+ArrayView StoredArray::Cut(InnerAxes inner, const Part& part) {
+  return CutPart(
+      {header_.shape, {}, header_.dtype, header_.column_major}, inner, part,
+      [&](int64_t offset, std::span<std::byte> out) { Read(offset, out); }, part_);
+}
+
+std::optional<double> StoredArray::Peak() {
+  constexpr int64_t kBytesPerRead = 1 << 18;
+  if (IsComplex(header_.dtype)) return std::nullopt;
+  float peak = -INFINITY;
+  part_.Resize(kBytesPerRead);
+  for (int64_t done = 0, size = header_.Bytes("array"); done < size; done += kBytesPerRead) {
+    const std::span bytes(part_.data(), std::min(kBytesPerRead, size - done));
+    Read(done, bytes);
+    const ArrayView values = {{std::ssize(bytes) / ItemSize(header_.dtype)}, bytes, header_.dtype};
+    peak = std::max(peak, ArrayReader::Spectral(values, "array", Layout::kBinsFrames).range().high);
   }
-  const bool complex = header_.dtype == DType::kComplex64 || header_.dtype == DType::kComplex128;
-  const int64_t word = ItemSize(header_.dtype) / (complex ? 2 : 1);
-  for (int64_t at = 0; header_.big_endian && at < slice_.size(); at += word) {
-    std::reverse(slice_.data() + at, slice_.data() + at + word);
-  }
-  view.bytes = {slice_.data(), slice_.data() + slice_.size()};
-  return view;
+  return std::isfinite(peak) ? std::optional<double>(peak) : std::nullopt;
 }
 
 std::vector<float> StoredArray::Floats(const std::string& name, bool transposed) {

@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "client/formats/input_file.h"
-#include "core/base/buffer.h"
+#include "client/library/array_parts.h"
 #include "pghi/array.h"
 
 namespace pghi {
@@ -22,7 +22,7 @@ struct ArrayHeader {
   int64_t Bytes(const std::string& name) const;
 };
 
-// An array in a file or in memory, read whole or in slices.
+// An array in a file or in memory, read whole or in parts.
 class StoredArray {
  public:
   // Refuses a header that claims more than the file holds.
@@ -31,19 +31,25 @@ class StoredArray {
 
   const ArrayHeader& header() const { return header_; }
 
-  // Views hold until the next call. Slices of a pipe must be taken in order.
-  ArrayView All() { return Slice(0, 0, header_.shape[0]); }
-  ArrayView Slice(size_t axis, int64_t first, int64_t count);
+  // Views hold until the next call. Parts of a pipe must be taken in the order in which they are
+  // stored.
+  ArrayView All();
+  ArrayView Cut(InnerAxes inner, const Part& part);
+
+  // The largest value, if all are real and none is infinite.
+  std::optional<double> Peak();
 
   // A vector or matrix as float32, in row-major order.
   std::vector<float> Floats(const std::string& name, bool transposed = false);
 
  private:
+  void Read(int64_t offset, std::span<std::byte> out);
+
   ArrayHeader header_;
   std::shared_ptr<InputFile> file_;
   int64_t offset_ = 0;
   std::string memory_;
-  Buffer<std::byte> slice_;
+  Buffer<std::byte> part_;
 };
 
 // The index of the array that `key` names, or without a key of the only sensible one. `candidates`

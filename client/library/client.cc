@@ -6,6 +6,7 @@
 #include <thread>
 
 #include "client/library/connection.h"
+#include "client/library/routed_call.h"
 #include "core/base/limits.h"
 #include "pghi/v1/service.grpc.pb.h"
 #include "proto/convert.h"
@@ -95,53 +96,78 @@ Client::Client(const ClientOptions& options) : connection_(std::make_unique<Conn
 Client::~Client() = default;
 
 Result Client::Reconstruct(const ReconstructRequest& request) const {
-  v1::ReconstructRequest out;
-  if (request.spectrogram && request.audio)
+  if (request.spectrogram.has_value() == request.audio.has_value())
     Fail("spectrogram", "give either a spectrogram or audio");
-  if (request.spectrogram) PutArray(*request.spectrogram, out.mutable_spectrogram());
-  if (request.audio) PutArray(*request.audio, out.mutable_audio()->mutable_samples());
-  if (request.known_phase) PutArray(*request.known_phase, out.mutable_known_phase());
-  if (request.known_mask) PutArray(*request.known_mask, out.mutable_known_mask());
-  if (request.initial_phase) PutArray(*request.initial_phase, out.mutable_initial_phase());
-  ToProto(request.transform, out.mutable_transform());
-  ToProto(request.values, out.mutable_values());
-  ToProto(request.method, out.mutable_method());
-  ToProto(request.outputs, out.mutable_outputs());
-  out.set_sample_bits(request.sample_bits);
-  v1::ReconstructResponse in;
-  connection_->Call(Unary(*this, &Stub::Reconstruct, out, in));
-  return {TakeArray(in.audio().samples()),
-          TakeArray(in.phase()),
-          TakeArray(in.coefficients()),
-          {},
-          FromProto<Report>(in.report())};
+  const auto call = [&]() -> Result {
+    v1::ReconstructRequest out;
+    if (request.spectrogram) PutArray(*request.spectrogram, out.mutable_spectrogram());
+    if (request.audio) PutArray(*request.audio, out.mutable_audio()->mutable_samples());
+    if (request.known_phase) PutArray(*request.known_phase, out.mutable_known_phase());
+    if (request.known_mask) PutArray(*request.known_mask, out.mutable_known_mask());
+    if (request.initial_phase) PutArray(*request.initial_phase, out.mutable_initial_phase());
+    ToProto(request.transform, out.mutable_transform());
+    ToProto(request.values, out.mutable_values());
+    ToProto(request.method, out.mutable_method());
+    ToProto(request.outputs, out.mutable_outputs());
+    out.set_sample_bits(request.sample_bits);
+    v1::ReconstructResponse in;
+    connection_->Call(Unary(*this, &Stub::Reconstruct, out, in));
+    return {TakeArray(in.audio().samples()),
+            TakeArray(in.phase()),
+            TakeArray(in.coefficients()),
+            {},
+            FromProto<Report>(in.report())};
+  };
+  const bool gives_phase = request.known_phase || request.known_mask || request.initial_phase ||
+                           request.method.use_input_phase;
+  return CallOrStream(
+      *this,
+      {request.transform, request.values, request.method, request.outputs, request.sample_bits},
+      request.audio ? *request.audio : *request.spectrogram, request.audio.has_value(),
+      gives_phase || !connection_->may_stream(), call);
 }
 
 Result Client::Analyze(const AnalyzeRequest& request) const {
-  v1::AnalyzeRequest out;
-  PutArray(request.audio, out.mutable_audio()->mutable_samples());
-  ToProto(request.transform, out.mutable_transform());
-  ToProto(request.values, out.mutable_values());
-  ToProto(request.outputs, out.mutable_outputs());
-  v1::AnalyzeResponse in;
-  connection_->Call(Unary(*this, &Stub::Analyze, out, in));
-  return {{},
-          TakeArray(in.phase()),
-          TakeArray(in.coefficients()),
-          TakeArray(in.spectrogram()),
-          FromProto<Report>(in.report())};
+  const auto call = [&]() -> Result {
+    v1::AnalyzeRequest out;
+    PutArray(request.audio, out.mutable_audio()->mutable_samples());
+    ToProto(request.transform, out.mutable_transform());
+    ToProto(request.values, out.mutable_values());
+    ToProto(request.outputs, out.mutable_outputs());
+    v1::AnalyzeResponse in;
+    connection_->Call(Unary(*this, &Stub::Analyze, out, in));
+    return {{},
+            TakeArray(in.phase()),
+            TakeArray(in.coefficients()),
+            TakeArray(in.spectrogram()),
+            FromProto<Report>(in.report())};
+  };
+  return CallOrStream(*this,
+                      {.transform = request.transform,
+                       .values = request.values,
+                       .outputs = request.outputs,
+                       .analyze = true},
+                      request.audio, true, !connection_->may_stream(), call);
 }
 
 Result Client::Stretch(const StretchRequest& request) const {
-  v1::StretchRequest out;
-  PutArray(request.audio, out.mutable_audio()->mutable_samples());
-  ToProto(request.stretch, out.mutable_stretch());
-  ToProto(request.transform, out.mutable_transform());
-  ToProto(request.method, out.mutable_method());
-  out.set_sample_bits(request.sample_bits);
-  v1::StretchResponse in;
-  connection_->Call(Unary(*this, &Stub::Stretch, out, in));
-  return {.audio = TakeArray(in.audio().samples()), .report = FromProto<Report>(in.report())};
+  const auto call = [&]() -> Result {
+    v1::StretchRequest out;
+    PutArray(request.audio, out.mutable_audio()->mutable_samples());
+    ToProto(request.stretch, out.mutable_stretch());
+    ToProto(request.transform, out.mutable_transform());
+    ToProto(request.method, out.mutable_method());
+    out.set_sample_bits(request.sample_bits);
+    v1::StretchResponse in;
+    connection_->Call(Unary(*this, &Stub::Stretch, out, in));
+    return {.audio = TakeArray(in.audio().samples()), .report = FromProto<Report>(in.report())};
+  };
+  return CallOrStream(*this,
+                      {.transform = request.transform,
+                       .method = request.method,
+                       .sample_bits = request.sample_bits,
+                       .stretch = request.stretch},
+                      request.audio, true, !connection_->may_stream(), call);
 }
 
 Report Client::Stream(const StreamConfig& config, const StreamIo& io) const {

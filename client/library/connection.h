@@ -21,6 +21,8 @@ class Client::Connection {
   // Repeats `attempt` until it succeeds, or throws. It stops repeating once `committed` is true.
   void Call(const Attempt& attempt, const bool& committed = false);
 
+  bool may_stream() const { return options_.may_stream; }
+
  private:
   [[noreturn]] void Throw(const grpc::Status& status, bool from_pghi) const;
 

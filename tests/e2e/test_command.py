@@ -183,7 +183,9 @@ def test_pipes(where, flags):
     again = run("roundtrip - -o - --fft-size 512", flags, where, stdin=wav).stdout
     Path("m.npy").write_bytes(array)
     run(INVERT, "-o a.wav", flags)
-    run("roundtrip a.wav -o b.wav --fft-size 512", flags)
+    # A live pipe's length is not known, so its tiles are not those of a file.
+    run("roundtrip", "-" if flags == "--stream" else "a.wav", "-o b.wav --fft-size 512", flags,
+        stdin=Path("a.wav").read_bytes())
     assert np.array_equal(soundfile.read(io.BytesIO(again))[0], soundfile.read("b.wav")[0])
 
 

@@ -34,8 +34,10 @@ void FuzzFiles(std::string_view bytes) try {
     SkipTrailingChunks(source, layout);
   StoredArray array = Open(bytes);
   const std::vector<int64_t> shape = array.header().shape;
-  for (size_t axis = 0; axis < shape.size(); ++axis) {
-    const ArrayView view = array.Slice(axis, shape[axis] / 2, (shape[axis] + 1) / 2);
+  array.Peak();
+  for (const bool time_last : {false, true}) {
+    const int64_t length = shape.size() == 1 ? 1 : shape.end()[time_last ? -1 : -2];
+    const ArrayView view = array.Cut({2, time_last}, {0, 1, length / 2, (length + 1) / 2});
     const auto reader = ArrayReader::Spectral(view, "input", Layout::kBinsFrames);
     std::vector<float> out(2 * reader.frames() * reader.rows());
     reader.Read(reader.channels() - 1, 0, reader.frames(), out.data(), 2 * reader.rows(),

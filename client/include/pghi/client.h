@@ -33,6 +33,7 @@ struct ClientOptions {
   std::string request_id;       // Shown in the server's log.
   double timeout_seconds = 0;   // For each call, with all its attempts; 0: none.
   int attempts = 8;
+  bool may_stream = true;  // If false, a job that is too large for one call is refused.
 };
 
 class RpcError : public std::runtime_error {
@@ -77,6 +78,8 @@ class Client {
   Client(const Client&) = delete;
   Client& operator=(const Client&) = delete;
 
+  // An input of more than 6 million values, or one that the server finds too large, goes as a
+  // stream, item by item. The result is the same but for the joins of a long item's tiles.
   Result Reconstruct(const ReconstructRequest& request) const;
   Result Analyze(const AnalyzeRequest& request) const;
   Result Stretch(const StretchRequest& request) const;

@@ -9,16 +9,13 @@ from typing import Any, Generator, Iterable, Mapping, Sequence, cast
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from . import _settings, _streaming
+from . import _route, _settings, _streaming
 from ._connection import Connection
-from ._errors import InvalidArgumentError, PghiWarning, TooLargeError
-from ._messages import ARRAYS, Result, as_array, put_array, put_options, take_result
+from ._errors import InvalidArgumentError, PghiWarning
+from ._messages import ARRAYS, GIVEN_PHASES, Result, as_array, put_array, put_options
 from .v1 import service_pb2
 
 Floats = NDArray[np.float32]
-
-_LARGEST_UNARY_BYTES = 96 << 20
-_GIVEN_PHASES = ("known_phase", "known_mask", "initial_phase")
 
 
 def _put_outputs(outputs: Sequence[str], request: Any) -> None:
@@ -67,16 +64,14 @@ class Client:
         if (spectrogram is None) == (audio is None):
             raise InvalidArgumentError("spectrogram: give either a spectrogram or audio")
         request = service_pb2.ReconstructRequest()
-        for name in _GIVEN_PHASES:
+        for name in GIVEN_PHASES:
             given = options.pop(name, None)
             if given is not None:
                 put_array(given, getattr(request, name))
         _put_outputs(outputs, request)
         put_options(options, request)
-        may_stream = not (request.method.use_input_phase
-                          or any(field.name in _GIVEN_PHASES for field, _ in request.ListFields()))
         return self._call("Reconstruct", request, spectrogram if audio is None else audio,
-                          audio is not None, may_stream)
+                          audio is not None)
 
     def invert(self, spectrogram: ArrayLike, **options: Any) -> Floats:
         """Audio of shape (..., samples) from a spectrogram of shape (..., bins, frames)."""
@@ -120,22 +115,7 @@ class Client:
         _warn(report, 3)
         return report
 
-    def _call(self, method: str, request: Any, value: Any, audio: bool,
-              may_stream: bool = True) -> Result:
-        """One message if it fits, else a stream with the same options."""
-        array = as_array(value)
-        result = None
-        if array.nbytes <= _LARGEST_UNARY_BYTES or not may_stream:
-            put_array(array, request.audio.samples if audio else request.spectrogram)
-            try:
-                result = take_result(self._connection.unary(method, request))
-            except TooLargeError:
-                if not may_stream:
-                    raise
-        if result is None:
-            config = service_pb2.StreamConfig(analyze=method == "Analyze", **{
-                field.name: part for field, part in request.ListFields()
-                if field.name in service_pb2.StreamConfig.DESCRIPTOR.fields_by_name})
-            result = _streaming.run_whole(self._connection, config, array, audio)
+    def _call(self, method: str, request: Any, value: Any, audio: bool) -> Result:
+        result = _route.run(self._connection, method, request, as_array(value), audio)
         _warn(result.report, 4)
         return result

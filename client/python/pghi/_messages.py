@@ -15,6 +15,7 @@ _GROUPS = ("transform", "values", "method")
 _ELSEWHERE = {"n_fft": "fft_size", "hop_length": "hop", "win_length": "window_length",
               "sr": "sample_rate", "n_mels": "mel_bands", "n_iter": "iterations"}  # For hints.
 ARRAYS = ("audio", "phase", "coefficients", "spectrogram")
+GIVEN_PHASES = ("known_phase", "known_mask", "initial_phase")
 
 
 @dataclasses.dataclass
@@ -68,6 +69,8 @@ def _set_field(message: Any, name: str, value: Any) -> None:
         if array.ndim == 2 and array.shape[0] > array.shape[1]:  # Bins outnumber bands.
             array = array.T
         getattr(message, name).extend(array.ravel().tolist())
+        if name == "mel_filters" and array.ndim == 2 and not message.HasField("mel_bands"):
+            message.mel_bands = len(array)  # With it, the bank implies the FFT size.
     elif enum is not None:
         names = _enum_names(enum)
         spelled = str(value).replace("_", "-")

@@ -3,6 +3,7 @@ from __future__ import annotations
 
 import contextlib
 import itertools
+import math
 from typing import Any, Generator, Iterable, Iterator
 
 import numpy as np
@@ -12,7 +13,8 @@ from ._connection import Connection
 from ._messages import ARRAYS, Result, as_array, put_array, take_result
 from .v1 import options_pb2, service_pb2
 
-_VALUES_PER_CHUNK = 1 << 18
+_VALUES_PER_CHUNK = 1 << 19
+_MOST_USUAL_CHANNELS = 8  # Audio of more is taken for a batch, as the server would.
 
 
 def _frames_first(transform: Any) -> bool:
@@ -33,15 +35,26 @@ def _shaped(chunk: Any, config: Any, audio: bool) -> NDArray[Any]:
     return array
 
 
-def _chunk_length(limits: Any, report: Any, config: Any, audio: bool) -> int:
-    """Frames or samples in a message, so that it and its reply stay well within the limits."""
+def _request(chunk: NDArray[Any], audio: bool) -> Any:
+    request = service_pb2.ReconstructStreamRequest()
+    put_array(chunk, request.audio if audio else request.frames)
+    return request
+
+
+def _chunk_size(limits: Any, report: Any, config: Any, audio: bool) -> tuple[int, int]:
+    """The most frames or samples in a message, and the most whole sets of `channels` channels.
+
+    They keep a message and its reply well within the limits.
+    """
     budget = min(_VALUES_PER_CHUNK, limits.message_bytes // 20, limits.coefficients // 2,
                  limits.samples // 2)
-    per_step = report.transform.fft_size // 2 + 1
-    if audio:
-        slowdown = 16 if config.HasField("stretch") else 1
-        per_step = max(1, slowdown * per_step / report.transform.hop)
-    return max(1, int(budget / per_step / report.channels))
+    bins, hop = report.transform.fft_size // 2 + 1, report.transform.hop
+    density = max(bins, config.rows, hop, 16) / (hop if audio else 1)
+    if config.HasField("stretch"):
+        density *= max(1, 2 ** (config.stretch.semitones / 12)) / min(1, config.stretch.rate or 1)
+    whole = config.channels * max(density * config.input_length, report.frames * (bins + 15), 1)
+    return (max(1, int(budget / density / config.channels)),
+            max(1, min(int(budget / whole), limits.channels // config.channels)))
 
 
 def run(connection: Connection, config: Any, chunks: Iterable[Any],
@@ -55,18 +68,18 @@ def run(connection: Connection, config: Any, chunks: Iterable[Any],
     axis = _time_axis(config, audio)
     leading = first.shape[:-1 if audio else -2]
     config.channels = int(np.prod(leading))
+    if len(leading) > 1 and not config.method.channels and not config.analyze:
+        config.method.channels = options_pb2.CHANNELS_INDEPENDENT
     if not audio:
         config.rows = first.shape[-1 if axis == -2 else -2]
     limits = connection.limits()
 
     def requests(opening: Any) -> Iterator[Any]:
-        step = _chunk_length(limits, opening.report, config, audio)
+        step = _chunk_size(limits, opening.report, config, audio)[0]
         for chunk in itertools.chain([first], remaining):
             array = _shaped(chunk, config, audio)
             for piece in np.split(array, range(step, array.shape[axis], step), axis):
-                request = service_pb2.ReconstructStreamRequest()
-                put_array(piece, request.audio if audio else request.frames)
-                yield request
+                yield _request(piece, audio)
 
     replies = connection.stream(service_pb2.ReconstructStreamRequest(config=config), requests)
     with contextlib.closing(replies):
@@ -78,11 +91,81 @@ def run(connection: Connection, config: Any, chunks: Iterable[Any],
             yield result
 
 
-def run_whole(connection: Connection, config: Any, array: NDArray[Any], audio: bool) -> Result:
-    parts = list(run(connection, config, [array], audio))
-    whole = Result(report=parts[-1].report)
-    for name in ARRAYS:
-        if getattr(parts[-1], name) is not None:
-            pieces = [getattr(part, name) for part in parts[1:]]
-            setattr(whole, name, np.concatenate(pieces, _time_axis(config, name == "audio")))
-    return whole
+class WholeArray:
+    """Sends an array item by item, and joins the replies into the result of one call."""
+
+    def __init__(self, connection: Connection, config: Any, array: NDArray[Any],
+                 audio: bool) -> None:
+        self.opened = False
+        self._connection, self._config, self._audio = connection, config, audio
+        self._array = array = _shaped(array, config, audio)
+        self._axis = _time_axis(config, audio)
+        self._leading = array.shape[:-1 if audio else -2]
+        nearest = self._leading[-1] if self._leading else 1
+        usual = audio and not config.analyze and nearest <= _MOST_USUAL_CHANNELS
+        linked = config.method.channels == options_pb2.CHANNELS_LINKED or (
+            usual and not config.method.channels)
+        config.channels = nearest if linked else 1
+        config.items = math.prod(self._leading) // config.channels
+        config.input_length = array.shape[self._axis]
+        if not audio:
+            config.rows = array.shape[-1 if self._axis == -2 else -2]
+            if array.dtype.kind != "c" and np.isfinite(peak := float(array.max())):
+                config.input_peak = peak
+
+    def _chunks(self, limits: Any, report: Any) -> Iterator[NDArray[Any]]:
+        config = self._config
+        steps, sets = _chunk_size(limits, report, config, self._audio)
+        total = config.channels * config.items
+        count = config.channels * (sets if steps >= config.input_length else 1)
+        array = self._array if self._leading else self._array[None]
+        for first in range(0, total, count):
+            # Indexing copies only this chunk, whatever the array's order in memory.
+            channels = np.unravel_index(range(first, min(total, first + count)),
+                                        self._leading or (1,))
+            for piece in np.split(array, range(steps, config.input_length, steps), self._axis):
+                yield piece[channels]
+
+    def run(self) -> Result:
+        limits = self._connection.limits()
+        replies = self._connection.stream(
+            service_pb2.ReconstructStreamRequest(config=self._config),
+            lambda opening: (_request(chunk, self._audio)
+                             for chunk in self._chunks(limits, opening.report)))
+        with contextlib.closing(replies):
+            plan = next(replies).report
+            self.opened = True
+            joiners: dict[str, _Joiner] = {}
+            for result in map(take_result, replies):
+                for name in ARRAYS:
+                    if (piece := getattr(result, name)) is None:
+                        continue
+                    if name not in joiners:
+                        joiners[name] = _Joiner(
+                            piece, plan.channels, plan.samples if name == "audio" else plan.frames,
+                            _time_axis(self._config, name == "audio"))
+                    joiners[name].add(piece)
+        whole = Result(report=result.report)
+        for name, joiner in joiners.items():
+            setattr(whole, name, joiner.array.reshape(self._leading + joiner.array.shape[1:]))
+        return whole
+
+
+class _Joiner:
+    """One of a stream's arrays, whose items come one after another."""
+
+    def __init__(self, piece: NDArray[Any], channels: int, length: int, time_axis: int) -> None:
+        shape = [channels, *piece.shape[1:]]
+        shape[time_axis] = length
+        self.array: NDArray[Any] = np.empty(shape, piece.dtype)
+        self._axis = time_axis
+        self._channel = self._step = 0
+
+    def add(self, piece: NDArray[Any]) -> None:
+        if not piece.size:
+            return
+        end = self._step + piece.shape[self._axis]
+        channels = self.array[self._channel:self._channel + len(piece)]
+        np.split(channels, [self._step, end], self._axis)[1][...] = piece
+        self._step = end % self.array.shape[self._axis]
+        self._channel += 0 if self._step else len(piece)
