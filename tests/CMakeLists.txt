@@ -3,13 +3,19 @@ find_package(GTest REQUIRED)
 find_package(rapidcheck REQUIRED)
 include(GoogleTest)
 
-pghi_internal_library(test_support support/literal_pghi.cc support/signals.cc)
+pghi_internal_library(test_support support/literal_pghi.cc support/signals.cc
+                      support/streaming.cc)
 target_link_libraries(pghi_test_support PUBLIC pghi_formats)
+
+# It replaces malloc, and so is linked only into what counts memory.
+add_library(pghi_pricing OBJECT support/heap.cc support/priced_jobs.cc)
+pghi_configure(pghi_pricing)
+target_link_libraries(pghi_pricing PUBLIC pghi_test_support)
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *_test.cc)
 add_executable(pghi_tests support/main.cc support/property.cc ${sources})
 pghi_configure(pghi_tests)
-target_link_libraries(pghi_tests PRIVATE pghi_test_support pghi_client pghi_server GTest::gtest
+target_link_libraries(pghi_tests PRIVATE pghi_pricing pghi_client pghi_server GTest::gtest
                                          rapidcheck)
 # The tests themselves do little work, and compile much faster so.
 target_compile_options(pghi_tests PRIVATE -O1)
@@ -17,6 +23,9 @@ gtest_discover_tests(pghi_tests DISCOVERY_MODE PRE_TEST PROPERTIES TIMEOUT 300)
 
 pghi_program(pghi-bench bench/stages.cc)
 target_link_libraries(pghi-bench PRIVATE pghi_test_support benchmark::benchmark)
+
+pghi_program(pghi-bench-costs bench/costs.cc)
+target_link_libraries(pghi-bench-costs PRIVATE pghi_pricing)
 
 pghi_internal_library(fuzz_targets fuzz/files.cc fuzz/requests.cc)
 target_link_libraries(pghi_fuzz_targets PUBLIC pghi_calls pghi_formats)

@@ -1,30 +1,12 @@
 #include "pghi/stream.h"
 
-#include <atomic>
 #include <cmath>
-#include <cstdlib>
 #include <random>
 
 #include "tests/support/expect.h"
+#include "tests/support/heap.h"
 #include "tests/support/property.h"
 #include "tests/support/signals.h"
-
-namespace {
-std::atomic<int64_t> allocations = 0;
-}
-
-// The sanitizers bring their own.
-#if !defined(PGHI_SANITIZE)
-void* operator new(size_t size) {
-  ++allocations;
-  if (void* memory = std::malloc(size)) return memory;
-  throw std::bad_alloc();
-}
-[[gnu::noinline]] void operator delete(void* memory) noexcept { std::free(memory); }
-[[gnu::noinline]] void operator delete(void* memory, size_t /*size*/) noexcept {
-  std::free(memory);
-}
-#endif
 
 namespace pghi::test {
 namespace {
@@ -202,8 +184,8 @@ TEST(Stream, ABadChunkNamesItsFrameAndEndsTheStream) {
   EXPECT_TRUE(Mentions(Refusal([&] { stream.PushFrames(Noise(64).view()); }), "frame 50"));
 }
 
-#if !defined(PGHI_SANITIZE)
 TEST(Stream, AllocatesNothingOnceWarm) {
+  if (!kCountsHeap) GTEST_SKIP();
   const Array audio = Noise(int64_t{32} * 4096);
   for (const std::optional<int64_t> lookahead : {std::optional<int64_t>(), {0}, {3}}) {
     Stream stream(
@@ -213,12 +195,11 @@ TEST(Stream, AllocatesNothingOnceWarm) {
     for (int64_t first = 0; first < audio.shape[0]; first += 256)
       chunks.push_back(Part(audio, first, 256));
     for (const ArrayView& chunk : chunks) stream.PushAudio(chunk);
-    const int64_t before = allocations;
+    const HeapWatch heap;
     for (const ArrayView& chunk : chunks) stream.PushAudio(chunk);
-    EXPECT_EQ(allocations, before);
+    EXPECT_EQ(heap.allocations(), 0);
   }
 }
-#endif
 
 }  // namespace
 }  // namespace pghi::test

@@ -1,0 +1,160 @@
+// The C++ client against a real server on loopback, and the parts that it cuts against plain
+// indexing.
+
+#include "client/library/route.h"
+
+#include <cstring>
+#include <numeric>
+
+#include "core/values/array_reader.h"
+#include "server/server.h"
+#include "tests/support/expect.h"
+#include "tests/support/property.h"
+#include "tests/support/signals.h"
+#include "tests/support/streaming.h"
+
+namespace pghi::test {
+namespace {
+
+std::vector<float> FramesOf(const ArrayView& view, Layout layout, int64_t channel, int64_t first,
+                            int64_t count) {
+  const auto reader = ArrayReader::Spectral(view, "array", layout);
+  std::vector<float> values(count * reader.rows());
+  reader.Read(channel, first, count, values.data(), reader.rows());
+  return values;
+}
+
+TEST(ArrayParts, APartHoldsTheValuesAtItsPlaceInAnyOrder) {
+  EXPECT_TRUE(Holds([] {
+    const bool time_last = Draw(0, 1) == 1;
+    const Layout layout = time_last ? Layout::kBinsFrames : Layout::kFramesBins;
+    ArrayView whole = {.column_major = Draw(0, 1) == 1};
+    for (int64_t axes = Draw(1, 5); axes > 0; --axes) whole.shape.push_back(Draw(1, 4));
+    std::vector<float> values(
+        std::accumulate(whole.shape.begin(), whole.shape.end(), size_t{1}, std::multiplies()));
+    std::iota(values.begin(), values.end(), 0.0F);
+    whole.bytes = std::as_bytes(std::span(values));
+    const auto reader = ArrayReader::Spectral(whole, "array", layout);
+    Part part = {.first_channel = Draw(0, reader.channels() - 1),
+                 .first_step = Draw(0, reader.frames() - 1)};
+    part.channels = Draw(1, reader.channels() - part.first_channel);
+    part.steps = Draw(1, reader.frames() - part.first_step);
+    Buffer<std::byte> room;
+    const auto read = [&](int64_t offset, std::span<std::byte> out) {
+      std::memcpy(out.data(), &whole.bytes[offset], out.size());
+    };
+    const ArrayView cut = CutPart(whole, {2, time_last}, part, read, room);
+    for (int64_t channel = 0; channel < part.channels; ++channel) {
+      if (FramesOf(cut, layout, channel, 0, part.steps) !=
+          FramesOf(whole, layout, part.first_channel + channel, part.first_step, part.steps))
+        return "the values differ";
+    }
+    return "";
+  }));
+}
+
+// The ways that were tried, with a capital for the one that did the job.
+std::string Tried(const StreamConfig& job, bool call_fits, bool stream_fits,
+                  bool only_call = false) {
+  std::string tried;
+  const auto attempt = [&](char way, bool fits) {
+    tried += fits ? static_cast<char>(std::toupper(way)) : way;
+    if (!fits) throw Error(ErrorCode::kTooLarge, std::string(1, way));
+  };
+  const std::string refusal = Refusal(
+      [&] {
+        Route(
+            job, only_call, [&] { attempt('c', call_fits); },
+            [&](bool& /*opened*/) { attempt('s', stream_fits); });
+      },
+      ErrorCode::kTooLarge);
+  return refusal.empty() ? tried : tried + " refused by " + refusal;
+}
+
+TEST(Route, GoesBySizeAndThenByWhatFits) {
+  const StreamConfig small = {.rows = 500, .input_length = 6000, .items = 2};
+  StreamConfig large = {.rows = 500, .input_length = 6001, .items = 2};
+  EXPECT_EQ(Tried(small, true, true), "C");
+  EXPECT_EQ(Tried(small, false, true), "cS");
+  EXPECT_EQ(Tried(small, false, false), "cs refused by s");
+  EXPECT_EQ(Tried(large, true, true), "S");
+  EXPECT_EQ(Tried(large, true, false), "sC");
+  EXPECT_EQ(Tried(large, false, false), "sc refused by s");
+  EXPECT_EQ(Tried(large, false, true, true), "c refused by c");
+  large.transform.convention = Convention::kLtfat;
+  EXPECT_EQ(Tried(large, true, true), "C");
+}
+
+class SmallServer : public testing::Test {
+ protected:
+  static Settings Small() {
+    Settings settings = {.listen = "127.0.0.1:0",
+                         .workers = 2,
+                         .threads = 2,
+                         .memory_bytes = 1 << 30,
+                         .max_queue = 4,
+                         .max_message_bytes = 8 << 20};
+    settings.limits.channels = 4;
+    settings.limits.coefficients = 100'000;
+    settings.limits.tile_cells = 50'000;
+    return settings;
+  }
+
+  Server server_{Small()};
+  ClientOptions options_ = {.server = "127.0.0.1:" + std::to_string(server_.port())};
+  Client client_{options_};
+  TransformOptions transform_ = {.fft_size = 256, .hop = 64, .sample_rate = 16000};
+  // Three recordings of two channels, which is more channels than the server takes at once.
+  Array audio_ =
+      Stacked({Stacked({Speech(5000), Speech(5000)}), Stacked({Noise(5000), Music(5000)}),
+               Stacked({Music(5000), Music(5000)})});
+};
+
+TEST_F(SmallServer, TakesABatchItemByItemWithTheResultOfOneCall) {
+  const auto expect_same = [](const Result& remote, const Result& local) {
+    EXPECT_TRUE(remote.report.delay_samples);
+    EXPECT_EQ(remote.report.warnings, local.report.warnings);
+    EXPECT_EQ(remote.report.spectral_convergence_db, local.report.spectral_convergence_db);
+    for (const auto array :
+         {&Result::audio, &Result::phase, &Result::coefficients, &Result::spectrogram}) {
+      EXPECT_EQ((remote.*array).shape, (local.*array).shape);
+      EXPECT_EQ((remote.*array).values, (local.*array).values);
+    }
+  };
+  for (const Layout layout : {Layout::kBinsFrames, Layout::kFramesBins}) {
+    transform_.layout = layout;
+    const AnalyzeRequest analysis = {
+        audio_.view(), transform_, {}, {.coefficients = true, .spectrogram = true}};
+    const Result frames = Analyze(analysis);
+    expect_same(client_.Analyze(analysis), frames);
+    const ReconstructRequest inversion = {.spectrogram = frames.spectrogram.view(),
+                                          .transform = transform_,
+                                          .outputs = {.audio = true, .phase = true}};
+    expect_same(client_.Reconstruct(inversion), Reconstruct(inversion));
+  }
+  const ReconstructRequest roundtrip = {.audio = audio_.view(), .transform = transform_};
+  expect_same(client_.Reconstruct(roundtrip), Reconstruct(roundtrip));
+  const StretchRequest stretch = {audio_.view(), {1.3}, {.fft_size = 256}};
+  expect_same(client_.Stretch(stretch), Stretch(stretch));
+}
+
+TEST_F(SmallServer, TakesALongItemInTiles) {
+  const Array frames = Magnitudes(Stacked({Speech(100'000), Noise(100'000)}), transform_);
+  const Result result =
+      client_.Reconstruct({.spectrogram = frames.view(), .transform = transform_});
+  EXPECT_NEAR(ErrorDb(frames.values, Magnitudes(result.audio, transform_).values),
+              *Invert(frames, transform_).report.spectral_convergence_db, 0.5);
+}
+
+TEST_F(SmallServer, RefusesAClientThatMayNotStream) {
+  options_.may_stream = false;
+  EXPECT_TRUE(Mentions(Refusal(
+                           [&] {
+                             Client(options_).Analyze({audio_.view(), transform_});
+                           },
+                           ErrorCode::kTooLarge),
+                       "6 channels"));
+}
+
+}  // namespace
+}  // namespace pghi::test

@@ -1,0 +1,185 @@
+"""One table of cases, run whole, streamed, remote and from Python."""
+import functools
+import json
+import re
+import warnings
+
+import numpy as np
+import pytest
+import soundfile
+
+import pghi
+from harness import MUSIC, SPEECH, Server, error_db, recording, run, stft
+
+SIZES = {"fft_size": 1024, "hop": 256}
+
+
+@functools.cache
+def music(name="loop_garzul"):
+    return abs(stft(recording(MUSIC.with_stem(name)), 1024, 256))
+
+
+@functools.cache
+def long_speech():
+    """Longer than the largest tile, so that every stream has joins."""
+    clips = [recording(path) for path in sorted(SPEECH.parent.glob("*.wav"))]
+    return np.concatenate(clips + [clip[::-1] for clip in clips])
+
+
+def speech():
+    return abs(stft(recording(), 1024, 256))
+
+
+def stereo():
+    return soundfile.read(MUSIC.with_stem("guit_em9"), frames=150_000, dtype="float32")[0].T
+
+
+def mel():
+    np.save("audio.npy", long_speech())
+    run("analyze audio.npy -o mel.npy --preset tacotron2 --sample-rate 16000")
+    return np.load("mel.npy")
+
+
+def changed(values, place, value):
+    values = values.copy()
+    values[place] = value
+    return values
+
+
+def late_peak(early_value):
+    values = np.concatenate([np.zeros((513, 400), "f"), speech() * 237 / speech().max()], axis=1)
+    return changed(values, (5, 2), early_value)
+
+
+# The command, its input and its options; then a part of the refusal, or of each warning.
+CASES = {
+    "speech": ("invert", speech, SIZES),
+    "long speech": ("invert", lambda: abs(stft(long_speech(), 1024, 256)), SIZES),
+    "long speech, fast": ("invert", lambda: abs(stft(long_speech(), 1024, 128)),
+                          {"hop": 128, "quality": "fast"}),
+    "music, best": ("invert", music, {**SIZES, "quality": "best"}),
+    "drums": ("invert", lambda: music("loop_amen_full"), SIZES),
+    "long mel": ("invert", mel, {"preset": "tacotron2", "sample_rate": 16000}),
+    "batch": ("invert", lambda: np.stack(np.split(music()[:, :1200], 12, axis=1)), SIZES),
+    "Fortran batch": ("invert", lambda: np.asfortranarray(
+        np.stack(np.split(music()[:, :1200], 6, axis=1)).reshape(2, 3, 513, 200)), SIZES),
+    "stereo": ("roundtrip", stereo, SIZES),
+    "linked magnitudes": ("invert", lambda: np.stack([abs(stft(x, 1024, 256)) for x in stereo()]),
+                          {**SIZES, "channels": "linked"}),
+    "faint": ("invert", lambda: music() * 1e-22, SIZES),
+    "flat floor": ("invert", lambda: 20 * np.log10(np.maximum(music(), music().max() / 300)),
+                   {**SIZES, "scale": "db"}),
+    "stretch": ("stretch", stereo, {"rate": 1.2, "sample_rate": 44100, "fft_size": 2048}),
+    "analysis": ("analyze", long_speech, {**SIZES, "convention": "torch"}),
+    "rtisi-la": ("invert", music, {**SIZES, "init": "pghi", "refine": "rtisi-la"},
+                 ["makes its own start"]),
+    "slightly negative": ("invert", lambda: late_peak(-0.3), SIZES, ["down to -0.3"]),
+    "no hop": ("invert", music, {}, ["hop was not given"]),
+    "low overlap": ("invert", music, {"hop": 700}, ["low overlap"]),
+    "one frame too long": ("invert", music, {**SIZES, "length": 353_100},
+                           ["if the audio is shifted"]),
+    "swapped axes": ("invert", lambda: music().T, {"hop": 256},
+                     ["axes look swapped", "poor result"]),
+    "swapped axes, refused": ("invert", lambda: music().T, SIZES, "axes look swapped"),
+    "wrong length": ("invert", music, {**SIZES, "length": 100_000}, "a hop near 72 would fit"),
+    "negative": ("invert", lambda: late_peak(-3), SIZES, "from -3 (frame 2) to 237"),
+    "NaN": ("invert", lambda: changed(music(), (7, 900), np.nan), SIZES, "frame 900, row 7"),
+    "NaN sample": ("roundtrip", lambda: changed(stereo(), (1, 99_999), np.nan), SIZES,
+                   "sample 99999 of channel 1"),
+    "transposed audio": ("roundtrip", lambda: stereo().T, SIZES, "transpose it"),
+}
+
+
+@pytest.fixture(scope="module")
+def small_server():
+    """It refuses all but the smallest of these calls, and its tiles have a few hundred frames."""
+    with Server("--max-coefficients 600000 --max-channels 4") as running:
+        yield running
+
+
+def by_command(command, options, *more):
+    flags = [word for name, value in options.items()
+             for word in ("--" + name.replace("_", "-"), value)]
+    done = run(command, "in.npy -o out.npy --json", *flags, *more, status=None)
+    assert done.returncode in (0, 2), done.stderr
+    report = json.loads(done.stdout)
+    if done.returncode:
+        return report["error"], None
+    return {key: report[key] for key in report.keys() - {"input", "output"}}, np.load("out.npy")
+
+
+def by_python(command, values, options, address, monkeypatch):
+    results = []
+    original = pghi.Client._call
+
+    def keep_result(*arguments):
+        results.append(original(*arguments))
+        return results[-1]
+
+    with pghi.Client(address) as client, monkeypatch.context() as patch, warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        patch.setattr(pghi.Client, "_call", keep_result)  # Only `reconstruct` returns its report.
+        try:
+            output = (client.reconstruct(audio=values, **options).audio if command == "roundtrip"
+                      else getattr(client, command)(values, **options))
+        except pghi.InvalidArgumentError as error:
+            return str(error), None
+    return {"spectral_convergence_db": None, **results[0].report}, output
+
+
+def keys(report):
+    """All keys but the stream's delay, which is how a report says that the job was streamed."""
+    return {(key, inner) for key, value in report.items() if key != "delay_samples"
+            for inner in (value if isinstance(value, dict) else [None])}
+
+
+def plain(warning):
+    """Without the spelling of options, which the command gives as flags, and without decibels."""
+    return re.sub(r"-?[\d.]+ dB|--|(transform|values|method)\.", "", warning).replace("_", "-")
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_every_way_gives_the_same_answer(name, server, small_server, monkeypatch):
+    command, make, options, expected = (*CASES[name], [])[:4]
+    values = make()
+    np.save("in.npy", values)
+    ways = {
+        "whole": by_command(command, options, "--no-stream"),
+        "streamed": by_command(command, options, "--stream"),
+        "remote": by_command(command, options, "--server", server.address),
+        "remote, streamed": by_command(command, options, "--stream --server", server.address),
+        "small server": by_command(command, options, "--server", small_server.address),
+        "Python": by_python(command, values, options, server.address, monkeypatch),
+        "Python, small server": by_python(command, values, options, small_server.address,
+                                          monkeypatch),
+    }
+    whole, whole_output = ways["whole"]
+    for way, (report, output) in ways.items():
+        if isinstance(expected, str):
+            assert output is None and expected in report, way
+            continue
+        assert output is not None, (way, report)
+        assert output.shape == whole_output.shape and keys(report) == keys(whole), way
+        assert len(report["warnings"]) == len(expected), (way, report["warnings"])
+        assert all(part in text for part, text in zip(expected, report["warnings"])), way
+        assert list(map(plain, report["warnings"])) == list(map(plain, whole["warnings"])), way
+        for key in ("transform", "values", "method", "channels", "frames", "samples", "iterations"):
+            assert report[key] == whole[key], (way, key)
+        if whole["spectral_convergence_db"] is None:
+            assert np.array_equal(output, whole_output), way
+            continue
+        # At `best`, whether one bass note of this clip settles depends on which frames are solved
+        # with it, also in a call on a part of the clip. So small tiles are no match for the whole.
+        if not ("best" in name and "small server" in way):
+            assert report["spectral_convergence_db"] == pytest.approx(
+                whole["spectral_convergence_db"], abs=1 if "best" in name else 0.5), way
+        if command == "invert" and options == SIZES:
+            heard = np.apply_along_axis(lambda x: abs(stft(x, 1024, 256)), -1, output.astype("d"))
+            assert error_db(np.maximum(values, 0).astype("d"), heard) == pytest.approx(
+                report["spectral_convergence_db"], abs=0.05), way
+    if not isinstance(expected, str):
+        streamed = {way for way, (report, _) in ways.items() if "delay_samples" in report}
+        assert streamed - {"small server", "Python, small server"} == {"streamed",
+                                                                       "remote, streamed"}
+        # The command and Python follow one rule, and so get the same bytes.
+        assert np.array_equal(ways["small server"][1], ways["Python, small server"][1])

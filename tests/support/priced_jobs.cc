@@ -1,0 +1,250 @@
+#include "tests/support/priced_jobs.h"
+
+#include <fmt/core.h>
+
+#include <random>
+
+#include "core/options/fields.h"
+#include "core/pipeline/job.h"
+#include "tests/support/heap.h"
+#include "tests/support/signals.h"
+
+namespace pghi::test {
+namespace {
+
+bool TakesAudio(const PricedJob& job) {
+  return job.from_audio || job.config.analyze || job.config.stretch;
+}
+
+void Paint(Signal signal, Array& frames) {
+  std::minstd_rand random(1);
+  const int64_t rows = frames.shape[1];
+  for (int64_t i = 0; i < std::ssize(frames.values); ++i) {
+    const bool black = (i / rows + i % rows) % 2 == 0;
+    float& value = frames.values[i];
+    if (signal == Signal::kCheckerboard) value = black ? 0.5F + static_cast<float>(i % 7) / 100 : 1;
+    if (signal == Signal::kIslands) value = black && i / rows % 64 > 8 ? 0 : value;
+    if (signal == Signal::kFlat) value = 1;
+    if (signal == Signal::kRandom) value = static_cast<float>(random() % 1000 + 1);
+  }
+}
+
+// Time is the last axis of a column-major array, so that a chunk is a run of its bytes.
+Array MakeInput(const PricedJob& job) {
+  Array mono = job.signal == Signal::kMusic ? Music(job.samples) : Noise(job.samples);
+  if (!TakesAudio(job)) {
+    TransformOptions transform = job.config.transform;
+    transform.layout = Layout::kFramesBins;
+    mono = Magnitudes(mono, transform, job.config.values);
+    Paint(job.signal, mono);
+  }
+  Array input = {{job.config.channels.value_or(1)}};
+  input.shape.insert(input.shape.end(), mono.shape.rbegin(), mono.shape.rend());
+  for (const float value : mono.values)
+    input.values.insert(input.values.end(), input.shape[0], value);
+  return input;
+}
+
+ArrayView Steps(const Array& input, int64_t first, int64_t count) {
+  ArrayView view = input.view();
+  const size_t step = view.bytes.size() / view.shape.back();
+  view.shape.back() = count;
+  return {view.shape, view.bytes.subspan(first * step, count * step), view.dtype, true};
+}
+
+class Accountant {
+ public:
+  template <typename Work>
+  void Pay(const Cost& cost, const Work& work) {
+    bill.estimated_bytes = std::max(bill.estimated_bytes, cost.bytes + cost.result_bytes);
+    bill.estimated_seconds += cost.seconds();
+    Stopwatch watch;
+    work();
+    const double seconds = watch.Lap();
+    bill.seconds += seconds;
+    if (seconds > 0.005) bill.worst_step = std::max(bill.worst_step, seconds / cost.seconds());
+    bill.bytes = static_cast<double>(heap_.peak_bytes());
+  }
+
+  Bill bill;
+
+ private:
+  HeapWatch heap_;
+};
+
+template <typename Request>
+Bill RunCall(const Request& request, int threads) {
+  Accountant accountant;
+  Job job(request, {});
+  accountant.Pay(job.plan().preparation_cost(), [&] { job.plan().Prepare({}); });
+  accountant.Pay(job.Price(threads), [&] { job.Run({.threads = threads}); });
+  return accountant.bill;
+}
+
+Bill RunStream(const PricedJob& job, const Array& input) {
+  StreamConfig config = job.config;
+  const int64_t length = input.shape.back();
+  if (!TakesAudio(job)) config.rows = input.shape[1];
+  if (job.length_known) config.input_length = length;
+  Accountant accountant;
+  Plan plan(config, {});
+  accountant.Pay(plan.preparation_cost(), [&] { plan.Prepare({}); });
+  Pipeline pipeline(plan, {.threads = job.threads});
+  for (int64_t first = 0; first < length; first += job.chunk) {
+    const ArrayView view = Steps(input, first, std::min(job.chunk, length - first));
+    const ArrayReader chunk = pipeline.Open(view, TakesAudio(job));
+    accountant.Pay(pipeline.Price(&chunk), [&] { pipeline.Push(chunk); });
+  }
+  accountant.Pay(pipeline.Price(nullptr), [&] { pipeline.Finish(); });
+  return accountant.bill;
+}
+
+TransformOptions Sizes(int64_t fft_size, int64_t hop) {
+  return {.fft_size = fft_size, .hop = hop, .sample_rate = 44100};
+}
+
+}  // namespace
+
+Bill RunPriced(const PricedJob& job) {
+  const Array input = MakeInput(job);
+  if (job.chunk > 0) return RunStream(job, input);
+  const StreamConfig& c = job.config;
+  const ArrayView view = Steps(input, 0, input.shape.back());
+  if (c.analyze)
+    return RunCall(AnalyzeRequest{view, c.transform, c.values, c.outputs}, job.threads);
+  if (c.stretch)
+    return RunCall(StretchRequest{view, *c.stretch, c.transform, c.method, c.sample_bits},
+                   job.threads);
+  ReconstructRequest request = {{}, {}, c.transform, c.values,  c.method,
+                                {}, {}, {},          c.outputs, c.sample_bits};
+  (job.from_audio ? request.audio : request.spectrogram) = view;
+  if (job.known_phase) request.known_phase = request.known_mask = request.initial_phase = view;
+  return RunCall(request, job.threads);
+}
+
+std::vector<PricedJob> OrdinaryJobs() {
+  constexpr int64_t kTenSeconds = 441'000;
+  const TransformOptions usual = Sizes(1024, 256);
+  const ValueOptions mel = {.scale = Scale::kLog, .mel_bands = 80};
+  return {
+      {"default", {usual}, kTenSeconds},
+      {"default, two threads",
+       {.transform = usual},
+       kTenSeconds,
+       Signal::kMusic,
+       false,
+       false,
+       0,
+       false,
+       2},
+      {"fast", {usual, {}, {Quality::kFast}}, kTenSeconds},
+      {"best", {usual, {}, {Quality::kBest}}, kTenSeconds / 2},
+      {"noise", {Sizes(2048, 512)}, kTenSeconds, Signal::kNoise},
+      {"phase", {usual, {}, {}, {.phase = true}}, kTenSeconds},
+      {"mel", {usual, mel}, kTenSeconds},
+      {"stereo", {.transform = usual, .channels = 2}, kTenSeconds, Signal::kMusic, true},
+      {"batch", {.transform = usual, .channels = 32}, kTenSeconds / 10},
+      {"analysis", {.transform = usual, .analyze = true}, kTenSeconds},
+      {"mel analysis", {.transform = usual, .values = mel, .analyze = true}, kTenSeconds},
+      {"stretch", {.channels = 2, .stretch = StretchOptions{0.5}}, kTenSeconds / 2},
+      {"tiles", {usual}, kTenSeconds, Signal::kMusic, false, false, 256},
+      {"large tiles", {usual}, 3 * kTenSeconds, Signal::kMusic, false, false, 1000, true},
+  };
+}
+
+std::vector<PricedJob> AwkwardJobs() {
+  constexpr int64_t kSecond = 44100;
+  const TransformOptions usual = Sizes(1024, 256);
+  TransformOptions circular = Sizes(8192, 2205);
+  circular.convention = Convention::kLtfat;
+  TransformOptions gauss = usual;
+  gauss.window = Window::kGauss;
+  std::vector<PricedJob> jobs = {
+      {"circular tail",
+       {.transform = circular, .outputs = {.coefficients = true}, .analyze = true},
+       4000,
+       Signal::kMusic,
+       true,
+       false,
+       4000},
+      {"FFT size 65521", {Sizes(65521, 16380)}, 4 * kSecond},
+      {"FFT size 1103", {Sizes(1103, 275)}, 4 * kSecond},
+      {"FFT size 2205", {Sizes(2205, 551)}, 4 * kSecond},
+      {"FFT size 17640", {Sizes(17640, 4410)}, 4 * kSecond},
+      {"FFT size 16", {Sizes(16, 4)}, 2 * kSecond},
+      {"flegla at hop 32",
+       {Sizes(1024, 32), {}, {.refine = Refine::kFlegla, .iterations = 1}},
+       kSecond / 2},
+      {"long look-ahead",
+       {.transform = Sizes(256, 64),
+        .method = {.refine = Refine::kRtisiLa, .iterations = 1},
+        .lookahead = 1000},
+       2 * kSecond,
+       Signal::kMusic,
+       false,
+       false,
+       100},
+      {"live", {.transform = usual, .lookahead = 2}, 4 * kSecond, Signal::kMusic, false, false, 1},
+      {"checkerboard", {usual}, 10 * kSecond, Signal::kCheckerboard},
+      {"islands", {usual}, 10 * kSecond, Signal::kIslands},
+      {"Gaussian", {gauss}, 4 * kSecond},
+      {"known phase", {usual}, 4 * kSecond, Signal::kMusic, false, true},
+      {"pitch shift", {.stretch = StretchOptions{0.25, 24}}, kSecond / 4},
+      {"Riffusion", {{.preset = Preset::kRiffusion}, {}, {.iterations = 2}}, kSecond},
+  };
+  for (const Init init : {Init::kPghiPaper, Init::kRtpghi, Init::kSpsi, Init::kRandom})
+    jobs.push_back({std::string(NameOf(init)), {usual, {}, {.init = init}}, 4 * kSecond});
+  for (const Refine refine : {Refine::kFlegla, Refine::kLbfgs, Refine::kRtisiLa})
+    jobs.push_back({std::string(NameOf(refine)),
+                    {usual, {}, {.refine = refine, .iterations = 4}},
+                    4 * kSecond});
+  return jobs;
+}
+
+PricedJob RandomJob(uint32_t seed) {
+  std::mt19937 random(seed);
+  const auto draw = [&](int64_t count) { return static_cast<int64_t>(random() % count); };
+  const auto pick = [&](std::initializer_list<int64_t> values) {
+    return values.begin()[draw(std::ssize(values))];
+  };
+  const int64_t size = pick({6, 64, 255, 400, 512, 1024, 1103, 4410});
+  const int64_t hop = std::max<int64_t>(1, size / pick({2, 3, 4, 4, 8, 16}));
+  PricedJob job = {fmt::format("seed {}", seed),
+                   {Sizes(size, hop)},
+                   1 + draw(hop * pick({3, 100, 300'000 / (size + 32)}))};
+  StreamConfig& c = job.config;
+  c.transform.convention = static_cast<Convention>(1 + draw(9));
+  c.transform.layout = Layout::kBinsFrames;
+  // A circle is as long as the least common multiple of the hop and the FFT size.
+  if (NameOf(c.transform.convention).starts_with("ltfat"))
+    c.transform.fft_size = std::max<int64_t>(2, size / hop) * hop;
+  if (draw(5) == 0) c.transform.window = Window::kGauss;
+  c.channels = pick({1, 1, 2, 5});
+  job.signal = static_cast<Signal>(draw(6));
+  job.threads = static_cast<int>(1 + draw(2));
+  const int64_t task = draw(8);
+  c.analyze = task == 0;
+  if (task == 1)
+    c.stretch = {0.25 * static_cast<double>(1 + draw(16)),
+                 static_cast<double>(pick({0, 0, -24, 7}))};
+  if (task == 1) job.samples = job.samples / 4 + 1;
+  job.from_audio = task == 2 || task == 3;
+  if (task != 1 && draw(4) == 0) c.values.mel_bands = pick({2, 80, 700});
+  if (task != 1)
+    c.outputs = {
+        .audio = task > 1 && draw(2) == 0, .phase = draw(3) == 0, .coefficients = draw(3) == 0};
+  if (draw(2) == 0) job.chunk = (1 + draw(pick({3, 50, 1000}))) * (task < 4 ? hop : 1);
+  job.length_known = draw(2) == 0;
+  if (c.analyze) return job;
+  job.known_phase = task > 3 && job.chunk == 0 && !c.values.mel_bands && draw(4) == 0;
+  c.method = {.init = job.known_phase ? Init{} : static_cast<Init>(draw(8)),
+              .refine = static_cast<Refine>(2 + draw(6)),
+              .iterations = draw(3),
+              .channels = static_cast<Channels>(draw(3))};
+  if (job.chunk > 0 && draw(2) == 0) c.lookahead = pick({0, 1, 5, 17, 100});
+  if (c.lookahead.value_or(INT32_MAX) <= 16 || (c.lookahead && c.method.refine == Refine::kRtisiLa))
+    c.method = {.iterations = c.method.iterations, .channels = c.method.channels};
+  return job;
+}
+
+}  // namespace pghi::test
