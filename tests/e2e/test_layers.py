@@ -1,0 +1,27 @@
+"""The lint for includes must notice what it is there for."""
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from harness import ROOT
+
+
+@pytest.mark.parametrize("file, included, allowed", [
+    ("core/solve/starts/a.cc", "core/gabor/window.h", True),
+    ("core/gabor/a.h", "core/solve/problem.h", False),
+    ("core/base/a.h", "core/base/../solve/problem.h", False),
+    ("core/plan/a.cc", "pghi/v1/service.pb.h", False),
+    ("core/elsewhere/a.cc", "core/base/index.h", False),
+    ("audio/a.cc", "server/gate.h", False),
+    ("client/command/a.cc", "core/plan/preview.h", True),
+    ("client/command/a.cc", "core/plan/plan.h", False),
+    ("client/command/a.cc", "server/settings.h", False),
+])
+def test_a_folder_may_only_include_those_beneath_it(file, included, allowed):
+    Path(file).parent.mkdir(parents=True)
+    Path(file).write_text(f'#include "{included}"\n')
+    done = subprocess.run([sys.executable, ROOT / ".ci/layers.py", "."], capture_output=True,
+                          text=True)
+    assert (done.returncode, file in done.stdout) == ((0, False) if allowed else (1, True))
