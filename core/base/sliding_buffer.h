@@ -42,7 +42,7 @@ class SlidingBuffer {
     return between(old_end, end_);
   }
   void Append(std::span<const float> floats) {
-    std::ranges::copy(floats, Extend(end_ + std::ssize(floats) / width_).begin());
+    std::copy_n(floats.data(), floats.size(), Extend(end_ + std::ssize(floats) / width_).data());
   }
   void ExtendWithZeros(Index end) { std::ranges::fill(Extend(end), 0.0F); }
 

@@ -44,7 +44,8 @@ void Outlet::Shape(Index frames, Index samples) {
 void Outlet::PutAudio(Index channel, Index position, std::span<const float> samples) {
   Array& audio = result_.audio;
   if (plan_.outputs.audio)
-    std::ranges::copy(samples, audio.values.data() + channel * audio.shape[1] + position);
+    std::copy_n(samples.data(), samples.size(),
+                audio.values.data() + channel * audio.shape[1] + position);
 }
 
 Outlet::Scratch::Scratch(const Plan& plan)

@@ -12,8 +12,8 @@ constexpr double kCellsPerThread = 1 << 14;  // Less work does not pay for wakin
 constexpr double kLargestSmallItem = 1 << 19;
 // The report, and what FFTW's planner and oneTBB take when they are first used.
 constexpr Cost kOverhead = {5e5, 5e4};
-constexpr double kPoorDecibels =
-    -13;  // A larger error means that the parameters are probably wrong.
+// A larger error means that the parameters are probably wrong.
+constexpr double kPoorDecibels = -13;
 
 const TaskEntry& EntryOf(Task task) {
   return *std::array{&kRebuilding, &kAnalysis, &kStretching}[static_cast<int>(task)];

@@ -14,7 +14,7 @@
 #include <vector>
 
 #include "core/base/function_ref.h"
-#include "core/gabor/gabor_system.h"
+#include "core/gabor/workload.h"
 
 namespace pghi {
 
@@ -24,8 +24,8 @@ class ChannelLink {
   // `hop` is the one that the magnitudes were analysed with.
   ChannelLink(const GaborSystem& system, Index channels, double hop);
 
-  // For each cell of each channel, with the anchors.
-  static constexpr double kNanosecondsPerCell = 12;
+  // For each channel, with the anchors.
+  static Cost Price(const Workload& work) { return {16 * work.stride, 12 * work.cells()}; }
 
   // Takes the next frame of every channel, and leaves their sum in `mix`.
   void Push(FunctionRef<const float*(Index channel)> magnitudes, float* mix);

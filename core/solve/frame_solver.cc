@@ -3,7 +3,7 @@
 #include <array>
 
 #include "core/base/faint.h"
-#include "core/solve/problem.h"
+#include "core/solve/methods.h"
 
 namespace pghi {
 namespace {
@@ -14,10 +14,14 @@ Index MostActive(const Schedule& schedule, const GaborSystem& system) {
   return schedule.lookahead + (schedule.kind == Schedule::kWhole ? 0 : 3 + 2 * system.overlap());
 }
 
+bool FrameByFrame(const SolverPlan& plan) {
+  return plan.schedule.kind == Schedule::kLive || EntryOf(plan.method.refine).frame_by_frame;
+}
+
 }  // namespace
 
 std::unique_ptr<FrameSolver> FrameSolver::Make(const SolverPlan& plan, FrameWorkers& workers) {
-  return (plan.schedule.kind == Schedule::kLive ? MakeLiveSolver : MakeTileSolver)(plan, workers);
+  return (FrameByFrame(plan) ? MakeLiveSolver : MakeTileSolver)(plan, workers);
 }
 
 FrameSolver::FrameSolver(const SolverPlan& plan, FrameWorkers& workers)
@@ -47,26 +51,19 @@ Cost FrameSolver::PriceFrames(const SolverPlan& plan, const Workload& work, cons
   const double finished = plan.schedule.Finished(step);
   const double admitted =
       finished > 0 ? std::min(Real(step.after), finished + Real(plan.schedule.future())) : 0;
-  const Cost channel = {rows + (whole && target.fixes_magnitudes() ? 2 : 3) * solved,
-                        admitted * (500 + 2 * work.stride + target.estimate_price())};
-  const Cost link = {16 * work.stride, admitted * work.stride * ChannelLink::kNanosecondsPerCell};
-  const double channels = Real(plan.channels);
-  return Repeat(channel, channels, channels) +
-         (plan.linked
-              ? Repeat(link, channels, channels) +
-                    Cost{3 * solved +
-                         (target.fixes_magnitudes()
-                              ? 0
-                              : SlidingBuffer::Bytes(active * Real(StrideFor(target.rows()))))}
-              : Cost{});
+  const double bands = target.fixes_magnitudes() ? 0 : Real(StrideFor(target.rows()));
+  Cost channel = {rows + (whole && bands == 0 ? 2 : 3) * solved,
+                  admitted * (500 + 2 * work.stride + target.estimate_price())};
+  if (plan.linked) channel = channel + ChannelLink::Price(work.Of(admitted));
+  const Cost mix = {plan.linked ? 3 * solved + SlidingBuffer::Bytes(active * bands) : 0};
+  return Repeat(channel, Real(plan.channels), Real(plan.channels)) + mix;
 }
 
 Cost FrameSolver::PriceWork(const SolverPlan& plan, Workload work, const Step& step) {
   const Schedule& schedule = plan.schedule;
   work.iterations = Real(*plan.method.iterations);
   work.projection = plan.target->projection_price();
-  if (schedule.kind == Schedule::kLive)
-    return PriceLive(plan, work.Of(Real(schedule.lookahead + 1)), step);
+  if (FrameByFrame(plan)) return PriceLive(plan, work, step);
   const auto run = [&](Index first, Index end) {
     return PriceRun(plan, work.Of(std::min(Real(step.after), Real(end - first) + work.overlap)));
   };
@@ -135,13 +132,8 @@ void FrameSolver::Admit(Index end) {
     if (admitted_ % 256 == 0) workers_.context().Poll();
     const auto magnitudes = [&](Index index) { return channels_[index].magnitudes.at(admitted_); };
     if (link_) link_->Push(magnitudes, magnitudes(mix_));
-    if (link_ && !target.fixes_magnitudes()) {
-      const std::span sum = channels_[mix_].bands.Extend(admitted_ + 1);
-      std::ranges::fill(sum, 0.0F);
-      for (Index index = 0; index < mix_; ++index)
-        std::transform(sum.begin(), sum.end(), channels_[index].bands.at(admitted_), sum.begin(),
-                       std::plus());
-    }
+    if (link_ && !target.fixes_magnitudes())
+      Sum(&Channel::bands, admitted_, channels_[mix_].bands.Extend(admitted_ + 1).data());
     for (Index index = 0; index < std::ssize(channels_); ++index) {
       channels_[index].levels.Add(magnitudes(index), system_.bins);
       if (link_)
@@ -150,11 +142,11 @@ void FrameSolver::Admit(Index end) {
   }
 }
 
-float* FrameSolver::SumOfChannels(Index frame, float* sum) {
-  std::fill_n(sum, 2 * system_.stride, 0.0F);
-  for (Index index = 0; index < mix_; ++index)
-    std::transform(sum, sum + 2 * system_.stride, channels_[index].spectra.at(frame), sum,
-                   std::plus());
+float* FrameSolver::Sum(SlidingBuffer Channel::*part, Index frame, float* sum) {
+  for (Index index = 0; index < mix_; ++index) {
+    const std::span line = (channels_[index].*part).between(frame, frame + 1);
+    for (size_t k = 0; k < line.size(); ++k) sum[k] = line[k] + (index > 0 ? sum[k] : 0);
+  }
   return sum;
 }
 

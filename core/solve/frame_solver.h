@@ -118,8 +118,8 @@ class FrameSolver {
   bool Anchored(Index index, Index frame) {
     return plan_.linked && *channels_[index].anchored.at(frame) != 0;
   }
-  // Of their spectra in one frame. The mix continues from it.
-  float* SumOfChannels(Index frame, float* sum);
+  // Adds up one frame of all channels but the mix, and returns `sum`.
+  float* Sum(SlidingBuffer Channel::*part, Index frame, float* sum);
 
   const SolverPlan& plan_;
   FrameWorkers& workers_;
@@ -135,7 +135,7 @@ class FrameSolver {
   Index finished_ = 0;
 };
 
-// The two kinds, and their prices. `work` counts the frames of one run, or the look-ahead.
+// The two kinds, and their prices. For a run, `work` counts its frames.
 std::unique_ptr<FrameSolver> MakeTileSolver(const SolverPlan& plan, FrameWorkers& workers);
 std::unique_ptr<FrameSolver> MakeLiveSolver(const SolverPlan& plan, FrameWorkers& workers);
 Cost PriceRun(const SolverPlan& plan, const Workload& work);

@@ -1,5 +1,5 @@
 // Frame by frame: real-time PGHI gives each frame a start, and whatever look-ahead is left goes to
-// refining it.
+// refining it by RTISI-LA, which can also do without a start.
 
 #include <array>
 
@@ -12,6 +12,13 @@
 namespace pghi {
 namespace {
 
+// On the whole schedule all frames are there, but each is refined with the usual few after it.
+Index Lookahead(const SolverPlan& plan, const GaborSystem& system) {
+  if (plan.schedule.kind == Schedule::kLive) return plan.schedule.lookahead;
+  return std::min(plan.schedule.lookahead - 1,
+                  UsualLookahead(system.span - 2 * system.margin, system.fft_size, system.hop));
+}
+
 class LiveSolver final : public FrameSolver {
  public:
   LiveSolver(const SolverPlan& plan, FrameWorkers& workers)
@@ -20,7 +27,7 @@ class LiveSolver final : public FrameSolver {
     while (EntryOf(plan.method.init).make && integrators_.size() < channels_.size())
       integrators_.emplace_back(system_, lag_ == 0, plan.stretch);
     while (iterations > 0 && std::ssize(refiners_) < plan.channels)
-      refiners_.emplace_back(system_, plan.schedule.lookahead - lag_);
+      refiners_.emplace_back(system_, Lookahead(plan, system_) - lag_);
   }
 
  private:
@@ -33,6 +40,7 @@ class LiveSolver final : public FrameSolver {
                                  channel.levels.peak());
       }
       if (pushed_ >= lag_) Take(pushed_ - lag_);
+      if (pushed_ % 16 == 0) workers_.context().Progress(Real(pushed_) / Real(admitted_));
     }
     for (Index index = 0; length && index < std::ssize(refiners_); ++index) {
       while (!refiners_[index].empty()) Refine(index, true);
@@ -57,7 +65,7 @@ class LiveSolver final : public FrameSolver {
       Refine(index, refiner.full());
       if (!integrators_.empty()) integrators_[index].Revise(refiner.newest());
     }
-    if (plan_.linked) integrators_[mix_].Revise(SumOfChannels(frame, fft.spectrum()));
+    if (plan_.linked) integrators_[mix_].Revise(Sum(&Channel::spectra, frame, fft.spectrum()));
   }
 
   // A related channel starts from all of the phase of the mix.
@@ -80,12 +88,13 @@ class LiveSolver final : public FrameSolver {
                                 std::span(spectrum, 2 * system_.stride)};
       WhileRaised(channel.levels.peak(), parts, [&](float /*gain*/) {
         plan_.target->Project(parts[0].data(), spectrum, scratch);
+        if (known != nullptr) LineMath().impose((*known)[frame], system_.stride, spectrum);
       });
       if (!Anchored(index, frame)) return;
       // Each pass lets a channel wander, so at the anchors it takes the phase of the channels' sum.
       std::ranges::copy(parts[1], channel.spectra.at(frame));
       const float* const anchors = channels_[mix_].spectra.at(frame);
-      SumOfChannels(frame, scratch);
+      Sum(&Channel::spectra, frame, scratch);
       for (Index k = 0; k < 2 * system_.stride; ++k) scratch[k] = anchors[k] != 0 ? scratch[k] : 0;
       LineMath().impose(scratch, system_.stride, spectrum);
     };
@@ -111,10 +120,11 @@ std::unique_ptr<FrameSolver> MakeLiveSolver(const SolverPlan& plan, FrameWorkers
 Cost PriceLive(const SolverPlan& plan, const Workload& work, const Step& step) {
   // Nothing is done until the first frame's look-ahead has come, and the end refines what is held
   // again for each frame that leaves.
-  const double held = std::min(work.frames, Real(step.after));
+  const double held = Real(std::min(Lookahead(plan, work.system) + 1, step.after));
   const double taken = Real(step.after - (step.before > plan.schedule.lookahead ? step.before : 0));
   const double channels = Real(plan.channels + (plan.linked ? 1 : 0));
-  const Cost refiner = FrameRefiner::Price(work, held * (taken + (step.last ? held / 2 : 0)));
+  const Cost refiner = FrameRefiner::Price(work.Of(Real(Lookahead(plan, work.system) + 1)),
+                                           held * (taken + (step.last ? held / 2 : 0)));
   return Repeat(FrameIntegrator::Price(work.Of(taken)) + (work.iterations > 0 ? refiner : Cost{}),
                 channels, channels);
 }

@@ -24,7 +24,7 @@ constexpr std::array kRefinements = {
     RefinementEntry{Refine::kFgla, MakeGriffinLim, 32, true},
     RefinementEntry{Refine::kFlegla, MakeFlegla, 32, true, OnBands::kKeepsEstimate},
     RefinementEntry{Refine::kLbfgs, MakeLbfgs, 32, false, OnBands::kKeepsEstimate},
-    RefinementEntry{Refine::kRtisiLa, MakeRtisiLa, 4, false, OnBands::kRefines, true},
+    RefinementEntry{Refine::kRtisiLa, nullptr, 4, false, OnBands::kRefines, true},
     // Scaling toward mel bands is no projection, and ADMM's last iteration is always fgla's.
     RefinementEntry{Refine::kAdmm, MakeAdmm, 100, true, OnBands::kCannot, false, 2},
 };

@@ -27,7 +27,9 @@ struct RefinementEntry {
   Index iterations = 0;  // The default.
   bool momentum = false;
   OnBands on_bands = OnBands::kRefines;
-  bool frame_by_frame = false;  // It needs no start, and its iterations are passes over each frame.
+  // It needs no start, and its iterations are passes over each frame. The live solver does it, on
+  // any schedule, so it has no solver of its own.
+  bool frame_by_frame = false;
   Index least_iterations = 1;
 };
 
@@ -43,7 +45,6 @@ std::unique_ptr<Solver> MakePlainStart();
 std::unique_ptr<Solver> MakeGriffinLim();
 std::unique_ptr<Solver> MakeFlegla();
 std::unique_ptr<Solver> MakeLbfgs();
-std::unique_ptr<Solver> MakeRtisiLa();
 std::unique_ptr<Solver> MakeAdmm();
 
 }  // namespace pghi

@@ -65,7 +65,7 @@ class TileSolver final : public FrameSolver {
     }
     if (!any) return;
     for (Index frame = first_; frame < started_; ++frame)
-      SumOfChannels(frame, channels_[mix_].spectra.at(frame));
+      Sum(&Channel::spectra, frame, channels_[mix_].spectra.at(frame));
     Start(mix_);
     if (RefinesMix(plan_)) return Refine(mix_);
     // Only a start that works over the whole plane spreads an anchor; another takes every cell.

@@ -16,8 +16,9 @@ void Target::Project(const float* rows, float* spectrum, float* /*scratch*/) con
 }
 
 void Target::Observe(float* spectrum, float* rows, float* scratch, float added_power) const {
-  // The first bins nearly always show that a spectrum is not faint.
-  float peak = std::max(added_power > 0 ? 1.0F : 0, LineMath().range(spectrum, kLanes).high);
+  // One of the lowest bins nearly always shows that a spectrum is not faint.
+  float peak =
+      std::abs(spectrum[1]) + std::abs(spectrum[stride_ + 1]) + (added_power > 0 ? 1.0F : 0);
   if (peak < kFaintPeak) {
     const Range range = LineMath().range(spectrum, 2 * stride_);
     peak = std::max(range.high, -range.low);
@@ -40,23 +41,18 @@ ErrorSum Target::Compare(const float* wanted, float* spectrum, float* observed,
 }
 
 ErrorSum Distance(std::span<const float> reference, const float* other) {
-  // The kernel sums floats, so it takes whole vectors, no more than a line's worth at a time.
-  constexpr Index kLongestSum = 1 << 13;
-  ErrorSum total;
-  for (Index first = 0; first < std::ssize(reference); first += kLongestSum) {
-    const Index count = std::min(kLongestSum, std::ssize(reference) - first);
-    ErrorSum sum;
-    if (count % kLanes == 0) sum = LineMath().compare(&reference[first], other + first, count);
-    if (!(sum.reference > kFaintPeak * kFaintPeak)) {
-      sum = {};
-      for (Index i = first; i < first + count; ++i) {
-        const double value = reference[i];
-        sum += {(value - other[i]) * (value - other[i]), value * value};
-      }
-    }
-    total += sum;
+  // The kernel takes whole vectors and sums floats, which is exact enough for one line.
+  constexpr size_t kLongestLine = 1 << 16;
+  ErrorSum sum;
+  if (reference.size() % kLanes == 0 && reference.size() <= kLongestLine)
+    sum = LineMath().compare(reference.data(), other, std::ssize(reference));
+  if (sum.reference > kFaintPeak * kFaintPeak) return sum;
+  sum = {};
+  for (const double value : reference) {
+    const double difference = value - *other++;
+    sum += {difference * difference, value * value};
   }
-  return total;
+  return sum;
 }
 
 }  // namespace pghi
