@@ -93,8 +93,8 @@ std::unique_ptr<Backend> Backend::Make(const Arguments& arguments,
   if (arguments.client.server.empty())
     return std::make_unique<Embedded>(arguments, std::move(progress));
   ClientOptions options = arguments.client;
-  // A file is streamed by its own job, which need not hold it in memory.
-  options.may_stream = !arguments.converts_files();
+  // A file is streamed by its own job, which need not hold it in memory, and `compare` times calls.
+  options.may_stream = false;
   if (!arguments.token_file.empty()) options.token = ReadTokenFile(arguments.token_file).front();
   if (arguments.command == Command::kHealth && options.timeout_seconds == 0)
     options.timeout_seconds = 5;

@@ -14,17 +14,24 @@ class SlidingBuffer {
   explicit SlidingBuffer(Index width = 1, Index begin = 0)
       : width_(width), stored_begin_(begin), begin_(begin), end_(begin) {}
 
+  // Borrows a whole sequence, and must not be extended.
+  explicit SlidingBuffer(std::span<float> all)
+      : width_(1), stored_begin_(0), begin_(0), end_(std::ssize(all)), data_(all.data()) {}
+
   // The most that it takes to hold this many floats. One that is extended only `once` fits them
   // exactly; any other has a quarter to spare, and two blocks while it moves.
   static double Bytes(double floats, bool once = false) { return (once ? 4 : 9) * floats; }
 
   Index begin() const { return begin_; }
   Index end() const { return end_; }
-  float* at(Index position) { return values_.data() + (position - stored_begin_) * width_; }
+  float* at(Index position) { return data_ + (position - stored_begin_) * width_; }
   std::span<float> between(Index first, Index end) { return {at(first), at(end)}; }
 
   // For an empty one that will hold no more than this many, so that it never has to move.
-  void Reserve(Index count) { values_.Resize(count * width_ * 9 / 8); }
+  void Reserve(Index count) {
+    values_.Resize(count * width_ * 9 / 8);
+    data_ = values_.data();
+  }
 
   // Makes room up to `end`, and returns the new part, which is not initialised.
   std::span<float> Extend(Index end) {
@@ -36,6 +43,7 @@ class SlidingBuffer {
         larger.Resize(needed + (values_.size() > 0 ? needed / 4 : 0));
       std::copy(at(begin_), at(end_), (larger.size() > 0 ? larger : values_).data());
       if (larger.size() > 0) values_ = std::move(larger);
+      data_ = values_.data();
       stored_begin_ = begin_;
     }
     end_ = std::max(end_, end);
@@ -53,6 +61,7 @@ class SlidingBuffer {
   Index stored_begin_;
   Index begin_;
   Index end_;
+  float* data_ = nullptr;
   Buffer<float> values_;
 };
 

@@ -15,15 +15,16 @@ Cost Meter::Price(const SolverPlan& plan, const Workload& work, double frames) {
   const bool whole = plan.schedule.kind == Schedule::kWhole;
   const double rows = Real(StrideFor(plan.target->rows()));
   const double early = plan.grid.open ? work.overlap * (rows + 2 * work.stride) + work.span : 0;
-  return {SlidingBuffer::Bytes(work.samples() + early + (whole ? 0 : 5 * work.span), whole) +
+  return {SlidingBuffer::Bytes(whole ? 0 : work.samples() + early + 5 * work.span) +
               4 * work.threads * rows + (whole ? 32 : 96) * (work.frames + 2 * work.overlap),
           Analyzer::Nanoseconds(work.Of(frames)) +
               frames * (plan.target->projection_price() + work.stride + work.hop)};
 }
 
-void Meter::Hear(std::span<const float> audio, bool last) {
-  heard_.samples().Append(audio);
+void Meter::Hear(std::span<float> audio, bool last) {
   heard_all_ = last;
+  if (!last || heard_.samples().end() > 0) return heard_.samples().Append(audio);
+  heard_.samples() = SlidingBuffer(audio);
 }
 
 Index Meter::Compare(FrameSolver& solver, Index channel, bool ended, Tally& tally) {

@@ -16,8 +16,8 @@ class Meter {
   // For work.frames frames at a time, and `frames` in all.
   static Cost Price(const SolverPlan& plan, const Workload& work, double frames);
 
-  // Takes the next samples. With `last`, no more will come.
-  void Hear(std::span<const float> audio, bool last);
+  // Takes the next samples. With `last`, no more will come, and they must stay where they are.
+  void Hear(std::span<float> audio, bool last);
 
   // Compares the finished frames that it has heard all of. With `ended`, no more will be finished.
   // Returns the first frame that it still needs.
