@@ -130,10 +130,10 @@ void Complete(Settings& s, const CLI::App& app) {
     throw CLI::ValidationError(
         "--max-message", "use a size from 1KiB to under 2GiB, and well under half of --memory");
   }
-  // A tile takes about 64 bytes for each cell, and 16 streams should fit. Its reply must fit a
-  // message.
-  s.limits.tile_cells =
-      std::min({s.limits.tile_cells, s.call_bytes() / 64 / 16, s.max_message_bytes / 16,
+  // A stream takes about 64 bytes for each cell that it solves at once, and 16 streams should fit.
+  // Its reply must fit a message.
+  s.limits.whole_cells =
+      std::min({s.limits.whole_cells, s.call_bytes() / 64 / 16, s.max_message_bytes / 16,
                 s.limits.coefficients / 4, s.limits.samples / 4});
   if (s.tls_cert.empty() != s.tls_key.empty() || (s.tls_cert.empty() && !s.tls_client_ca.empty())) {
     throw CLI::ValidationError("--tls-cert", "TLS needs both --tls-cert and --tls-key");

@@ -6,7 +6,7 @@ namespace pghi {
 namespace {
 
 constexpr double kLargestCall = 6e6;  // It keeps a call's memory near 150 MB.
-constexpr int64_t kValuesPerChunk = 1 << 19;
+constexpr int64_t kValuesPerChunk = 1 << 18;
 
 // Returns false if the worker finds the job too large.
 bool Fits(FunctionRef<void()> call) try {

@@ -14,8 +14,8 @@ struct Limits {
   Index iterations = 1'000'000;
   Index coefficients = Index{1} << 30;  // Of all channels, in one call or one chunk.
   Index samples = Index{1} << 32;       // Likewise.
-  Index tile_cells =
-      Index{1} << 20;  // Of all channels, in a tile of a stream whose length is known.
+  // Of all channels. A stream of known length solves an item of this many at once.
+  Index whole_cells = Index{1} << 20;
 };
 
 inline void CheckLimit(std::string_view field, std::string_view what, double amount, Index limit,

@@ -42,19 +42,24 @@ void ChooseLive(Index lookahead, Plan& plan) {
   }
 }
 
+// The frames of the longest item that a stream of known length solves whole.
+Index WholeFrames(const Plan& plan) {
+  const Index width =
+      std::max({plan.framing().bins(), plan.framing().hop(), plan.solver.target->rows()});
+  return plan.limits.whole_cells / plan.channels / StrideFor(width);
+}
+
 Schedule Tiles(const Plan& plan) {
   const Index overlap = CeilDiv(plan.framing().window_length(), plan.framing().hop());
-  const Index future =
-      std::max(4 * overlap, plan.solver.method.iterations > kManyIterations ? kLongFuture : 0);
+  const bool many_iterations = plan.solver.method.iterations > kManyIterations;
+  const Index future = std::max(4 * overlap, many_iterations ? kLongFuture : 0);
   if (const std::optional<Index> lookahead = plan.config.lookahead)
     return {Schedule::kTiles, *lookahead, *lookahead + 1 - std::min(*lookahead / 2, future)};
   Index tile = std::max(kTileFrames, 2 * future);
-  // Nobody waits for the first samples of a file or an array, so its tiles are as large as may be.
-  if (plan.config.input_length && plan.task != Task::kStretch) {
-    const Index width = StrideFor(
-        std::max({plan.framing().bins(), plan.framing().hop(), plan.solver.target->rows()}));
-    tile = std::max(tile, plan.limits.tile_cells / plan.channels / width);
-  }
+  // Nobody waits for the first samples of a file or an array, so its tiles are larger. With few
+  // iterations they should still fit the cache.
+  if (plan.config.input_length && plan.task != Task::kStretch)
+    tile = std::max(tile, WholeFrames(plan) / (many_iterations ? 1 : 4));
   return {Schedule::kTiles, tile + future - 1, tile};
 }
 
@@ -69,7 +74,9 @@ void ChooseMethodAndSchedule(Plan& plan) {
   const Index frames =
       config.input_length ? plan.ExtentOf(*config.input_length, unused).frames : INT64_MAX;
   const auto fits = [&] {
-    return plan.task != Task::kStretch && (plan.call || frames <= Tiles(plan).lookahead);
+    return plan.task != Task::kStretch &&
+           (plan.call ||
+            frames <= std::max(Tiles(plan).lookahead, config.lookahead ? 0 : WholeFrames(plan)));
   };
   const bool by_frame = EntryOf(config.method.refine).frame_by_frame;
   if (plan.task == Task::kAnalyze) {

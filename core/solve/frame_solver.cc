@@ -52,7 +52,8 @@ Cost FrameSolver::PriceFrames(const SolverPlan& plan, const Workload& work, cons
   const double admitted =
       finished > 0 ? std::min(Real(step.after), finished + Real(plan.schedule.future())) : 0;
   const double bands = target.fixes_magnitudes() ? 0 : Real(StrideFor(target.rows()));
-  Cost channel = {rows + (whole && bands == 0 ? 2 : 3) * solved,
+  // The rows of bins are the magnitudes, and need no more room if they come as they are used.
+  Cost channel = {(whole || bands + fresh > 0 ? rows : 0) + (whole && bands == 0 ? 2 : 3) * solved,
                   admitted * (500 + 2 * work.stride + target.estimate_price())};
   if (plan.linked) channel = channel + ChannelLink::Price(work.Of(admitted));
   const Cost mix = {plan.linked ? 3 * solved + SlidingBuffer::Bytes(active * bands) : 0};

@@ -96,7 +96,7 @@ class SmallServer : public testing::Test {
                          .max_message_bytes = 8 << 20};
     settings.limits.channels = 4;
     settings.limits.coefficients = 100'000;
-    settings.limits.tile_cells = 50'000;
+    settings.limits.whole_cells = 50'000;
     return settings;
   }
 

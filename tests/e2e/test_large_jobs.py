@@ -15,7 +15,7 @@ from pghi.v1 import service_pb2
 
 @pytest.fixture(scope="module")
 def small():
-    with Server("--memory 256MiB") as running:
+    with Server("--memory 256MiB --workers 2") as running:
         yield running
 
 

@@ -21,7 +21,7 @@ def music(name="loop_garzul"):
 
 @functools.cache
 def long_speech():
-    """Longer than the largest tile, so that every stream has joins."""
+    """Too long for a stream to solve it whole, so that every stream has joins."""
     clips = [recording(path) for path in sorted(SPEECH.parent.glob("*.wav"))]
     return np.concatenate(clips + [clip[::-1] for clip in clips])
 

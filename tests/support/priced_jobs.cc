@@ -148,7 +148,7 @@ std::vector<PricedJob> OrdinaryJobs() {
       {"mel analysis", {.transform = usual, .values = mel, .analyze = true}, kTenSeconds},
       {"stretch", {.channels = 2, .stretch = StretchOptions{0.5}}, kTenSeconds / 2},
       {"tiles", {usual}, kTenSeconds, Signal::kMusic, false, false, 256},
-      {"large tiles", {usual}, 3 * kTenSeconds, Signal::kMusic, false, false, 1000, true},
+      {"tiles, known length", {usual}, 3 * kTenSeconds, Signal::kMusic, false, false, 1000, true},
   };
 }
 

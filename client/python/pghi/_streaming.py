@@ -13,7 +13,7 @@ from ._connection import Connection
 from ._messages import ARRAYS, Result, as_array, put_array, take_result
 from .v1 import options_pb2, service_pb2
 
-_VALUES_PER_CHUNK = 1 << 19
+_VALUES_PER_CHUNK = 1 << 18
 _MOST_USUAL_CHANNELS = 8  # Audio of more is taken for a batch, as the server would.
 
 

@@ -37,7 +37,7 @@ struct StreamConfig {
   bool analyze = false;                   // Only analyse the audio pushed, as pghi::Analyze does.
 
   // What a file or an array knows in advance. With these, a stream checks and judges its input as
-  // one call does, and an item that fits one tile gets exactly the result of one call.
+  // one call does, and a short item gets exactly the result of one call.
   //
   // Frames in each channel if `rows` is set, else samples.
   std::optional<int64_t> input_length;

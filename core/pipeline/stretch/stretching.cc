@@ -210,7 +210,7 @@ Cost Price(const Plan& plan, const Workload& work, const Step& input) {
          FrameFft::Price(work.system) +
          Cost{SlidingBuffer::Bytes(
              Real(WaitingWidth(plan) * (solver.schedule.lookahead + 1)) * 9 / 8, true)} +
-         FrameSolver::PriceFrames(solver, work, {step.after - 1, step.after, false}) +
+         FrameSolver::PriceFrames(solver, work, {step.after, step.after, false}) +
          FrameSolver::PriceWork(solver, work, step);
 }
 

@@ -19,7 +19,7 @@ Array Scaled(Array array, float gain) {
 
 double Convergence(const Result& result) { return *result.report.spectral_convergence_db; }
 
-TEST(SameAnswer, ItemsOfKnownLengthThatFitATileGiveTheBytesOfOneCall) {
+TEST(SameAnswer, ShortItemsOfKnownLengthGiveTheBytesOfOneCall) {
   EXPECT_TRUE(Holds([&] {
     StreamConfig config = {kSmall, {.mel_bands = DrawFrom({0, 0, 20})}, {.iterations = 2}};
     config.transform.convention = static_cast<Convention>(Draw(1, 9));
