@@ -26,6 +26,12 @@ def long_speech():
     return np.concatenate(clips + [clip[::-1] for clip in clips])
 
 
+def long_music():
+    names = ["loop_mika", "guit_em9", "loop_safari", "loop_tabla"]
+    audio = np.concatenate([recording(MUSIC.with_stem(name)) for name in names])
+    return abs(stft(audio, 1024, 256))
+
+
 def speech():
     return abs(stft(recording(), 1024, 256))
 
@@ -55,8 +61,9 @@ def late_peak(early_value):
 CASES = {
     "speech": ("invert", speech, SIZES),
     "long speech": ("invert", lambda: abs(stft(long_speech(), 1024, 256)), SIZES),
-    "long speech, fast": ("invert", lambda: abs(stft(long_speech(), 1024, 128)),
-                          {"hop": 128, "quality": "fast"}),
+    "long music": ("invert", long_music, SIZES),
+    "long music, fast": ("invert", long_music, {**SIZES, "quality": "fast"}),
+    "long music, best": ("invert", long_music, {**SIZES, "quality": "best"}),
     "music, best": ("invert", music, {**SIZES, "quality": "best"}),
     "drums": ("invert", lambda: music("loop_amen_full"), SIZES),
     "long mel": ("invert", mel, {"preset": "tacotron2", "sample_rate": 16000}),
@@ -153,6 +160,8 @@ def test_every_way_gives_the_same_answer(name, server, small_server, monkeypatch
         "Python, small server": by_python(command, values, options, small_server.address,
                                           monkeypatch),
     }
+    # The speech has a rumble, to which a stream fits the constant phase by its first tile alone.
+    slack = 1 if "best" in name else 0.6 if name == "long speech" else 0.5
     whole, whole_output = ways["whole"]
     for way, (report, output) in ways.items():
         if isinstance(expected, str):
@@ -170,9 +179,9 @@ def test_every_way_gives_the_same_answer(name, server, small_server, monkeypatch
             continue
         # At `best`, whether one bass note of this clip settles depends on which frames are solved
         # with it, also in a call on a part of the clip. So small tiles are no match for the whole.
-        if not ("best" in name and "small server" in way):
+        if not (name == "music, best" and "small server" in way):
             assert report["spectral_convergence_db"] == pytest.approx(
-                whole["spectral_convergence_db"], abs=1 if "best" in name else 0.5), way
+                whole["spectral_convergence_db"], abs=slack), way
         if command == "invert" and options == SIZES:
             heard = np.apply_along_axis(lambda x: abs(stft(x, 1024, 256)), -1, output.astype("d"))
             assert error_db(np.maximum(values, 0).astype("d"), heard) == pytest.approx(

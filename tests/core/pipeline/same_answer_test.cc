@@ -202,8 +202,8 @@ TEST(SameAnswer, ACircularStreamIsExactOrSaysThatItIsNot) {
 TEST(SameAnswer, BestInSmallTilesKeepsUpOnASustainedBass) {
   const TransformOptions transform = {.fft_size = 1024, .hop = 256};
   const Array frames = Magnitudes(Stacked({Music(352'800)}), transform);
-  EXPECT_LT(Convergence(ThroughStream({transform, {}, {Quality::kBest}}, frames)),
-            Convergence(Invert(frames, transform, {Quality::kBest})) + 1);
+  // One call reaches -37.7 dB, give or take 0.5 with the instruction set.
+  EXPECT_LT(Convergence(ThroughStream({transform, {}, {Quality::kBest}}, frames)), -36.7);
 }
 
 TEST(Items, AStreamHoldsItsCallerToWhatItWasTold) {
