@@ -7,7 +7,7 @@
 namespace pghi {
 
 // Where less than this share of a sample is covered, it is faded out rather than restored: the
-// division would turn the slightest inconsistency into a spike.
+// division would make a spike of the slightest inconsistency.
 inline constexpr double kLeastCoverage = 0.03;
 
 // How much of each sample an analysis followed by an overlap-add gives back, when there are only so

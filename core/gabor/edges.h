@@ -45,7 +45,7 @@ class Edges {
   // The adjoint of Extend: adds the padding onto the samples that it came from.
   void Gather(float* padded) const;
 
-  // Turns the overlap-add of all frames into the least-squares signal, extended.
+  // Converts the overlap-add of all frames to the least-squares signal, extended.
   void Restore(float* padded);
 
   // Clips the samples that the frames barely cover to the peak of the others. Any inconsistency is

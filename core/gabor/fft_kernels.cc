@@ -27,8 +27,8 @@ HWY_INLINE Floats Flip(Floats value) { return hn::Reverse(kF, value); }
 // Where the vector of bins half - k, half - k - 1, ... starts in memory.
 HWY_INLINE Index Mirror(Index half, Index k) { return half - k - (Width() - 1); }
 
-// Bins k (low) and half - k (high) depend on each other alone. This step turns their packed
-// values into twice their spectrum values.
+// Bins k (low) and half - k (high) depend on each other alone. This step converts their packed
+// values to twice their spectrum values.
 HWY_INLINE void UnpackPair(Floats root_re, Floats root_im, Floats& low_re, Floats& low_im,
                            Floats& high_re, Floats& high_im) {
   const Floats even_re = low_re + high_re;

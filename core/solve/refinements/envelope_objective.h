@@ -21,7 +21,7 @@ class EnvelopeObjective {
   double Evaluate(std::span<const double> signal, std::span<double> gradient);
 
  private:
-  // Turns a spectrum into the gradient with respect to it, and returns its cost.
+  // Replaces a spectrum by the gradient with respect to it, and returns its cost.
   double Differentiate(Index frame, float* spectrum, float* scratch) const;
 
   const Problem& problem_;
