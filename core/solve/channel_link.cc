@@ -17,10 +17,11 @@ double Square(double value) { return value * value; }
 
 }  // namespace
 
-ChannelLink::ChannelLink(const GaborSystem& system, Index channels, double hop)
+ChannelLink::ChannelLink(const GaborSystem& system, Index channels, double hop, double leniency)
     : system_(system),
       channels_(channels),
       hop_in_widths_(hop / std::sqrt(system.gamma)),
+      leniency_(leniency),
       pairs_(channels == 2 ? 1 : channels) {
   for (Pair& pair : pairs_) pair.roots.Resize(4, system.bins);
 }
@@ -60,7 +61,8 @@ void ChannelLink::Push(FunctionRef<const float*(Index)> magnitudes, float* mix) 
     pair.apart = kept * pair.apart + in_time + std::max(in_time, in_frequency);
     pair.together =
         kept * pair.together + 2 * shared + kLeastChange * Square(hop_in_widths_) * weight;
-    pair.related = pair.apart < (pair.related ? kPartAbove : kJoinBelow) * pair.together;
+    pair.related =
+        pair.apart < (pair.related ? kPartAbove : kJoinBelow) * leniency_ * pair.together;
   }
 }
 

@@ -21,8 +21,9 @@ namespace pghi {
 // Decides, frame by frame and from the past alone, which channels are related to the others.
 class ChannelLink {
  public:
-  // `hop` is the one that the magnitudes were analysed with.
-  ChannelLink(const GaborSystem& system, Index channels, double hop);
+  // `hop` is the one that the magnitudes were analysed with. Channels may differ by `leniency`
+  // times the usual amount and still count as related.
+  ChannelLink(const GaborSystem& system, Index channels, double hop, double leniency = 1);
 
   // For each channel, with the anchors.
   static Cost Price(const Workload& work) { return {16 * work.stride, 12 * work.cells()}; }
@@ -43,6 +44,7 @@ class ChannelLink {
   const GaborSystem& system_;
   Index channels_;
   double hop_in_widths_;  // Over the window's width, the root of gamma.
+  double leniency_;
   std::vector<Pair> pairs_;
   Index frames_ = 0;
 };

@@ -17,6 +17,9 @@ namespace pghi {
 namespace {
 
 constexpr float kMixSpread = 1.2F;  // Radians between the first channel and the last.
+// A shared rotation does noise no harm and keeps even a faint correlation, so unrelated noises
+// count as related here. Steady sounds that disagree differ by far more.
+constexpr double kLeniency = 2;
 
 bool Unchanged(const Plan& plan) { return plan.rate == 1 && plan.pitch_factor == 1; }
 
@@ -46,7 +49,7 @@ class Stretching final : public Item {
         channels_(plan.solver.channels),
         line_size_(2 * system_.stride),
         solver_(FrameSolver::Make(plan.solver, workers_)),
-        link_(system_, channels_, plan.input_hop()),
+        link_(system_, channels_, plan.input_hop(), kLeniency),
         waiting_(WaitingWidth(plan)),
         keeper_(system_, channels_, KeeperRadius(plan)),
         ones_(system_.stride, 1),

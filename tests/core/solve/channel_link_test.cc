@@ -104,6 +104,15 @@ TEST(LinkedChannels, AreTheDefaultForAFewChannelsOfAudioOnly) {
   EXPECT_TRUE(Warns(own_start.report, "method.channels: it has no effect"));
 }
 
+TEST(LinkedChannels, KeepEvenAFaintCorrelationWhenStretched) {
+  const Array left = Noise(kLength, 1);
+  Array right = Noise(kLength, 2);
+  for (int64_t t = 0; t < kLength; ++t) right.values[t] += 0.3F * left.values[t];
+  const Array audio = Stacked({left, right});
+  EXPECT_NEAR(Correlation(Stretch({audio.view(), {0.8}, {.sample_rate = 44100}}).audio),
+              Correlation(audio), 0.05);
+}
+
 TEST(LinkedChannels, DoNotPullEachOtherOutOfTuneWhenStretched) {
   const std::array hz = {440.0, 452.0};
   const Array tones = Stacked({Tone(88200, hz[0] / 44100), Tone(88200, hz[1] / 44100)});
