@@ -181,7 +181,16 @@ Report Client::Stream(const StreamConfig& config, const StreamIo& io) const {
         stream->Write(first);
         v1::ReconstructStreamResponse response;
         opened = stream->Read(&response);
-        return opened ? Exchange(io, context, *stream, response, report) : stream->Finish();
+        if (!opened) return stream->Finish();
+        // Release 7447326 does not know `items`, and would join them end to end.
+        if (config.items > 1 && response.report().channels() == config.channels.value_or(1)) {
+          context.TryCancel();
+          stream->Finish();
+          return grpc::Status(grpc::StatusCode::OUT_OF_RANGE,
+                              "items: this server cannot take a batch item by item; upgrade "
+                              "pghi-server, or send fewer items at once");
+        }
+        return Exchange(io, context, *stream, response, report);
       },
       opened);
   return report;

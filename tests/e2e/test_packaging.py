@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 from harness import BUILD, ENVIRONMENT, RELEASES, ROOT, SPEECH, Server, words
-from promises.newer_server import newer_server
+from promises.other_servers import newer_server
 
 pytestmark = pytest.mark.packaging
 

@@ -7,15 +7,16 @@ import json
 import shutil
 import subprocess
 import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
 
 import pghi
-from harness import (ENVIRONMENT, PGHI, RELEASES, ROOT, SERVER, SPEECH, error_db, refusal, report,
-                     run)
+from harness import (ENVIRONMENT, PGHI, RELEASES, ROOT, SERVER, SPEECH, Server, error_db, refusal,
+                     report, run)
 from promises import interface, outcomes
-from promises.newer_server import newer_server
+from promises.other_servers import newer_server, older_server
 
 
 def recorded(release, part):
@@ -92,6 +93,18 @@ def test_the_command_against_a_newer_server(server, magnitudes, flags):
         assert pghi.Client(newer).reconstruct(magnitudes, hop=128).report["method"]["init"] == (
             "unknown")
     assert np.array_equal(np.load("newer.npy"), np.load("today.npy"))
+
+
+def test_an_older_server_never_joins_the_items_of_a_batch(magnitudes):
+    batch = np.stack([magnitudes] * 3)
+    np.save("batch.npy", batch)
+    with Server("--max-channels 2") as small, older_server(small) as older:
+        assert "upgrade pghi-server" in refusal("invert batch.npy --hop 128 -o out.npy --server",
+                                                older)
+        with pytest.raises(pghi.TooLargeError, match="upgrade pghi-server"):
+            pghi.Client(older).invert(batch, hop=128)
+        assert report("invert m.npy --hop 128 --stream -o one.npy --server", older)["frames"] == 126
+    assert not Path("out.npy").exists()
 
 
 def test_each_kind_of_break_is_noticed():

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ._connection import Connection
+from ._errors import TooLargeError
 from ._messages import ARRAYS, Result, as_array, put_array, take_result
 from .v1 import options_pb2, service_pb2
 
@@ -134,6 +135,10 @@ class WholeArray:
                              for chunk in self._chunks(limits, opening.report)))
         with contextlib.closing(replies):
             plan = next(replies).report
+            if not plan.frames and not plan.samples:  # Release 7447326 knows no length or items.
+                raise TooLargeError("request: it is too large for one call, and this server cannot "
+                                    "take it in pieces; upgrade pghi-server, or send less at once",
+                                    "OUT_OF_RANGE")
             self.opened = True
             joiners: dict[str, _Joiner] = {}
             for result in map(take_result, replies):
