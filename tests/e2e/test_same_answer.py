@@ -97,6 +97,15 @@ CASES = {
 }
 
 
+def allowed_db(name, way):
+    """The aim is 0.5 dB, and 1 dB at `best`. Two clips miss it in tiles, by their lowest bins."""
+    if name == "long speech":  # A stream fits the constant phase to the first tile's rumble alone.
+        return 0.6
+    if name == "music, best" and "small server" in way:  # One call varies by as much with a delay.
+        return 7
+    return 1 if "best" in name else 0.5
+
+
 @pytest.fixture(scope="module")
 def small_server():
     """It refuses all but the smallest of these calls, and its tiles have a few hundred frames."""
@@ -160,8 +169,6 @@ def test_every_way_gives_the_same_answer(name, server, small_server, monkeypatch
         "Python, small server": by_python(command, values, options, small_server.address,
                                           monkeypatch),
     }
-    # The speech has a rumble, to which a stream fits the constant phase by its first tile alone.
-    slack = 1 if "best" in name else 0.6 if name == "long speech" else 0.5
     whole, whole_output = ways["whole"]
     for way, (report, output) in ways.items():
         if isinstance(expected, str):
@@ -177,11 +184,8 @@ def test_every_way_gives_the_same_answer(name, server, small_server, monkeypatch
         if whole["spectral_convergence_db"] is None:
             assert np.array_equal(output, whole_output), way
             continue
-        # At `best`, whether one bass note of this clip settles depends on which frames are solved
-        # with it, also in a call on a part of the clip. So small tiles are no match for the whole.
-        if not (name == "music, best" and "small server" in way):
-            assert report["spectral_convergence_db"] == pytest.approx(
-                whole["spectral_convergence_db"], abs=slack), way
+        assert report["spectral_convergence_db"] == pytest.approx(
+            whole["spectral_convergence_db"], abs=allowed_db(name, way)), way
         if command == "invert" and options == SIZES:
             heard = np.apply_along_axis(lambda x: abs(stft(x, 1024, 256)), -1, output.astype("d"))
             assert error_db(np.maximum(values, 0).astype("d"), heard) == pytest.approx(

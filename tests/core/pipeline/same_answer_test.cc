@@ -1,5 +1,6 @@
 // A stream against one call, and a batch against its items.
 
+#include <algorithm>
 #include <cmath>
 
 #include "tests/support/expect.h"
@@ -199,11 +200,22 @@ TEST(SameAnswer, ACircularStreamIsExactOrSaysThatItIsNot) {
       Warns(ThroughStream({config.transform}, Stacked({Noise(25600)}), 999).report, "circular"));
 }
 
-TEST(SameAnswer, BestInSmallTilesKeepsUpOnASustainedBass) {
+// Whether a kick drum settles is chance: delaying this clip by a few samples moves one call's error
+// by up to 7 dB. So the medians over some delays are compared.
+TEST(SameAnswer, BestInSmallTilesKeepsUpWithOneCall) {
   const TransformOptions transform = {.fft_size = 1024, .hop = 256};
-  const Array frames = Magnitudes(Stacked({Music(352'800)}), transform);
-  // One call reaches -37.7 dB, give or take 0.5 with the instruction set.
-  EXPECT_LT(Convergence(ThroughStream({transform, {}, {Quality::kBest}}, frames)), -36.7);
+  std::vector<double> whole;
+  std::vector<double> tiled;
+  for (const int64_t delay : {0, 33, 66, 99, 132}) {
+    Array audio = Music(352'800);
+    std::shift_right(audio.values.begin(), audio.values.end(), delay);
+    const Array frames = Magnitudes(Stacked({audio}), transform);
+    whole.push_back(Convergence(Invert(frames, transform, {Quality::kBest})));
+    tiled.push_back(Convergence(ThroughStream({transform, {}, {Quality::kBest}}, frames)));
+  }
+  std::ranges::sort(whole);
+  std::ranges::sort(tiled);
+  EXPECT_LT(tiled[2], whole[2] + 1);
 }
 
 TEST(Items, AStreamHoldsItsCallerToWhatItWasTold) {
