@@ -1,4 +1,4 @@
-"""What a batch takes, what linking channels costs, and how far a stream's error is from a call's."""
+"""What a batch takes, what linking channels costs, and how a stream compares with a call."""
 import os
 import tempfile
 import time
@@ -16,6 +16,8 @@ UNRELATED = [("guit_em9", "loop_amen"), ("loop_garzul", "loop_safari"),
              ("guit_e_fifths", "guit_em9"), ("loop_compus", "loop_amen"),
              ("loop_mika", "ambi_drone"), ("loop_tabla", "loop_garzul")]
 LENGTH = 3 * 44100
+# Tiles of 192 frames and their future, as a stream of unknown length has them.
+TILES = {"balanced": "--lookahead 207", "best": "--lookahead 255"}
 
 
 def least_seconds(work):
@@ -66,19 +68,31 @@ def stereo():
 def tiles():
     clips = [path for path in sorted(MUSIC.parent.glob("*.flac"))
              if soundfile.info(path).duration > 3.5]
-    for quality, lookahead in (("balanced", 207), ("best", 255)):
+    for quality, tiled in TILES.items():
         rows = []
         for path in clips:
             np.save("in.npy", abs(stft(recording(path)[:400_000], 1024, 256)))
             whole, *streamed = (
                 report("invert in.npy -o out.npy --hop 256 --quality", quality,
                        way)["spectral_convergence_db"]
-                for way in ("--no-stream", "--stream", f"--lookahead {lookahead}"))
+                for way in ("--no-stream", "--stream", tiled))
             rows.append(np.array(streamed) - whole)
         for name, losses in zip(("--stream", "tiles of 192 frames"), np.array(rows).T):
             print(f"{len(clips)} clips at {quality}, {name} against one call: mean "
                   f"{losses.mean():+.2f} dB, median size {np.median(abs(losses)):.2f}, from "
                   f"{losses.min():+.2f} to {losses.max():+.2f}")
+
+
+def chance():
+    rows = []
+    for delay in range(0, 256, 11):
+        np.save("in.npy", abs(stft(np.pad(recording(MUSIC), (delay, 0))[:352_800], 1024, 256)))
+        rows.append([report("invert in.npy -o out.npy --hop 256 --quality best",
+                            way)["spectral_convergence_db"]
+                     for way in ("--no-stream", TILES["best"])])
+    for name, errors in zip(("one call", "tiles of 192 frames"), np.array(rows).T):
+        print(f"{MUSIC.stem} at best under {len(rows)} delays, {name}: median "
+              f"{np.median(errors):.1f} dB, from {errors.min():.1f} to {errors.max():.1f}")
 
 
 if __name__ == "__main__":
@@ -87,3 +101,4 @@ if __name__ == "__main__":
         batch()
         stereo()
         tiles()
+        chance()
