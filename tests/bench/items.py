@@ -65,17 +65,21 @@ def stereo():
               f"channels at most {loss:.2f}")
 
 
+def errors_db(audio, quality, *ways):
+    """The error of inverting the audio's magnitudes in each of these ways."""
+    np.save("in.npy", abs(stft(audio, 1024, 256)))
+    return [report("invert in.npy -o out.npy --hop 256 --quality", quality,
+                   way)["spectral_convergence_db"] for way in ways]
+
+
 def tiles():
     clips = [path for path in sorted(MUSIC.parent.glob("*.flac"))
              if soundfile.info(path).duration > 3.5]
     for quality, tiled in TILES.items():
         rows = []
         for path in clips:
-            np.save("in.npy", abs(stft(recording(path)[:400_000], 1024, 256)))
-            whole, *streamed = (
-                report("invert in.npy -o out.npy --hop 256 --quality", quality,
-                       way)["spectral_convergence_db"]
-                for way in ("--no-stream", "--stream", tiled))
+            whole, *streamed = errors_db(recording(path)[:400_000], quality,
+                                         "--no-stream", "--stream", tiled)
             rows.append(np.array(streamed) - whole)
         for name, losses in zip(("--stream", "tiles of 192 frames"), np.array(rows).T):
             print(f"{len(clips)} clips at {quality}, {name} against one call: mean "
@@ -84,12 +88,9 @@ def tiles():
 
 
 def chance():
-    rows = []
-    for delay in range(0, 256, 11):
-        np.save("in.npy", abs(stft(np.pad(recording(MUSIC), (delay, 0))[:352_800], 1024, 256)))
-        rows.append([report("invert in.npy -o out.npy --hop 256 --quality best",
-                            way)["spectral_convergence_db"]
-                     for way in ("--no-stream", TILES["best"])])
+    audio = recording(MUSIC)
+    rows = [errors_db(np.pad(audio, (delay, 0))[:352_800], "best", "--no-stream", TILES["best"])
+            for delay in range(0, 256, 11)]
     for name, errors in zip(("one call", "tiles of 192 frames"), np.array(rows).T):
         print(f"{MUSIC.stem} at best under {len(rows)} delays, {name}: median "
               f"{np.median(errors):.1f} dB, from {errors.min():.1f} to {errors.max():.1f}")
