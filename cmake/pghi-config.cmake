@@ -3,7 +3,7 @@
 include(CMakeFindDependencyMacro)
 find_dependency(fmt)
 find_dependency(hwy)
-find_dependency(TBB)
+find_dependency(Threads)
 find_dependency(PkgConfig)
 pkg_check_modules(PGHI_NUMERICS REQUIRED QUIET IMPORTED_TARGET fftw3f liblbfgs soxr)
 include(${CMAKE_CURRENT_LIST_DIR}/pghi-core.cmake)

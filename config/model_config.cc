@@ -3,6 +3,7 @@
 #include <array>
 
 #include "config/readers.h"
+#include "core/base/process.h"
 #include "core/options/fields.h"
 #include "core/options/presets.h"
 
@@ -125,6 +126,7 @@ void Model::WarnOfStatistics(Section& section, const char* key, std::string_view
 
 void ApplyModelConfig(std::string_view text, bool takes_audio, TransformOptions& transform,
                       ValueOptions& values, Warnings& warnings) {
+  const ForkGuard guard;  // The readers make their tables, under a lock, when they first need them.
   Model model = {takes_audio, !values.mean.empty() || !values.std.empty(),
                  values.scale != Scale::kUnspecified};
   ReadModel(text, model, warnings);

@@ -46,11 +46,11 @@ const Document* Section::Find(const char* key) {
 }
 
 Section Section::Child(const char* key) {
-  static const Document kEmpty = Document::object();
+  static const Document& empty = *new Document(Document::object());
   const Document* const value = Find(key);
   if (value != nullptr && !value->is_null() && !value->is_object())
     Refuse(key, "it must hold settings of its own");
-  return {value != nullptr && value->is_object() ? *value : kEmpty, path_ + key + ".", warnings_};
+  return {value != nullptr && value->is_object() ? *value : empty, path_ + key + ".", warnings_};
 }
 
 std::optional<double> Section::NumberOrNull(const char* key, std::optional<double> usual) {
@@ -95,18 +95,17 @@ bool Section::Flag(const char* key, bool usual) {
 }
 
 Window Section::NamedWindow(const char* key) {
-  static const std::map<std::string, Window> kWindows = {
-      {"hann", Window::kHann},
-      {"hanning", Window::kHann},
-      {"hamming", Window::kHamming},
-      {"blackman", Window::kBlackman},
-      {"blackmanharris", Window::kBlackmanHarris},
-      {"nuttall", Window::kNuttall},
-      {"bartlett", Window::kBartlett},
-      {"boxcar", Window::kRectangular}};
+  const std::map<std::string, Window> windows = {{"hann", Window::kHann},
+                                                 {"hanning", Window::kHann},
+                                                 {"hamming", Window::kHamming},
+                                                 {"blackman", Window::kBlackman},
+                                                 {"blackmanharris", Window::kBlackmanHarris},
+                                                 {"nuttall", Window::kNuttall},
+                                                 {"bartlett", Window::kBartlett},
+                                                 {"boxcar", Window::kRectangular}};
   const std::string name = TextOrNull(key, "hann").value_or("");
-  const auto found = kWindows.find(name.substr(0, name.rfind("_window")));
-  if (found == kWindows.end())
+  const auto found = windows.find(name.substr(0, name.rfind("_window")));
+  if (found == windows.end())
     Refuse(key, "no such window is built in, so take it out and give transform.window_samples");
   return found->second;
 }

@@ -1,13 +1,13 @@
 find_package(PkgConfig REQUIRED)
 find_package(fmt REQUIRED)
 find_package(hwy REQUIRED)
-find_package(TBB REQUIRED)
+find_package(Threads REQUIRED)
 pkg_check_modules(PGHI_NUMERICS REQUIRED IMPORTED_TARGET GLOBAL fftw3f liblbfgs soxr)
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cc)
 pghi_library(core ${sources})
-target_link_libraries(pghi_core PRIVATE fmt::fmt hwy::hwy TBB::tbb PkgConfig::PGHI_NUMERICS)
-# Without errno, loops over sqrt and rint become vector code. SSSE3 would gain nothing over SSE4.
+target_link_libraries(pghi_core PRIVATE fmt::fmt hwy::hwy Threads::Threads PkgConfig::PGHI_NUMERICS)
+# Without errno, loops over sqrt and rint become vector code.
 target_compile_options(pghi_core PRIVATE -fno-math-errno -fno-semantic-interposition)
 # The trained networks become a list of 16-bit words.
 set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS learned/weights.bin)
@@ -18,7 +18,10 @@ target_include_directories(pghi_core PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/generat
 # Here packing four integers into a vector costs more than storing them.
 set_source_files_properties(solve/starts/basin_merger.cc
                             PROPERTIES COMPILE_OPTIONS -fno-tree-slp-vectorize)
-target_compile_definitions(pghi_core PRIVATE HWY_DISABLED_TARGETS=HWY_SSSE3)
+# SSSE3 would gain nothing over SSE4. The kernels keep vectors in arrays and use operators on them,
+# which Arm's SVE does not allow, so arm64 runs on NEON.
+target_compile_definitions(
+  pghi_core PRIVATE "HWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128)")
 
 # For the programs and tests of this project, which also use the headers that are not installed.
 add_library(pghi_core_internals INTERFACE)

@@ -2,13 +2,13 @@
 #include <cstdlib>
 #include <exception>
 
-#include "core/base/buffer.h"
+#include "core/base/process.h"
 #include "core/simd/targets.h"
 #include "server/observe/log.h"
 #include "server/server.h"
 
 int main(int argc, char** argv) {
-  pghi::KeepFreedMemory();
+  pghi::ClaimProcess();
   // Blocked before any thread exists, so that only sigwait sees them.
   sigset_t stop_signals;
   sigemptyset(&stop_signals);

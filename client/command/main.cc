@@ -6,7 +6,7 @@
 #include "client/command/commands.h"
 #include "client/formats/json.h"
 #include "client/formats/temporary_file.h"
-#include "core/base/buffer.h"
+#include "core/base/process.h"
 #include "core/simd/targets.h"
 
 namespace pghi {
@@ -65,7 +65,7 @@ int Run(const Arguments& arguments) {
 }  // namespace pghi
 
 int main(int argc, char** argv) {
-  pghi::KeepFreedMemory();
+  pghi::ClaimProcess();
   pghi::TemporaryFile::HandleSignals();
   try {
     int status = 0;

@@ -16,12 +16,8 @@ inline constexpr Index kLanes = 16;
 // Floats from one line to the next. At least one cell of padding separates the lines.
 constexpr Index StrideFor(Index columns) { return RoundUp(columns + 1, kLanes); }
 
-// As malloc, but on huge pages if it is large.
+// As malloc, but on huge pages if it is large and the process is our own.
 void* AllocateLarge(size_t bytes);
-
-// For a program's main: makes malloc use one heap, so that any stage or call can reuse the warm
-// memory of another. With a heap for each thread, a server grows to several times what it needs.
-void KeepFreedMemory();
 
 // Aligned, uninitialised storage that only ever grows, so that reusing it allocates nothing.
 template <typename T>

@@ -1,14 +1,9 @@
 #include "core/base/context.h"
 
-#include <oneapi/tbb/info.h>
-#include <oneapi/tbb/parallel_for.h>
-#include <oneapi/tbb/task_arena.h>
-
 #include <algorithm>
 #include <atomic>
-#include <future>
 #include <mutex>
-#include <optional>
+#include <thread>
 #include <utility>
 
 #ifdef __SSE__
@@ -16,6 +11,8 @@
 #endif
 
 #include "core/base/fail.h"
+#include "core/base/helpers.h"
+#include "core/base/process.h"
 
 namespace pghi {
 namespace {
@@ -25,15 +22,16 @@ constexpr Index kValuesPerTask = 1 << 15;
 
 int CountWorkers(int threads, int most) {
   CheckRange("threads", threads, 0, 4096);
-  if (threads == 1 || most == 1) return 1;  // Without waking oneTBB, which takes a millisecond.
-  const int cores = std::min(most, tbb::info::default_concurrency());
+  if (threads == 1 || most == 1) return 1;
+  const int cores = std::min(most, UsableCores());
   return threads == 0 ? cores : std::min(threads, cores);
 }
 
 }  // namespace
 
 struct Context::State {
-  std::optional<tbb::task_arena> arena;
+  // While helpers work, the thread that called. Only it asks whether the call is cancelled.
+  std::thread::id caller;
   std::mutex callback_mutex;
   std::chrono::steady_clock::time_point next_poll;
   std::atomic<bool> cancelled = false;
@@ -55,16 +53,9 @@ void Context::ParallelFor(Index count, FunctionRef<void(Index, int)> task) {
     }
   };
   if (workers_ == 1 || count <= 1) return work(0);
-#ifdef __SANITIZE_THREAD__
-  // ThreadSanitizer cannot see how the system's oneTBB hands over work, so it gets plain threads.
-  std::vector<std::future<void>> threads;
-  for (int worker = 0; worker < workers_; ++worker)
-    threads.push_back(std::async(std::launch::async, work, worker));
-  for (auto& thread : threads) thread.get();
-#else
-  if (!state_->arena) state_->arena.emplace(workers_);
-  state_->arena->execute([&] { tbb::parallel_for(0, workers_, work); });
-#endif
+  state_->caller = std::this_thread::get_id();
+  RunWithHelpers(static_cast<int>(std::min<Index>(workers_, count)) - 1, work, [&] { Poll(); });
+  state_->caller = {};
 }
 
 void Context::ForEachLine(Index frames, Index columns, FunctionRef<void(Index, int)> task) {
@@ -77,10 +68,11 @@ void Context::ForEachLine(Index frames, Index columns, FunctionRef<void(Index, i
 
 void Context::Poll() {
   if (!control_.cancelled) return;
-  if (const std::unique_lock lock(state_->callback_mutex, std::try_to_lock); lock) {
+  if (state_->caller == std::thread::id() || state_->caller == std::this_thread::get_id()) {
     const auto now = std::chrono::steady_clock::now();
     if (now >= state_->next_poll) {
       state_->next_poll = now + kPollInterval;
+      const std::lock_guard lock(state_->callback_mutex);
       if (control_.cancelled()) state_->cancelled = true;
     }
   }
@@ -106,9 +98,16 @@ void Context::Progress(double fraction) {
 #ifdef __SSE__
 FlushDenormals::FlushDenormals() : saved_(_mm_getcsr()) {
   constexpr uint32_t kFlushResultsAndInputs = 0x8040;
-  _mm_setcsr(saved_ | kFlushResultsAndInputs);
+  _mm_setcsr(static_cast<uint32_t>(saved_) | kFlushResultsAndInputs);
 }
-FlushDenormals::~FlushDenormals() { _mm_setcsr(saved_); }
+FlushDenormals::~FlushDenormals() { _mm_setcsr(static_cast<uint32_t>(saved_)); }
+#elif defined(__aarch64__)
+FlushDenormals::FlushDenormals() {
+  constexpr uint64_t kFlushResultsAndInputs = 1 << 24;  // The FZ bit of the control register.
+  asm volatile("mrs %0, fpcr" : "=r"(saved_));
+  asm volatile("msr fpcr, %0" : : "r"(saved_ | kFlushResultsAndInputs));
+}
+FlushDenormals::~FlushDenormals() { asm volatile("msr fpcr, %0" : : "r"(saved_)); }
 #else
 FlushDenormals::FlushDenormals() = default;
 FlushDenormals::~FlushDenormals() = default;

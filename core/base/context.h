@@ -56,7 +56,7 @@ class FlushDenormals {
   FlushDenormals& operator=(const FlushDenormals&) = delete;
 
  private:
-  uint32_t saved_ = 0;
+  uint64_t saved_ = 0;
 };
 
 class Stopwatch {

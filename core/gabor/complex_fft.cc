@@ -8,6 +8,7 @@
 #include <mutex>
 #include <numbers>
 
+#include "core/base/process.h"
 #include "core/gabor/fft_kernels.h"
 
 namespace pghi {
@@ -42,8 +43,10 @@ Index PlanSize(Index size) {
 
 std::shared_ptr<const ComplexFft> ComplexFft::Get(Index size) {
   if (size > kLargestCachedSize) return std::make_shared<const ComplexFft>(size);
+  const ForkGuard guard;
   static std::mutex mutex;
-  static std::list<std::shared_ptr<const ComplexFft>> recent;
+  // Never destroyed, since a host may exit while one of its threads is still in a call.
+  static auto& recent = *new std::list<std::shared_ptr<const ComplexFft>>;
   const std::lock_guard lock(mutex);
   const auto found = std::find_if(recent.begin(), recent.end(),
                                   [size](const auto& fft) { return fft->size_ == size; });
@@ -80,6 +83,7 @@ ComplexFft::ComplexFft(Index size) : size_(size), plan_size_(PlanSize(size)) {
   Buffer<float> in(buffer_size());
   Buffer<float> out(buffer_size());
   const auto plan = [&](int sign) {
+    const ForkGuard guard;
     const std::lock_guard lock(planner_mutex);
     // FFTW_MEASURE would choose by timing, and the same request would give different bytes.
     return fftwf_plan_dft_1d(static_cast<int>(plan_size_), AsComplex(in.data()),
@@ -91,12 +95,14 @@ ComplexFft::ComplexFft(Index size) : size_(size), plan_size_(PlanSize(size)) {
 }
 
 ComplexFft::~ComplexFft() {
+  const ForkGuard guard;
   const std::lock_guard lock(planner_mutex);
   fftwf_destroy_plan(forward_);
   fftwf_destroy_plan(backward_);
-  // The planner remembers every size that it has seen, without bound.
+  // The planner remembers every size that it has seen, without bound. In a host's process the
+  // wisdom may be the host's too.
   static int destroyed = 0;
-  if (++destroyed % 1024 == 0) fftwf_forget_wisdom();
+  if (ProcessClaimed() && ++destroyed % 1024 == 0) fftwf_forget_wisdom();
 }
 
 void ComplexFft::PrepareChirp() {

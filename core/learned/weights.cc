@@ -2,6 +2,8 @@
 
 #include <cmath>
 
+#include "core/base/process.h"
+
 namespace pghi {
 namespace {
 
@@ -22,11 +24,13 @@ TrainedFamily::TrainedFamily(const int16_t*& words) {
 }
 
 const TrainedFamily& TrainedFamily::Get(bool for_bands) {
-  static const std::vector<TrainedFamily> kFamilies = [] {
+  const ForkGuard guard;  // The first call makes them under a lock.
+  // Never destroyed, since a host may exit while one of its threads is still in a call.
+  static const std::vector<TrainedFamily>& families = *[] {
     const auto* words = reinterpret_cast<const int16_t*>(kWords);
-    return std::vector{TrainedFamily(words), TrainedFamily(words)};
+    return new std::vector{TrainedFamily(words), TrainedFamily(words)};
   }();
-  return kFamilies[for_bands ? 1 : 0];
+  return families[for_bands ? 1 : 0];
 }
 
 std::vector<double> TrainedFamily::Shares(std::span<const double> conditions) const {

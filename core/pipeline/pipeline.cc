@@ -10,7 +10,7 @@ namespace {
 constexpr double kCellsPerThread = 1 << 14;  // Less work does not pay for waking one.
 // Threads share an item of more cells well. Smaller items each get a thread of their own.
 constexpr double kLargestSmallItem = 1 << 19;
-// The report, and what FFTW's planner and oneTBB take when they are first used.
+// The report, and what FFTW's planner and the helper threads take when they are first used.
 constexpr Cost kOverhead = {5e5, 5e4};
 // A larger error means that the parameters are probably wrong.
 constexpr double kPoorDecibels = -13;

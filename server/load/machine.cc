@@ -1,11 +1,12 @@
 #include "server/load/machine.h"
 
-#include <sched.h>
 #include <unistd.h>
 
 #include <algorithm>
 #include <fstream>
 #include <string>
+
+#include "core/base/process.h"
 
 namespace pghi {
 namespace {
@@ -51,11 +52,7 @@ Machine ApplyCgroupLimits(Machine machine, const fs::path& root, const fs::path&
 }
 
 Machine InspectMachine() {
-  cpu_set_t allowed;
-  const bool known = sched_getaffinity(0, sizeof(allowed), &allowed) == 0;
-  const Machine hardware = {
-      known ? CPU_COUNT(&allowed) : static_cast<int>(sysconf(_SC_NPROCESSORS_ONLN)),
-      sysconf(_SC_PHYS_PAGES) * sysconf(_SC_PAGESIZE)};
+  const Machine hardware = {UsableCores(), sysconf(_SC_PHYS_PAGES) * sysconf(_SC_PAGESIZE)};
   return ApplyCgroupLimits(hardware, "/sys/fs/cgroup", "/proc/self/cgroup");
 }
 

@@ -7,7 +7,7 @@
 
 #include <cstdlib>
 
-#include "core/base/buffer.h"
+#include "core/base/process.h"
 #include "tests/support/priced_jobs.h"
 
 namespace pghi::test {
@@ -71,7 +71,7 @@ bool Run(int random_jobs) {
 }  // namespace pghi::test
 
 int main(int argc, char** argv) try {
-  pghi::KeepFreedMemory();
+  pghi::ClaimProcess();
   return pghi::test::Run(argc > 1 ? std::atoi(argv[1]) : 1000) ? 0 : 1;
 } catch (const std::exception& error) {
   std::fprintf(stderr, "%s\n", error.what());

@@ -5,6 +5,7 @@
 #include <cmath>
 #include <cstdlib>
 
+#include "core/base/process.h"
 #include "core/pipeline/meter.h"
 #include "core/plan/method_options.h"
 #include "core/plan/setup.h"
@@ -196,7 +197,7 @@ void Register(const std::string& signal, Scene& scene, bool whole_calls_only = f
 
 int main(int argc, char** argv) try {
   using namespace pghi::test;  // NOLINT(google-build-using-namespace)
-  pghi::KeepFreedMemory();
+  pghi::ClaimProcess();
   benchmark::Initialize(&argc, argv);
   if (const char* target = std::getenv("PGHI_SIMD")) pghi::UseSimdTarget(target);
   benchmark::AddCustomContext("simd", pghi::SimdTarget());

@@ -7,8 +7,8 @@
 //   Play(result.audio.values);
 //
 // A spectrogram is (..., bins, frames) or (..., frames, bins), as its layout says; audio is
-// (..., samples). Leading axes are channels or a batch. The functions are thread-safe, give the
-// same result for any thread count, and throw pghi::Error on bad input.
+// (..., samples). Leading axes are channels or a batch. The functions are thread-safe, work in the
+// child of a fork, give the same result for any thread count, and throw pghi::Error on bad input.
 
 #pragma once
 
@@ -24,7 +24,8 @@
 
 namespace pghi {
 
-// How a call runs. The callbacks may come from any worker thread, but never two at once.
+// How a call runs. `cancelled` is asked on the thread that called, and `progress` may come from any
+// other. No two callbacks run at once.
 struct Control {
   int threads = 0;                       // 0: one for each core.
   std::function<bool()> cancelled;       // Asked every few milliseconds.

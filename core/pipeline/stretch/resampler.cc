@@ -6,11 +6,14 @@
 #include <mutex>
 #include <stdexcept>
 
+#include "core/base/process.h"
+
 namespace pghi {
 
 Resampler::Resampler(double ratio) : state_(nullptr, soxr_delete) {
   if (ratio == 1) return;
   // Creating one sets up libsoxr's global tables.
+  const ForkGuard guard;
   static std::mutex mutex;
   const std::lock_guard lock(mutex);
   soxr_error_t error = nullptr;
@@ -23,6 +26,7 @@ void Resampler::Push(std::span<const float> samples, SlidingBuffer& out) {
   std::array<float, 1024> block;
   size_t made = 0;
   do {
+    const ForkGuard guard;  // libsoxr may lock its tables.
     size_t used = 0;
     const soxr_error_t error = soxr_process(state_.get(), samples.data(), samples.size(), &used,
                                             block.data(), block.size(), &made);
