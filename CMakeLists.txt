@@ -7,7 +7,8 @@ project(
 
 option(PGHI_BUILD_SERVICE "Build the server, the client and the command; needs gRPC"
        ${PROJECT_IS_TOP_LEVEL})
-option(PGHI_BUILD_TESTS "Build the tests and benchmarks" OFF)
+option(PGHI_BUILD_PYTHON "Build the library that the Python package loads" OFF)
+option(PGHI_BUILD_TESTS "Build the tests and benchmarks of what is built" OFF)
 option(PGHI_WERROR "Treat warnings as errors" OFF)
 set(PGHI_SANITIZE "" CACHE STRING "A value for -fsanitize, such as address,undefined")
 
@@ -26,23 +27,36 @@ include(cmake/Targets.cmake)
 
 add_subdirectory(core)
 
+find_package(fmt REQUIRED)
+find_package(PkgConfig REQUIRED)
+add_compile_definitions(PGHI_VERSION="${PROJECT_VERSION}")
+
+if(PGHI_BUILD_SERVICE OR PGHI_BUILD_TESTS)
+  add_subdirectory(audio)
+endif()
+
+if(PGHI_BUILD_SERVICE OR PGHI_BUILD_PYTHON)
+  find_package(nlohmann_json REQUIRED)
+  add_subdirectory(config)
+endif()
+
+if(PGHI_BUILD_PYTHON)
+  add_subdirectory(client/python/native)
+endif()
+
 if(PGHI_BUILD_SERVICE)
   # Debian's Protobuf has no package file, so it must be found in module mode, before gRPC.
   find_package(Protobuf MODULE REQUIRED)
   find_package(gRPC CONFIG REQUIRED)
   find_package(CLI11 REQUIRED)
-  find_package(fmt REQUIRED)
-  find_package(nlohmann_json REQUIRED)
-  add_compile_definitions(PGHI_VERSION="${PROJECT_VERSION}")
-  add_subdirectory(audio)
-  add_subdirectory(config)
   add_subdirectory(proto)
   add_subdirectory(server)
   add_subdirectory(client)
-  if(PGHI_BUILD_TESTS)
-    enable_testing()
-    add_subdirectory(tests)
-  endif()
+endif()
+
+if(PGHI_BUILD_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
 endif()
 
 if(PROJECT_IS_TOP_LEVEL)

@@ -27,6 +27,8 @@ ALLOWED = {
     "config": ["core/include", "core/base", "core/options/fields.h", "core/options/presets.h",
                "config"],
     "proto": ["core/include", "core/base", "core/options/fields.h", "proto"],
+    "client/python/native": ["core/include", *CLIENT_INTERFACE, "config", "client/formats/json.h",
+                             "client/python/native"],
     "server": [*CORE, "audio", "config", "proto", "server"],
     **{folder: ["core/include", *CLIENT_INTERFACE, "audio", "config", "proto",
                 *CLIENT[:index + 1]]

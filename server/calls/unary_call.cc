@@ -91,8 +91,8 @@ ArrayView UnaryCall::OpenAudio(const v1::Audio& audio, const Limits& limits,
 
 int UnaryCall::ChooseEncoding(v1::Encoding encoding, int sample_bits) {
   CheckEnum("encoding", encoding, v1::ENCODING_FLAC);
-  CheckSampleBits(sample_bits);
   if (encoding == v1::ENCODING_UNSPECIFIED) return sample_bits;
+  CheckSampleBits(sample_bits);
   format_ =
       SoundFormat::Choose(encoding == v1::ENCODING_WAV ? "wav" : "flac", sample_bits, "encoding");
   return format_->bits;
