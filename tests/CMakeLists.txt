@@ -1,26 +1,40 @@
-find_package(benchmark REQUIRED)
 find_package(GTest REQUIRED)
 find_package(rapidcheck REQUIRED)
 include(GoogleTest)
 
 pghi_internal_library(test_support support/literal_pghi.cc support/signals.cc
                       support/streaming.cc)
-target_link_libraries(pghi_test_support PUBLIC pghi_formats)
+target_link_libraries(pghi_test_support PUBLIC pghi_audio)
 
 # It replaces malloc, and so is linked only into what counts memory.
 add_library(pghi_pricing OBJECT support/heap.cc support/priced_jobs.cc)
 pghi_configure(pghi_pricing)
 target_link_libraries(pghi_pricing PUBLIC pghi_test_support)
 
-file(GLOB_RECURSE sources CONFIGURE_DEPENDS *_test.cc)
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS core/*_test.cc)
 add_executable(pghi_tests support/main.cc support/property.cc ${sources})
 pghi_configure(pghi_tests)
-target_link_libraries(pghi_tests PRIVATE pghi_pricing pghi_client pghi_server GTest::gtest
-                                         rapidcheck)
+target_link_libraries(pghi_tests PRIVATE pghi_pricing GTest::gtest rapidcheck)
 # The tests themselves do little work, and compile much faster so.
 target_compile_options(pghi_tests PRIVATE -O1)
-gtest_discover_tests(pghi_tests DISCOVERY_MODE PRE_TEST PROPERTIES TIMEOUT 300)
+set(timeout 300)
+if(CMAKE_CROSSCOMPILING_EMULATOR)
+  # qemu works out each lane of a vector by itself, and is about a hundred times slower.
+  set(timeout 7200)
+  target_compile_definitions(pghi_tests PRIVATE PGHI_EMULATED)
+endif()
+gtest_discover_tests(pghi_tests DISCOVERY_MODE PRE_TEST PROPERTIES TIMEOUT ${timeout})
 
+if(NOT PGHI_BUILD_SERVICE)
+  return()
+endif()
+
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS *_test.cc)
+list(FILTER sources EXCLUDE REGEX /tests/core/)
+target_sources(pghi_tests PRIVATE ${sources})
+target_link_libraries(pghi_tests PRIVATE pghi_client pghi_server)
+
+find_package(benchmark REQUIRED)
 pghi_program(pghi-bench bench/stages.cc)
 target_link_libraries(pghi-bench PRIVATE pghi_test_support benchmark::benchmark)
 

@@ -1,6 +1,5 @@
 #include "core/learned/dense.h"
 
-#include <array>
 #include <cmath>
 #include <cstring>
 
@@ -40,7 +39,7 @@ HWY_INLINE void ApplyToSix(const DenseLayer& layer, Index first, const int16_t* 
   const int shift = layer.shift;
   // Half a unit more makes the shift round to the nearest.
   const Ints half = hn::Set(kI, std::is_same_v<Out, float> ? 0 : 1 << shift >> 1);
-  std::array<Ints, kSums> sums;
+  Ints sums[kSums];  // The constructor of a std::array is not compiled for NEON.
 #pragma GCC unroll 16
   for (int s = 0; s < kSums; ++s)
     sums[s] = Get(&layer.biases[first + s % Vectors * Width()]) + half;

@@ -2,11 +2,12 @@
 
 #include <algorithm>
 #include <cmath>
+#include <fstream>
+#include <iterator>
 #include <numbers>
 #include <random>
 
 #include "audio/sound_reader.h"
-#include "client/formats/input_file.h"
 
 namespace pghi::test {
 namespace {
@@ -14,8 +15,11 @@ namespace {
 constexpr double kTurn = 2 * std::numbers::pi;
 
 Array Recording(const std::string& path, int64_t length) {
-  InputFile file(path);
-  const auto reader = SoundReader::Open(file, path);
+  std::ifstream file(path, std::ios::binary);
+  if (!file) throw std::runtime_error(path + " is missing; run ./dev install test");
+  const std::string bytes(std::istreambuf_iterator<char>(file), {});
+  MemorySource source(bytes);
+  const auto reader = SoundReader::Open(source, path);
   std::vector<float> interleaved(*reader->length() * reader->channels());
   reader->Read(interleaved);
   std::vector<float> samples(length);
