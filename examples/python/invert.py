@@ -1,4 +1,4 @@
-"""Rebuilds a chirp from its magnitudes, on the server in PGHI_SERVER or at localhost:50051."""
+"""Rebuilds a chirp from its magnitudes, in this process or on the server in PGHI_SERVER."""
 import numpy as np
 
 import pghi

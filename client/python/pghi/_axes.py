@@ -6,41 +6,36 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ._connection import Connection
+from ._arrays import Result
 from ._errors import InvalidArgumentError
-from ._messages import Result, put_array
-from .v1 import options_pb2, service_pb2
+from ._requests import Request
+from ._worker import Worker
 
-_FRAMES_FIRST = (options_pb2.CONVENTION_TENSORFLOW, options_pb2.CONVENTION_KALDI)
-_WITHOUT_CHANNELS: dict[int, int] = {
-    options_pb2.LAYOUT_BINS_FRAMES_CHANNELS: options_pb2.LAYOUT_BINS_FRAMES,
-    options_pb2.LAYOUT_FRAMES_BINS_CHANNELS: options_pb2.LAYOUT_FRAMES_BINS}
+_FRAMES_FIRST = ("tensorflow", "kaldi")
 
 
-def _layout(connection: Connection, config: Any) -> int:
-    """Only the server knows that of a preset or a configuration, and tells it for one sample."""
-    transform = config.transform
-    if transform.layout or not (transform.preset or config.config):
-        usual = transform.convention in _FRAMES_FIRST
-        return int(transform.layout or (options_pb2.LAYOUT_FRAMES_BINS if usual
-                                        else options_pb2.LAYOUT_BINS_FRAMES))
-    request = service_pb2.AnalyzeRequest(
-        transform={"preset": transform.preset, "convention": transform.convention},
-        config=config.config, outputs={"phase": True})
-    request.audio.sample_rate = transform.sample_rate
-    put_array(np.zeros(1, np.float32), request.audio.samples)
-    return int(connection.unary("Analyze", request).report.transform.layout)
+def _layout(worker: Worker, config: Request) -> str:
+    """Only the core knows that of a preset or a configuration, and tells it for one sample."""
+    transform = config["transform"]
+    if "layout" in transform or not ("preset" in transform or "config" in config):
+        usual = "frames-bins" if transform.get("convention") in _FRAMES_FIRST else "bins-frames"
+        return str(transform.get("layout", usual))
+    request = {"config": config["config"]} if "config" in config else {}
+    request.update(transform={name: transform[name] for name in
+                              ("preset", "convention", "sample_rate") if name in transform},
+                   values={}, outputs={"phase": True}, audio={"samples": np.zeros(1, np.float32)})
+    return str(worker.unary("Analyze", request).report["transform"]["layout"])
 
 
 class Axes:
     """A stream is sent with its channels first, so this takes them off the config's layout."""
 
-    def __init__(self, connection: Connection, config: Any) -> None:
-        layout = _layout(connection, config)
-        self._channels_last = layout in _WITHOUT_CHANNELS
+    def __init__(self, worker: Worker, config: Request) -> None:
+        layout = _layout(worker, config)
+        self._channels_last = layout.endswith("-channels")
         if self._channels_last:
-            layout = config.transform.layout = _WITHOUT_CHANNELS[layout]
-        self.frames_first = layout == options_pb2.LAYOUT_FRAMES_BINS
+            layout = config["transform"]["layout"] = layout.removesuffix("-channels")
+        self.frames_first = layout == "frames-bins"
 
     def time_axis(self, audio: bool) -> int:
         return -2 if self.frames_first and not audio else -1

@@ -2,6 +2,7 @@
 from __future__ import annotations
 
 import contextlib
+import copy
 import itertools
 import random
 import threading
@@ -10,7 +11,8 @@ from typing import Any, Callable, Generator, Iterator, TypeVar
 
 import grpc
 
-from ._errors import TooLargeError, translate
+from ._cancellation import Cancellation
+from ._errors import PghiError, TooLargeError, error_of
 from .v1 import service_pb2
 
 T = TypeVar("T")
@@ -67,6 +69,14 @@ class Connection:
         self._metadata = [("authorization", f"Bearer {token}")] if token else []
         self._timeout = timeout
         self._attempts = attempts
+        self._cancellation: Cancellation | None = None
+        self.unreachable: str | None = None  # What to say instead, if no server can be reached.
+
+    def under(self, cancellation: Cancellation) -> Connection:
+        """The same channels, for calls that another thread may cancel."""
+        other = copy.copy(self)
+        other._cancellation = cancellation
+        return other
 
     def close(self) -> None:
         for channel in self._channels:
@@ -85,7 +95,14 @@ class Connection:
 
         def attempt(channel: Any, timeout: float | None) -> Any:
             call = channel.unary_unary(_PREFIX + method, response_deserializer=parse)
-            return call(payload, timeout, self._metadata)
+            if self._cancellation is None:
+                return call(payload, timeout, self._metadata)
+            try:
+                return self._cancellation.watch(
+                    lambda: call.future(payload, timeout, self._metadata)).result()
+            except grpc.FutureCancelledError:
+                self._cancellation.check()
+                raise
 
         return self._repeat(attempt)
 
@@ -107,10 +124,11 @@ class Connection:
                     failures.append(error)
                     call.cancel()
 
-            call = channel.stream_stream(
+            method = channel.stream_stream(
                 _PREFIX + "ReconstructStream", lambda message: message.SerializeToString(),
-                service_pb2.ReconstructStreamResponse.FromString,
-            )(requests(), timeout, self._metadata)
+                service_pb2.ReconstructStreamResponse.FromString)
+            call = (self._cancellation or Cancellation()).watch(
+                lambda: method(requests(), timeout, self._metadata))
             try:
                 opened.append(next(call))
             finally:
@@ -122,9 +140,21 @@ class Connection:
             yield reply
             yield from call
         except grpc.RpcError as error:
-            raise (failures[0] if failures else translate(error, self._server)) from None
+            raise (failures[0] if failures else self._translate(error)) from None
         finally:
             call.cancel()
+
+    def _translate(self, error: Any) -> PghiError:
+        """The exception for a grpc.RpcError."""
+        if self._cancellation is not None:
+            self._cancellation.check()
+        code, message = error.code().name, error.details()
+        if code == "RESOURCE_EXHAUSTED" and "larger than max" in message:
+            return TooLargeError(message, code)
+        if code == "UNAVAILABLE":
+            message = self.unreachable or (f"{message}; check that pghi-server runs at "
+                                           f"{self._server}, and that both sides agree on TLS")
+        return error_of(code, message)
 
     def _repeat(self, attempt: Callable[[Any, float | None], T]) -> T:
         deadline = time.monotonic() + (self._timeout or float("inf"))
@@ -139,5 +169,5 @@ class Connection:
                 pause = _pause(error, failures)
                 if (pause is None or failures >= self._attempts
                         or time.monotonic() + pause >= deadline):
-                    raise translate(error, self._server) from None
+                    raise self._translate(error) from None
                 _rest(self._channels[(first + failures) % len(self._channels)], pause)

@@ -1,11 +1,13 @@
-"""Exceptions, which carry the server's own explanation."""
+"""Exceptions, which carry the core's or the server's own explanation, and warnings."""
 from __future__ import annotations
 
-from typing import Any
+import sys
+import warnings
+from types import FrameType
 
 
 class PghiError(Exception):
-    """A call failed. `code` is the name of its gRPC status."""
+    """A call failed. `code` is the name of its gRPC status, also without a server."""
 
     def __init__(self, message: str, code: str = "UNKNOWN") -> None:
         super().__init__(message)
@@ -20,7 +22,7 @@ class InvalidArgumentError(PghiError, ValueError):
 
 
 class TooLargeError(PghiError):
-    """The job passes one of the server's limits, and could not be streamed."""
+    """The job passes one of the limits, and could not be streamed."""
 
 
 class UnavailableError(PghiError, ConnectionError):
@@ -36,7 +38,7 @@ class AuthenticationError(PghiError):
 
 
 class PghiWarning(UserWarning):
-    """The server gave a result, but doubts the input."""
+    """There is a result, but the input is in doubt."""
 
 
 _BY_CODE: dict[str, type[PghiError]] = {
@@ -47,13 +49,17 @@ _BY_CODE: dict[str, type[PghiError]] = {
     "DEADLINE_EXCEEDED": DeadlineError,
     "UNAUTHENTICATED": AuthenticationError,
 }
+_NOT_THE_CALLER = ("pghi.", "contextlib", "torch.")
 
 
-def translate(error: Any, server: str) -> PghiError:
-    """The exception for a grpc.RpcError."""
-    code, message = error.code().name, error.details()
-    if code == "RESOURCE_EXHAUSTED" and "larger than max" in message:
-        return TooLargeError(message, code)
-    if code == "UNAVAILABLE":
-        message += f"; check that pghi-server runs at {server}, and that both sides agree on TLS"
+def error_of(code: str, message: str) -> PghiError:
     return _BY_CODE.get(code, PghiError)(message, code)
+
+
+def warn(text: str) -> None:
+    """Points at the caller's own line, however deep in this package the warning arose."""
+    level = 1
+    frame: FrameType | None = sys._getframe()
+    while frame and str(frame.f_globals.get("__name__")).startswith(_NOT_THE_CALLER):
+        level, frame = level + 1, frame.f_back
+    warnings.warn(text, PghiWarning, stacklevel=level)

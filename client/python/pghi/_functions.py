@@ -1,47 +1,82 @@
-"""The client's methods as functions, on the server that the environment names."""
+"""The calls as functions: in this process, or on the server that the environment names."""
 from __future__ import annotations
 
 import functools
 import os
-from typing import Any, Generator, Iterable
+from typing import Any, Generator, Iterable, Sequence
 
 from numpy.typing import ArrayLike, NDArray
 
-from ._client import Client, Floats
+from . import _embedded
+from ._arrays import Floats, Result
+from ._calls import Calls
+from ._client import USUAL_SERVER, Client
+from ._errors import InvalidArgumentError
+from ._requests import scalar
+
+_MOST_THREADS = 4096  # As for the command.
+_WITHOUT_CORE = (
+    "{reason}, and no server answers at " + USUAL_SERVER + ". To work in this process, install a "
+    "wheel that `./dev wheel` made, or run `./dev install build` in a checkout and then `pip "
+    "install --force-reinstall --no-deps .` there. To use a server, start pghi-server, or set "
+    "PGHI_SERVER to the HOST:PORT of one.")
 
 
 @functools.lru_cache(maxsize=4)
-def _client_for(process: int, settings: frozenset[tuple[str, str]]) -> Client:
-    return Client()
+def _client_for(process: int, settings: frozenset[tuple[str, str]], reason: str | None) -> Client:
+    client = Client()
+    if reason:
+        client._connection.unreachable = _WITHOUT_CORE.replace("{reason}", reason)
+    return client
 
 
-def default_client() -> Client:
-    """One for each process and environment: channels do not survive a fork."""
+def _calls(threads: int | None) -> Calls:
+    threads = 0 if threads is None else scalar("threads", threads, "int64")
+    if not 0 <= threads <= _MOST_THREADS:
+        raise InvalidArgumentError(f"threads: {threads} is out of range; use a value from 1 to "
+                                   f"{_MOST_THREADS}, or None for all cores")
+    core = None if os.environ.get("PGHI_SERVER") else _embedded.load()
+    if isinstance(core, _embedded.Library):
+        return Calls(_embedded.Embedded(core, threads))
+    # There is a client for each process and environment, since channels do not survive a fork.
     settings = frozenset(item for item in os.environ.items() if item[0].startswith("PGHI_"))
-    return _client_for(os.getpid(), settings)
+    return _client_for(os.getpid(), settings, core)
 
 
-def invert(spectrogram: ArrayLike, **options: Any) -> Floats:
-    """See `Client.invert`."""
-    return default_client().invert(spectrogram, **options)
+def reconstruct(spectrogram: ArrayLike | None = None, *, audio: ArrayLike | None = None,
+                outputs: Sequence[str] = ("audio",), threads: int | None = None,
+                **options: Any) -> Result:
+    """Any of "audio", "phase" and "coefficients", with the report."""
+    return _calls(threads).reconstruct(spectrogram, audio=audio, outputs=outputs, **options)
 
 
-def phase(spectrogram: ArrayLike, **options: Any) -> Floats:
-    """See `Client.phase`."""
-    return default_client().phase(spectrogram, **options)
+def invert(spectrogram: ArrayLike, *, threads: int | None = None, **options: Any) -> Floats:
+    """Audio of shape (..., samples) from a spectrogram of shape (..., bins, frames)."""
+    return _calls(threads).invert(spectrogram, **options)
 
 
-def analyze(audio: ArrayLike, **options: Any) -> NDArray[Any]:
-    """See `Client.analyze`."""
-    return default_client().analyze(audio, **options)
+def phase(spectrogram: ArrayLike, *, threads: int | None = None, **options: Any) -> Floats:
+    """The phase of every bin, in radians and in the spectrogram's own convention."""
+    return _calls(threads).phase(spectrogram, **options)
 
 
-def stretch(audio: ArrayLike, **options: Any) -> Floats:
-    """See `Client.stretch`."""
-    return default_client().stretch(audio, **options)
+def analyze(audio: ArrayLike, *, output: str = "spectrogram", threads: int | None = None,
+            **options: Any) -> NDArray[Any]:
+    """The "spectrogram", "phase" or "coefficients" of audio of shape (..., samples)."""
+    return _calls(threads).analyze(audio, output=output, **options)
 
 
-def stream(chunks: Iterable[ArrayLike],
+def stretch(audio: ArrayLike, *, rate: float = 1, semitones: float = 0, threads: int | None = None,
+            **options: Any) -> Floats:
+    """Audio that is `rate` times as fast and `semitones` higher. It needs `sample_rate`."""
+    return _calls(threads).stretch(audio, rate=rate, semitones=semitones, **options)
+
+
+def stream(chunks: Iterable[ArrayLike], *, audio: bool = False, output: str = "audio",
+           threads: int | None = None,
            **options: Any) -> Generator[NDArray[Any], None, dict[str, Any]]:
-    """See `Client.stream`."""
-    return default_client().stream(chunks, **options)
+    """Yields `output` as it becomes final, for chunks of frames, or of audio.
+
+    For a server, `chunks` is read from another thread. The generator returns the report.
+    """
+    return _calls(threads).stream(chunks, audio=audio, output=output, **options)

@@ -1,16 +1,17 @@
-"""Stand-ins for librosa.griffinlim and librosa.feature.inverse.mel_to_audio."""
+"""Stand-ins for librosa.griffinlim, and for two functions of librosa.feature.inverse."""
 from __future__ import annotations
 
 import numbers
-from typing import Any
+from typing import Any, Callable
 
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
+from ._arrays import as_array
+from ._batches import is_list
 from ._errors import InvalidArgumentError
 from ._functions import invert
 from ._mel_bank import normed_bank
-from ._messages import as_array
 
 _WINDOWS = {"hann": "hann", "hanning": "hann", "hamming": "hamming", "blackman": "blackman",
             "blackmanharris": "blackman-harris", "nuttall": "nuttall", "bartlett": "bartlett",
@@ -61,12 +62,26 @@ def _seed(rng: Any, random_state: Any) -> int | None:
     return int.from_bytes(source.bytes(8), "little")
 
 
-def _as_dtype(audio: NDArray[Any], dtype: DTypeLike, given: ArrayLike) -> NDArray[Any]:
+def _each(function: Callable[[Any], Any], value: Any) -> Any:
+    return list(map(function, value)) if isinstance(value, list) else function(value)
+
+
+def _spectral(name: str, rows: str, value: Any, length: Any) -> tuple[Any, int]:
+    """An array or a list of them, and how many rows the first has."""
+    listed = is_list(value, length)
+    arrays = [as_array(item) for item in (value if listed else [value])]
+    if not arrays or any(array.ndim < 2 for array in arrays):
+        raise InvalidArgumentError(f"{name}: it must have the shape (..., {rows}, frames)")
+    return arrays if listed else arrays[0], arrays[0].shape[-2]
+
+
+def _as_dtype(audio: Any, dtype: DTypeLike, given: Any) -> NDArray[Any]:
     """Without a `dtype`, the audio has the precision of the input."""
     if dtype is None:
-        double = str(getattr(given, "dtype", "float64")).endswith(("float64", "complex128"))
-        dtype = np.float64 if double else np.float32
-    return audio.astype(dtype, copy=False)
+        first = given[0] if isinstance(given, list) else given
+        dtype = np.float64 if first.dtype in (np.float64, np.complex128) else np.float32
+    converted: NDArray[Any] = _each(lambda item: item.astype(dtype, copy=False), audio)
+    return converted
 
 
 def _transform(n_fft: int, hop_length: int | None, win_length: int | None, window: Any,
@@ -81,20 +96,47 @@ def griffinlim(S: ArrayLike, *, n_iter: int = 32, hop_length: int | None = None,
                win_length: int | None = None, n_fft: int | None = None, window: Any = "hann",
                center: bool = True, dtype: DTypeLike = None, length: int | None = None,
                pad_mode: str = "constant", momentum: float = 0.99, init: str | None = "pghi",
-               rng: Any = None, random_state: Any = None) -> NDArray[Any]:
+               rng: Any = None, random_state: Any = None,
+               threads: int | None = None) -> NDArray[Any]:
     """As librosa's, but it starts from PGHI unless `init` is "random" or None."""
-    magnitudes = as_array(S)
-    if magnitudes.ndim < 2:
-        raise InvalidArgumentError("S: it must have the shape (..., bins, frames)")
+    magnitudes, bins = _spectral("S", "bins", S, length)
     start = _choose("init", init, {"pghi": "pghi", "random": "random", None: None})
     seed = _seed(rng, random_state)
-    n_fft = 2 * (magnitudes.shape[-2] - 1) if n_fft is None else n_fft
+    n_fft = 2 * (bins - 1) if n_fft is None else n_fft
+    zeros = None if start else _each(lambda item: np.zeros(item.shape, np.int8), magnitudes)
     # PGHI is the default start. Naming it would ask for the paper's formula.
     audio = invert(magnitudes, init=None if start == "pghi" else start, iterations=n_iter,
                    momentum=momentum if n_iter else None, seed=seed if start else None,
-                   initial_phase=None if start else np.zeros(magnitudes.shape, np.int8),
+                   initial_phase=zeros, threads=threads,
                    **_transform(n_fft, hop_length, win_length, window, center, pad_mode, length))
-    return _as_dtype(audio, dtype, S)
+    return _as_dtype(audio, dtype, magnitudes)
+
+
+def _bank(sr: float, n_fft: int, count: int, fmin: float, fmax: float | None, htk: bool,
+          norm: str | float | None) -> dict[str, Any]:
+    if sr != int(sr):
+        raise InvalidArgumentError(f"sr: {sr} cannot be honoured; use a whole number of Hz")
+    bank = {"sample_rate": int(sr), "mel_bands": count}
+    if isinstance(norm, numbers.Real) and (norm >= 0 or norm == -np.inf):
+        top = sr / 2 if fmax is None else fmax
+        if not 0 <= fmin < top:
+            raise InvalidArgumentError(f"fmin: {fmin} Hz is out of range; use 0 to under {top}")
+        filters = normed_bank(sr, n_fft, count, fmin, top, htk, float(norm))
+        return {**bank, "mel_filters": filters.ravel()}
+    return {**bank, "mel_min_hz": fmin, "mel_max_hz": fmax, "mel_scale": "htk" if htk else "slaney",
+            "mel_norm": _choose("norm", norm, {"slaney": "slaney", None: "none"},
+                                ", or the order of a norm")}
+
+
+def _from_bands(values: Any, count: int, reading: dict[str, Any], *, sr: float, n_fft: int,
+                power: float, n_iter: int, dtype: DTypeLike, fmin: float, fmax: float | None,
+                htk: bool, norm: str | float | None, threads: int | None,
+                **framing: Any) -> NDArray[Any]:
+    """`reading` says what the values are, if they are not the bands themselves."""
+    audio = invert(values, iterations=n_iter, threads=threads, **reading,
+                   power=_choose("power", power, {1: 1, 2: 2}),
+                   **_bank(sr, n_fft, count, fmin, fmax, htk, norm), **_transform(n_fft, **framing))
+    return _as_dtype(audio, dtype, values)
 
 
 def mel_to_audio(M: ArrayLike, *, sr: float = 22050, n_fft: int = 2048,
@@ -102,25 +144,48 @@ def mel_to_audio(M: ArrayLike, *, sr: float = 22050, n_fft: int = 2048,
                  window: Any = "hann", center: bool = True, pad_mode: str = "constant",
                  power: float = 2.0, n_iter: int = 32, length: int | None = None,
                  dtype: DTypeLike = np.float32, fmin: float = 0.0, fmax: float | None = None,
-                 htk: bool = False, norm: str | float | None = "slaney") -> NDArray[Any]:
+                 htk: bool = False, norm: str | float | None = "slaney",
+                 threads: int | None = None) -> NDArray[Any]:
     """As librosa's, but it refines against the bands themselves."""
-    bands = as_array(M)
-    if bands.ndim < 2:
-        raise InvalidArgumentError("M: it must have the shape (..., bands, frames)")
-    if sr != int(sr):
-        raise InvalidArgumentError(f"sr: {sr} cannot be honoured; use a whole number of Hz")
-    count = bands.shape[-2]
-    bank: dict[str, Any]
-    if isinstance(norm, numbers.Real) and (norm >= 0 or norm == -np.inf):
-        top = sr / 2 if fmax is None else fmax
-        if not 0 <= fmin < top:
-            raise InvalidArgumentError(f"fmin: {fmin} Hz is out of range; use 0 to under {top}")
-        bank = {"mel_filters": normed_bank(sr, n_fft, count, fmin, top, htk, float(norm)).ravel()}
+    bands, count = _spectral("M", "bands", M, length)
+    return _from_bands(bands, count, {}, sr=sr, n_fft=n_fft, hop_length=hop_length,
+                       win_length=win_length, window=window, center=center, pad_mode=pad_mode,
+                       power=power, n_iter=n_iter, length=length, dtype=dtype, fmin=fmin, fmax=fmax,
+                       htk=htk, norm=norm, threads=threads)
+
+
+def _other_cepstrum(terms: NDArray[Any], bands: int, dct_type: int, norm: str | None,
+                    lifter: float) -> Any:
+    """Decibels, from any transform but the orthonormal DCT-II that the core undoes itself."""
+    try:
+        import scipy.fft
+    except ImportError:
+        raise InvalidArgumentError('dct_type: only 2 with norm="ortho" is built in; install SciPy '
+                                   "for the others") from None
+    if not lifter >= 0:
+        raise InvalidArgumentError(f"lifter: {lifter} is out of range; use 0 or more")
+    if lifter:
+        weights = 1 + lifter / 2 * np.sin(np.pi / lifter * np.arange(1, terms.shape[-2] + 1))
+        terms = terms / weights[:, None].astype(np.float32)
+    try:
+        return scipy.fft.idct(terms, dct_type, bands, -2, norm)
+    except ValueError as error:
+        raise InvalidArgumentError(f"dct_type: SciPy refuses {dct_type!r} with norm={norm!r}: "
+                                   f"{error}") from None
+
+
+def mfcc_to_audio(mfcc: ArrayLike, *, n_mels: int = 128, dct_type: int = 2,
+                  norm: str | None = "ortho", ref: float = 1.0, lifter: float = 0,
+                  **kwargs: Any) -> NDArray[Any]:
+    """As librosa's. The other keywords are those of `mel_to_audio`."""
+    options = {**mel_to_audio.__kwdefaults__, **kwargs}
+    for name in kwargs.keys() - mel_to_audio.__kwdefaults__.keys():
+        raise TypeError(f"mfcc_to_audio() got an unexpected keyword argument {name!r}")
+    values, _ = _spectral("mfcc", "coefficients", mfcc, options["length"])
+    # librosa takes ten logarithms of the bands even if they are magnitudes, where we take twenty.
+    reading = {"scale": "db", "reference": ref, "std": 2 if options["power"] == 1 else None}
+    if (dct_type, norm) == (2, "ortho"):
+        reading.update(mfcc=True, lifter=lifter)
     else:
-        bank = {"mel_min_hz": fmin, "mel_max_hz": fmax, "mel_scale": "htk" if htk else "slaney",
-                "mel_norm": _choose("norm", norm, {"slaney": "slaney", None: "none"},
-                                    ", or the order of a norm")}
-    audio = invert(bands, sample_rate=int(sr), iterations=n_iter, mel_bands=count, **bank,
-                   scale=_choose("power", power, {1: "magnitude", 2: "power"}),
-                   **_transform(n_fft, hop_length, win_length, window, center, pad_mode, length))
-    return _as_dtype(audio, dtype, M)
+        values = _each(lambda item: _other_cepstrum(item, n_mels, dct_type, norm, lifter), values)
+    return _from_bands(values, n_mels, reading, **options)

@@ -3,13 +3,12 @@ from __future__ import annotations
 
 import os
 from pathlib import Path
-from typing import Any, Union
+from typing import Any
 
 import grpc
 
+from ._client import File
 from ._errors import InvalidArgumentError
-
-File = Union[str, "os.PathLike[str]", None]
 
 
 def _read(path: File, variable: str) -> bytes | None:

@@ -1,0 +1,34 @@
+"""Lets one thread stop what another is waiting for."""
+from __future__ import annotations
+
+import threading
+from concurrent.futures import CancelledError
+from typing import Any, Callable, TypeVar
+
+T = TypeVar("T")
+
+
+class Cancellation:
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._cancelled = False
+        self._watched: list[Any] = []
+
+    def cancel(self) -> None:
+        with self._lock:
+            self._cancelled = True
+            watched, self._watched = self._watched, []
+        for future in watched:
+            future.cancel()
+
+    def check(self) -> None:
+        if self._cancelled:
+            raise CancelledError
+
+    def watch(self, start: Callable[[], T]) -> T:
+        """Unless it is too late, starts a future or a gRPC call, which `cancel` then cancels."""
+        with self._lock:
+            self.check()
+            started = start()
+            self._watched = [started, *(other for other in self._watched if not other.done())]
+        return started
