@@ -1,0 +1,112 @@
+"""Modules that stand in for torchaudio's inverse transforms.
+
+    audio = pghi.torch.GriffinLim(n_fft=1024, hop_length=256)(spectrogram)
+
+They take tensors on any device, and return audio of the same device and precision. The work is done
+on the CPU, with as many threads as torch has, or on the server in PGHI_SERVER. A list of tensors is
+a batch, and gives a list. They need no torchaudio.
+"""
+from __future__ import annotations
+
+from typing import Any, Callable, Sequence, overload
+
+import torch
+
+from ._errors import InvalidArgumentError
+from ._functions import invert
+
+__all__ = ["GriffinLim", "InverseMelSpectrogram"]
+
+
+class _Inversion(torch.autograd.Function):  # type: ignore[misc]
+    """Refuses to pass a gradient back. A detached result would let training ignore its loss."""
+
+    @staticmethod
+    def forward(context: Any, values: torch.Tensor, options: dict[str, Any]) -> torch.Tensor:
+        audio = torch.from_numpy(invert(values, threads=torch.get_num_threads(), **options))
+        return audio.to(values.device, values.dtype if values.is_floating_point() else None)
+
+    @staticmethod
+    def backward(context: Any, *gradients: torch.Tensor) -> None:
+        raise RuntimeError("pghi.torch has no gradient; detach its input, or use torchaudio's "
+                           "GriffinLim inside a loss")
+
+
+class GriffinLim(torch.nn.Module):  # type: ignore[misc]
+    """As torchaudio's, from (..., bins, frames) to (..., samples).
+
+    It always starts from PGHI, so `rand_init` has no effect and the result is repeatable.
+    """
+
+    window: torch.Tensor
+
+    def __init__(self, n_fft: int = 400, n_iter: int = 32, win_length: int | None = None,
+                 hop_length: int | None = None,
+                 window_fn: Callable[..., torch.Tensor] = torch.hann_window, power: float = 2.0,
+                 wkwargs: dict[str, Any] | None = None, momentum: float = 0.99,
+                 length: int | None = None, rand_init: bool = True) -> None:
+        super().__init__()
+        if not power > 0:
+            raise InvalidArgumentError(f"power: {power} is out of range; use 1 for magnitudes or 2 "
+                                       "for their squares")
+        self.n_fft, self.n_iter, self.power, self.momentum = n_fft, n_iter, power, momentum
+        self.win_length = n_fft if win_length is None else win_length
+        self.hop_length = self.win_length // 2 if hop_length is None else hop_length
+        self.length, self.rand_init = length, rand_init
+        self.register_buffer("window", window_fn(self.win_length, **(wkwargs or {})))
+
+    @overload
+    def forward(self, specgram: torch.Tensor) -> torch.Tensor:
+        ...
+
+    @overload
+    def forward(self, specgram: Sequence[torch.Tensor]) -> list[torch.Tensor]:  # type: ignore[misc]
+        ...
+
+    def forward(self, specgram: Any) -> Any:
+        if isinstance(specgram, (list, tuple)):
+            return [self.forward(item) for item in specgram]
+        if not isinstance(specgram, torch.Tensor):
+            raise TypeError(f"a {type(specgram).__name__} is no tensor; pghi.invert takes arrays")
+        if self.power not in (1, 2):
+            specgram = specgram.abs() ** (1 / self.power) * specgram.sgn()
+        return _Inversion.apply(specgram, self._options())
+
+    def _options(self) -> dict[str, Any]:
+        return {"convention": "torch", "fft_size": self.n_fft, "hop": self.hop_length,
+                "window": self.window, "length": self.length, "power": 2 if self.power == 2 else 1,
+                "iterations": self.n_iter, "momentum": self.momentum if self.n_iter else None}
+
+
+class InverseMelSpectrogram(GriffinLim):
+    """torchaudio's InverseMelScale and GriffinLim in one, from (..., bands, frames).
+
+    It takes the keywords of both, and refines against the bands themselves. Those that steer
+    InverseMelScale's own solver have no meaning here. Either of `n_stft` and `n_fft` implies the
+    other.
+    """
+
+    def __init__(self, *, n_stft: int | None = None, n_mels: int = 128, sample_rate: int = 16000,
+                 f_min: float = 0.0, f_max: float | None = None, norm: str | None = None,
+                 mel_scale: str = "htk", n_fft: int | None = None, n_iter: int = 32,
+                 win_length: int | None = None, hop_length: int | None = None,
+                 window_fn: Callable[..., torch.Tensor] = torch.hann_window, power: float = 2.0,
+                 wkwargs: dict[str, Any] | None = None, momentum: float = 0.99,
+                 length: int | None = None, rand_init: bool = True) -> None:
+        if n_fft is None:
+            n_fft = 400 if n_stft is None else 2 * (n_stft - 1)
+        if n_stft not in (None, n_fft // 2 + 1):
+            raise InvalidArgumentError(f"n_stft: an n_fft of {n_fft} has {n_fft // 2 + 1} bins, "
+                                       f"not {n_stft}; give only one of them")
+        if power not in (1, 2):
+            raise InvalidArgumentError(f"power: {power} cannot be honoured for bands; use 1 or 2")
+        super().__init__(n_fft, n_iter, win_length, hop_length, window_fn, power, wkwargs, momentum,
+                         length, rand_init)
+        self.n_mels, self.sample_rate, self.norm = n_mels, sample_rate, norm
+        self.f_min, self.f_max = f_min, f_max or float(sample_rate // 2)
+        self.mel_scale = mel_scale
+
+    def _options(self) -> dict[str, Any]:
+        return {**super()._options(), "sample_rate": self.sample_rate, "mel_bands": self.n_mels,
+                "mel_min_hz": self.f_min, "mel_max_hz": self.f_max, "mel_scale": self.mel_scale,
+                "mel_norm": self.norm or "none"}
