@@ -4,14 +4,15 @@ import numpy as np
 import pytest
 
 import pghi
-from harness import Server, recording, stft
+from harness import KEPT_SETTINGS, Server, recording, stft
 
 
 @pytest.fixture(autouse=True)
 def clean_start(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     for name in [name for name in os.environ if name.startswith("PGHI_")]:
-        monkeypatch.delenv(name)
+        if name not in KEPT_SETTINGS:
+            monkeypatch.delenv(name)
 
 
 @pytest.fixture(scope="session")
@@ -21,9 +22,22 @@ def server():
 
 
 @pytest.fixture
-def client(server):
+def remote(server):
     with pghi.Client(server.address) as connected:
         yield connected
+
+
+@pytest.fixture(params=["embedded", "remote"])
+def client(request):
+    """The package's own functions, which work in this process, and then a server's client."""
+    return request.getfixturevalue("remote") if request.param == "remote" else pghi
+
+
+@pytest.fixture(params=["embedded", "remote"])
+def either_place(request, server, monkeypatch):
+    """Has the package's functions work in this process, and then on a server."""
+    if request.param == "remote":
+        monkeypatch.setenv("PGHI_SERVER", server.address)
 
 
 @pytest.fixture(params=["embedded", "remote"])

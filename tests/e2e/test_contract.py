@@ -28,10 +28,14 @@ def test_a_break_is_noticed(old, new):
     assert len(contract.released() - contract.describe(folder)) == 1
 
 
-def test_the_cores_lists_of_fields_are_current():
-    fresh = subprocess.check_output([sys.executable, ROOT / "proto/generate_fields.py"], text=True,
+@pytest.mark.parametrize("command, file", [
+    ("generate_fields.py", "core/options/field_lists.h"),
+    ("generate_python.py fields", "client/python/pghi/_fields.py"),
+    ("generate_python.py stub", "client/python/pghi/__init__.pyi")])
+def test_a_generated_file_is_current(command, file):
+    fresh = subprocess.check_output([sys.executable, *command.split()], text=True, cwd=ROOT / "proto",
                                     env={**ENVIRONMENT, "PYTHONPATH": ROOT / "client/python"})
-    assert fresh == (ROOT / "core/options/field_lists.h").read_text(), "run ./dev generate"
+    assert fresh == (ROOT / file).read_text(), "run ./dev generate"
 
 
 def test_the_python_messages_are_current_and_load_on_new_protobuf():

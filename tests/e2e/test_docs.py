@@ -3,15 +3,15 @@ import re
 
 import pytest
 
+import python_page
 from harness import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
-def test_the_python_page(server, monkeypatch, capsys):
-    monkeypatch.setenv("PGHI_SERVER", server.address)
-    blocks = re.findall(r"```python\n(.*?)```", (ROOT / "docs/python.md").read_text(), re.DOTALL)
-    exec("\n".join(blocks).replace("localhost:50051", server.address), {})
+@pytest.mark.filterwarnings("error::pghi.PghiWarning")
+def test_the_python_page(either_place, server, capsys):
+    exec(python_page.script(server.address), {})
     assert float(capsys.readouterr().out.split()[-1]) < -20
 
 

@@ -52,9 +52,9 @@ def test_a_batch_may_have_more_items_than_the_server_takes_channels(client, serv
     assert np.array_equal(audio[299], client.invert(batch[299], hop=64))
 
 
-def test_too_many_channels_at_once_are_refused_by_that_name(client):
+def test_too_many_channels_at_once_are_refused_by_that_name(remote):
     with pytest.raises(pghi.TooLargeError, match="^channels: 300 channels.*item by item"):
-        list(client.stream([np.ones((300, 129, 5))], hop=64))
+        list(remote.stream([np.ones((300, 129, 5))], hop=64))
 
 
 @pytest.mark.parametrize("source", ["in.wav", "-"])

@@ -1,4 +1,5 @@
 """One table of cases, run whole, streamed, remote and from Python."""
+import contextlib
 import functools
 import json
 import re
@@ -11,6 +12,7 @@ import soundfile
 import pghi
 from harness import MUSIC, SPEECH, Server, error_db, flags_of, recording, run, stft
 from models import MODELS
+from pghi._calls import Calls
 
 SIZES = {"fft_size": 1024, "hop": 256}
 # Where chance has a large say, the formula shows best what the ways themselves do.
@@ -149,15 +151,16 @@ def by_command(command, options, *more):
 
 def by_python(command, values, options, address, monkeypatch):
     results = []
-    original = pghi.Client._call
+    original = Calls._call
 
     def keep_result(*arguments):
         results.append(original(*arguments))
         return results[-1]
 
-    with pghi.Client(address) as client, monkeypatch.context() as patch, warnings.catch_warnings():
+    worker = pghi.Client(address) if address else contextlib.nullcontext(pghi)
+    with worker as client, monkeypatch.context() as patch, warnings.catch_warnings():
         warnings.simplefilter("ignore")
-        patch.setattr(pghi.Client, "_call", keep_result)  # Only `reconstruct` returns its report.
+        patch.setattr(Calls, "_call", keep_result)  # Only `reconstruct` returns its report.
         try:
             output = (client.reconstruct(audio=values, **options).audio if command == "roundtrip"
                       else getattr(client, command)(values, **options))
@@ -189,6 +192,7 @@ def test_every_way_gives_the_same_answer(name, server, small_server, monkeypatch
         "remote, streamed": by_command(command, options, "--stream --server", server.address),
         "small server": by_command(command, options, "--server", small_server.address),
         "Python": by_python(command, values, options, server.address, monkeypatch),
+        "Python, embedded": by_python(command, values, options, None, monkeypatch),
         "Python, small server": by_python(command, values, options, small_server.address,
                                           monkeypatch),
     }
@@ -220,3 +224,4 @@ def test_every_way_gives_the_same_answer(name, server, small_server, monkeypatch
                                                                        "remote, streamed"}
         # The command and Python follow one rule, and so get the same bytes.
         assert np.array_equal(ways["small server"][1], ways["Python, small server"][1])
+        assert np.array_equal(ways["Python"][1], ways["Python, embedded"][1])

@@ -4,7 +4,9 @@ import os
 import signal
 import socket
 import subprocess
+import sys
 import tempfile
+import textwrap
 import time
 import urllib.request
 from pathlib import Path
@@ -25,8 +27,13 @@ SPEECH = Path("/usr/share/pocketsphinx/test/data/librivox/"
 MUSIC = Path("/usr/share/sonic-pi/samples/loop_garzul.flac")
 RELEASES = sorted(path for path in (ROOT / "tests/released").iterdir() if path.is_dir())
 SERVICE = "/pghi.v1.PhaseReconstruction/"
+# The package in the checkout has no core beside it, so it is given that of the build.
+os.environ["PGHI_PYTHON_LIBRARY"] = str(BUILD / "lib/libpghi_python.so")
+KEPT_SETTINGS = ("PGHI_PYTHON_LIBRARY", "PGHI_SIMD")
+# What a sanitizer's run sets for Python must not reach the other programs.
+SANITIZER = {name: os.environ[name] for name in ("LD_PRELOAD", "ASAN_OPTIONS") if name in os.environ}
 ENVIRONMENT = {name: value for name, value in os.environ.items()
-               if not name.startswith("PGHI_") or name == "PGHI_SIMD"}
+               if name in KEPT_SETTINGS or not (name.startswith("PGHI_") or name in SANITIZER)}
 
 
 def recording(path=SPEECH, length=None):
@@ -68,6 +75,16 @@ def run(*arguments, status=0, stdin=None, env=None, **options):
     done.stderr = done.stderr.decode(errors="replace")
     assert status in (None, done.returncode), done.stderr
     return done
+
+
+def python(script, **env):
+    """Runs a script in a fresh interpreter, and returns what it prints. It must end cleanly."""
+    path = os.pathsep.join([str(ROOT / "client/python"), str(ROOT / "tests/support")])
+    done = subprocess.run([sys.executable, "-c", textwrap.dedent(script)], text=True, timeout=300,
+                          env={**ENVIRONMENT, **SANITIZER, "PYTHONPATH": path, **env},
+                          capture_output=True)
+    assert (done.returncode, done.stderr) == (0, ""), done.stderr
+    return done.stdout
 
 
 def report(*arguments, **options):
