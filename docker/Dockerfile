@@ -15,6 +15,7 @@ RUN apt-get update \
     && apt-get install -y --no-install-recommends /tmp/pghi_*.deb \
     && rm -rf /tmp/pghi_*.deb /var/lib/apt/lists/* \
     && apt-get clean
+LABEL org.opencontainers.image.licenses="GPL-3.0-or-later"
 USER 65532:65532
 ENV PGHI_LISTEN=0.0.0.0:50051 PGHI_HTTP_LISTEN=0.0.0.0:9090 PGHI_LOG_FORMAT=json
 EXPOSE 50051 9090
