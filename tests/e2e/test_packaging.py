@@ -8,14 +8,16 @@ from pathlib import Path
 
 import pytest
 
-from harness import BUILD, ENVIRONMENT, RELEASES, ROOT, SPEECH, Server, words
+from harness import BUILD, ENVIRONMENT, PGHI, RELEASES, ROOT, SERVER, SPEECH, Server, words
+from promises import interface
 from promises.other_servers import newer_server
 
 pytestmark = pytest.mark.packaging
 
 
 def shell(*arguments, cwd=None, **env):
-    clean = {name: value for name, value in ENVIRONMENT.items() if name != "PYTHONPATH"}
+    clean = {name: value for name, value in ENVIRONMENT.items()
+             if name not in ("PYTHONPATH", "PGHI_PYTHON_LIBRARY")}
     done = subprocess.run(words(*arguments), cwd=cwd, env={**clean, **env}, text=True,
                           stdout=subprocess.PIPE, stderr=subprocess.STDOUT)
     assert done.returncode == 0, done.stdout
@@ -65,6 +67,55 @@ def test_the_debian_package(installed):
     assert float(re.search(r"spectral convergence (\S+)", printed)[1]) < -20
 
 
+def test_lintian_finds_no_error(installed):
+    shell("lintian --allow-root --fail-on error", *installed.parents[1].glob("*.deb"))
+    for package in ("pghi", "libpghi-dev"):
+        terms = (installed / f"share/doc/{package}/copyright").read_text()
+        assert "Apache License" in terms and "version 3 or later" in terms
+
+
+def test_every_flag_is_in_its_manual_page(installed):
+    for program, flags in interface.all_flags(PGHI, SERVER).items():
+        page = installed / f"share/man/man1/{program.replace(' ', '-')}.1.gz"
+        printed = shell("man --warnings -l", page, MANWIDTH="200", LC_ALL="C")
+        assert "warning:" not in printed
+        for name, flag in flags.items():
+            assert all(word in printed for word in [name, flag["variable"] or "", *flag["choices"]])
+
+
+@pytest.mark.parametrize("line, offers", [
+    ("pghi in", "info invert"), ("pghi invert --quality b", "balanced best"),
+    ("pghi invert --quality=f", "fast"), ("pghi stretch --semi", "--semitones"),
+    ("pghi invert --window sq", "sqrt-hann"), ("pghi invert m.npy --config m", "m.npy"),
+    ("pghi invert --hop m", ""), ("pghi phase --quiet m", "m.npy"),
+    ("pghi-server --log-", "--log-format --log-level"),
+    ("pghi-server --workers 2 --log-format j", "json")])
+def test_bash_completes(installed, line, offers):
+    Path("m.npy").touch()
+    program = line.split()[0]
+    Path("try.sh").write_text(f"""
+        source /usr/share/bash-completion/bash_completion
+        source {installed}/share/bash-completion/completions/{program}
+        COMP_LINE='{line}' COMP_POINT={len(line)} COMP_WORDS=({line.replace("=", " = ")})
+        COMP_CWORD=$((${{#COMP_WORDS[@]}} - 1))
+        $(complete -p {program} | cut -d' ' -f3) 2>/dev/null
+        echo "${{COMPREPLY[@]}}"
+        """)
+    assert sorted(shell("bash try.sh").split()) == offers.split()
+
+
+def test_the_servers_settings_file_names_every_setting_with_a_value_that_works(installed):
+    text = (installed.parent / "etc/default/pghi-server").read_text()
+    assert all(line.startswith("#") for line in text.splitlines() if line)
+    settings = dict(re.findall(r"^#(PGHI_\w+)=(.*)", text, re.MULTILINE))
+    assert settings.keys() == {flag["variable"] for flag in interface.flags(SERVER).values()} - {None}
+    with Server("--listen 127.0.0.1:0 --log-format json", env=settings) as server:
+        assert_rebuilt(shell(Path(sys.executable), ROOT / "examples/python/invert.py",
+                             PYTHONPATH=str(ROOT / "client/python"), PGHI_SERVER=server.address))
+    package = next(installed.parents[1].glob("pghi_*.deb"))
+    assert shell("dpkg-deb -I", package, "conffiles") == "/etc/default/pghi-server\n"
+
+
 def test_find_package(installed, server):
     build_examples(f"-DCMAKE_PREFIX_PATH={installed}")
     assert_rebuilt(shell("out/in_process"))
@@ -84,18 +135,49 @@ def test_fetch_content_builds_the_core_without_grpc(git_url):
     assert_rebuilt(shell("out/in_process"))
 
 
-@pytest.mark.parametrize("source", ["wheel", "git"])
-def test_pip(git_url, server, source):
-    pip = [Path(sys.executable), "-m pip --disable-pip-version-check"]
-    offline = "--no-index --no-deps --no-build-isolation"
-    requirement = f"git+{git_url}#subdirectory=client/python"
-    if source == "wheel":
-        shell(*pip, "wheel", offline, requirement)
-        requirement = next(Path().glob("pghi-*.whl"))
-    shell(*pip, "install --target site", offline, requirement)
-    assert Path("site/pghi/py.typed").is_file()
-    assert_rebuilt(shell(Path(sys.executable), ROOT / "examples/python/invert.py",
-                         PYTHONPATH="site", PGHI_SERVER=server.address))
+def pip(command, *arguments, **env):
+    """With the flags of the tests' own build, so that ccache has the core already."""
+    here = str(Path.cwd())
+    shell(Path(sys.executable), "-m pip --disable-pip-version-check", command,
+          "--no-cache-dir --no-index --no-deps --no-build-isolation", *arguments,
+          **{"TMPDIR": here, "CCACHE_BASEDIR": here, "CMAKE_ARGS": "-DPGHI_WERROR=ON", **env})
+
+
+def run_example(**env):
+    return shell(Path(sys.executable), ROOT / "examples/python/invert.py", PYTHONPATH="site", **env)
+
+
+def test_the_wheel_holds_the_core_and_all_that_it_needs(git_url, server):
+    pip("wheel", f"git+{git_url}")
+    [wheel] = Path().glob("pghi-*-py3-none-manylinux_2_*.whl")
+    pip("install --target site", wheel)
+    assert_rebuilt(run_example())
+    assert_rebuilt(run_example(PGHI_SERVER=server.address))
+    assert all(Path("site/pghi", name).is_file() for name in ("py.typed", "__init__.pyi"))
+    found = re.findall(r"(\S+)\.so\S* => (\S+)", shell("ldd site/pghi/lib/libpghi_python.so"))
+    assert {name for name, path in found if "site/pghi/lib" not in path} == {
+        "libc", "libgcc_s", "libm", "libstdc++"}
+    [metadata] = Path("site").glob("*.dist-info")
+    assert (metadata / "LICENSE").is_file() and (metadata / "licenses/GPL-3").is_file()
+    for library in Path("site/pghi/lib").glob("*-pghi-*"):
+        assert list(metadata.glob(f"licenses/{library.name.split('-')[0]}*.copyright")), library
+
+
+def test_pip_builds_the_core_from_the_released_git_url(git_url):
+    pip("install --target site", f"git+{git_url}#subdirectory=client/python")
+    assert_rebuilt(run_example())
+
+
+@pytest.mark.parametrize("lacking", [{"PATH": "/nowhere"},
+                                     {"CMAKE_ARGS": "-DCMAKE_DISABLE_FIND_PACKAGE_hwy=ON"}], ids=str)
+def test_without_the_build_tools_pip_installs_the_client(git_url, server, lacking):
+    shell("git clone", git_url, "checkout")
+    pip("install --target site ./checkout/client/python", **lacking)
+    assert not Path("site/pghi/lib").exists()
+    assert_rebuilt(run_example(PGHI_SERVER=server.address))
+    assert shell("git status --short", cwd="checkout") == ""
+    with pytest.raises(AssertionError, match="cmake"):
+        pip("wheel ./checkout", PGHI_WHEEL_CORE="yes", **lacking)
 
 
 def test_node_from_the_proto_files_alone(installed, server):
