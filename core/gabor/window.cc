@@ -4,6 +4,7 @@
 #include <array>
 #include <cmath>
 #include <numbers>
+#include <utility>
 
 namespace pghi {
 namespace {
@@ -50,14 +51,27 @@ constexpr std::array kWindows = {
 double Misfit(const WindowShape& shape, double peak, double gamma) {
   const Index length = std::ssize(shape.samples);
   const Index step = std::max<Index>(1, length / 128);
+  const Index first = -length / 4;
+  const Index middle = first + static_cast<Index>((shape.axis - Real(first)) / Real(step)) * step;
+  const auto gaussian = [&](double squared_offset) {
+    return std::exp(-pi * squared_offset / gamma);
+  };
+  // Every call plans its window anew, and an exponential for each sample would be most of that
+  // work. But outward from the axis, the ratio of neighbours itself falls by a constant factor.
+  const double fall = gaussian(2 * Real(step * step));
   double error = 0;
   double energy = 1e-30;
-  for (Index t = -length / 4; t < length + length / 4; t += step) {
-    const double value = t >= 0 && t < length ? shape.samples[t] / peak : 0;
-    const double offset = static_cast<double>(t) - shape.axis;
-    const double difference = value - std::exp(-pi * offset * offset / gamma);
-    error += difference * difference;
-    energy += value * value;
+  for (const auto& [start, stride] : {std::pair(middle, -step), std::pair(middle + step, step)}) {
+    const double offset = Real(start) - shape.axis;
+    double height = gaussian(offset * offset);
+    double ratio = gaussian((2 * offset + Real(stride)) * Real(stride));
+    for (Index t = start; t >= first && t < length + length / 4; t += stride) {
+      const double value = t >= 0 && t < length ? shape.samples[t] / peak : 0;
+      error += (value - height) * (value - height);
+      energy += value * value;
+      height *= ratio;
+      ratio *= fall;
+    }
   }
   return error / energy;
 }

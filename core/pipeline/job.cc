@@ -64,6 +64,7 @@ Job::Job(const ArrayReader& input, StreamConfig config, const Limits& limits, Gi
                          plan_.framing().bin_order().rows());
   }
   CheckPhases();
+  planning_seconds_ = watch_.Lap();
 }
 
 Job::Job(const ReconstructRequest& request, const Limits& limits)
@@ -115,7 +116,7 @@ void Job::CheckPhases() {
 }
 
 Result Job::Run(const Control& control, const std::function<void()>& on_read) {
-  Stopwatch watch;
+  watch_.Lap();  // On a server the job may have waited for its turn.
   plan_.Prepare(control);
   Pipeline pipeline(plan_, control);
   pipeline.Push(input_, input_.complex() ? nullptr : on_read);
@@ -126,7 +127,7 @@ Result Job::Run(const Control& control, const std::function<void()>& on_read) {
       array->shape = WholeShape(input_.channel_shape(), array->shape,
                                 array != &result.audio && ChannelsLast(layout));
   }
-  result.report.seconds.total = watch.Lap();
+  result.report.seconds.total = planning_seconds_ + watch_.Lap();
   return result;
 }
 

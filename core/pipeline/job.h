@@ -34,8 +34,10 @@ class Job {
   Job(const ArrayReader& input, StreamConfig config, const Limits& limits, GivenPhases phases = {});
   void CheckPhases();
 
+  Stopwatch watch_;
   ArrayReader input_;
   Plan plan_;
+  double planning_seconds_ = 0;
 };
 
 }  // namespace pghi
