@@ -34,7 +34,8 @@ def _lines(page: Help, others: list[Help], version: str, date: str) -> Iterator[
     yield f".SH SYNOPSIS\n{_text(page.usage)}"
     if page.subcommands:
         yield ".SH COMMANDS"
-        yield from (f".TP\n{_reference(other)}\n{_text(other.summary)}" for other in page.subcommands)
+        for other in page.subcommands:
+            yield f".TP\n{_reference(other)}\n{_text(other.summary)}"
     for title, entries in page.sections.items():
         titles = {"Positionals": ".SH ARGUMENTS", "Options": ".SH OPTIONS"}
         yield titles.get(title, f".SS {title}")
@@ -59,7 +60,7 @@ def manual_page(page: Help, others: list[Help], version: str, date: str) -> str:
 
 
 def server_settings(server: Help) -> str:
-    """For /etc/default/pghi-server. Every line is a comment, so the defaults stay in the program."""
+    """For /etc/default/pghi-server. All are comments, so the program keeps its defaults."""
     lines = ["# Settings of the pghi-server service. To change one, take away its # and give it a",
              "# value. Then run: systemctl restart pghi-server"]
     for flag in server.flags:

@@ -16,8 +16,9 @@ from pghi._requests import keywords_of
 from pghi.v1 import array_pb2, service_pb2
 
 NOTICE = "Generated from proto/pghi/v1 by `./dev generate`. Do not edit it."
-REQUESTS = {"Reconstruct": service_pb2.ReconstructRequest, "Analyze": service_pb2.AnalyzeRequest,
-            "Stretch": service_pb2.StretchRequest, "Stream": service_pb2.StreamConfig}
+REQUESTS: dict[str, Any] = {
+    "Reconstruct": service_pb2.ReconstructRequest, "Analyze": service_pb2.AnalyzeRequest,
+    "Stretch": service_pb2.StretchRequest, "Stream": service_pb2.StreamConfig}
 GROUPS = ("transform", "values", "method", "stretch")
 # Beside the groups. The package fills in the requests' other fields itself.
 KEYWORDS = ("known_phase", "known_mask", "initial_phase", "sample_bits", "lookahead", "config")
@@ -56,11 +57,12 @@ _Float = SupportsFloat | None
 _Int = SupportsIndex | None"""
 
 
-def wrapped(start: str, items: Iterable[str], end: str, indent: str = "") -> str:
+def wrapped(start: str, items: Iterable[str], end: str, indent: str = "",
+            hang: str = "    ") -> str:
     """Breaks lines only between the items."""
     text = ", ".join(item.replace(" ", "\0") for item in items) + end.replace(" ", "\0")
     lines = textwrap.fill(start.replace(" ", "\0") + text, 100, initial_indent=indent,
-                          subsequent_indent=indent + 4 * " ", break_on_hyphens=False,
+                          subsequent_indent=indent + hang, break_on_hyphens=False,
                           break_long_words=False)
     return lines.replace("\0", " ")
 
@@ -76,7 +78,8 @@ def value_names(enum: Any) -> list[str]:
 
 def entry(field: Any) -> str:
     if field.enum_type is not None:
-        return wrapped(f'"{field.name}": (', quoted(value_names(field.enum_type)), "),", 8 * " ")
+        values = wrapped("", quoted(value_names(field.enum_type)), "),", 12 * " ", hang="")
+        return f'        "{field.name}": (\n{values}'
     names = {getattr(field, "TYPE_" + name.upper()): name
              for name in ("int32", "int64", "uint64", "double", "bool", "string")}
     kind = ("group" if field.name in GROUPS else "array" if field.message_type is not None
@@ -95,7 +98,7 @@ def table(name: str, messages: dict[str, list[Any]]) -> Iterator[str]:
 
 def fields() -> Iterator[str]:
     yield f'"""{NOTICE}\n'
-    yield "The kind of a field is the name of its type, or for an enum the names of its values from 1."
+    yield "A field's kind is the name of its type, or for an enum those of its values from 1 on."
     yield '"""\nfrom typing import Any\n'
     yield "DTYPES = {"
     for number, name in enumerate(value_names(array_pb2.DType.DESCRIPTOR), 1):
@@ -118,7 +121,7 @@ def type_of(keyword: str, kind: Any) -> str:
 
 
 def parameters(function: Any) -> tuple[dict[str, str], dict[str, str]]:
-    """The text of each positional parameter and each keyword, with those behind `**` spelled out."""
+    """The text of the positional parameters and the keywords, with those of `**` spelled out."""
     positional, keywords = {}, {}
     for name, part in inspect.signature(function).parameters.items():
         text = name if part.annotation is part.empty else f"{name}: {part.annotation}"

@@ -52,7 +52,8 @@ def test_errors_and_warnings(server, magnitudes):
 
     with_client(server.address, work)
     with pytest.raises(pghi.UnavailableError):
-        with_client(f"127.0.0.1:{free_port()}", lambda client: client.invert(magnitudes), attempts=2)
+        with_client(f"127.0.0.1:{free_port()}", lambda client: client.invert(magnitudes),
+                    attempts=2)
 
 
 @pytest.mark.parametrize("limits", ["", "--max-message 100KiB"], ids=["call", "stream"])

@@ -33,7 +33,8 @@ def test_a_break_is_noticed(old, new):
     ("generate_python.py fields", "client/python/pghi/_fields.py"),
     ("generate_python.py stub", "client/python/pghi/__init__.pyi")])
 def test_a_generated_file_is_current(command, file):
-    fresh = subprocess.check_output([sys.executable, *command.split()], text=True, cwd=ROOT / "proto",
+    fresh = subprocess.check_output([sys.executable, *command.split()], text=True,
+                                    cwd=ROOT / "proto",
                                     env={**ENVIRONMENT, "PYTHONPATH": ROOT / "client/python"})
     assert fresh == (ROOT / file).read_text(), "run ./dev generate"
 

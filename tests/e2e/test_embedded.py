@@ -18,9 +18,11 @@ noise = np.random.default_rng(1).normal(0, 0.1, (400, 128)).astype("f4")
 S = abs(np.fft.rfft(np.hstack([np.roll(noise, -n, 0) for n in range(4)]) * np.hanning(512))).T"""
 ODD_VALUES = {
     "int32": [0, 1, 2, 3, 16, 64, 100, 256, -1, 1 << 40, 2.5, "7", np.int8(4), True],
-    "double": [0, 0.5, 1, 100.25, -1, 1e-320, 1e300, np.nan, -np.inf, "1", np.float32(0.9), 10**400],
+    "double": [0, 0.5, 1, 100.25, -1, 1e-320, 1e300, np.nan, -np.inf, "1", np.float32(0.9),
+               10**400],
     "bool": [True, False, 1, np.True_, "no"],
-    "floats": [[], 2, (0, 1), (1, np.nan), [1e300], np.hanning(256), np.eye(129)[:, ::4], "a", [1j]],
+    "floats": [[], 2, (0, 1), (1, np.nan), [1e300], np.hanning(256), np.eye(129)[:, ::4], "a",
+               [1j]],
     "array": [np.zeros((129, 24)), np.ones((129, 24), bool), np.ones(3), 1, ["a"]],
     "string": [{"n_fft": 256}, {"num_mels": 129, "n_fft": 256, "hop_size": 64, "win_size": 256,
                                 "sampling_rate": 8000, "fmin": 0, "fmax": None}, "missing.json"],
@@ -34,7 +36,7 @@ def outcome(call, *arguments, **options):
         try:
             result = call(*arguments, **options)
             if isinstance(result, pghi.Result):
-                assert result.report.pop("seconds").keys() == {"init", "refine", "synthesis", "total"}
+                result.report["seconds"] = sorted(result.report["seconds"])
                 result = vars(result)
             elif not isinstance(result, np.ndarray):
                 result = dict(enumerate(result))
@@ -169,7 +171,7 @@ def test_many_threads_at_once():
     "pghi.invert([S, S[:, :99]], hop=128, iterations=10**6, refine='flegla')",
     "list(pghi.stream([S] * 9, hop=128, iterations=10**6))"])
 def test_another_thread_runs_meanwhile_and_ctrl_c_stops_the_work(work):
-    """Each would take many minutes. The other thread can only send the signal if it gets the GIL."""
+    """Each would take many minutes. The thread that sends the signal needs the GIL for that."""
     assert python(NOISE + f"""
 import os, signal, sys, threading, time
 signal.signal(signal.SIGINT, signal.default_int_handler)
@@ -227,7 +229,8 @@ import itertools, threading
 started = threading.Event()
 def work(iterations):
     for size in itertools.cycle(range(256, 4000, 4)):
-        pghi.reconstruct(audio=noise.ravel()[:8000], fft_size=size, hop=size // 4, iterations=iterations)
+        pghi.reconstruct(audio=noise.ravel()[:8000], fft_size=size, hop=size // 4,
+                         iterations=iterations)
         started.set()
 for iterations in (10**6, 1, 30):
     threading.Thread(target=work, args=[iterations], daemon=True).start()

@@ -108,7 +108,7 @@ def test_the_servers_settings_file_names_every_setting_with_a_value_that_works(i
     text = (installed.parent / "etc/default/pghi-server").read_text()
     assert all(line.startswith("#") for line in text.splitlines() if line)
     settings = dict(re.findall(r"^#(PGHI_\w+)=(.*)", text, re.MULTILINE))
-    assert settings.keys() == {flag["variable"] for flag in interface.flags(SERVER).values()} - {None}
+    assert {None, *settings} == {flag["variable"] for flag in interface.flags(SERVER).values()}
     with Server("--listen 127.0.0.1:0 --log-format json", env=settings) as server:
         assert_rebuilt(shell(Path(sys.executable), ROOT / "examples/python/invert.py",
                              PYTHONPATH=str(ROOT / "client/python"), PGHI_SERVER=server.address))
@@ -168,8 +168,8 @@ def test_pip_builds_the_core_from_the_released_git_url(git_url):
     assert_rebuilt(run_example())
 
 
-@pytest.mark.parametrize("lacking", [{"PATH": "/nowhere"},
-                                     {"CMAKE_ARGS": "-DCMAKE_DISABLE_FIND_PACKAGE_hwy=ON"}], ids=str)
+@pytest.mark.parametrize("lacking", [
+    {"PATH": "/nowhere"}, {"CMAKE_ARGS": "-DCMAKE_DISABLE_FIND_PACKAGE_hwy=ON"}], ids=str)
 def test_without_the_build_tools_pip_installs_the_client(git_url, server, lacking):
     shell("git clone", git_url, "checkout")
     pip("install --target site ./checkout/client/python", **lacking)

@@ -38,6 +38,7 @@ def test_mypy_finds_each_wrong_line_and_no_other():
     Path("program.py").write_text(PROGRAM)
     printed = subprocess.run(
         [sys.executable, "-m", "mypy", "--strict", "--follow-imports=silent", "program.py"],
-        env={**ENVIRONMENT, "MYPYPATH": ROOT / "client/python"}, text=True, capture_output=True).stdout
+        env={**ENVIRONMENT, "MYPYPATH": ROOT / "client/python"}, text=True,
+        capture_output=True).stdout
     wrong = {number for number, line in enumerate(PROGRAM.splitlines(), 1) if "# wrong" in line}
     assert set(map(int, re.findall(r"program.py:(\d+): error", printed))) == wrong, printed

@@ -10,6 +10,7 @@ from torchaudio import transforms
 import pghi.torch
 import python_page
 from harness import error_db, level_db, python, recording
+from models import speech
 
 pytestmark = pytest.mark.filterwarnings("error::pghi.PghiWarning")
 SPEECH = torch.tensor(recording()[5000:29000])
@@ -55,7 +56,8 @@ def test_griffinlim_returns_torchaudios_shape_with_less_error(either_place, opti
 @pytest.mark.parametrize("power", [1, 2])
 def test_inverse_mel_spectrogram(either_place, bank, power):
     forward = transforms.MelSpectrogram(power=power, **SIZES, **bank)
-    values = forward(SPEECH)
+    # Without the rumble, which lies below the first band and so cannot be restored.
+    values = forward(torch.tensor(speech(16000), dtype=torch.float32))
     ours = pghi.torch.InverseMelSpectrogram(n_stft=257, hop_length=128, power=power, **bank)(values)
     theirs = transforms.GriffinLim(power=power, **SIZES)(
         transforms.InverseMelScale(257, max_iter=200, **bank)(values))

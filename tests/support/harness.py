@@ -31,7 +31,8 @@ SERVICE = "/pghi.v1.PhaseReconstruction/"
 os.environ["PGHI_PYTHON_LIBRARY"] = str(BUILD / "lib/libpghi_python.so")
 KEPT_SETTINGS = ("PGHI_PYTHON_LIBRARY", "PGHI_SIMD")
 # What a sanitizer's run sets for Python must not reach the other programs.
-SANITIZER = {name: os.environ[name] for name in ("LD_PRELOAD", "ASAN_OPTIONS") if name in os.environ}
+SANITIZER = {name: value for name, value in os.environ.items()
+             if name in ("LD_PRELOAD", "ASAN_OPTIONS")}
 ENVIRONMENT = {name: value for name, value in os.environ.items()
                if name in KEPT_SETTINGS or not (name.startswith("PGHI_") or name in SANITIZER)}
 

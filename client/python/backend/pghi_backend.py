@@ -55,7 +55,8 @@ def compile_core() -> Path:
     launcher = "ccache" if shutil.which("ccache") else ""
     subprocess.run(["cmake", "-S", str(CHECKOUT), "-B", str(folder), *generator,
                     f"-DCMAKE_CXX_COMPILER_LAUNCHER={launcher}", "-DPGHI_BUILD_SERVICE=OFF",
-                    "-DPGHI_BUILD_PYTHON=ON", *os.environ.get("CMAKE_ARGS", "").split()], check=True)
+                    "-DPGHI_BUILD_PYTHON=ON", *os.environ.get("CMAKE_ARGS", "").split()],
+                   check=True)
     subprocess.run(["cmake", "--build", str(folder), "--target", "pghi_python", "--parallel",
                     str(len(os.sched_getaffinity(0)))], check=True)
     return folder / "lib" / LIBRARY

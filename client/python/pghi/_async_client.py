@@ -106,7 +106,8 @@ class AsyncClient:
                 chunks = _pulled(chunks, loop, cancellation)
             pieces = calls.stream(chunks, audio=audio, output=output, **options)
             try:
-                while (piece := await loop.run_in_executor(thread, next, pieces, _END)) is not _END:
+                take: Callable[[], Any] = functools.partial(next, pieces, _END)
+                while (piece := await loop.run_in_executor(thread, take)) is not _END:
                     yield piece
             finally:
                 thread.shutdown(wait=False)

@@ -34,7 +34,8 @@ def run(items: Any, options: Mapping[str, Any],
     results: list[Result] = []
     for index, item in enumerate(items):
         try:
-            results.append(work(item, {**options, **{name: options[name][index] for name in apart}}))
+            own = {name: options[name][index] for name in apart}
+            results.append(work(item, {**options, **own}))
             _check_same_size(results[0], results[-1])
         except PghiError as error:
             error.args = (f"{error} (at item {index} of the list)",)

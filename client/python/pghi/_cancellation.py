@@ -3,9 +3,7 @@ from __future__ import annotations
 
 import threading
 from concurrent.futures import CancelledError
-from typing import Any, Callable, TypeVar
-
-T = TypeVar("T")
+from typing import Any, Callable
 
 
 class Cancellation:
@@ -25,7 +23,7 @@ class Cancellation:
         if self._cancelled:
             raise CancelledError
 
-    def watch(self, start: Callable[[], T]) -> T:
+    def watch(self, start: Callable[[], Any]) -> Any:
         """Unless it is too late, starts a future or a gRPC call, which `cancel` then cancels."""
         with self._lock:
             self.check()

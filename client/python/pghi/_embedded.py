@@ -19,6 +19,7 @@ from ._requests import Request
 from ._worker import Limits, Source
 
 _TYPE_NAMES = {number: dtype.str for dtype, number in DTYPE_NUMBERS.items()}
+_DECODER = json.JSONDecoder()  # json.loads takes twice as long over so short a text.
 _NO_MEMORY = "request: this process has too little memory left for it; give less at once"
 
 
@@ -95,7 +96,7 @@ class _Work:
             library.main_thread if on_main_thread else library.other_thread)
         if not answer:
             raise TooLargeError(_NO_MEMORY, "RESOURCE_EXHAUSTED")
-        reply: dict[str, Any] = json.loads(answer)
+        reply: dict[str, Any] = _DECODER.raw_decode(answer.decode())[0]
         if "error" in reply:
             raise error_of(reply["code"], reply["error"])
         return reply
@@ -119,7 +120,8 @@ def _result(work: _Work, reply: dict[str, Any], copy: bool) -> Result:
         if 0 in array["shape"]:  # It has no address.
             setattr(result, name, np.empty(array["shape"], _TYPE_NAMES[array["dtype"]]))
         else:
-            setattr(result, name, np.array(_Memory(work, array), copy=copy))
+            lent = np.asarray(_Memory(work, array))
+            setattr(result, name, lent.copy() if copy else lent)
     return result
 
 
@@ -142,5 +144,6 @@ class Embedded:
         yield Result(report=report)
         # A stream fills the same arrays again at its next step.
         for chunk in source(report):
-            yield _result(work, work.run("Push", {"audio" if audio else "frames": chunk}), copy=True)
+            reply = work.run("Push", {"audio" if audio else "frames": chunk})
+            yield _result(work, reply, copy=True)
         yield _result(work, work.run("Finish", {}), copy=True)

@@ -1,6 +1,6 @@
 """Generated from proto/pghi/v1 by `./dev generate`. Do not edit it.
 
-The kind of a field is the name of its type, or for an enum the names of its values from 1.
+A field's kind is the name of its type, or for an enum those of its values from 1 on.
 """
 from typing import Any
 
@@ -23,38 +23,48 @@ DTYPES = {
 
 GROUPS: dict[str, dict[str, Any]] = {
     "transform": {
-        "convention": ("librosa", "torch", "scipy", "scipy-legacy", "tensorflow", "ltfat",
-            "ltfat-freqinv", "hifigan", "whisper", "scipy-spectrogram", "matlab-spectrogram",
-            "matlab-stft", "kaldi"),
-        "preset": ("torchaudio", "tacotron2", "hifigan", "whisper", "riffusion", "coqui",
-            "tacotron", "parallel-wavegan", "speecht5", "vocos", "bigvgan", "nemo", "kaldi", "ast",
+        "convention": (
+            "librosa", "torch", "scipy", "scipy-legacy", "tensorflow", "ltfat", "ltfat-freqinv",
+            "hifigan", "whisper", "scipy-spectrogram", "matlab-spectrogram", "matlab-stft",
+            "kaldi"),
+        "preset": (
+            "torchaudio", "tacotron2", "hifigan", "whisper", "riffusion", "coqui", "tacotron",
+            "parallel-wavegan", "speecht5", "vocos", "bigvgan", "nemo", "kaldi", "ast",
             "audio-diffusion"),
         "fft_size": "int32",
         "hop": "int32",
-        "window": ("hann", "gauss", "hamming", "blackman", "blackman-harris", "nuttall", "bartlett",
+        "window": (
+            "hann", "gauss", "hamming", "blackman", "blackman-harris", "nuttall", "bartlett",
             "sqrt-hann", "rectangular", "povey", "tukey"),
         "window_samples": "floats",
         "window_length": "int32",
         "symmetric_window": "bool",
         "gamma": "double",
         "center": "bool",
-        "padding": ("zeros", "reflect", "circular"),
+        "padding": (
+            "zeros", "reflect", "circular"),
         "pad_end": "bool",
-        "normalization": ("none", "window-sum", "window-energy", "fft-size", "density"),
-        "layout": ("bins-frames", "frames-bins", "bins-frames-channels", "frames-bins-channels"),
+        "normalization": (
+            "none", "window-sum", "window-energy", "fft-size", "density"),
+        "layout": (
+            "bins-frames", "frames-bins", "bins-frames-channels", "frames-bins-channels"),
         "sample_rate": "int32",
         "length": "int64",
         "preemphasis": "double",
-        "bins": ("one-sided", "no-nyquist", "no-dc", "two-sided", "centered"),
+        "bins": (
+            "one-sided", "no-nyquist", "no-dc", "two-sided", "centered"),
         "full_scale": "double",
     },
     "values": {
-        "scale": ("magnitude", "power", "db", "log", "log10", "log1p", "whisper", "riffusion"),
+        "scale": (
+            "magnitude", "power", "db", "log", "log10", "log1p", "whisper", "riffusion"),
         "power": "int32",
         "reference": "double",
         "mel_bands": "int32",
-        "mel_scale": ("slaney", "htk", "tensorflow"),
-        "mel_norm": ("slaney", "none"),
+        "mel_scale": (
+            "slaney", "htk", "tensorflow"),
+        "mel_norm": (
+            "slaney", "none"),
         "mel_min_hz": "double",
         "mel_max_hz": "double",
         "mel_filters": "floats",
@@ -67,17 +77,22 @@ GROUPS: dict[str, dict[str, Any]] = {
         "floor": "double",
     },
     "method": {
-        "quality": ("fast", "balanced", "best"),
-        "init": ("pghi", "pghi-paper", "rtpghi", "rtpghi-causal", "spsi", "zero", "random"),
-        "refine": ("none", "gla", "fgla", "flegla", "lbfgs", "rtisi-la", "admm"),
+        "quality": (
+            "fast", "balanced", "best"),
+        "init": (
+            "pghi", "pghi-paper", "rtpghi", "rtpghi-causal", "spsi", "zero", "random"),
+        "refine": (
+            "none", "gla", "fgla", "flegla", "lbfgs", "rtisi-la", "admm"),
         "iterations": "int32",
         "momentum": "double",
         "tolerance": "double",
         "first_pass_tolerance": "double",
         "seed": "uint64",
         "use_input_phase": "bool",
-        "channels": ("linked", "independent"),
-        "gradient": ("learned", "formula"),
+        "channels": (
+            "linked", "independent"),
+        "gradient": (
+            "learned", "formula"),
     },
     "stretch": {
         "rate": "double",

@@ -22,7 +22,7 @@ _CIRCULAR = ("ltfat", "ltfat-freqinv")
 
 def run(worker: Worker, call: str, request: Request, array: NDArray[Any], audio: bool) -> Result:
     """`request` holds all but the array."""
-    whole = {**request, **({"audio": {"samples": array}} if audio else {"spectrogram": array})}
+    whole = dict(request, audio={"samples": array}) if audio else dict(request, spectrogram=array)
 
     def call_if_it_fits() -> Result | None:
         try:
