@@ -222,6 +222,22 @@ with multiprocessing.get_context("fork").Pool(2, maxtasksperchild=1) as pool:
     print(pool.map(work, range(24), 1) == [expected] * 24)""") == "True\n"
 
 
+@pytest.mark.skipif(bool(SANITIZER), reason="a fork may leave the sanitizer's own locks held")
+def test_forked_workers_of_a_parent_that_has_called_a_server(server):
+    assert python(NOISE + """
+import multiprocessing
+def work(_):
+    return pghi.invert(S, hop=128).tobytes()
+expected = work(0)
+connection = pghi._shared_client.shared_client(None)._connection
+with multiprocessing.get_context("fork").Pool(2) as pool:
+    print(pool.map_async(work, range(4)).get(60) == [work(0)] * 4 == [expected] * 4)
+try:
+    connection.limits()
+except ValueError as error:
+    print("closed" in str(error))""", PGHI_SERVER=server.address) == "True\nTrue\n"
+
+
 def test_python_may_exit_while_a_thread_is_at_work():
     for _ in range(3):
         assert python(NOISE + """
@@ -294,7 +310,7 @@ try:
 except pghi.UnavailableError as error:
     print(error)
 pghi._client.USUAL_SERVER = {server.address!r}
-pghi._functions._client_for.cache_clear()
+pghi._shared_client._client_for.cache_clear()
 print(len(pghi.griffinlim(S)))""")
     assert all(part in printed for part in (words, "./dev wheel", "PGHI_SERVER", "\n51072\n"))
 

@@ -1,7 +1,6 @@
 """The calls as functions: in this process, or on the server that the environment names."""
 from __future__ import annotations
 
-import functools
 import os
 from typing import Any, Generator, Iterable, Sequence
 
@@ -10,24 +9,11 @@ from numpy.typing import ArrayLike, NDArray
 from . import _embedded
 from ._arrays import Floats, Result
 from ._calls import Calls
-from ._client import USUAL_SERVER, Client
 from ._errors import InvalidArgumentError
 from ._requests import scalar
+from ._shared_client import shared_client
 
 _MOST_THREADS = 4096  # As for the command.
-_WITHOUT_CORE = (
-    "{reason}, and no server answers at " + USUAL_SERVER + ". To work in this process, install a "
-    "wheel that `./dev wheel` made, or run `./dev install build` in a checkout and then `pip "
-    "install --force-reinstall --no-deps .` there. To use a server, start pghi-server, or set "
-    "PGHI_SERVER to the HOST:PORT of one.")
-
-
-@functools.lru_cache(maxsize=4)
-def _client_for(process: int, settings: frozenset[tuple[str, str]], reason: str | None) -> Client:
-    client = Client()
-    if reason:
-        client._connection.unreachable = _WITHOUT_CORE.replace("{reason}", reason)
-    return client
 
 
 def _calls(threads: int | None) -> Calls:
@@ -38,9 +24,7 @@ def _calls(threads: int | None) -> Calls:
     core = None if os.environ.get("PGHI_SERVER") else _embedded.load()
     if isinstance(core, _embedded.Library):
         return Calls(_embedded.Embedded(core, threads))
-    # There is a client for each process and environment, since channels do not survive a fork.
-    settings = frozenset(item for item in os.environ.items() if item[0].startswith("PGHI_"))
-    return _client_for(os.getpid(), settings, core)
+    return shared_client(core)
 
 
 def reconstruct(spectrogram: ArrayLike | None = None, *, audio: ArrayLike | None = None,
