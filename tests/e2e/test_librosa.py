@@ -14,6 +14,7 @@ pytestmark = pytest.mark.filterwarnings("error::pghi.PghiWarning")
 def test_griffinlim(either_place, magnitudes):
     audio = pghi.griffinlim(magnitudes.astype(float), length=16001)
     assert (audio.dtype, len(audio)) == (np.float64, 16001)
+    assert pghi.griffinlim([magnitudes] * 2, n_iter=0).dtype == np.float64  # A list has no dtype.
     cold = pghi.griffinlim(magnitudes, init="random", random_state=np.random.RandomState(1))
     assert error_db(magnitudes, abs(stft(audio))) < error_db(magnitudes, abs(stft(cold))) - 3
     by_samples = pghi.griffinlim(magnitudes, n_iter=2, window=scipy.signal.get_window("hann", 512))

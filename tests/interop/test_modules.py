@@ -52,15 +52,16 @@ def test_griffinlim_returns_torchaudios_shape_with_less_error(either_place, opti
 
 @pytest.mark.parametrize("bank", [
     {"n_mels": 60}, {"n_mels": 80, "norm": "slaney", "mel_scale": "slaney", "f_min": 40},
-    {"n_mels": 64, "f_max": 7000, "sample_rate": 22050}], ids=str)
+    {"n_mels": 48, "f_max": 7000, "sample_rate": 22050}], ids=str)
 @pytest.mark.parametrize("power", [1, 2])
 def test_inverse_mel_spectrogram(either_place, bank, power):
     forward = transforms.MelSpectrogram(power=power, **SIZES, **bank)
     # Without the rumble, which lies below the first band and so cannot be restored.
     values = forward(torch.tensor(speech(16000), dtype=torch.float32))
     ours = pghi.torch.InverseMelSpectrogram(n_stft=257, hop_length=128, power=power, **bank)(values)
-    theirs = transforms.GriffinLim(power=power, **SIZES)(
-        transforms.InverseMelScale(257, max_iter=200, **bank)(values))
+    iterates = "max_iter" in inspect.signature(transforms.InverseMelScale).parameters
+    linear = transforms.InverseMelScale(257, **({"max_iter": 200} if iterates else {}), **bank)
+    theirs = transforms.GriffinLim(power=power, **SIZES)(linear(values))
     errors = [error_db(values ** (1 / power), forward(audio) ** (1 / power))
               for audio in (ours, theirs)]
     assert ours.shape == theirs.shape and errors[0] < min(-24, errors[1] - 6)
@@ -76,7 +77,8 @@ def test_precisions_lists_and_copies():
     whole, part = module([values, values[:, :50]])
     assert torch.equal(whole, expected) and len(part) == 49 * 128
     torch.save(torch.nn.Sequential(module), file := io.BytesIO())
-    assert torch.equal(torch.load(io.BytesIO(file.getvalue()))(values), expected)
+    loaded = torch.load(io.BytesIO(file.getvalue()), weights_only=False)
+    assert torch.equal(loaded(values), expected)
     for listed in ([values] * 2, [values.clone().requires_grad_(), values[:, :50]]):
         assert len(pghi.invert(listed, hop=128, convention="torch", power=2)[0]) == len(expected)
 
@@ -88,6 +90,15 @@ def test_the_audio_goes_to_the_device_of_the_input():
 
     values = transforms.Spectrogram(**SIZES)(SPEECH).as_subclass(Elsewhere)
     assert pghi.torch.GriffinLim(**SIZES)(values).is_meta
+
+
+@pytest.mark.skipif(not hasattr(torch, "compile"), reason="it came with PyTorch 2")
+@pytest.mark.filterwarnings("error::UserWarning")
+def test_inside_a_compiled_model():
+    values = transforms.Spectrogram(**SIZES)(SPEECH)
+    model = torch.nn.Sequential(torch.nn.ReLU(), pghi.torch.GriffinLim(**SIZES))
+    compiled = torch.compile(model, backend="eager")
+    assert all(torch.equal(compiled(part), model(part)) for part in (values, values[:, :50] / 2))
 
 
 def test_what_cannot_be_done_is_said():

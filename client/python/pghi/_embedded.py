@@ -78,13 +78,15 @@ def _encoded(value: Any, borrowed: list[NDArray[Any]]) -> Any:
 class _Work:
     """A PghiWork, which lives for as long as any array that points into it."""
 
+    _handle: int | None = None  # Ctrl-C may cut the constructor short.
+
     def __init__(self, library: Library) -> None:
         self._library = library
-        self._handle = None
         self._handle = library.create()
 
     def __del__(self) -> None:
-        self._library.destroy(self._handle)
+        if self._handle:
+            self._library.destroy(self._handle)
 
     def run(self, call: str, request: Request, threads: int = 0) -> dict[str, Any]:
         library = self._library

@@ -78,8 +78,9 @@ def _spectral(name: str, rows: str, value: Any, length: Any) -> tuple[Any, int]:
 def _as_dtype(audio: Any, dtype: DTypeLike, given: Any) -> NDArray[Any]:
     """Without a `dtype`, the audio has the precision of the input."""
     if dtype is None:
-        first = given[0] if isinstance(given, list) else given
-        dtype = np.float64 if first.dtype in (np.float64, np.complex128) else np.float32
+        first = given[0] if isinstance(audio, list) else given
+        double = str(getattr(first, "dtype", "float64")).endswith(("float64", "complex128"))
+        dtype = np.float64 if double else np.float32
     converted: NDArray[Any] = _each(lambda item: item.astype(dtype, copy=False), audio)
     return converted
 
@@ -109,7 +110,7 @@ def griffinlim(S: ArrayLike, *, n_iter: int = 32, hop_length: int | None = None,
                    momentum=momentum if n_iter else None, seed=seed if start else None,
                    initial_phase=zeros, threads=threads,
                    **_transform(n_fft, hop_length, win_length, window, center, pad_mode, length))
-    return _as_dtype(audio, dtype, magnitudes)
+    return _as_dtype(audio, dtype, S)
 
 
 def _bank(sr: float, n_fft: int, count: int, fmin: float, fmax: float | None, htk: bool,
@@ -129,14 +130,13 @@ def _bank(sr: float, n_fft: int, count: int, fmin: float, fmax: float | None, ht
 
 
 def _from_bands(values: Any, count: int, reading: dict[str, Any], *, sr: float, n_fft: int,
-                power: float, n_iter: int, dtype: DTypeLike, fmin: float, fmax: float | None,
-                htk: bool, norm: str | float | None, threads: int | None,
-                **framing: Any) -> NDArray[Any]:
+                power: float, n_iter: int, fmin: float, fmax: float | None, htk: bool,
+                norm: str | float | None, threads: int | None, **framing: Any) -> Any:
     """`reading` says what the values are, if they are not the bands themselves."""
-    audio = invert(values, iterations=n_iter, threads=threads, **reading,
-                   power=_choose("power", power, {1: 1, 2: 2}),
-                   **_bank(sr, n_fft, count, fmin, fmax, htk, norm), **_transform(n_fft, **framing))
-    return _as_dtype(audio, dtype, values)
+    power = _choose("power", power, {1: 1, 2: 2})
+    return invert(values, iterations=n_iter, threads=threads, power=power,
+                  **{"scale": "power" if power == 2 else "magnitude", **reading},
+                  **_bank(sr, n_fft, count, fmin, fmax, htk, norm), **_transform(n_fft, **framing))
 
 
 def mel_to_audio(M: ArrayLike, *, sr: float = 22050, n_fft: int = 2048,
@@ -148,10 +148,11 @@ def mel_to_audio(M: ArrayLike, *, sr: float = 22050, n_fft: int = 2048,
                  threads: int | None = None) -> NDArray[Any]:
     """As librosa's, but it refines against the bands themselves."""
     bands, count = _spectral("M", "bands", M, length)
-    return _from_bands(bands, count, {}, sr=sr, n_fft=n_fft, hop_length=hop_length,
-                       win_length=win_length, window=window, center=center, pad_mode=pad_mode,
-                       power=power, n_iter=n_iter, length=length, dtype=dtype, fmin=fmin, fmax=fmax,
-                       htk=htk, norm=norm, threads=threads)
+    audio = _from_bands(bands, count, {}, sr=sr, n_fft=n_fft, hop_length=hop_length,
+                        win_length=win_length, window=window, center=center, pad_mode=pad_mode,
+                        power=power, n_iter=n_iter, length=length, fmin=fmin, fmax=fmax, htk=htk,
+                        norm=norm, threads=threads)
+    return _as_dtype(audio, dtype, M)
 
 
 def _other_cepstrum(terms: NDArray[Any], bands: int, dct_type: int, norm: str | None,
@@ -179,8 +180,8 @@ def mfcc_to_audio(mfcc: ArrayLike, *, n_mels: int = 128, dct_type: int = 2,
                   **kwargs: Any) -> NDArray[Any]:
     """As librosa's. The other keywords are those of `mel_to_audio`."""
     options = {**mel_to_audio.__kwdefaults__, **kwargs}
-    for name in kwargs.keys() - mel_to_audio.__kwdefaults__.keys():
-        raise TypeError(f"mfcc_to_audio() got an unexpected keyword argument {name!r}")
+    if unknown := kwargs.keys() - mel_to_audio.__kwdefaults__.keys():
+        raise TypeError(f"mfcc_to_audio() got an unexpected keyword argument {min(unknown)!r}")
     values, _ = _spectral("mfcc", "coefficients", mfcc, options["length"])
     # librosa takes ten logarithms of the bands even if they are magnitudes, where we take twenty.
     reading = {"scale": "db", "reference": ref, "std": 2 if options["power"] == 1 else None}
@@ -188,4 +189,5 @@ def mfcc_to_audio(mfcc: ArrayLike, *, n_mels: int = 128, dct_type: int = 2,
         reading.update(mfcc=True, lifter=lifter)
     else:
         values = _each(lambda item: _other_cepstrum(item, n_mels, dct_type, norm, lifter), values)
-    return _from_bands(values, n_mels, reading, **options)
+    dtype = options.pop("dtype")
+    return _as_dtype(_from_bands(values, n_mels, reading, **options), dtype, mfcc)

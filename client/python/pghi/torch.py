@@ -17,6 +17,8 @@ from ._functions import invert
 
 __all__ = ["GriffinLim", "InverseMelSpectrogram"]
 
+_is_compiling = getattr(getattr(torch, "compiler", None), "is_compiling", lambda: False)
+
 
 class _Inversion(torch.autograd.Function):  # type: ignore[misc]
     """Refuses to pass a gradient back. A detached result would let training ignore its loss."""
@@ -70,7 +72,10 @@ class GriffinLim(torch.nn.Module):  # type: ignore[misc]
             raise TypeError(f"a {type(specgram).__name__} is no tensor; pghi.invert takes arrays")
         if self.power not in (1, 2):
             specgram = specgram.abs() ** (1 / self.power) * specgram.sgn()
-        return _Inversion.apply(specgram, self._options())
+        run = _Inversion.apply
+        if _is_compiling():  # The compiler must not follow the call, which passes raw addresses.
+            run = torch.compiler.disable(run)
+        return run(specgram, self._options())
 
     def _options(self) -> dict[str, Any]:
         return {"convention": "torch", "fft_size": self.n_fft, "hop": self.hop_length,
