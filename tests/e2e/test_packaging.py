@@ -109,7 +109,8 @@ def test_the_servers_settings_file_names_every_setting_with_a_value_that_works(i
     assert all(line.startswith("#") for line in text.splitlines() if line)
     settings = dict(re.findall(r"^#(PGHI_\w+)=(.*)", text, re.MULTILINE))
     assert {None, *settings} == {flag["variable"] for flag in interface.flags(SERVER).values()}
-    with Server("--listen 127.0.0.1:0 --log-format json", env=settings) as server:
+    flags = "--listen 127.0.0.1:0 --http-listen 127.0.0.1:0 --log-format json"
+    with Server(flags, env=settings) as server:
         assert_rebuilt(shell(Path(sys.executable), ROOT / "examples/python/invert.py",
                              PYTHONPATH=str(ROOT / "client/python"), PGHI_SERVER=server.address))
     package = next(installed.parents[1].glob("pghi_*.deb"))
