@@ -119,16 +119,19 @@ class Pool {
   int wanted_ = 0;  // By all the calls that are running.
 };
 
-// It is never destroyed, since helpers may outlive main. A child abandons the one of its parent.
+// It is never destroyed, since helpers may outlive main.
 Pool* shared_pool = nullptr;
+
+// A child abandons the pool of its parent. This is not left to the pool's first use, since a fork
+// that has begun by then would not run the handler.
+[[maybe_unused]] const int kForkHandler = pthread_atfork(nullptr, nullptr, [] {
+  if (shared_pool != nullptr) new (shared_pool) Pool;
+});
 
 Pool& SharedPool() {
   const ForkGuard guard;
   static std::once_flag once;
-  std::call_once(once, [] {
-    shared_pool = new Pool;
-    pthread_atfork(nullptr, nullptr, [] { new (shared_pool) Pool; });
-  });
+  std::call_once(once, [] { shared_pool = new Pool; });
   return *shared_pool;
 }
 

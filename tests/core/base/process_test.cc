@@ -4,12 +4,14 @@
 
 #include <fftw3.h>
 #include <gtest/gtest.h>
+#include <pthread.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
 #include <array>
 #include <atomic>
 #include <fstream>
+#include <future>
 #include <iterator>
 #include <latch>
 #include <thread>
@@ -62,11 +64,50 @@ TEST(HelperThreads, AreCancelledThroughACallerThatOnlyWaits) {
   EXPECT_THROW(context.ParallelFor(2, task), Error);
 }
 
-// The other thread plans one size after another, and so nearly always holds the planner's lock.
-TEST(Fork, AChildWorksWhateverTheOtherThreadsWereDoing) {
+class Fork : public testing::Test {
+ protected:
+  void SetUp() override {
 #if defined(PGHI_SANITIZE) || defined(PGHI_EMULATED)
-  GTEST_SKIP() << "Sanitizers and qemu have locks of their own, which a fork may leave held.";
+    GTEST_SKIP() << "Sanitizers and qemu have locks of their own, which a fork may leave held.";
 #endif
+  }
+
+  static void MeetAHelper() {
+    std::latch together(2);
+    RunWithHelpers(
+        1, [&](int /*worker*/) { together.arrive_and_wait(); }, [] {});
+  }
+
+  // The wait status of a child that meets a helper, and succeeds if `check` then holds.
+  static int StatusOfChild(FunctionRef<bool()> check) {
+    const pid_t child = fork();
+    if (child == 0) {
+      alarm(60);
+      MeetAHelper();
+      _exit(check() ? 0 : 1);
+    }
+    int status = -1;
+    waitpid(child, &status, 0);
+    return status;
+  }
+};
+
+// ctest gives each test a process of its own, in which this is the first use of a helper.
+TEST_F(Fork, AChildHasHelpersIfTheFirstStartedWhileTheForkWaited) {
+  static std::atomic<bool> forking = false;
+  pthread_atfork([] { forking = true; }, nullptr, nullptr);
+  std::future<int> status;
+  {
+    const ForkGuard guard;
+    status = std::async(std::launch::async, [] { return StatusOfChild([] { return true; }); });
+    while (!forking) std::this_thread::yield();
+    MeetAHelper();
+  }
+  EXPECT_EQ(status.get(), 0);
+}
+
+// The other thread plans one size after another, and so nearly always holds the planner's lock.
+TEST_F(Fork, AChildWorksWhateverTheOtherThreadsWereDoing) {
   const Array noise = Noise(20000, 1);
   const ReconstructRequest request = {.audio = noise.view(), .method = {.iterations = 2}};
   const Result expected = Reconstruct(request);
@@ -74,18 +115,9 @@ TEST(Fork, AChildWorksWhateverTheOtherThreadsWereDoing) {
     for (Index size = 0; !stop.stop_requested(); ++size) ComplexFft::Get(1000 + size % 500);
   });
   for (int round = 0; round < 20; ++round) {
-    RunWithHelpers(
-        1, [](int /*worker*/) {}, [] {});
-    const pid_t child = fork();
-    if (child == 0) {
-      alarm(60);
-      std::latch together(2);
-      RunWithHelpers(
-          1, [&](int /*worker*/) { together.arrive_and_wait(); }, [] {});
-      _exit(Reconstruct(request).audio.values == expected.audio.values ? 0 : 1);
-    }
-    int status = -1;
-    waitpid(child, &status, 0);
+    MeetAHelper();
+    const int status =
+        StatusOfChild([&] { return Reconstruct(request).audio.values == expected.audio.values; });
     ASSERT_EQ(status, 0) << "in round " << round;
   }
 }
