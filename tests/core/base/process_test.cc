@@ -58,7 +58,8 @@ TEST(HelperThreads, AreCancelledThroughACallerThatOnlyWaits) {
   std::latch together(2);
   const auto task = [&](Index /*index*/, int worker) {
     together.arrive_and_wait();
-    while (worker == 1) context.Poll();
+    if (worker == 1)
+      for (;;) context.Poll();  // Until it throws.
     waiting = true;
   };
   EXPECT_THROW(context.ParallelFor(2, task), Error);
@@ -123,11 +124,12 @@ TEST_F(Fork, AChildWorksWhateverTheOtherThreadsWereDoing) {
 }
 
 TEST(Guest, KeepsTheWisdomOfItsHost) {
-  Buffer<float> in(2 * 96);
-  Buffer<float> out(2 * 96);
+  constexpr Index kSize = 96;
+  Buffer<float> in(2 * kSize);
+  Buffer<float> out(2 * kSize);
   const auto can_plan = [&](unsigned flags) {
     fftwf_plan plan =
-        fftwf_plan_dft_1d(96, reinterpret_cast<fftwf_complex*>(in.data()),
+        fftwf_plan_dft_1d(kSize, reinterpret_cast<fftwf_complex*>(in.data()),
                           reinterpret_cast<fftwf_complex*>(out.data()), FFTW_FORWARD, flags);
     fftwf_destroy_plan(plan);
     return plan != nullptr;
