@@ -35,10 +35,29 @@ def test_each_call_gives_what_the_plain_client_does(server, remote, magnitudes):
 
 def test_a_crowd_of_calls_on_a_small_server(magnitudes):
     async def work(client):
-        return await asyncio.gather(*(client.invert(magnitudes, hop=128) for _ in range(200)))
+        return await asyncio.gather(*(client.invert(magnitudes, hop=128, iterations=100)
+                                      for _ in range(60)))
 
-    with Server("--workers 1") as small:
-        assert len({audio.tobytes() for audio in with_client(small.address, work)}) == 1
+    with Server("--workers 1 --max-queue 1") as small:
+        results = with_client(small.address, work, attempts=3)
+    assert len({audio.tobytes() for audio in results}) == 1
+
+
+def test_a_server_that_others_keep_busy_uses_up_the_attempts(magnitudes):
+    async def endless():
+        yield magnitudes
+        await asyncio.Event().wait()
+
+    async def work(other):
+        held = other.stream(endless(), hop=128, lookahead=2)
+        await held.__anext__()
+        async with pghi.AsyncClient(small.address, attempts=2) as client:
+            with pytest.raises(pghi.UnavailableError, match="busy"):
+                await client.stream([magnitudes], hop=128).__anext__()
+        await held.aclose()
+
+    with Server("--max-streams 1") as small:
+        with_client(small.address, work)
 
 
 def test_errors_and_warnings(server, magnitudes):

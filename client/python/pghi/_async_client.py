@@ -22,7 +22,7 @@ from ._errors import warn
 
 T = TypeVar("T")
 
-# More would only be refused by a server's full queue, and use up their attempts.
+# More would only be refused by a server's full queue.
 _MOST_CALLS_AT_ONCE = 32
 _END: Any = object()
 

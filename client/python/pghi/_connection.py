@@ -18,6 +18,7 @@ from .v1 import service_pb2
 T = TypeVar("T")
 
 _PREFIX = "/pghi.v1.PhaseReconstruction/"
+_PUSHBACK = "grpc-retry-pushback-ms"
 _SMALL_MESSAGE = 16 << 20  # Every server has room to refuse a message of this size in words.
 _CHANNEL_OPTIONS = [
     ("grpc.max_receive_message_length", -1),
@@ -34,8 +35,8 @@ def _pause(error: Any, failures: int) -> float | None:
     """Seconds to wait before the next attempt, if another may help."""
     trailers = dict(error.trailing_metadata() or ())
     jitter = random.uniform(1, 1.5)
-    if "grpc-retry-pushback-ms" in trailers:
-        return min(max(float(trailers["grpc-retry-pushback-ms"]) / 1000, 0), 10) * failures * jitter
+    if _PUSHBACK in trailers:
+        return min(max(float(trailers[_PUSHBACK]) / 1000, 0), 10) * failures * jitter
     # A proxy reports a replica that died in mid-call with one of the first three, and gRPC its own
     # full buffers with the last.
     code = error.code().name
@@ -70,6 +71,7 @@ class Connection:
         self._timeout = timeout
         self._attempts = attempts
         self._cancellation: Cancellation | None = None
+        self._under_way: set[object] = set()  # The attempts of all calls.
         self.unreachable: str | None = None  # What to say instead, if no server can be reached.
 
     def under(self, cancellation: Cancellation) -> Connection:
@@ -159,15 +161,25 @@ class Connection:
     def _repeat(self, attempt: Callable[[Any, float | None], T]) -> T:
         deadline = time.monotonic() + (self._timeout or float("inf"))
         first = next(self._next_channel)
-        failures = 0
+        failures = counted = 0
         while True:
             channel = self._channels[(first + failures) % len(self._channels)]
             try:
-                return attempt(channel, deadline - time.monotonic() if self._timeout else None)
+                self._under_way.add(attempt)
+                try:
+                    return attempt(channel, deadline - time.monotonic() if self._timeout else None)
+                finally:
+                    self._under_way.discard(attempt)
             except grpc.RpcError as error:
                 failures += 1
-                pause = _pause(error, failures)
-                if (pause is None or failures >= self._attempts
+                counted += not self._waits_for_its_own(error)
+                pause = _pause(error, max(1, counted))
+                if (pause is None or max(1, counted) >= self._attempts
                         or time.monotonic() + pause >= deadline):
                     raise self._translate(error) from None
                 _rest(self._channels[(first + failures) % len(self._channels)], pause)
+
+    def _waits_for_its_own(self, error: Any) -> bool:
+        """A crowd of asyncio calls fills a server's queue by itself, which is no failure."""
+        return (self._cancellation is not None and bool(self._under_way)
+                and _PUSHBACK in dict(error.trailing_metadata() or ()))
