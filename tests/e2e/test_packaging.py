@@ -51,9 +51,9 @@ def git_url(tmp_path_factory):
     return folder.as_uri()
 
 
-def build_examples(*options, source=ROOT / "examples/cpp"):
+def build_examples(option, source=ROOT / "examples/cpp"):
     shutil.copytree(source, "project")
-    shell("cmake -S project -B out -G Ninja", *options)
+    shell("cmake -S project -B out -G Ninja", option)
     shell("ninja -C out -j", os.cpu_count())
 
 
@@ -132,8 +132,15 @@ def test_a_program_written_against_released_headers(installed, server, release):
 
 
 def test_fetch_content_builds_the_core_without_grpc(git_url):
-    build_examples(f"-DPGHI_GIT_URL={git_url} -DCMAKE_DISABLE_FIND_PACKAGE_gRPC=ON")
-    assert_rebuilt(shell("out/in_process"))
+    shutil.copytree(ROOT / "examples/cpp", "project")
+    configure = f"cmake -S project -G Ninja -DPGHI_GIT_URL={git_url}"
+    shell(configure, "-B fetched -DCMAKE_DISABLE_FIND_PACKAGE_gRPC=ON")
+    # Built in the place and with the flags of the tests' own build, ccache has the core already.
+    source = Path("fetched/_deps/pghi-src").resolve()
+    shell(configure, "-B", source / "build", f"-DFETCHCONTENT_SOURCE_DIR_PGHI={source}",
+          "-DCMAKE_BUILD_TYPE=Release -DPGHI_WERROR=ON -DCMAKE_CXX_COMPILER_LAUNCHER=ccache")
+    shell("ninja -j", os.cpu_count(), cwd=source / "build", CCACHE_BASEDIR=str(source))
+    assert_rebuilt(shell(source / "build/in_process"))
 
 
 def pip(command, *arguments, **env):
