@@ -7,6 +7,7 @@
 
 #include "core/base/fail.h"
 #include "pghi/options.h"
+#include "pghi/stream.h"
 
 namespace pghi {
 
@@ -17,5 +18,10 @@ inline constexpr int64_t kLargestConfig = 1 << 20;
 // still be right. Settings that only concern how audio is loaded count only if `takes_audio`.
 void ApplyModelConfig(std::string_view text, bool takes_audio, TransformOptions& transform,
                       ValueOptions& values, Warnings& warnings);
+
+// Whether a stream's opening already shows that audio will follow.
+inline bool TakesAudio(const StreamConfig& config) {
+  return config.analyze || (config.input_length && !config.rows);
+}
 
 }  // namespace pghi

@@ -96,7 +96,7 @@ StretchRequest ReadStretch(const Json& request) {
 
 StreamConfig ReadStreamConfig(const Json& request, Warnings& warnings) {
   StreamConfig config = OptionsOf(request);
-  ApplyConfigOf(request, config.analyze || (config.input_length && !config.rows), config, warnings);
+  ApplyConfigOf(request, TakesAudio(config), config, warnings);
   return config;
 }
 
