@@ -44,12 +44,16 @@ def wrapped(text: str) -> str:
                          break_on_hyphens=False)
 
 
-def names(enum: Any) -> Iterator[str]:
+def value_names(enum: Any) -> list[str]:
+    """As users spell them, from the value 1 on."""
     prefix = enum.values[0].name.removesuffix("UNSPECIFIED")
-    spelled = [value.name.removeprefix(prefix).lower().replace("_", "-") for value in enum.values]
+    return [value.name.removeprefix(prefix).lower().replace("_", "-") for value in enum.values[1:]]
+
+
+def names(enum: Any) -> Iterator[str]:
     yield "template <>"
     yield f"inline constexpr auto kNames<{enum.name}> = std::to_array<std::string_view>({{"
-    yield wrapped(", ".join(f'"{name}"' for name in ["", *spelled[1:]]) + "});")
+    yield wrapped(", ".join(f'"{name}"' for name in ["", *value_names(enum)]) + "});")
 
 
 def fields(message: Any) -> Iterator[str]:

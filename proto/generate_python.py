@@ -11,6 +11,7 @@ import textwrap
 from typing import Any, Iterable, Iterator
 
 import pghi
+from generate_fields import value_names
 from pghi._calls import Calls
 from pghi._requests import keywords_of
 from pghi.v1 import array_pb2, service_pb2
@@ -69,11 +70,6 @@ def wrapped(start: str, items: Iterable[str], end: str, indent: str = "",
 
 def quoted(names: Iterable[str]) -> list[str]:
     return [f'"{name}"' for name in names]
-
-
-def value_names(enum: Any) -> list[str]:
-    prefix = enum.values[0].name.removesuffix("UNSPECIFIED")
-    return [value.name.removeprefix(prefix).lower().replace("_", "-") for value in enum.values[1:]]
 
 
 def entry(field: Any) -> str:
