@@ -15,9 +15,7 @@ start_with_docker() {
 # A base from this machine's own package sources, so that no registry is needed.
 bootstrap_base() {
   local base
-  shopt -s nullglob
-  mmdebstrap --quiet --variant=apt --aptopt=<(apt-config dump | grep '^Acquire::http' || true) \
-    bookworm build/base.tar /etc/apt/sources.lis[t] /etc/apt/sources.list.d/debian.source[s]
+  packaging/debian-tree.sh build/base.tar --variant=apt
   base=$(buildah from scratch)
   buildah add --quiet "$base" build/base.tar /
   buildah config --env PATH=/usr/sbin:/usr/bin:/sbin:/bin "$base"
