@@ -19,7 +19,7 @@ CLIENT = ["client/include", "client/library", "client/formats", "client/plot", "
 CLIENT_INTERFACE = ["core/base", "core/options/axes.h", "core/options/fields.h",
                     "core/options/framing.h", "core/options/presets.h", "core/plan/preview.h",
                     "core/plan/understanding.h", "core/simd/targets.h",
-                    "core/values/array_reader.h"]
+                    "core/values/array_parts.h", "core/values/array_reader.h"]
 
 ALLOWED = {
     **{folder: CORE[:index + 1] for index, folder in enumerate(CORE)},

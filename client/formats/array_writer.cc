@@ -3,7 +3,7 @@
 #include "client/formats/npy.h"
 #include "client/formats/npz.h"
 #include "client/formats/result_writer.h"
-#include "client/library/array_parts.h"
+#include "core/values/array_parts.h"
 
 namespace pghi {
 namespace {

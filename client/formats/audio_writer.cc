@@ -5,7 +5,7 @@
 #include "audio/sound_writer.h"
 #include "client/formats/input_file.h"
 #include "client/formats/result_writer.h"
-#include "client/library/array_parts.h"
+#include "core/values/array_parts.h"
 
 namespace pghi {
 namespace {

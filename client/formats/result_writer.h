@@ -7,7 +7,7 @@
 
 #include "client/formats/output_file.h"
 #include "client/formats/parameters.h"
-#include "client/library/array_parts.h"
+#include "core/values/array_parts.h"
 #include "pghi/array.h"
 
 namespace pghi {

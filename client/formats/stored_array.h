@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "client/formats/input_file.h"
-#include "client/library/array_parts.h"
+#include "core/values/array_parts.h"
 #include "pghi/array.h"
 
 namespace pghi {

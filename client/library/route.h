@@ -9,7 +9,7 @@
 
 #include <optional>
 
-#include "client/library/array_parts.h"
+#include "core/values/array_parts.h"
 #include "pghi/client.h"
 
 namespace pghi {

@@ -16,7 +16,6 @@ namespace {
 
 static_assert(std::endian::native == std::endian::little);
 
-constexpr size_t kMostAxes = 8;
 constexpr float kLoudestSample = 1e9F;
 
 struct Half {
@@ -102,6 +101,12 @@ Index ItemSize(DType dtype) {
   return IsComplex(dtype) ? 2 * size : size;
 }
 
+void CheckAxes(std::string_view field, Index count) {
+  constexpr Index kMostAxes = 8;
+  if (count < 1 || count > kMostAxes)
+    Fail(field, "the shape has {} axes; give it 1 to {}", count, kMostAxes);
+}
+
 std::string ShapeText(const std::vector<int64_t>& shape) {
   return fmt::format("({})", fmt::join(shape, ", "));
 }
@@ -115,9 +120,7 @@ ArrayReader::ArrayReader(const ArrayView& array, std::string_view field, Index i
       channel_axes_(std::max<Index>(0, std::ssize(array.shape) - inner_axes)) {
   Index bytes = ItemSize(array.dtype);
   if (bytes == 0) Fail(field, "dtype {} is not known; use float32", static_cast<int>(array.dtype));
-  if (array.shape.empty() || array.shape.size() > kMostAxes) {
-    Fail(field, "the shape has {} axes; give it 1 to {}", array.shape.size(), kMostAxes);
-  }
+  CheckAxes(field, std::ssize(array.shape));
   Index cells = bytes;  // As if no axis were empty.
   for (const int64_t size : array.shape) {
     if (size < 0 || __builtin_mul_overflow(cells, std::max<Index>(size, 1), &cells)) {

@@ -19,6 +19,9 @@ inline bool IsComplex(DType dtype) {
   return dtype == DType::kComplex64 || dtype == DType::kComplex128;
 }
 
+// Refuses a shape of no axes, or of too many.
+void CheckAxes(std::string_view field, Index count);
+
 // "(513, 40)"
 std::string ShapeText(const std::vector<int64_t>& shape);
 

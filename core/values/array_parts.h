@@ -38,6 +38,9 @@ struct InnerAxes {
 // order in which they are stored.
 ArrayView CutPart(const ArrayView& whole, InnerAxes inner, const Part& part,
                   FunctionRef<void(int64_t, std::span<std::byte>)> read, Buffer<std::byte>& out);
+// The same for an array in memory.
+ArrayView CutPart(const ArrayView& whole, InnerAxes inner, const Part& part,
+                  Buffer<std::byte>& out);
 
 // Says where the pieces of one of a stream's arrays belong in the whole, which is row-major.
 class PieceJoiner {

@@ -1,4 +1,4 @@
-#include "client/library/array_parts.h"
+#include "core/values/array_parts.h"
 
 #include <algorithm>
 #include <numeric>
@@ -112,6 +112,14 @@ ArrayView CutPart(const ArrayView& whole, InnerAxes inner, const Part& part, Rea
         out.data() + channel * plane);
   }
   return view;
+}
+
+ArrayView CutPart(const ArrayView& whole, InnerAxes inner, const Part& part,
+                  Buffer<std::byte>& out) {
+  const auto read = [&](int64_t offset, std::span<std::byte> bytes) {
+    std::ranges::copy(whole.bytes.subspan(offset, bytes.size()), bytes.begin());
+  };
+  return CutPart(whole, inner, part, read, out);
 }
 
 void PieceJoiner::Place(const Array& piece,
