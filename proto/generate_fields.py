@@ -11,7 +11,8 @@ from typing import Any, Iterator
 from pghi.v1 import options_pb2, service_pb2
 
 MESSAGES = [*options_pb2.DESCRIPTOR.message_types_by_name.values(), service_pb2.Seconds.DESCRIPTOR,
-            service_pb2.Report.DESCRIPTOR, service_pb2.StreamConfig.DESCRIPTOR]
+            service_pb2.Energies.DESCRIPTOR, service_pb2.Report.DESCRIPTOR,
+            service_pb2.StreamConfig.DESCRIPTOR]
 
 # The server turns this into options before the core sees the request.
 SERVER_ONLY = {"config"}

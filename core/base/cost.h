@@ -25,6 +25,12 @@ inline Cost Repeat(const Cost& cost, double times, double at_once = 1) {
   return {at_once * cost.bytes, times * cost.nanoseconds, times * cost.result_bytes};
 }
 
+// The cost of one of two pieces of work, if it is not known which.
+inline Cost Either(const Cost& a, const Cost& b) {
+  return {std::max(a.bytes, b.bytes), std::max(a.nanoseconds, b.nanoseconds),
+          std::max(a.result_bytes, b.result_bytes)};
+}
+
 // The cost of two pieces of work, of which the first frees its memory before the second starts.
 inline Cost Then(const Cost& a, const Cost& b) { return a + b + Cost{-std::min(a.bytes, b.bytes)}; }
 

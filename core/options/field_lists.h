@@ -141,6 +141,12 @@ void ForEachField(Is<Seconds> auto& s, auto&& visit) {
   visit("total", s.total);
 }
 
+void ForEachField(Is<Energies> auto& s, auto&& visit) {
+  visit("target", s.target);
+  visit("coefficients", s.coefficients);
+  visit("audio", s.audio);
+}
+
 void ForEachField(Is<Report> auto& s, auto&& visit) {
   visit("transform", s.transform);
   visit("values", s.values);
@@ -155,6 +161,7 @@ void ForEachField(Is<Report> auto& s, auto&& visit) {
   visit("seconds", s.seconds);
   visit("warnings", s.warnings);
   visit("delay_samples", s.delay_samples);
+  visit("energies", s.energies);
 }
 
 void ForEachField(Is<StreamConfig> auto& s, auto&& visit) {

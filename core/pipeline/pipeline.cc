@@ -2,6 +2,7 @@
 
 #include <array>
 #include <atomic>
+#include <tuple>
 #include <utility>
 
 namespace pghi {
@@ -71,6 +72,30 @@ Cost Pipeline::Price(const Plan& plan, const Step& step, Index channels, int thr
 Cost Pipeline::Price(const ArrayReader* chunk) const {
   return Price(plan_, StepOf(chunk), chunk != nullptr ? chunk->channels() : plan_.channels,
                context_.workers());
+}
+
+Cost Pipeline::PriceAnyStep(Plan& plan, Index frames) {
+  if (!plan.audio) {
+    const auto unsettled = std::tuple(plan.audio, plan.solver, plan.setup.warnings);
+    const auto price_for = [&](bool audio) {
+      plan.Settle(audio);
+      const Cost cost = PriceAnyStep(plan, frames);
+      std::tie(plan.audio, plan.solver, plan.setup.warnings) = unsettled;
+      return cost;
+    };
+    return Either(price_for(true), price_for(false));
+  }
+  const auto ending_at = [&](Index length) {
+    const Step step = {std::max<Index>(0, length - plan.StepsOf(frames)), length, true};
+    return Either(Price(plan, step, plan.channels, 1),
+                  Price(plan, {step.before, length, false}, plan.channels, 1));
+  };
+  if (plan.config.input_length) return ending_at(*plan.config.input_length);
+  // Every buffer has its full size long before this. A circular convention adds the most padding to
+  // audio that is one sample longer than a length that needs none.
+  constexpr Index kEndless = Index{1} << 36;
+  const Index just_over = plan.framing().Frames(kEndless) * plan.framing().hop() + 1;
+  return Either(ending_at(kEndless), ending_at(just_over));
 }
 
 Step Pipeline::StepOf(const ArrayReader* chunk) const {
@@ -253,6 +278,8 @@ void Pipeline::FinishReport() {
   if (plan_.task != Task::kRebuild) return;
   report.spectral_convergence_db = Decibels(tally_.convergence);
   report.inconsistency_db = Decibels(tally_.inconsistency);
+  report.energies = {tally_.convergence.reference, tally_.inconsistency.reference,
+                     tally_.relative_error.reference};
   if (*plan_.audio) report.relative_error_db = Decibels(tally_.relative_error);
   if (*report.spectral_convergence_db > kPoorDecibels) {
     report.warnings.push_back(fmt::format(

@@ -32,6 +32,9 @@ class Pipeline {
   static Cost Price(const Plan& plan, const Step& step, Index channels, int threads);
   // That of the next push, or with null that of the finish.
   Cost Price(const ArrayReader* chunk) const;
+  // The most memory that any push or the finish takes on one thread, if no push has more than one
+  // set of channels, nor more input than makes this many frames. The plan is left as it was.
+  static Cost PriceAnyStep(Plan& plan, Index frames);
 
   // Checks a stream's next chunk in all but its values.
   ArrayReader Open(const ArrayView& chunk, bool audio);

@@ -5,6 +5,7 @@
 
 #pragma once
 
+#include <cmath>
 #include <optional>
 
 #include "core/plan/setup.h"
@@ -49,6 +50,10 @@ struct Plan {
   bool whole() const { return solver.schedule.kind == Schedule::kWhole; }
   // The hop between the frames that are taken from the input.
   double input_hop() const { return Real(framing().hop()) / solver.stretch; }
+  // The frames or samples of input that make this many frames.
+  Index StepsOf(Index frames) const {
+    return audio == true ? std::max<Index>(1, std::llround(Real(frames) * input_hop())) : frames;
+  }
 
   StreamConfig config;  // As it was given.
   Limits limits;

@@ -89,6 +89,10 @@ Bill RunStream(const PricedJob& job, const Array& input) {
   Accountant accountant;
   Plan plan(config, {});
   accountant.Pay(plan.preparation_cost(), [&] { plan.Prepare({}); });
+  const Cost any_step = Pipeline::PriceAnyStep(
+      plan,
+      TakesAudio(job) ? std::llround(std::ceil(Real(job.chunk) / plan.input_hop())) : job.chunk);
+  accountant.bill.promised_bytes = any_step.bytes + any_step.result_bytes;
   Pipeline pipeline(plan, {.threads = job.threads});
   for (int64_t first = 0; first < length; first += job.chunk) {
     const ArrayView view = Steps(input, first, std::min(job.chunk, length - first));

@@ -32,6 +32,7 @@ struct Bill {
   double seconds = 0;
   // The step of a stream that passed its own estimate furthest, among those of 5 ms or more.
   double worst_step = 0;
+  double promised_bytes = 0;  // What a stream was said, before it began, to need for any step.
 };
 
 // Throws pghi::Error if the job is refused.

@@ -47,6 +47,14 @@ struct Seconds {
   double total = 0;
 };
 
+// The sums of squares that the measures are relative to. They are the weights with which the
+// measures of several results make that of all together.
+struct Energies {
+  double target = 0;        // For spectral_convergence_db.
+  double coefficients = 0;  // For inconsistency_db.
+  double audio = 0;         // For relative_error_db.
+};
+
 struct Report {
   // With every default filled in; passing them back repeats the call.
   TransformOptions transform;
@@ -63,6 +71,7 @@ struct Report {
   Seconds seconds;
   std::vector<std::string> warnings;
   std::optional<int64_t> delay_samples;  // Of a stream.
+  Energies energies;
 };
 
 struct Result {

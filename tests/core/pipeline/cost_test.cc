@@ -51,6 +51,25 @@ TEST_F(Memory, ARandomJobStaysWithinItsEstimate) {
   EXPECT_LT(refused, kJobs / 20);
 }
 
+TEST_F(Memory, NoStepOfAStreamNeedsMoreThanWasSaidAtItsOpening) {
+  std::vector<PricedJob> jobs = {
+      {.config = {.transform = {.convention = Convention::kLtfat, .fft_size = 512, .hop = 105},
+                  .analyze = true},
+       .samples = 400,
+       .chunk = 100}};
+  for (uint32_t seed = 0; jobs.size() < 150; ++seed) {
+    if (const PricedJob job = RandomJob(seed); job.chunk > 0) jobs.push_back(job);
+  }
+  size_t refused = 0;
+  for (PricedJob& job : jobs) {
+    job.threads = 1;
+    Bill bill;
+    refused += Refusal([&] { bill = RunPriced(job); }).empty() ? 0 : 1;
+    EXPECT_LE(bill.estimated_bytes, bill.promised_bytes) << &job - jobs.data();
+  }
+  EXPECT_LT(refused, jobs.size() / 20);
+}
+
 TEST_F(Memory, ABatchTakesThatOfOneItemForEachThread) {
   for (const int threads : {1, 2}) {
     const auto working_bytes = [&](int64_t items) {

@@ -33,6 +33,16 @@ class AnalyzeResponse(_message.Message):
     spectrogram: _array_pb2.Array
     def __init__(self, spectrogram: _Optional[_Union[_array_pb2.Array, _Mapping]] = ..., phase: _Optional[_Union[_array_pb2.Array, _Mapping]] = ..., coefficients: _Optional[_Union[_array_pb2.Array, _Mapping]] = ..., report: _Optional[_Union[Report, _Mapping]] = ...) -> None: ...
 
+class Energies(_message.Message):
+    __slots__ = ["audio", "coefficients", "target"]
+    AUDIO_FIELD_NUMBER: _ClassVar[int]
+    COEFFICIENTS_FIELD_NUMBER: _ClassVar[int]
+    TARGET_FIELD_NUMBER: _ClassVar[int]
+    audio: float
+    coefficients: float
+    target: float
+    def __init__(self, target: _Optional[float] = ..., coefficients: _Optional[float] = ..., audio: _Optional[float] = ...) -> None: ...
+
 class GetCapabilitiesRequest(_message.Message):
     __slots__ = []
     def __init__(self) -> None: ...
@@ -136,9 +146,10 @@ class ReconstructStreamResponse(_message.Message):
     def __init__(self, audio: _Optional[_Union[_array_pb2.Array, _Mapping]] = ..., phase: _Optional[_Union[_array_pb2.Array, _Mapping]] = ..., coefficients: _Optional[_Union[_array_pb2.Array, _Mapping]] = ..., spectrogram: _Optional[_Union[_array_pb2.Array, _Mapping]] = ..., report: _Optional[_Union[Report, _Mapping]] = ...) -> None: ...
 
 class Report(_message.Message):
-    __slots__ = ["channels", "delay_samples", "frames", "inconsistency_db", "iterations", "method", "relative_error_db", "samples", "seconds", "spectral_convergence_db", "transform", "values", "warnings"]
+    __slots__ = ["channels", "delay_samples", "energies", "frames", "inconsistency_db", "iterations", "method", "relative_error_db", "samples", "seconds", "spectral_convergence_db", "transform", "values", "warnings"]
     CHANNELS_FIELD_NUMBER: _ClassVar[int]
     DELAY_SAMPLES_FIELD_NUMBER: _ClassVar[int]
+    ENERGIES_FIELD_NUMBER: _ClassVar[int]
     FRAMES_FIELD_NUMBER: _ClassVar[int]
     INCONSISTENCY_DB_FIELD_NUMBER: _ClassVar[int]
     ITERATIONS_FIELD_NUMBER: _ClassVar[int]
@@ -152,6 +163,7 @@ class Report(_message.Message):
     WARNINGS_FIELD_NUMBER: _ClassVar[int]
     channels: int
     delay_samples: int
+    energies: Energies
     frames: int
     inconsistency_db: float
     iterations: int
@@ -163,7 +175,7 @@ class Report(_message.Message):
     transform: _options_pb2.TransformOptions
     values: _options_pb2.ValueOptions
     warnings: _containers.RepeatedScalarFieldContainer[str]
-    def __init__(self, transform: _Optional[_Union[_options_pb2.TransformOptions, _Mapping]] = ..., values: _Optional[_Union[_options_pb2.ValueOptions, _Mapping]] = ..., method: _Optional[_Union[_options_pb2.MethodOptions, _Mapping]] = ..., channels: _Optional[int] = ..., frames: _Optional[int] = ..., samples: _Optional[int] = ..., iterations: _Optional[int] = ..., spectral_convergence_db: _Optional[float] = ..., inconsistency_db: _Optional[float] = ..., relative_error_db: _Optional[float] = ..., seconds: _Optional[_Union[Seconds, _Mapping]] = ..., warnings: _Optional[_Iterable[str]] = ..., delay_samples: _Optional[int] = ...) -> None: ...
+    def __init__(self, transform: _Optional[_Union[_options_pb2.TransformOptions, _Mapping]] = ..., values: _Optional[_Union[_options_pb2.ValueOptions, _Mapping]] = ..., method: _Optional[_Union[_options_pb2.MethodOptions, _Mapping]] = ..., channels: _Optional[int] = ..., frames: _Optional[int] = ..., samples: _Optional[int] = ..., iterations: _Optional[int] = ..., spectral_convergence_db: _Optional[float] = ..., inconsistency_db: _Optional[float] = ..., relative_error_db: _Optional[float] = ..., seconds: _Optional[_Union[Seconds, _Mapping]] = ..., warnings: _Optional[_Iterable[str]] = ..., delay_samples: _Optional[int] = ..., energies: _Optional[_Union[Energies, _Mapping]] = ...) -> None: ...
 
 class Seconds(_message.Message):
     __slots__ = ["init", "refine", "synthesis", "total"]
