@@ -1,0 +1,143 @@
+#include "server/load/intake.h"
+
+#include <algorithm>
+#include <vector>
+
+namespace pghi {
+namespace {
+
+using std::chrono::milliseconds;
+
+// On loopback, about 4 MB arrive in this time.
+constexpr auto kTick = milliseconds(4);
+// Releasing memory costs page faults later, so it is done rarely until the budget is at stake.
+constexpr auto kBetweenReleases = milliseconds(100);
+// Watching goes on this long after the last visit, so that steady calls need not wake the watcher.
+constexpr auto kLinger = milliseconds(500);
+// A stream cannot be dismissed when its message comes after all, so its turn lasts longer.
+constexpr auto kTurnOfCall = milliseconds(20);
+constexpr auto kTurnOfStream = milliseconds(250);
+constexpr auto kLongestWait = milliseconds(2000);
+constexpr auto kCancelPoll = milliseconds(50);
+
+}  // namespace
+
+Intake::Visit::Visit(Intake& intake, std::function<void()> dismiss)
+    : intake_(intake), dismiss_(std::move(dismiss)) {
+  const std::lock_guard lock(intake_.mutex_);
+  std::list<Visit*>& visits = intake_.visits_;
+  place_ = visits.insert(visits.end(), this);
+  intake_.last_visit_ = since_;
+  if (intake_.asleep_) intake_.alarm_.notify_one();
+  const auto may_go = [](Visit* visit) {
+    return !visit->stream() && visit->state_ != State::kDismissed;
+  };
+  if (std::ranges::count_if(visits, may_go) > intake_.capacity_.calls)
+    (*std::ranges::find_if(visits, may_go))->Become(State::kDismissed);
+  intake_.GiveTurns();
+}
+
+Intake::Visit::~Visit() {
+  const std::lock_guard lock(intake_.mutex_);
+  intake_.visits_.erase(place_);
+  intake_.GiveTurns();
+}
+
+bool Intake::Visit::AwaitTurn(const std::function<bool()>& cancelled) {
+  std::unique_lock lock(intake_.mutex_);
+  while (!wakeup_.wait_for(lock, kCancelPoll, [&] { return state_ != State::kWaiting; })) {
+    if (cancelled()) return false;
+    if (!stream() && Clock::now() - since_ > kLongestWait) Become(State::kDismissed);
+  }
+  return state_ == State::kReading;
+}
+
+void Intake::Visit::Received() {
+  const std::lock_guard lock(intake_.mutex_);
+  if (state_ == State::kReading) Become(State::kReceived);
+}
+
+bool Intake::Visit::HasTurn(Clock::time_point now) const {
+  return state_ == State::kReading && now - since_ < (stream() ? kTurnOfStream : kTurnOfCall);
+}
+
+void Intake::Visit::Become(State state) {
+  state_ = state;
+  since_ = Clock::now();
+  wakeup_.notify_one();
+  if (state == State::kDismissed) dismiss_();
+}
+
+Intake::Intake(const Capacity& capacity, Gauge gauge)
+    : capacity_(capacity),
+      gauge_(std::move(gauge)),
+      watcher_([this](const std::stop_token& stop) { Watch(stop); }) {}
+
+int Intake::waiting() const {
+  const std::lock_guard lock(mutex_);
+  return static_cast<int>(std::ranges::count_if(
+      visits_, [](Visit* visit) { return visit->state_ <= Visit::State::kReading; }));
+}
+
+void Intake::GiveTurns() {
+  const auto waits = [](Visit* visit) { return visit->state_ == Visit::State::kWaiting; };
+  if (std::ranges::none_of(visits_, waits)) return;
+  const auto now = Clock::now();
+  const int64_t room = capacity_.resident_bytes - gauge_.resident_bytes();
+  int64_t turns = std::ranges::count_if(visits_, [&](Visit* one) { return one->HasTurn(now); });
+  const auto fit = [&](int64_t more) { return (turns + more) * capacity_.message_bytes <= room; };
+  const auto give = [&](Visit* visit) {
+    visit->Become(Visit::State::kReading);
+    ++turns;
+  };
+  // One stream may always go on. Its message is in memory twice while it is parsed.
+  bool stream_served = std::ranges::any_of(visits_, [&](Visit* visit) {
+    return visit->stream() && (visit->HasTurn(now) || visit->state_ == Visit::State::kReceived);
+  });
+  for (Visit* visit : visits_) {
+    if (!visit->stream() || !waits(visit)) continue;
+    if (stream_served && !fit(2)) break;
+    give(visit);
+    stream_served = true;
+  }
+  // The newest call goes first, so that it does not wait for a crowd of silent ones.
+  for (auto visit = visits_.rbegin(); visit != visits_.rend() && fit(turns > 0 ? 1 : 0); ++visit) {
+    if (!(*visit)->stream() && waits(*visit)) give(*visit);
+  }
+}
+
+// Which of them holds the memory is not known. The oldest stays if it is not alone, so that some
+// call gets through.
+void Intake::DismissReaders() {
+  std::vector<Visit*> readers;
+  std::ranges::copy_if(visits_, std::back_inserter(readers), [](Visit* visit) {
+    return !visit->stream() && visit->state_ == Visit::State::kReading;
+  });
+  for (size_t index = readers.size() > 1 ? 1 : 0; index < readers.size(); ++index)
+    readers[index]->Become(Visit::State::kDismissed);
+}
+
+bool Intake::Short() const { return gauge_.resident_bytes() > capacity_.resident_bytes; }
+
+void Intake::Watch(const std::stop_token& stop) {
+  Clock::time_point released;
+  std::unique_lock lock(mutex_);
+  while (!stop.stop_requested()) {
+    asleep_ = visits_.empty() && Clock::now() - last_visit_ > kLinger;
+    if (asleep_) alarm_.wait(lock, stop, [&] { return !visits_.empty(); });
+    asleep_ = false;
+    const bool tight =
+        gauge_.resident_bytes() > capacity_.resident_bytes - 2 * capacity_.message_bytes;
+    if (!visits_.empty() && (Short() || (tight && Clock::now() - released > kBetweenReleases))) {
+      lock.unlock();
+      gauge_.release_free_memory();
+      released = Clock::now();
+      lock.lock();
+      if (Short()) DismissReaders();
+    }
+    GiveTurns();
+    alarm_.wait_for(lock, stop, kTick, [] { return false; });
+  }
+}
+
+}  // namespace pghi

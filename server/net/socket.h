@@ -1,0 +1,40 @@
+#pragma once
+
+#include <unistd.h>
+
+#include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
+
+namespace pghi {
+
+// Owns a file descriptor, or with a negative number nothing.
+class Descriptor {
+ public:
+  explicit Descriptor(int number) : number_(number) {}
+  Descriptor(Descriptor&& other) noexcept : number_(other.Release()) {}
+  ~Descriptor() {
+    if (number_ >= 0) close(number_);
+  }
+
+  int get() const { return number_; }
+  int Release() { return std::exchange(number_, -1); }
+
+ private:
+  int number_;
+};
+
+struct ListeningSockets {
+  std::vector<Descriptor> sockets;  // One for each address of the host. They never block.
+  std::string address;              // As it was given, but with the port that was taken.
+};
+
+// `address` is HOST:PORT or unix:PATH. If it cannot be had, the error names `flag`. With
+// `any_family`, 0.0.0.0 takes IPv6 too, as it does in gRPC's own servers.
+ListeningSockets Listen(const std::string& address, std::string_view flag, bool any_family);
+
+// The port at the other end of a connection; zero if it has none.
+int RemotePort(int socket);
+
+}  // namespace pghi

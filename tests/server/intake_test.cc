@@ -1,0 +1,73 @@
+#include "server/load/intake.h"
+
+#include <atomic>
+
+#include "tests/support/expect.h"
+
+namespace pghi::test {
+namespace {
+
+bool Never() { return false; }
+bool AtOnce() { return true; }
+
+// A process that may hold 100 bytes, and takes messages of 10.
+class IntakeTest : public testing::Test {
+ protected:
+  struct Caller {
+    explicit Caller(Intake& intake) : visit(intake, [this] { dismissed = true; }) {}
+    std::atomic<bool> dismissed = false;
+    Intake::Visit visit;
+  };
+
+  std::atomic<int64_t> used_ = 0;
+  std::atomic<int64_t> kept_by_malloc_ = 0;
+  Intake intake_{{100, 10, 30},
+                 {[this] { return used_ + kept_by_malloc_; }, [this] { kept_by_malloc_ = 0; }}};
+};
+
+TEST_F(IntakeTest, SilentCallersLoseTheirTurnsAndTheOldestTheirPlaces) {
+  std::list<Caller> callers;
+  while (callers.size() < 32) EXPECT_TRUE(callers.emplace_back(intake_).visit.AwaitTurn(Never));
+  int index = 0;
+  for (const Caller& caller : callers) EXPECT_EQ(caller.dismissed, index++ < 2);
+}
+
+TEST_F(IntakeTest, NoCallIsReadWhileMemoryIsShort) {
+  used_ = 101;
+  Caller caller(intake_);
+  EXPECT_FALSE(caller.visit.AwaitTurn(AtOnce));
+  used_ = 100;
+  EXPECT_TRUE(caller.visit.AwaitTurn(Never));
+}
+
+TEST_F(IntakeTest, FreeMemoryIsReleasedBeforeAnyoneIsDismissed) {
+  Caller caller(intake_);
+  ASSERT_TRUE(caller.visit.AwaitTurn(Never));
+  kept_by_malloc_ = 500;
+  EXPECT_TRUE(Caller(intake_).visit.AwaitTurn(Never));
+  EXPECT_FALSE(caller.dismissed);
+}
+
+TEST_F(IntakeTest, ShortMemoryDismissesReadersButNoRequestThatHasCome) {
+  Caller reading(intake_);
+  Caller received(intake_);
+  ASSERT_TRUE(reading.visit.AwaitTurn(Never) && received.visit.AwaitTurn(Never));
+  received.visit.Received();
+  used_ = 101;
+  while (!reading.dismissed) std::this_thread::yield();
+  EXPECT_FALSE(received.dismissed);
+}
+
+TEST_F(IntakeTest, StreamsGoOnOneAtATimeWhileMemoryIsShort) {
+  used_ = 101;
+  std::optional<Intake::Visit> first(std::in_place, intake_, nullptr);
+  ASSERT_TRUE(first->AwaitTurn(Never));
+  first->Received();
+  Intake::Visit second(intake_, nullptr);
+  EXPECT_FALSE(second.AwaitTurn(AtOnce));
+  first.reset();
+  EXPECT_TRUE(second.AwaitTurn(Never));
+}
+
+}  // namespace
+}  // namespace pghi::test
