@@ -1,10 +1,7 @@
 #include "server/gate.h"
 
-#include <grpc/grpc.h>
-
 #include <random>
 
-#include "core/base/context.h"
 #include "proto/status_names.h"
 #include "server/observe/log.h"
 
@@ -28,123 +25,94 @@ std::string RequestId(const grpc::ServerContext& context) {
   if (!given.empty() && std::ranges::all_of(given, [](char c) { return c >= ' ' && c <= '~'; })) {
     return std::string(given);
   }
-  thread_local std::random_device random;
-  return fmt::format("{:08x}{:08x}", random(), random());
+  thread_local std::mt19937_64 random(std::random_device{}() * 0x100000001ULL ^
+                                      std::random_device{}());
+  return fmt::format("{:016x}", random());
 }
 
-Status Translate(const Error& error, const grpc::ServerContext& context) {
-  if (error.code() == ErrorCode::kInvalidArgument)
-    return {StatusCode::INVALID_ARGUMENT, error.what()};
-  if (error.code() == ErrorCode::kTooLarge) return {StatusCode::OUT_OF_RANGE, error.what()};
+Status Translate(const Error& error, Call& call) {
+  if (error.code() != ErrorCode::kCancelled && !call.CallerHasLeft()) {
+    return {error.code() == ErrorCode::kTooLarge ? StatusCode::OUT_OF_RANGE
+                                                 : StatusCode::INVALID_ARGUMENT,
+            error.what()};
+  }
   // The caller's clock runs out a moment before ours.
-  const bool late =
-      std::chrono::system_clock::now() + std::chrono::milliseconds(10) >= context.deadline();
-  return {late ? StatusCode::DEADLINE_EXCEEDED : StatusCode::CANCELLED, error.what()};
+  const bool late = std::chrono::system_clock::now() + std::chrono::milliseconds(10) >=
+                    call.exchange().context().deadline();
+  return {late ? StatusCode::DEADLINE_EXCEEDED : StatusCode::CANCELLED,
+          error.code() == ErrorCode::kCancelled
+              ? error.what()
+              : "the call was cancelled, or a message passed the size limit"};
+}
+
+Status Outcome(Call& call, FunctionRef<void()> step) try {
+  step();
+  return Status::OK;
+} catch (const Error& error) {
+  return Translate(error, call);
+} catch (const Overloaded& error) {
+  call.exchange().context().AddTrailingMetadata("grpc-retry-pushback-ms",
+                                                std::to_string(error.retry_after.count()));
+  return {StatusCode::RESOURCE_EXHAUSTED, error.what()};
+} catch (const StatusError& error) {
+  return {error.code, error.what()};
+} catch (const std::bad_alloc&) {
+  return {StatusCode::RESOURCE_EXHAUSTED, "the server ran out of memory; lower its --memory"};
+} catch (const std::exception& error) {
+  return {StatusCode::INTERNAL, error.what()};
 }
 
 }  // namespace
 
 Gate::Gate(const Settings& settings)
-    : settings_(settings),
-      tokens_(settings.token_file),
-      admission_({settings.workers, settings.max_queue, settings.max_streams, settings.call_bytes(),
-                  settings.max_work_seconds}),
-      metrics_(admission_, settings.call_bytes()),
-      watchdog_(std::chrono::duration<double>(settings.idle_seconds)) {}
+    : tokens_(settings.token_file),
+      resources_(settings),
+      metrics_(resources_.admission, resources_.intake, settings.call_bytes()),
+      threads_(2 * settings.workers + settings.max_queue) {}
 
-Status Gate::Serve(std::string_view method, Kind kind, grpc::ServerContext& context,
-                   const std::function<void(Call&)>& handle) {
-  Stopwatch watch;
-  Call call(*this, kind, context);
-  CallRecord& record = call.record_;
-  record = {method, RequestId(context), context.peer()};
-  context.AddTrailingMetadata("x-request-id", record.request_id);
+void Gate::Serve(const Method& method, std::shared_ptr<Exchange> exchange) {
+  grpc::ServerContext& context = exchange->context();
+  const auto call =
+      std::make_shared<Call>(resources_, method.kind, std::move(exchange),
+                             CallRecord{method.name, RequestId(context), context.peer()});
+  context.AddTrailingMetadata("x-request-id", call->record.request_id);
   std::unique_lock lock(mutex_);
   const bool closed = closed_;
   ++active_;
   lock.unlock();
-  Status status = closed ? Status(StatusCode::UNAVAILABLE, "the server is stopping; try another")
-                         : Run(call, handle);
-  call.ticket_.reset();
-  record.code = StatusName(status.error_code());
-  record.error = status.error_message();
-  record.seconds = watch.Lap();
-  metrics_.Count(record);
-  LogCall(record);
-  lock.lock();
+  const Status refusal = Outcome(*call, [&] {
+    if (closed) throw StatusError(StatusCode::UNAVAILABLE, "the server is stopping; try another");
+    if (!tokens_.Allow(Header(context, "authorization"))) {
+      throw StatusError(
+          StatusCode::UNAUTHENTICATED,
+          "the bearer token is missing or wrong; send the header 'authorization: Bearer TOKEN'");
+    }
+    call->Arrive();
+    try {
+      threads_.Run(
+          [this, call, &method] { End(*call, Outcome(*call, [&] { method.handle(*call); })); });
+    } catch (const std::system_error&) {
+      throw resources_.admission.Busy("it can start no more threads");
+    }
+  });
+  if (!refusal.ok()) End(*call, refusal);
+}
+
+void Gate::End(Call& call, const Status& status) {
+  call.Leave();
+  call.record.code = StatusName(status.error_code());
+  call.record.error = status.error_message();
+  metrics_.Count(call.record);
+  LogCall(call.record);
+  call.exchange().Finish(status);
+  const std::lock_guard lock(mutex_);
   if (--active_ == 0) quiet_.notify_all();
-  return status;
-}
-
-Status Gate::Run(Call& call, const std::function<void(Call&)>& handle) {
-  if (!tokens_.Allow(Header(call.context_, "authorization"))) {
-    return {StatusCode::UNAUTHENTICATED,
-            "the bearer token is missing or wrong; send the header 'authorization: Bearer TOKEN'"};
-  }
-  try {
-    if (call.kind_ != Kind::kFree) call.ticket_.emplace(admission_, call.kind_ == Kind::kStream);
-    handle(call);
-    return Status::OK;
-  } catch (const Error& error) {
-    return call.idled_ ? IdleStatus() : Translate(error, call.context_);
-  } catch (const Overloaded& error) {
-    call.context_.AddTrailingMetadata("grpc-retry-pushback-ms",
-                                      std::to_string(error.retry_after.count()));
-    return {StatusCode::RESOURCE_EXHAUSTED, error.what()};
-  } catch (const std::bad_alloc&) {
-    return {StatusCode::RESOURCE_EXHAUSTED, "the server ran out of memory; lower its --memory"};
-  } catch (const std::exception& error) {
-    return {StatusCode::INTERNAL, error.what()};
-  }
-}
-
-Status Gate::IdleStatus() const {
-  return {StatusCode::DEADLINE_EXCEEDED,
-          fmt::format("the call was idle for {:g} s; keep sending and reading, or raise the "
-                      "server's --idle-seconds",
-                      settings_.idle_seconds)};
 }
 
 bool Gate::Close(std::chrono::duration<double> grace) {
   std::unique_lock lock(mutex_);
   closed_ = true;
   return quiet_.wait_for(lock, grace, [&] { return active_ == 0; });
-}
-
-bool Gate::Call::Transfer(const std::function<bool()>& step) {
-  const bool done = gate_.watchdog_.Guard(step, [&] {
-    idled_ = true;
-    // Unlike TryCancel, this tells the caller why.
-    grpc_call_cancel_with_status(context_.c_call(), GRPC_STATUS_DEADLINE_EXCEEDED,
-                                 gate_.IdleStatus().error_message().c_str(), nullptr);
-  });
-  if (idled_ || (!done && context_.IsCancelled())) {
-    throw Error(ErrorCode::kCancelled,
-                "the call was cancelled, or a message passed the size limit");
-  }
-  return done;
-}
-
-void Gate::Call::Work(const Cost& cost, size_t message_bytes,
-                      const std::function<void(const Control&)>& work) {
-  Control control = {.cancelled = [&context = context_] { return context.IsCancelled(); }};
-  // The reply exists as a result, as a message and as bytes on the wire. A call has freed its
-  // working memory by the time of those copies, and a stream has not.
-  const Cost copies = {2 * cost.result_bytes};
-  const double bytes = (kind_ == Kind::kStream ? cost + copies : Then(cost, copies)).bytes +
-                       cost.result_bytes + static_cast<double>(message_bytes);
-  Stopwatch watch;
-  control.threads =
-      std::min(gate_.settings_.threads, ticket_->Begin(bytes, cost.seconds(), control.cancelled));
-  record_.queue_seconds += watch.Lap();
-  work(control);
-  ticket_->End();
-}
-
-void Gate::Call::CountAudio(int64_t samples, int64_t sample_rate) {
-  if (sample_rate > 0) {
-    record_.audio_seconds += static_cast<double>(samples) / static_cast<double>(sample_rate);
-  }
 }
 
 }  // namespace pghi

@@ -10,11 +10,10 @@
 int main(int argc, char** argv) {
   pghi::ClaimProcess();
   // Blocked before any thread exists, so that only sigwait sees them.
-  sigset_t stop_signals;
-  sigemptyset(&stop_signals);
-  sigaddset(&stop_signals, SIGTERM);
-  sigaddset(&stop_signals, SIGINT);
-  pthread_sigmask(SIG_BLOCK, &stop_signals, nullptr);
+  sigset_t signals;
+  sigemptyset(&signals);
+  for (const int signal : {SIGTERM, SIGINT, SIGHUP}) sigaddset(&signals, signal);
+  pthread_sigmask(SIG_BLOCK, &signals, nullptr);
   std::signal(SIGPIPE, SIG_IGN);
 
   try {
@@ -24,8 +23,7 @@ int main(int argc, char** argv) {
     pghi::SetUpLog(settings->log_format, settings->log_level);
     if (const char* target = std::getenv("PGHI_SIMD")) pghi::UseSimdTarget(target);
     pghi::Server server(*settings);
-    int signal = 0;
-    sigwait(&stop_signals, &signal);
+    for (int signal = 0; sigwait(&signals, &signal) == 0 && signal == SIGHUP;) server.Reload();
     server.Stop();
     return 0;
   } catch (const std::exception& error) {

@@ -3,13 +3,14 @@
 #include <grpc/support/log.h>
 #include <grpcpp/ext/proto_server_reflection_plugin.h>
 #include <grpcpp/health_check_service_interface.h>
-#include <grpcpp/impl/service_type.h>
 #include <grpcpp/resource_quota.h>
 #include <grpcpp/server.h>
 #include <grpcpp/server_builder.h>
 
 #include "core/simd/targets.h"
 #include "server/gate.h"
+#include "server/load/machine.h"
+#include "server/net/dispatcher.h"
 #include "server/observe/http_endpoint.h"
 #include "server/observe/log.h"
 #include "server/security/tls.h"
@@ -21,30 +22,52 @@ namespace {
 // An open health Watch uses up all of the time that Shutdown is given, so it is kept short.
 constexpr auto kFlushTime = std::chrono::milliseconds(500);
 
+// Besides connections: the standard three, listening sockets, certificates, and gRPC's pollers.
+constexpr int kOtherFiles = 64;
+// Only reflection runs on gRPC's own threads, one for each of its callers.
+constexpr int kMostReflectionThreads = 32;
+constexpr int kWorkersPerNetworkThread = 8;
+
+// Lowers the setting to what the limit on open files allows.
+int MostConnections(const Settings& settings) {
+  constexpr int kKept = kOtherFiles + HttpEndpoint::kMostConnections;
+  const int64_t files = AllowOpenFiles(settings.max_connections + kKept);
+  if (files >= settings.max_connections + kKept) return settings.max_connections;
+  const int most = static_cast<int>(std::max<int64_t>(1, files - kKept));
+  Log(Level::kWarn, "fewer_connections",
+      {{"max_connections", static_cast<double>(most)},
+       {"reason", fmt::format("the limit on open files is {}; raise it to {}", files,
+                              settings.max_connections + kKept)}});
+  return most;
+}
+
 void Configure(const Settings& settings, grpc::ServerBuilder& builder) {
   builder.SetMaxReceiveMessageSize(static_cast<int>(settings.max_message_bytes));
+  // A full quota resets streams at random, so it is only the last resort behind the intake.
   grpc::ResourceQuota quota;
-  builder.SetResourceQuota(quota.Resize(settings.transport_bytes()));
-  // Without this, a second server would silently share the port.
-  builder.AddChannelArgument(GRPC_ARG_ALLOW_REUSEPORT, 0);
+  builder.SetResourceQuota(
+      quota.Resize(settings.memory_bytes).SetMaxThreads(kMostReflectionThreads));
+  // One connection, such as a proxy's, may carry all that the server takes, and some more to be
+  // refused in words. Beyond that, a client holds its calls back without a word.
+  builder.AddChannelArgument(
+      GRPC_ARG_MAX_CONCURRENT_STREAMS,
+      2 * (settings.unread_calls() + settings.max_queue + settings.workers) + settings.max_streams);
+  builder.AddChannelArgument(GRPC_ARG_SERVER_HANDSHAKE_TIMEOUT_MS, 10'000);
+  // An idle connection keeps a buffer as large as its reads have been.
+  builder.AddChannelArgument(GRPC_ARG_TCP_MAX_READ_CHUNK_SIZE, 256 << 10);
   // A fixed window bounds what a call can send before it is read; probing would let it grow.
   builder.AddChannelArgument(GRPC_ARG_HTTP2_BDP_PROBE, 0);
   builder.AddChannelArgument(GRPC_ARG_HTTP2_MAX_FRAME_SIZE, 1 << 20);
   builder.AddChannelArgument(GRPC_ARG_KEEPALIVE_TIME_MS, 60'000);
-  builder.AddChannelArgument(GRPC_ARG_HTTP2_MIN_RECV_PING_INTERVAL_WITHOUT_DATA_MS, 10'000);
+  // Clients ping every second during a call, to notice a frozen server. One may come just after it.
+  builder.AddChannelArgument(GRPC_ARG_HTTP2_MIN_RECV_PING_INTERVAL_WITHOUT_DATA_MS, 100);
+  builder.AddChannelArgument(GRPC_ARG_KEEPALIVE_PERMIT_WITHOUT_CALLS, 1);
   // Clients look their server up again when a connection ends, and so find new replicas. Calls
   // that are under way finish on the old connection.
   builder.AddChannelArgument(GRPC_ARG_MAX_CONNECTION_AGE_MS, 300'000);
   // A small compressed message could unpack to any size, and floats hardly compress.
   builder.SetCompressionAlgorithmSupportStatus(GRPC_COMPRESS_GZIP, false);
   builder.SetCompressionAlgorithmSupportStatus(GRPC_COMPRESS_DEFLATE, false);
-  // Keeps the threads of finished calls, instead of starting one for each call.
-  builder.SetSyncServerOption(grpc::ServerBuilder::MAX_POLLERS, 4 + settings.workers);
-}
-
-std::string WithPort(const std::string& address, int port) {
-  if (address.starts_with("unix:")) return address;
-  return fmt::format("{}:{}", address.substr(0, address.rfind(':')), port);
 }
 
 }  // namespace
@@ -53,11 +76,12 @@ struct Server::Parts {
   Settings settings;
   TransportSecurity security{settings};
   Gate gate{settings};
-  std::unique_ptr<grpc::Service> service = MakeService(gate);
   std::atomic<bool> ready = false;
   std::optional<HttpEndpoint> http = std::nullopt;
+  std::optional<Dispatcher> dispatcher = std::nullopt;
   std::unique_ptr<grpc::Server> server = nullptr;
-  int port = 0;
+  std::optional<Listener> listener = std::nullopt;
+  std::string address = {};
 };
 
 Server::Server(const Settings& settings) : parts_(new Parts{settings}) {
@@ -68,24 +92,36 @@ Server::Server(const Settings& settings) : parts_(new Parts{settings}) {
   grpc::EnableDefaultHealthCheckService(true);
   grpc::reflection::InitProtoReflectionServerBuilderPlugin();
   Parts& parts = *parts_;
-  grpc::ServerBuilder builder;
-  Configure(settings, builder);
-  builder.AddListeningPort(settings.listen, parts.security.MakeCredentials(), &parts.port);
-  builder.RegisterService(parts.service.get());
+  const int connections = MostConnections(settings);
+  ListeningSockets listening = Listen(settings.listen, "--listen", /*any_family=*/true);
+  parts.address = listening.address;
   if (!settings.http_listen.empty())
     parts.http.emplace(settings.http_listen, parts.gate.metrics(), parts.ready);
+  grpc::ServerBuilder builder;
+  Configure(settings, builder);
+  const std::shared_ptr acceptor = builder.experimental().AddExternalConnectionAcceptor(
+      grpc::ServerBuilder::experimental_type::ExternalConnectionType::FROM_FD,
+      parts.security.MakeCredentials());
+  parts.dispatcher.emplace(builder,
+                           [&parts](std::string_view method, std::shared_ptr<Exchange> exchange) {
+                             parts.gate.Serve(FindMethod(method), std::move(exchange));
+                           });
   parts.server = builder.BuildAndStart();
-  if (!parts.server || parts.port == 0) {
-    throw std::runtime_error(fmt::format(
-        "cannot listen on {}: the port is taken or the address is not this machine's; choose "
-        "another with --listen",
-        settings.listen));
-  }
+  if (!parts.server) throw std::runtime_error("gRPC did not start; see the lines above");
+  parts.dispatcher->Start(static_cast<int>(CeilDiv(settings.workers, kWorkersPerNetworkThread)));
+  parts.listener.emplace(
+      std::move(listening.sockets), connections,
+      [acceptor](int socket) {
+        grpc::experimental::ExternalConnectionAcceptor::NewConnectionParameters connection;
+        connection.fd = socket;
+        acceptor->HandleNewConnection(&connection);
+      },
+      [&parts](int port) { return parts.gate.resources().busy_ports.Contains(port); });
   parts.server->GetHealthCheckService()->SetServingStatus("pghi.v1.PhaseReconstruction", true);
   parts.ready = true;
   Log(Level::kInfo, "listening",
-      {{"address", WithPort(settings.listen, parts.port)},
-       {"http_address", parts.http ? WithPort(settings.http_listen, parts.http->port()) : ""},
+      {{"address", listening.address},
+       {"http_address", parts.http ? parts.http->address() : ""},
        {"version", PGHI_VERSION},
        {"simd", SimdTarget()},
        {"workers", static_cast<double>(settings.workers)},
@@ -96,9 +132,24 @@ Server::Server(const Settings& settings) : parts_(new Parts{settings}) {
        {"tokens", settings.token_file.empty() ? "off" : "on"}});
 }
 
-Server::~Server() = default;
+Server::~Server() { Halt(); }
 
-int Server::port() const { return parts_->port; }
+void Server::Halt() {
+  parts_->listener.reset();
+  parts_->gate.Close({});
+  parts_->server->Shutdown(std::chrono::system_clock::now() + kFlushTime);
+  // The calls have been cancelled, and their threads need the dispatcher to the last.
+  while (!parts_->gate.Close(kFlushTime)) {
+  }
+}
+
+const std::string& Server::address() const { return parts_->address; }
+
+void Server::Reload() {
+  Log(Level::kInfo, "reloading");
+  parts_->security.Reload();
+  parts_->gate.tokens().Reload();
+}
 
 void Server::Stop() {
   Parts& parts = *parts_;
@@ -109,7 +160,7 @@ void Server::Stop() {
   if (!parts.gate.Close(std::chrono::duration<double>(parts.settings.grace_seconds))) {
     Log(Level::kWarn, "grace_period_over", {{"action", "cancelling the calls that remain"}});
   }
-  parts.server->Shutdown(std::chrono::system_clock::now() + kFlushTime);
+  Halt();
   Log(Level::kInfo, "stopped");
 }
 

@@ -13,12 +13,18 @@ class Server {
   explicit Server(const Settings& settings);
   ~Server();
 
-  int port() const;
+  // The setting `listen`, with the port that was taken.
+  const std::string& address() const;
+
+  // Reads the tokens and the certificates again.
+  void Reload();
 
   // Reports NOT_SERVING, drains, and gives accepted calls the grace period.
   void Stop();
 
  private:
+  void Halt();
+
   struct Parts;
   std::unique_ptr<Parts> parts_;
 };

@@ -1,15 +1,12 @@
 #pragma once
 
-#include <memory>
+#include <string_view>
 
-namespace grpc {
-class Service;
-}
+#include "server/gate.h"
 
 namespace pghi {
 
-class Gate;
-
-std::unique_ptr<grpc::Service> MakeService(Gate& gate);
+// The handler of the method of pghi.v1.PhaseReconstruction that has this name.
+const Gate::Method& FindMethod(std::string_view name);
 
 }  // namespace pghi

@@ -47,7 +47,6 @@ class Flags {
   std::string group_;
 };
 
-// gRPC would quietly take port 443 for an address without one, and wrap a port that is too large.
 std::string CheckAddress(const std::string& address) {
   const size_t colon = address.rfind(':');
   int port = -1;
@@ -90,6 +89,8 @@ void AddFlags(CLI::App& app, Settings& s) {
   flags.Number("max-work-seconds", s.max_work_seconds, 0.001, 1e6,
                "Estimated time of a call or chunk on one core");
   flags.Number("max-streams", s.max_streams, 0, 1e4, "Open streams");
+  flags.Number("max-connections", s.max_connections, 1, 1e6,
+               "Open connections (default: 2 for each MiB of the budget, at most 4096)");
   flags.Number("idle-seconds", s.idle_seconds, 0.01, 1e6,
                "How long a call may wait for its caller");
   flags.Group("Stopping");
@@ -121,6 +122,8 @@ void Complete(Settings& s, const CLI::App& app) {
   if (app.count("--memory") == 0) s.memory_bytes = machine.memory_bytes / 10 * 8;
   if (app.count("--max-message") == 0)
     s.max_message_bytes = std::min(256 * kMebibyte, s.memory_bytes / 16);
+  if (s.max_connections == 0)
+    s.max_connections = static_cast<int>(std::min<int64_t>(4096, 2 * (s.memory_bytes / kMebibyte)));
   if (s.memory_bytes < 96 * kMebibyte) {
     throw CLI::ValidationError("--memory",
                                "the server needs at least 96MiB; a size takes a unit, as in 2GiB");

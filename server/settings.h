@@ -27,6 +27,7 @@ struct Settings {
                    .samples = 1 << 27};
   double max_work_seconds = 300;
   int max_streams = 64;
+  int max_connections = 0;
   double idle_seconds = 60;
 
   double drain_seconds = 0;
@@ -41,10 +42,16 @@ struct Settings {
   std::string log_format = "text";
   std::string log_level = "info";
 
-  // The memory budget's parts: the process itself, gRPC's buffers, and admitted calls.
+  // The memory budget's parts: the process itself, messages that are arriving or being
+  // planned, and admitted calls.
   static constexpr int64_t kBaseBytes = 48 << 20;
   int64_t transport_bytes() const { return std::max(memory_bytes / 4, 2 * max_message_bytes); }
   int64_t call_bytes() const { return memory_bytes - kBaseBytes - transport_bytes(); }
+
+  // How many calls may be waiting for their request. Each has a thread and up to 64 KiB of it.
+  int unread_calls() const {
+    return static_cast<int>(std::clamp<int64_t>(memory_bytes >> 20, 128, 1024));
+  }
 };
 
 // Reads flags and environment variables, and fills in the defaults that depend on the container.

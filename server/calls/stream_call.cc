@@ -7,6 +7,8 @@
 namespace pghi {
 namespace {
 
+constexpr Index kCellsPerPiece = 1 << 14;
+
 StreamConfig ConfigOf(const StreamCall::Request& first, Warnings& warnings) {
   if (!first.has_config()) Fail("config", "a stream's first message must be it; send it first");
   auto config = FromProto<StreamConfig>(first.config());
@@ -33,10 +35,20 @@ StreamCall::StreamCall(const Request& first, const Limits& limits)
 }
 
 Cost StreamCall::opening_cost() const {
-  const Index frames = plan_.solver.schedule.lookahead + 1;
-  const Index steps = plan_.audio == true ? std::llround(Real(frames) * plan_.input_hop()) : frames;
+  const Index steps = plan_.StepsOf(plan_.solver.schedule.lookahead + 1);
   const Step step = {0, std::min(steps, plan_.config.input_length.value_or(steps)), false};
   return {Pipeline::Price(plan_, step, plan_.channels, 1).bytes};
+}
+
+Index StreamCall::PieceFrames() const {
+  return std::max<Index>(1, kCellsPerPiece / plan_.channels / plan_.system->stride);
+}
+
+Cost StreamCall::PriceStanding() {
+  // A piece is copied out of its chunk, as values of up to 16 bytes or samples of up to 8.
+  const double frame = std::max(16 * Real(plan_.setup.values.rows()), 8 * plan_.input_hop());
+  return Pipeline::PriceAnyStep(plan_, PieceFrames()) +
+         Cost{frame * Real(PieceFrames() * plan_.channels)};
 }
 
 void StreamCall::Start(const Control& control, Response& response) {
@@ -48,11 +60,27 @@ void StreamCall::Start(const Control& control, Response& response) {
 Cost StreamCall::Open(const Request& chunk) {
   if (!chunk.has_frames() && !chunk.has_audio())
     Fail("frames", "after the configuration, every message must hold frames or audio");
-  view_ = chunk.has_frames() ? ViewOf(chunk.frames(), "frames") : ViewOf(chunk.audio(), "audio");
-  return pipeline_->Price(&chunk_.emplace(pipeline_->Open(view_, chunk.has_audio())));
+  chunk_ = chunk.has_frames() ? ViewOf(chunk.frames(), "frames") : ViewOf(chunk.audio(), "audio");
+  opened_.emplace(pipeline_->Open(chunk_, chunk.has_audio()));
+  whole_ = {.channels = opened_->channels(), .steps = opened_->steps()};
+  next_piece_ = {};
+  return pipeline_->Price(&*opened_);
 }
 
-bool StreamCall::Push(Response& response) { return PutArrays(pipeline_->Push(*chunk_), response); }
+std::optional<Cost> StreamCall::OpenPiece() {
+  if (next_piece_.first_channel == whole_.channels || whole_.steps == 0) return std::nullopt;
+  Part part = next_piece_;
+  part.channels = plan_.channels;
+  part.steps = std::min(plan_.StepsOf(PieceFrames()), whole_.steps - part.first_step);
+  next_piece_.first_step = (part.first_step + part.steps) % whole_.steps;
+  if (next_piece_.first_step == 0) next_piece_.first_channel += part.channels;
+  const InnerAxes inner =
+      *plan_.audio ? InnerAxes::OfAudio() : InnerAxes::Of(plan_.framing().options().layout);
+  piece_ = CutPart(chunk_, inner, part, piece_bytes_);
+  return pipeline_->Price(&opened_.emplace(pipeline_->Open(piece_, *plan_.audio)));
+}
+
+bool StreamCall::Push(Response& response) { return PutArrays(pipeline_->Push(*opened_), response); }
 
 void StreamCall::Finish(Response& response) {
   PutArrays(pipeline_->Finish(), response);

@@ -1,58 +1,55 @@
 #include "server/observe/http_endpoint.h"
 
-#include <civetweb.h>
-#include <fmt/core.h>
+#include <microhttpd.h>
+#include <netinet/in.h>
 
-#include <array>
 #include <stdexcept>
 
 namespace pghi {
+namespace {
+
+constexpr unsigned kIdleSeconds = 5;
+
+MHD_Result Respond(void* endpoint, MHD_Connection* connection, const char* path,
+                   const char* /*method*/, const char* /*version*/, const char* /*upload*/,
+                   size_t* /*upload_size*/, void** /*state*/) {
+  auto [status, body] = static_cast<const HttpEndpoint*>(endpoint)->Answer(path);
+  const std::unique_ptr<MHD_Response, decltype(&MHD_destroy_response)> response(
+      MHD_create_response_from_buffer(body.size(), body.data(), MHD_RESPMEM_MUST_COPY),
+      MHD_destroy_response);
+  if (!response) return MHD_NO;
+  MHD_add_response_header(response.get(), "Content-Type", "text/plain; version=0.0.4");
+  MHD_add_response_header(response.get(), "Connection", "close");
+  return MHD_queue_response(connection, status, response.get());
+}
+
+}  // namespace
 
 HttpEndpoint::HttpEndpoint(const std::string& address, Metrics& metrics,
                            const std::atomic<bool>& ready)
-    : metrics_(metrics), ready_(ready), context_(nullptr, mg_stop) {
-  mg_init_library(0);
-  mg_callbacks callbacks{};
-  callbacks.begin_request = Answer;
-  std::array<const char*, 7> options = {"listening_ports",    address.c_str(), "num_threads", "4",
-                                        "request_timeout_ms", "2000",          nullptr};
-  context_.reset(mg_start(&callbacks, this, options.data()));
-  if (!context_) {
-    throw std::runtime_error(fmt::format(
-        "cannot listen on {}: the port is taken or the address is not this machine's; choose "
-        "another with --http-listen",
-        address));
-  }
+    : metrics_(metrics),
+      ready_(ready),
+      daemon_(MHD_start_daemon(MHD_USE_POLL_INTERNAL_THREAD | MHD_USE_NO_LISTEN_SOCKET, 0, nullptr,
+                               nullptr, Respond, this, MHD_OPTION_CONNECTION_TIMEOUT, kIdleSeconds,
+                               MHD_OPTION_END),
+              MHD_stop_daemon) {
+  if (!daemon_) throw std::runtime_error("cannot start HTTP; raise the limit on open files");
+  ListeningSockets listening = Listen(address, "--http-listen", /*any_family=*/false);
+  address_ = listening.address;
+  const auto take = [this](int socket) {
+    const sockaddr_in nobody{};  // The library wants the peer's address, and nothing here uses it.
+    MHD_add_connection(daemon_.get(), socket, reinterpret_cast<const sockaddr*>(&nobody),
+                       sizeof(nobody));
+  };
+  listener_.emplace(std::move(listening.sockets), kMostConnections, take,
+                    [](int /*port*/) { return false; });
 }
 
-int HttpEndpoint::port() const {
-  mg_server_port port{};
-  mg_get_server_ports(context_.get(), 1, &port);
-  return port.port;
-}
-
-int HttpEndpoint::Answer(mg_connection* connection) {
-  const mg_request_info& request = *mg_get_request_info(connection);
-  const auto& self = *static_cast<const HttpEndpoint*>(request.user_data);
-  const std::string_view path = request.local_uri != nullptr ? request.local_uri : "";
-  int status = 200;
-  std::string body = "ok\n";
-  if (path == "/metrics") {
-    body = self.metrics_.Render();
-  } else if (path == "/readyz" && !self.ready_) {
-    status = 503;
-    body = "not serving\n";
-  } else if (path != "/readyz" && path != "/healthz") {
-    status = 404;
-    body = "try /metrics, /healthz or /readyz\n";
-  }
-  const std::string reply = fmt::format(
-      "HTTP/1.1 {} {}\r\nContent-Type: text/plain; version=0.0.4\r\nContent-Length: {}\r\n"
-      "Connection: close\r\n\r\n{}",
-      status, mg_get_response_code_text(connection, status), body.size(),
-      std::string_view(request.request_method) == "HEAD" ? "" : body);
-  mg_write(connection, reply.data(), reply.size());
-  return status;
+std::pair<int, std::string> HttpEndpoint::Answer(std::string_view path) const {
+  if (path == "/metrics") return {200, metrics_.Render()};
+  if (path == "/readyz" && !ready_) return {503, "not serving\n"};
+  if (path == "/readyz" || path == "/healthz") return {200, "ok\n"};
+  return {404, "try /metrics, /healthz or /readyz\n"};
 }
 
 }  // namespace pghi

@@ -2,29 +2,36 @@
 
 #include <atomic>
 #include <memory>
+#include <optional>
 #include <string>
 
+#include "server/net/listener.h"
 #include "server/observe/metrics.h"
 
-struct mg_context;
-struct mg_connection;
+struct MHD_Daemon;
 
 namespace pghi {
 
-// Plain HTTP for probes and Prometheus: /healthz, /readyz and /metrics.
+// Plain HTTP for probes and Prometheus: /healthz, /readyz and /metrics. One thread serves all
+// connections and waits for none of them.
 class HttpEndpoint {
  public:
+  static constexpr int kMostConnections = 64;
+
   // Throws if it cannot listen.
   HttpEndpoint(const std::string& address, Metrics& metrics, const std::atomic<bool>& ready);
 
-  int port() const;
+  const std::string& address() const { return address_; }
+
+  // The status and the body of the answer.
+  std::pair<int, std::string> Answer(std::string_view path) const;
 
  private:
-  static int Answer(mg_connection* connection);
-
   Metrics& metrics_;
   const std::atomic<bool>& ready_;
-  std::unique_ptr<mg_context, void (*)(mg_context*)> context_;
+  std::string address_;
+  std::unique_ptr<MHD_Daemon, void (*)(MHD_Daemon*)> daemon_;
+  std::optional<Listener> listener_;
 };
 
 }  // namespace pghi

@@ -27,6 +27,7 @@ struct Metrics::Families {
       BuildHistogram().Name("pghi_queue_seconds").Help("Wait for a worker").Register(registry);
   prometheus::Gauge& running = Gauge("pghi_running_calls", "Calls that have a worker");
   prometheus::Gauge& queued = Gauge("pghi_queued_calls", "Calls that wait for a worker");
+  prometheus::Gauge& receiving = Gauge("pghi_receiving_calls", "Calls whose request is arriving");
   prometheus::Gauge& streams = Gauge("pghi_open_streams", "Open streams");
   prometheus::Gauge& reserved = Gauge("pghi_budget_used_bytes", "Memory reserved by calls");
   prometheus::Gauge& budget = Gauge("pghi_budget_bytes", "Memory that calls may reserve");
@@ -34,8 +35,8 @@ struct Metrics::Families {
                                                      0.25,  0.5,    1,     2.5,  5,     15,   60};
 };
 
-Metrics::Metrics(const Admission& admission, int64_t budget_bytes)
-    : admission_(admission), families_(std::make_unique<Families>()) {
+Metrics::Metrics(const Admission& admission, const Intake& intake, int64_t budget_bytes)
+    : admission_(admission), intake_(intake), families_(std::make_unique<Families>()) {
   families_->budget.Set(static_cast<double>(budget_bytes));
 }
 
@@ -54,6 +55,7 @@ std::string Metrics::Render() {
   const Admission::Load load = admission_.load();
   families_->running.Set(load.running);
   families_->queued.Set(load.queued);
+  families_->receiving.Set(intake_.waiting());
   families_->streams.Set(load.streams);
   families_->reserved.Set(static_cast<double>(load.bytes));
   return prometheus::TextSerializer().Serialize(families_->registry.Collect());

@@ -4,13 +4,14 @@
 #include <string>
 
 #include "server/load/admission.h"
+#include "server/load/intake.h"
 #include "server/observe/call_record.h"
 
 namespace pghi {
 
 class Metrics {
  public:
-  Metrics(const Admission& admission, int64_t budget_bytes);
+  Metrics(const Admission& admission, const Intake& intake, int64_t budget_bytes);
   ~Metrics();
 
   void Count(const CallRecord& call);
@@ -21,6 +22,7 @@ class Metrics {
  private:
   struct Families;
   const Admission& admission_;
+  const Intake& intake_;
   std::unique_ptr<Families> families_;
 };
 

@@ -5,7 +5,6 @@
 #include <grpcpp/security/tls_credentials_options.h>
 
 #include <condition_variable>
-#include <mutex>
 
 #include "server/observe/log.h"
 
@@ -30,11 +29,14 @@ TransportSecurity::TransportSecurity(const Settings& settings) {
     std::mutex mutex;
     std::unique_lock lock(mutex);
     std::condition_variable_any sleeper;
-    while (!sleeper.wait_for(lock, stop, period, [&] { return stop.stop_requested(); })) {
-      identity_->Refresh();
-      if (authorities_) authorities_->Refresh();
-    }
+    while (!sleeper.wait_for(lock, stop, period, [&] { return stop.stop_requested(); })) Reload();
   });
+}
+
+void TransportSecurity::Reload() {
+  const std::lock_guard lock(reloading_);
+  if (identity_) identity_->Refresh();
+  if (authorities_) authorities_->Refresh();
 }
 
 std::shared_ptr<grpc::ServerCredentials> TransportSecurity::MakeCredentials() const {

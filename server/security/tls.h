@@ -1,6 +1,7 @@
 #pragma once
 
 #include <memory>
+#include <mutex>
 #include <optional>
 #include <thread>
 
@@ -21,7 +22,11 @@ class TransportSecurity {
 
   std::shared_ptr<grpc::ServerCredentials> MakeCredentials() const;
 
+  // Reads the files now, as it does by itself from time to time.
+  void Reload();
+
  private:
+  std::mutex reloading_;
   std::optional<CheckedCopy> identity_;
   std::optional<CheckedCopy> authorities_;
   std::jthread reloader_;

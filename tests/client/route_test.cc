@@ -97,6 +97,7 @@ class SmallServer : public testing::Test {
                          .memory_bytes = 1 << 30,
                          .max_queue = 4,
                          .max_message_bytes = 8 << 20};
+    settings.max_connections = 16;
     settings.limits.channels = 4;
     settings.limits.coefficients = 100'000;
     settings.limits.whole_cells = 50'000;
@@ -104,7 +105,7 @@ class SmallServer : public testing::Test {
   }
 
   Server server_{Small()};
-  ClientOptions options_ = {.server = "127.0.0.1:" + std::to_string(server_.port())};
+  ClientOptions options_ = {.server = server_.address()};
   Client client_{options_};
   TransformOptions transform_ = {.fft_size = 256, .hop = 64, .sample_rate = 16000};
   // Three recordings of two channels, which is more channels than the server takes at once.

@@ -160,6 +160,7 @@ void RunStream(Builder& builder, const v1::TransformOptions& sizes, int64_t chan
   Admit(call.plan().preparation_cost());
   call.plan().Prepare({});
   Admit(call.opening_cost());
+  call.PriceStanding();
   StreamCall::Response response;
   call.Start({.threads = 1}, response);
   const Report report = FromProto<Report>(response.report());
@@ -174,9 +175,15 @@ void RunStream(Builder& builder, const v1::TransformOptions& sizes, int64_t chan
     } else {
       builder.Values({channels, rows, count}, *request.mutable_frames());
     }
-    Admit(call.Open(request));
-    call.Push(response);
-    RequireFinite(response);
+    const auto push = [&](const Cost& cost) {
+      Admit(cost);
+      call.Push(response);
+      RequireFinite(response);
+    };
+    const Cost whole = call.Open(request);
+    if (count % 2 == 0) push(whole);
+    while (const std::optional<Cost> piece = count % 2 == 0 ? std::nullopt : call.OpenPiece())
+      push(*piece);
   }
   Admit(call.closing_cost());
   call.Finish(response);

@@ -2,10 +2,11 @@
 #include <filesystem>
 #include <fstream>
 #include <future>
+#include <thread>
 
 #include "server/load/admission.h"
 #include "server/load/machine.h"
-#include "server/load/watchdog.h"
+#include "server/load/thread_cache.h"
 #include "tests/support/expect.h"
 
 namespace pghi::test {
@@ -52,7 +53,8 @@ TEST(Admission, TheQueueIsBoundedAndMovesOn) {
   running.Begin(1, kShort, Never);
   auto waiting = std::async([&] { return Ticket(admission, false).Begin(1, kShort, Never); });
   AwaitQueued(admission, 1);
-  EXPECT_THROW(Ticket(admission, false), Overloaded);
+  EXPECT_THROW(admission.CheckRoom(false), Overloaded);
+  EXPECT_THROW(Ticket(admission, false).Begin(1, kShort, Never), Overloaded);
   running.End();
   EXPECT_EQ(waiting.get(), 1);
   EXPECT_EQ(admission.load().bytes, 1);
@@ -80,6 +82,61 @@ TEST(Admission, StreamsAreCounted) {
   EXPECT_EQ(admission.load().streams, 0);
 }
 
+TEST(Admission, AnAcceptedStreamIsNeverRefused) {
+  Admission admission(kCapacity);
+  Ticket stream(admission, true);
+  stream.Accept(300, /*live=*/false);
+  Ticket running(admission, false);
+  running.Begin(499, kShort, Never);
+  auto waiting = std::async([&] { return Ticket(admission, false).Begin(1, kShort, Never); });
+  AwaitQueued(admission, 1);
+  EXPECT_FALSE(stream.TryHold(301));
+  auto step = std::async([&] {
+    stream.Begin(300, kShort, Never);
+    stream.End();
+  });
+  AwaitQueued(admission, 2);
+  running.End();
+  waiting.get();
+  step.get();
+  EXPECT_EQ(admission.load().bytes, 799);
+}
+
+TEST(Admission, ALiveStreamWaitsForNoCall) {
+  Admission admission(kCapacity);
+  Ticket stream(admission, true);
+  stream.Accept(1, /*live=*/true);
+  Ticket running(admission, false);
+  running.Begin(1, kShort, Never);
+  EXPECT_NO_THROW(stream.Begin(1, kShort, [] { return true; }));
+}
+
+TEST(Admission, StreamsLeaveMemoryForCalls) {
+  Admission admission({.workers = 1, .queue = 1, .streams = 9, .bytes = 800, .work_seconds = 10});
+  Ticket first(admission, true);
+  first.Accept(400, false);
+  EXPECT_THROW(Ticket(admission, true).Accept(101, false), Overloaded);
+  Ticket(admission, true).Accept(100, false);
+  EXPECT_TRUE(first.TryHold(700));
+  EXPECT_FALSE(first.TryHold(701));
+}
+
+TEST(Admission, OnlyRepliesBeyondTheirShareAreDismissed) {
+  Admission admission(kCapacity);
+  std::list<Ticket> unread;
+  std::vector<int> dismissed;
+  for (int index = 0; index < 4; ++index)
+    unread.emplace_back(admission, false).HoldReply(100, [&, index] {
+      dismissed.push_back(index);
+    });
+  while (dismissed.size() < 2) {
+    EXPECT_THROW(Ticket(admission, false).Hold(401), Overloaded);
+    std::this_thread::sleep_for(std::chrono::milliseconds(10));
+  }
+  EXPECT_THROW(Ticket(admission, false).Hold(401), Overloaded);
+  EXPECT_EQ(dismissed, (std::vector{0, 1}));
+}
+
 TEST(Admission, ManyThreadsNeverPassTheWorkers) {
   Admission admission({.workers = 2, .queue = 8, .streams = 0, .bytes = 1000, .work_seconds = 1});
   std::atomic<int> inside = 0;
@@ -97,12 +154,23 @@ TEST(Admission, ManyThreadsNeverPassTheWorkers) {
   }
 }
 
-TEST(Watchdog, InterruptsOnlyAStepThatBlocks) {
-  std::promise<void> interrupted;
-  EXPECT_TRUE(Watchdog(std::chrono::hours(1)).Guard([] { return true; }, [] { FAIL(); }));
-  EXPECT_FALSE(Watchdog(std::chrono::milliseconds(5))
-                   .Guard([&] { return interrupted.get_future().wait(), false; },
-                          [&] { interrupted.set_value(); }));
+TEST(ThreadCache, RunsAllTasksAtOnceAndWaitsForThem) {
+  constexpr int kTasks = 8;
+  std::atomic<int> begun = 0;
+  std::atomic<int> ended = 0;
+  {
+    ThreadCache threads(2);
+    for (int round = 1; round <= 20; ++round) {
+      for (int task = 0; task < kTasks; ++task) {
+        threads.Run([&, round] {
+          for (++begun; begun < round * kTasks;) std::this_thread::yield();
+          ++ended;
+        });
+      }
+      while (begun < round * kTasks) std::this_thread::yield();
+    }
+  }
+  EXPECT_EQ(ended, 20 * kTasks);
 }
 
 TEST(Machine, TakesTheTightestLimitOfEitherCgroupVersion) {

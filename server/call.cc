@@ -1,0 +1,191 @@
+#include "server/call.h"
+
+#include <grpcpp/impl/codegen/proto_utils.h>
+
+#include "server/calls/survey.h"
+
+namespace pghi {
+namespace {
+
+using grpc::StatusCode;
+using Outcome = Exchange::Outcome;
+using Codec = grpc::SerializationTraits<google::protobuf::Message>;
+
+// A thread's stack, the headers, and gRPC's and our own objects.
+constexpr double kBytesOfCall = 64 << 10;
+// Every stream holds room for a chunk of this size.
+constexpr double kSmallChunkBytes = 256 << 10;
+
+[[noreturn]] void ThrowCancelled(const char* message) {
+  throw Error(ErrorCode::kCancelled, message);
+}
+
+double SurveyOf(grpc::ByteBuffer& bytes, const google::protobuf::Descriptor& type) {
+  grpc::ProtoBufferReader reader(&bytes);
+  return Survey(reader, type);
+}
+
+// It frees the bytes.
+void Parse(grpc::ByteBuffer& bytes, google::protobuf::Message& message) {
+  if (!Codec::Deserialize(&bytes, &message).ok()) RefuseAsUnparsable();
+}
+
+// A peer is written as ipv4:127.0.0.1:50000, or has no port.
+int PortOf(const std::string& peer) {
+  return peer.starts_with("ip") ? std::stoi(peer.substr(peer.rfind(':') + 1)) : 0;
+}
+
+}  // namespace
+
+Call::Call(Resources& resources, Kind kind, std::shared_ptr<Exchange> exchange, CallRecord record)
+    : record(std::move(record)),
+      resources_(resources),
+      kind_(kind),
+      exchange_(std::move(exchange)) {}
+
+void Call::Arrive() {
+  if (kind_ != Kind::kFree) resources_.admission.CheckRoom(kind_ == Kind::kStream);
+  visit_.emplace(resources_.intake, [this] { exchange_->Dismiss(); });
+}
+
+void Call::Leave() {
+  visit_.reset();
+  ticket_.reset();
+  if (busy_port_) resources_.busy_ports.Remove(*busy_port_);
+  record.seconds = watch_.Lap();
+}
+
+bool Call::CallerHasLeft() {
+  return input_ended_ && exchange_->AwaitCancellation(std::chrono::milliseconds(20));
+}
+
+void Call::CheckIdle(Outcome outcome) const {
+  if (outcome != Outcome::kLate) return;
+  throw StatusError(StatusCode::DEADLINE_EXCEEDED,
+                    fmt::format("the call was idle for {:g} s; keep sending and reading, or raise "
+                                "the server's --idle-seconds",
+                                settings().idle_seconds));
+}
+
+bool Call::Read(grpc::ByteBuffer& bytes) {
+  const bool may_read = !visit_ || visit_->AwaitTurn([&] { return exchange_->cancelled(); });
+  const Outcome outcome = may_read
+                              ? exchange_->Read(bytes, Exchange::Seconds(settings().idle_seconds))
+                              : Outcome::kDismissed;
+  if (exchange_->cancelled())
+    ThrowCancelled("the call was cancelled, or a message passed the size limit");
+  CheckIdle(outcome);
+  if (outcome == Outcome::kDismissed) {
+    throw resources_.admission.Busy(
+        fmt::format("too many requests are arriving, or this one passes the limit of {} bytes",
+                    settings().max_message_bytes));
+  }
+  if (visit_) visit_->Received();
+  input_ended_ = outcome == Outcome::kEnded;
+  message_bytes_ = static_cast<double>(bytes.Length());
+  return !input_ended_;
+}
+
+void Call::Write(const grpc::ByteBuffer& bytes) {
+  const Outcome outcome = exchange_->Write(bytes, Exchange::Seconds(settings().idle_seconds));
+  CheckIdle(outcome);
+  if (outcome == Outcome::kEnded) ThrowCancelled("the caller left before the reply");
+  if (outcome == Outcome::kDismissed) {
+    throw StatusError(StatusCode::UNAVAILABLE,
+                      "the reply was not read while others lacked memory; call again, and read it "
+                      "at once");
+  }
+}
+
+grpc::ByteBuffer Call::Serialize(const Message& message) {
+  grpc::ByteBuffer bytes;
+  bool own = false;
+  if (!Codec::Serialize(message, &bytes, &own).ok())
+    throw std::runtime_error("the reply cannot be encoded");
+  return bytes;
+}
+
+void Call::SkipRequest(const google::protobuf::Descriptor& type) {
+  grpc::ByteBuffer bytes;
+  if (!Read(bytes)) RefuseAsUnparsable();
+  SurveyOf(bytes, type);
+}
+
+void Call::Open(Message& request, FunctionRef<Cost()> plan) {
+  grpc::ByteBuffer bytes;
+  if (!Read(bytes)) RefuseAsUnparsable();
+  ticket_.emplace(resources_.admission, kind_ == Kind::kStream);
+  ticket_->Hold(kBytesOfCall + message_bytes_ + SurveyOf(bytes, *request.GetDescriptor()));
+  visit_.reset();
+  resources_.busy_ports.Add(busy_port_.emplace(PortOf(record.peer)));
+  const std::lock_guard planning(resources_.planners);
+  if (exchange_->cancelled()) ThrowCancelled("the call was cancelled while it waited");
+  Parse(bytes, request);
+  ticket_->Hold(BytesOf(plan()));
+}
+
+// The reply exists as a result, as a message and as bytes on the wire. A call has freed its working
+// memory by the time of those copies, and a stream has not.
+double Call::BytesOf(const Cost& cost) const {
+  const Cost copies = {2 * cost.result_bytes};
+  return (kind_ == Kind::kStream ? cost + copies : Then(cost, copies)).bytes + cost.result_bytes +
+         kBytesOfCall + (accepted_ ? room_for_message_ : message_bytes_);
+}
+
+void Call::Work(const Cost& cost, FunctionRef<void(const Control&)> work) {
+  Control control = {.cancelled = [&exchange = *exchange_] { return exchange.cancelled(); }};
+  Stopwatch watch;
+  control.threads = std::min(settings().threads,
+                             ticket_->Begin(BytesOf(cost), cost.seconds(), control.cancelled));
+  record.queue_seconds += watch.Lap();
+  work(control);
+  ticket_->End();
+}
+
+void Call::SendOnlyReply(const grpc::ByteBuffer& bytes) {
+  if (ticket_) {
+    ticket_->HoldReply(kBytesOfCall + static_cast<double>(bytes.Length()),
+                       [this] { exchange_->Dismiss(); });
+  }
+  Write(bytes);
+}
+
+void Call::Accept(const Cost& least, const Cost& standing, bool live) {
+  accepted_ = true;
+  room_for_message_ = kSmallChunkBytes;
+  ticket_->CheckLimits(BytesOf(least), 0);
+  ticket_->Accept(BytesOf(standing), live);
+}
+
+bool Call::Receive(Message& chunk) {
+  visit_.reset();
+  if (!next_is_small_) visit_.emplace(resources_.intake, nullptr);
+  grpc::ByteBuffer bytes;
+  if (!Read(bytes)) {
+    visit_.reset();
+    return false;
+  }
+  if (message_bytes_ <= room_for_message_) visit_.reset();
+  std::unique_lock planning(resources_.planners, std::defer_lock);
+  const double parsed_bytes = SurveyOf(bytes, *chunk.GetDescriptor());
+  ticket_->CheckLimits(parsed_bytes, 0);
+  if (parsed_bytes > room_for_message_) planning.lock();
+  Parse(bytes, chunk);
+  return true;
+}
+
+bool Call::TryWhole(const Cost& cost) {
+  ticket_->CheckLimits(0, cost.seconds());
+  const double more = std::max(0.0, message_bytes_ - room_for_message_);
+  const bool fits = ticket_->TryHold(BytesOf(cost) + more);
+  if (fits) room_for_message_ += more;
+  next_is_small_ = message_bytes_ <= room_for_message_;
+  if (next_is_small_) visit_.reset();
+  return fits;
+}
+
+void Call::CountAudio(int64_t samples, int64_t sample_rate) {
+  if (sample_rate > 0) record.audio_seconds += Real(samples) / Real(sample_rate);
+}
+
+}  // namespace pghi

@@ -1,0 +1,50 @@
+#include "server/load/resources.h"
+
+#include "server/load/machine.h"
+
+namespace pghi {
+namespace {
+
+// What the largest FFT, window, bank of triangles or configuration file takes to plan.
+constexpr int64_t kMostPlanningBytes = 32 << 20;
+
+}  // namespace
+
+void BusyPorts::Add(int port) {
+  const std::lock_guard lock(mutex_);
+  ports_.insert(port);
+}
+
+void BusyPorts::Remove(int port) {
+  const std::lock_guard lock(mutex_);
+  ports_.erase(ports_.find(port));
+}
+
+bool BusyPorts::Contains(int port) const {
+  const std::lock_guard lock(mutex_);
+  return ports_.contains(port);
+}
+
+void Places::lock() {
+  std::unique_lock lock(mutex_);
+  freed_.wait(lock, [&] { return free_ > 0; });
+  --free_;
+}
+
+void Places::unlock() {
+  const std::lock_guard lock(mutex_);
+  ++free_;
+  freed_.notify_one();
+}
+
+Resources::Resources(const Settings& settings)
+    : settings(settings),
+      // The last eighth of the budget is for what arrives while the intake makes up its mind.
+      intake({settings.memory_bytes / 8 * 7, settings.max_message_bytes, settings.unread_calls()},
+             {ResidentBytes, ReleaseFreeMemory}),
+      planners(std::clamp<int64_t>(settings.transport_bytes() / 2 / kMostPlanningBytes, 1,
+                                   settings.workers)),
+      admission({settings.workers, settings.max_queue, settings.max_streams, settings.call_bytes(),
+                 settings.max_work_seconds}) {}
+
+}  // namespace pghi
