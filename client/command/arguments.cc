@@ -7,6 +7,7 @@
 #include <sstream>
 
 #include "client/formats/file_sink.h"
+#include "client/library/spread.h"
 #include "core/options/fields.h"
 
 namespace pghi {
@@ -222,6 +223,10 @@ class Flags {
           ->group(group_);
       if (a_.command != Command::kAnalyze)
         Add("--lookahead", a_.lookahead, "Stream, waiting for this many future frames");
+      Add("-j,--jobs", a_.client.jobs,
+          "Files, or parts of a batch, at once (default: 2 for each of several servers, else 1)")
+          ->check(CLI::Range(1, kMostJobs).description(""));
+      Switch("--skip-existing", a_.skip_existing, "Pass over an input whose output is there");
     }
     Add("--threads", a_.threads, "Without a server (default: all cores)")
         ->check(CLI::Range(0, 4096).description(""));
@@ -370,6 +375,8 @@ void WarnOfIdleFlags(const CLI::App& command, Arguments& a) {
   if (a.transform.pad_end && !a.takes_audio())
     WarnOfIdle("--pad-end", "it only adds frames in an analysis; give --length to cut them off",
                a.warnings);
+  if (a.skip_existing && a.output == "-")
+    WarnOfIdle("--skip-existing", "the output is no file", a.warnings);
   for (const CLI::Option* option : command.get_options()) {
     // A variable of the environment holds for many commands, so only a flag is worth a warning.
     if (option->count() == 0 || std::getenv(option->get_envname().c_str()) != nullptr) continue;

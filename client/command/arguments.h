@@ -29,6 +29,7 @@ struct Arguments {
   std::string output;
   std::string format;
   std::string plot;
+  bool skip_existing = false;
   int sample_bits = 0;
   bool float_samples = false;  // They were asked for, and are not just the default.
   bool complex = false;

@@ -3,6 +3,7 @@
 #include <chrono>
 
 #include "core/base/limits.h"
+#include "core/base/process.h"
 #include "core/options/fields.h"
 #include "core/simd/targets.h"
 #include "proto/token_file.h"
@@ -12,7 +13,8 @@ namespace {
 
 class Remote final : public Backend {
  public:
-  explicit Remote(const ClientOptions& options) : client_(options) {}
+  explicit Remote(const ClientOptions& options, std::unique_ptr<Remote> for_arrays = nullptr)
+      : client_(options), for_arrays_(std::move(for_arrays)) {}
 
   Result Reconstruct(const ReconstructRequest& request) override {
     return client_.Reconstruct(request);
@@ -24,15 +26,19 @@ class Remote final : public Backend {
   }
   Capabilities GetCapabilities() override { return client_.GetCapabilities(); }
   bool Serving() override { return client_.Serving(); }
+  Backend& ForArrays() override { return for_arrays_ ? *for_arrays_ : *this; }
 
  private:
   Client client_;
+  std::unique_ptr<Remote> for_arrays_;
 };
 
 class Embedded final : public Backend {
  public:
   Embedded(const Arguments& arguments, std::function<void(double)> progress)
-      : threads_(arguments.threads),
+      : threads_(arguments.threads > 0 || arguments.client.jobs <= 1
+                     ? arguments.threads
+                     : std::max(1, UsableCores() / arguments.client.jobs)),
         timeout_(arguments.client.timeout_seconds),
         progress_(std::move(progress)) {}
 
@@ -93,12 +99,14 @@ std::unique_ptr<Backend> Backend::Make(const Arguments& arguments,
   if (arguments.client.server.empty())
     return std::make_unique<Embedded>(arguments, std::move(progress));
   ClientOptions options = arguments.client;
-  // A file is streamed by its own job, which need not hold it in memory, and `compare` times calls.
-  options.may_stream = false;
+  options.jobs = 1;  // The command spreads its work itself.
   if (!arguments.token_file.empty()) options.token = ReadTokenFile(arguments.token_file).front();
   if (arguments.command == Command::kHealth && options.timeout_seconds == 0)
     options.timeout_seconds = 5;
-  return std::make_unique<Remote>(options);
+  auto for_arrays = std::make_unique<Remote>(options);
+  // A file is streamed by its own job, which need not hold it in memory, and `compare` times calls.
+  options.may_stream = false;
+  return std::make_unique<Remote>(options, std::move(for_arrays));
 }
 
 }  // namespace pghi

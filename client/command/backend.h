@@ -23,6 +23,9 @@ class Backend {
   virtual Report Stream(const StreamConfig& config, const StreamIo& io) = 0;
   virtual Capabilities GetCapabilities() = 0;  // A limit of zero means none.
   virtual bool Serving() = 0;
+
+  // The same place, for arrays in memory: it streams one that is too large for a call.
+  virtual Backend& ForArrays() { return *this; }
 };
 
 }  // namespace pghi

@@ -66,15 +66,21 @@ void Console::EraseBar() {
   if (std::exchange(shown_percent_, -1) >= 0) std::fputs("\r\033[K", stderr);
 }
 
-void Console::BeginItem(size_t index, size_t count) {
+void Console::BeginItem(size_t index, size_t count, bool alone) {
+  const std::lock_guard lock(mutex_);
   index_ = index;
   count_ = count;
-  Progress(0);
+  alone_ = alone;
+  DrawBar(0);
 }
 
 void Console::Progress(double fraction_of_item) {
-  if (!terminal_) return;
   const std::lock_guard lock(mutex_);
+  if (alone_) DrawBar(fraction_of_item);
+}
+
+void Console::DrawBar(double fraction_of_item) {
+  if (!terminal_) return;
   const auto percent =
       static_cast<int>(100 * (static_cast<double>(index_) + std::min(1.0, fraction_of_item)) /
                        static_cast<double>(count_));

@@ -22,12 +22,14 @@ class Console {
   // Writes all of the text to standard output, or throws. After a failure it writes nothing more.
   void Output(std::string_view text);
 
-  // The bar covers `count` items, of which `index` are done.
-  void BeginItem(size_t index, size_t count);
+  // The bar covers `count` items, of which `index` are done. Unless the next one runs `alone`, the
+  // progress within items is not shown.
+  void BeginItem(size_t index, size_t count, bool alone = true);
   void Progress(double fraction_of_item);
 
  private:
   void Print(std::string line);
+  void DrawBar(double fraction_of_item);
   void EraseBar();
 
   bool quiet_;
@@ -36,6 +38,7 @@ class Console {
   std::mutex mutex_;
   size_t index_ = 0;
   size_t count_ = 1;
+  bool alone_ = true;
   int shown_percent_ = -1;
 };
 

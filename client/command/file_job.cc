@@ -9,6 +9,7 @@
 #include "client/formats/parameters.h"
 #include "client/formats/result_writer.h"
 #include "client/library/route.h"
+#include "client/library/spread.h"
 #include "client/plot/plot.h"
 #include "core/base/limits.h"
 #include "core/plan/preview.h"
@@ -54,16 +55,8 @@ class FileJob {
     plot_.emplace(job_, preview_.report);
   }
 
-  Report Run() {
-    Report report;
-    bool opened = false;
-    if (streamed_) {
-      report = Stream(opened);
-    } else {
-      Route(
-          job_, GivesPhase(arguments_) || arguments_.stream == false, [&] { report = Call(); },
-          [&](bool& accepted) { report = Stream(accepted); });
-    }
+  Report Run(int jobs) {
+    Report report = Work(jobs);
     std::ranges::copy(source_.notes(), std::back_inserter(notes_));
     report.warnings.insert(report.warnings.begin(), notes_.begin(), notes_.end());
     if (plot_) {
@@ -76,6 +69,26 @@ class FileJob {
   }
 
  private:
+  Report Work(int jobs) {
+    bool opened = false;
+    if (streamed_) return Stream(opened);
+    const bool only_call = GivesPhase(arguments_) || arguments_.stream == false;
+    if (!only_call && !plot_ && !arguments_.client.server.empty() && WorthSpreading(job_, jobs)) {
+      if (const std::optional<Report> report = InParts(jobs)) return *report;
+      RestartOutput();
+    }
+    Report report;
+    Route(
+        job_, only_call, [&] { report = Call(); },
+        [&](bool& accepted) { report = Stream(accepted); });
+    return report;
+  }
+
+  void RestartOutput() {
+    if (!writer_->Replay()) OpenWriter();
+    if (plot_) plot_.emplace(job_, preview_.report);
+  }
+
   bool writes_array() const {
     return format_ == "npy" || (format_ == "npz" && !job_.outputs.audio);
   }
@@ -142,7 +155,7 @@ class FileJob {
            "an audio file needs it, and the input does not say; give the rate in Hz");
     sound.Check(source_.channels(), *plan.transform.sample_rate);
     sound.CheckLength(source_.channels(), length.value_or(0));
-    if (arguments_.float_samples && !sound.stores_floats())
+    if (!writer_ && arguments_.float_samples && !sound.stores_floats())
       WarnOfIdle("--sample-format", fmt::format(".{} cannot hold floats", format_), notes_);
     writer_ = MakeAudioWriter(
         {output_, source_.channels(), *plan.transform.sample_rate, length, job_.items > 1}, sound);
@@ -158,7 +171,7 @@ class FileJob {
                  static_cast<Index>(LargestCall(job_)), "let it stream");
     }
     const ArrayView whole = source_.All();
-    const Result result = CallWith(whole);
+    const Result result = CallWith(backend_, whole);
     if (plot_) {
       plot_->See(whole);
       plot_->Hear(result.audio);
@@ -167,11 +180,11 @@ class FileJob {
     return result.report;
   }
 
-  Result CallWith(const ArrayView& whole) {
+  Result CallWith(Backend& backend, const ArrayView& whole) {
     const Arguments& a = arguments_;
-    if (job_.analyze) return backend_.Analyze({whole, job_.transform, job_.values, job_.outputs});
+    if (job_.analyze) return backend.Analyze({whole, job_.transform, job_.values, job_.outputs});
     if (job_.stretch)
-      return backend_.Stretch({whole, a.stretch, job_.transform, job_.method, job_.sample_bits});
+      return backend.Stretch({whole, a.stretch, job_.transform, job_.method, job_.sample_bits});
     ReconstructRequest request = {.transform = job_.transform,
                                   .values = job_.values,
                                   .method = job_.method,
@@ -185,7 +198,19 @@ class FileJob {
                                       {&a.initial_phase, &request.initial_phase}}) {
       if (!path->empty()) *field = arrays.emplace_back(OpenOnlyArray(*path, notes_)).All();
     }
-    return backend_.Reconstruct(request);
+    return backend.Reconstruct(request);
+  }
+
+  std::optional<Report> InParts(int jobs) {
+    int64_t done = 0;
+    return Spread(
+        job_, jobs,
+        [&](const Part& part, Buffer<std::byte>& bytes) { return source_.Cut(part, bytes); },
+        [&](const ArrayView& part) { return CallWith(backend_.ForArrays(), part); },
+        [&](const Result& part) {
+          writer_->Append(Wanted(part));
+          console_.Progress(Real(done += part.report.channels) / Real(source_.channels()));
+        });
   }
 
   Report Stream(bool& opened) {
@@ -194,6 +219,7 @@ class FileJob {
     Chunker chunker(job_, preview_.report, backend_.GetCapabilities().limits);
     if (source_.is_pipe() && arguments_.lookahead)
       chunker.Shorten(arguments_.takes_audio() ? *preview_.report.transform.hop : 1);
+    const Chunker from_the_start = chunker;
     const auto next = [&] {
       console_.Progress(chunker.fraction_done());
       std::optional<ArrayView> chunk = source_.Read(chunker.Next());
@@ -205,7 +231,18 @@ class FileJob {
       writer_->Append(Wanted(part));
       if (plot_) plot_->Hear(part.audio);
     };
-    return backend_.Stream(job_, {arguments_.takes_audio(), next, receive});
+    StreamIo io = {arguments_.takes_audio(), next, receive};
+    if (source_.is_pipe()) {
+      source_.file().GiveUpAfter(arguments_.client.timeout_seconds);
+      io.interrupt = [&] { source_.file().Interrupt(); };
+    } else {
+      io.restart = [&] {
+        source_.Rewind();
+        chunker = from_the_start;
+        RestartOutput();
+      };
+    }
+    return backend_.Stream(job_, io);
   }
 
   const Arguments& arguments_;
@@ -233,9 +270,9 @@ std::string OutputFormat(const Arguments& arguments, const std::string& output) 
   return !format.empty() ? format : arguments.gives_audio() ? "wav" : "npy";
 }
 
-Report RunFileJob(const Arguments& arguments, const JobPaths& paths, Backend& backend,
+Report RunFileJob(const Arguments& arguments, const JobPaths& paths, int jobs, Backend& backend,
                   Console& console) {
-  return FileJob(arguments, paths, backend, console).Run();
+  return FileJob(arguments, paths, backend, console).Run(jobs);
 }
 
 }  // namespace pghi

@@ -15,7 +15,8 @@ struct JobPaths {
 };
 
 // Takes one file through invert, phase, analyze, roundtrip or stretch, as one call or as a stream.
-Report RunFileJob(const Arguments& arguments, const JobPaths& paths, Backend& backend,
+// With more `jobs` than one, a server gets that many parts of a batch at once.
+Report RunFileJob(const Arguments& arguments, const JobPaths& paths, int jobs, Backend& backend,
                   Console& console);
 
 // The output's format, as an extension in lower case without the dot.

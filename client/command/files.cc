@@ -9,6 +9,8 @@
 #include "client/command/side_files.h"
 #include "client/command/source.h"
 #include "client/formats/json.h"
+#include "client/library/in_order.h"
+#include "client/library/spread.h"
 
 namespace pghi {
 namespace {
@@ -22,6 +24,26 @@ Json ReportJson(const Report& report, const std::string& input, const std::strin
   json["values"].erase("mel_filters");
   return json;
 }
+
+// An output appears whole or not at all, and none is empty.
+bool IsDone(const std::string& output) {
+  std::error_code error;
+  return output != "-" && fs::is_regular_file(output, error) && !fs::is_empty(output, error);
+}
+
+// One input, and what has come of it.
+struct Task {
+  bool to_do() const { return !skipped && !failure; }
+
+  void Try(FunctionRef<void()> step) try { step(); } catch (const std::exception& error) {
+    failure = Explain(error, paths.input == "-" ? "standard input" : paths.input);
+  }
+
+  JobPaths paths;
+  bool skipped = false;
+  std::optional<Failure> failure;
+  Report report;
+};
 
 class Batch {
  public:
@@ -49,27 +71,29 @@ class Batch {
   }
 
   int Run() {
-    int status = 0;
-    Json files = Json::array();
-    for (size_t index = 0; index < inputs_.size(); ++index) {
-      const std::string& input = inputs_[index];
-      console_.BeginItem(index, inputs_.size());
-      try {
-        files.push_back(RunOne(input));
-      } catch (const std::exception& error) {
-        const Failure failure = Explain(error, input == "-" ? "standard input" : input);
-        console_.Alert("error", failure.message);
-        files.push_back({{"input", input}, {"error", failure.message}});
-        status = status == 1 ? 1 : failure.status;
-        ++failed_;
-      }
+    // Of two inputs with the same output, the first gets it, however the work is ordered.
+    std::vector<Task> tasks;
+    for (const std::string& input : inputs_) tasks.push_back(Claim(input));
+    const int jobs = JobsOf(arguments_.client);
+    const auto to_do = std::ranges::count_if(tasks, &Task::to_do);
+    const int jobs_for_each = std::max(1, jobs / static_cast<int>(std::max<int64_t>(1, to_do)));
+    const bool alone = jobs == 1 || to_do <= 1;
+    console_.BeginItem(0, tasks.size(), alone);
+    InOrder(
+        tasks.size(), jobs, tasks.size(), [&](size_t index) { Work(tasks[index], jobs_for_each); },
+        [&](size_t index) {
+          Tell(std::exchange(tasks[index], {}));
+          if (index + 1 < tasks.size()) console_.BeginItem(index + 1, tasks.size(), alone);
+        });
+    if (inputs_.size() > 1) {
+      console_.Info(fmt::format("{} of {} files done{}", inputs_.size() - failed_ - skipped_,
+                                inputs_.size(),
+                                skipped_ > 0 ? fmt::format(", {} skipped", skipped_) : ""));
     }
-    if (inputs_.size() > 1)
-      console_.Info(fmt::format("{} of {} files done", inputs_.size() - failed_, inputs_.size()));
-    if (arguments_.json)
-      console_.Output(Dump(to_folder_ ? Json{{"files", files}, {"failed", failed_}} : files[0]) +
-                      "\n");
-    return status;
+    Json all = {{"files", files_}, {"failed", failed_}};
+    if (arguments_.skip_existing) all["skipped"] = skipped_;
+    if (arguments_.json) console_.Output(Dump(to_folder_ ? all : files_[0]) + "\n");
+    return status_;
   }
 
  private:
@@ -93,14 +117,41 @@ class Batch {
            (fs::path(input).stem().string() + "." + OutputFormat(arguments_, ""));
   }
 
-  Json RunOne(const std::string& input) {
-    const std::string output = OutputFor(input);
-    guard_.Claim("--output", output);
-    const std::string plot = plots_to_folder_
-                                 ? (arguments_.plot / fs::path(input).stem()).string() + ".png"
-                                 : arguments_.plot;
-    if (!plot.empty()) guard_.Claim("--plot", plot);
-    Report report = RunFileJob(arguments_, {input, output, plot}, backend_, console_);
+  Task Claim(const std::string& input) {
+    Task task = {{input, OutputFor(input),
+                  plots_to_folder_ ? (arguments_.plot / fs::path(input).stem()).string() + ".png"
+                                   : arguments_.plot}};
+    const JobPaths& paths = task.paths;
+    task.Try([&] {
+      guard_.Claim("--output", paths.output);
+      if (!paths.plot.empty()) guard_.Claim("--plot", paths.plot);
+      task.skipped = arguments_.skip_existing && IsDone(paths.output) &&
+                     (paths.plot.empty() || IsDone(paths.plot));
+    });
+    return task;
+  }
+
+  void Work(Task& task, int jobs) const {
+    if (!task.to_do()) return;
+    task.Try([&] { task.report = RunFileJob(arguments_, task.paths, jobs, backend_, console_); });
+  }
+
+  void Tell(Task task) {
+    const auto& [input, output, plot] = task.paths;
+    if (task.failure) {
+      console_.Alert("error", task.failure->message);
+      files_.push_back({{"input", input}, {"error", task.failure->message}});
+      status_ = status_ == 1 ? 1 : task.failure->status;
+      ++failed_;
+      return;
+    }
+    if (task.skipped) {
+      if (inputs_.size() == 1) console_.Info(output + ": it is there already, and was skipped");
+      files_.push_back({{"input", input}, {"output", output}, {"skipped", true}});
+      ++skipped_;
+      return;
+    }
+    Report& report = task.report;
     const std::string parameters = DescribeParameters(report);
     if (parameters != std::exchange(last_parameters_, parameters))
       console_.Info(input + ": " + parameters);
@@ -109,7 +160,7 @@ class Batch {
       console_.Alert("warning", to_folder_ ? fmt::format("{}: {}", input, warning) : warning);
     }
     console_.Info(output + ": " + DescribeOutcome(report));
-    return ReportJson(report, input, output);
+    files_.push_back(ReportJson(report, input, output));
   }
 
   const Arguments& arguments_;
@@ -119,7 +170,10 @@ class Batch {
   FileGuard guard_;
   bool to_folder_ = false;
   bool plots_to_folder_ = false;
+  Json files_ = Json::array();
+  int status_ = 0;
   size_t failed_ = 0;
+  size_t skipped_ = 0;
   std::string last_parameters_;
 };
 

@@ -18,7 +18,7 @@ Source::Source(const std::string& path, const Arguments& arguments, bool live)
     : transform(arguments.transform),
       values(arguments.values),
       file_(std::make_shared<InputFile>(path)) {
-  if (!live) file_->Spool();
+  live ? file_->GiveUpAfter(arguments.client.timeout_seconds) : file_->Spool();
   if (arguments.takes_audio() && !IsNumpyFile(*file_)) {
     OpenSound();
     if (!arguments.config.empty())

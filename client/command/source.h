@@ -28,9 +28,14 @@ class Source {
   // Nothing if there is no part, or at the end of audio whose length is not known. The parts of an
   // audio file or a live pipe must come in order, with all channels.
   std::optional<ArrayView> Read(const std::optional<Part>& part);
+  // A part of an array that is no live pipe, in `bytes`.
+  ArrayView Cut(const Part& part, Buffer<std::byte>& bytes) {
+    return array_->Cut(inner_, part, bytes);
+  }
   void Rewind();  // A live pipe must not have been read yet.
 
   int64_t channels() const;
+  InputFile& file() { return *file_; }
   bool is_pipe() const { return file_->is_pipe(); }
   // Whether the file itself says that its channels belong together.
   bool is_recording() const { return sound_ || picture_; }

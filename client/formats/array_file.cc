@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <mutex>
 
 #include "client/formats/hdf5_file.h"
 #include "client/formats/kaldi_ark.h"
@@ -18,6 +19,13 @@ namespace {
 
 bool IsZip(std::string_view head) {
   return head.starts_with("PK\3\4") || head.starts_with("PK\5\6");
+}
+
+// HDF5 and matio, which uses it, keep their state for the whole process.
+StoredArray OneAtATime(decltype(OpenHdf5) open, InputFile& file, const std::string& key) {
+  static std::mutex mutex;
+  const std::lock_guard lock(mutex);
+  return open(file, key);
 }
 
 void RefuseLookalikes(std::string_view head, const std::string& name) {
@@ -58,9 +66,10 @@ ArrayFile OpenArrayFile(const std::shared_ptr<InputFile>& file, const std::strin
     StoredArray greys = OpenPicture(*file, *picture, notes);
     return keyless({.array = std::move(greys), .notes = notes, .kind = ArrayFile::kPicture});
   }
-  if (head.starts_with(kHdf5Magic)) return {OpenHdf5(*file, key)};
+  if (head.starts_with(kHdf5Magic)) return {OneAtATime(OpenHdf5, *file, key)};
   if (LooksLikeSafetensors(head)) return {OpenSafetensors(file, key)};
-  if (LooksLikeMat(head)) return {.array = OpenMat(*file, key), .kind = ArrayFile::kMatlab};
+  if (LooksLikeMat(head))
+    return {.array = OneAtATime(OpenMat, *file, key), .kind = ArrayFile::kMatlab};
   RefuseLookalikes(head, file->name());
   if (LooksLikeKaldiArchive(file->Head(1024)))
     return {.array = OpenKaldiArchive(file, key), .kind = ArrayFile::kKaldi};

@@ -35,6 +35,17 @@ std::string EndlessWavHeader(int bits, int64_t channels, int64_t sample_rate) {
   return header;
 }
 
+// Tells whether two runs of bytes are the same, however they were cut. The hash is FNV-1a.
+struct Fingerprint {
+  void Add(std::string_view more) {
+    bytes += more.size();
+    for (const unsigned char byte : more) hash = (hash ^ byte) * 0x100000001b3;
+  }
+
+  size_t bytes = 0;
+  uint64_t hash = 0xcbf29ce484222325;
+};
+
 class AudioWriter final : public ResultWriter {
  public:
   AudioWriter(const AudioTarget& target, const SoundFormat& format)
@@ -63,6 +74,11 @@ class AudioWriter final : public ResultWriter {
     }
     file_.pipe() != nullptr&& format_.container() == SF_FORMAT_WAV ? AppendLive(piece)
                                                                    : Encode(piece);
+  }
+
+  bool Replay() override {
+    seen_ = {};
+    return sent_.bytes > 0;
   }
 
   void Commit(const StoredParameters& /*parameters*/) override {
@@ -100,9 +116,20 @@ class AudioWriter final : public ResultWriter {
     SoundFormat raw = format_;
     raw.code = SF_FORMAT_RAW | SF_ENDIAN_LITTLE | format_.sample_type();
     std::string samples = EncodeSound(piece, raw, channels_, sample_rate_);
-    if (!live_) samples.insert(0, EndlessWavHeader(format_.bits, channels_, sample_rate_));
-    live_ = true;
+    if (seen_.bytes == 0)
+      samples.insert(0, EndlessWavHeader(format_.bits, channels_, sample_rate_));
+    const std::string_view again = std::string_view(samples).substr(0, sent_.bytes - seen_.bytes);
+    seen_.Add(again);
+    if (seen_.bytes < sent_.bytes) return;
+    if (seen_.hash != sent_.hash) {
+      throw std::runtime_error(
+          "the server was lost, and the next one computes other samples than have gone down the "
+          "pipe; write to a file, or give all replicas the same processor, version and settings");
+    }
+    samples.erase(0, again.size());
     file_.pipe()->Append(samples);
+    seen_.Add(samples);
+    sent_ = seen_;
   }
 
   OutputFile file_;
@@ -110,7 +137,8 @@ class AudioWriter final : public ResultWriter {
   int64_t channels_;
   int64_t sample_rate_;
   std::optional<int64_t> length_;
-  bool live_ = false;
+  Fingerprint sent_;  // Of what has gone down a pipe...
+  Fingerprint seen_;  // ...and of what this attempt has brought.
   std::optional<SoundWriter> sound_;
   // Channels that come one after another wait in a scratch file.
   std::optional<InputFile> planes_;

@@ -35,9 +35,26 @@ InputFile::InputFile(int descriptor, std::string name)
 
 InputFile::~InputFile() { close(descriptor_); }
 
+void InputFile::GiveUpAfter(double seconds) {
+  using Clock = std::chrono::steady_clock;
+  if (seconds <= 0) return;
+  deadline_ = Clock::now() +
+              std::chrono::duration_cast<Clock::duration>(std::chrono::duration<double>(seconds));
+}
+
+void InputFile::AwaitInput() {
+  constexpr int kMillisecondsBetweenLooks = 50;
+  pollfd input = {descriptor_, POLLIN};
+  while (poll(&input, 1, kMillisecondsBetweenLooks) == 0) {
+    if (interrupted_ || (deadline_ && std::chrono::steady_clock::now() > *deadline_))
+      throw Error(ErrorCode::kCancelled, "the wait for input was given up");
+  }
+}
+
 size_t InputFile::ReadSome(int64_t offset, void* out, size_t count) {
   size_t done = 0;
   while (done < count) {
+    if (is_pipe()) AwaitInput();
     char* const to = static_cast<char*>(out) + done;
     const ssize_t got =
         is_pipe() ? read(descriptor_, to, count - done)

@@ -1,7 +1,10 @@
 #pragma once
 
+#include <atomic>
+#include <chrono>
 #include <cstddef>
 #include <cstdint>
+#include <optional>
 #include <span>
 #include <string>
 #include <string_view>
@@ -52,7 +55,13 @@ class InputFile final : public ByteSource {
   // Appends everything to the sink, and returns how many bytes that was. It uses up a pipe.
   int64_t CopyTo(FileSink& sink);
 
+  // A pipe that has not ended this many seconds from now makes a read throw; zero means never.
+  void GiveUpAfter(double seconds);
+  // From any thread: makes a read that waits for a pipe throw, now or later.
+  void Interrupt() { interrupted_ = true; }
+
  private:
+  void AwaitInput();
   size_t ReadSome(int64_t offset, void* out, size_t count);
   int64_t held_end() const { return held_begin_ + std::ssize(held_); }
 
@@ -62,6 +71,8 @@ class InputFile final : public ByteSource {
   bool was_piped_;
   std::string held_;  // What has come through a pipe, from held_begin_ on.
   int64_t held_begin_ = 0;
+  std::optional<std::chrono::steady_clock::time_point> deadline_;
+  std::atomic<bool> interrupted_ = false;
 };
 
 }  // namespace pghi

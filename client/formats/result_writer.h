@@ -21,6 +21,10 @@ class ResultWriter {
   virtual void Write(const Array& whole) = 0;
   virtual void Append(const Array& piece) = 0;
 
+  // For a stream that starts again. If this returns false, nothing has left the writer, and a new
+  // one takes its place. Otherwise it passes over what it has already sent down a pipe.
+  virtual bool Replay() { return false; }
+
   // Makes the file appear. Only .npz keeps the parameters.
   virtual void Commit(const StoredParameters& parameters) = 0;
 };

@@ -62,10 +62,10 @@ ArrayView StoredArray::All() {
   return {header_.shape, bytes, header_.dtype, header_.column_major};
 }
 
-ArrayView StoredArray::Cut(InnerAxes inner, const Part& part) {
+ArrayView StoredArray::Cut(InnerAxes inner, const Part& part, Buffer<std::byte>& bytes) {
   return CutPart(
       {header_.shape, {}, header_.dtype, header_.column_major}, inner, part,
-      [&](int64_t offset, std::span<std::byte> out) { Read(offset, out); }, part_);
+      [&](int64_t offset, std::span<std::byte> out) { Read(offset, out); }, bytes);
 }
 
 std::optional<double> StoredArray::Peak() {

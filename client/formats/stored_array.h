@@ -34,7 +34,8 @@ class StoredArray {
   // Views hold until the next call. Parts of a pipe must be taken in the order in which they are
   // stored.
   ArrayView All();
-  ArrayView Cut(InnerAxes inner, const Part& part);
+  ArrayView Cut(InnerAxes inner, const Part& part) { return Cut(inner, part, part_); }
+  ArrayView Cut(InnerAxes inner, const Part& part, Buffer<std::byte>& bytes);
 
   // The largest value, if all are real and none is infinite.
   std::optional<double> Peak();

@@ -9,11 +9,19 @@
 #include <csignal>
 #include <random>
 
+#include "client/library/spread.h"
+
 namespace pghi {
 namespace {
 
-// A command has at most two outputs and a copy of its input at once.
-std::array<std::atomic<const char*>, 4> unfinished;
+// Each job has at most two outputs, one that is being replaced, and a copy of its input.
+std::array<std::atomic<const char*>, size_t{4} * kMostJobs> unfinished;
+std::atomic<bool> dying = false;
+
+// While one thread removes the files, the others must neither make a file nor free a name.
+void StopIfDying() {
+  while (dying) pause();
+}
 
 void Replace(const char* old_path, const char* new_path) {
   for (auto& slot : unfinished) {
@@ -23,6 +31,7 @@ void Replace(const char* old_path, const char* new_path) {
 }
 
 void RemoveAndDie(int signal) {
+  dying = true;
   for (const auto& slot : unfinished) {
     if (const char* path = slot.load()) unlink(path);
   }
@@ -35,7 +44,9 @@ void RemoveAndDie(int signal) {
 TemporaryFile::TemporaryFile(const std::filesystem::path& folder, mode_t permissions)
     : path_(folder / fmt::format(".pghi-{:08x}.part", std::random_device{}())) {
   Replace(nullptr, path_.c_str());
+  StopIfDying();
   descriptor_ = open(path_.c_str(), O_RDWR | O_CREAT | O_EXCL | O_CLOEXEC, permissions);
+  if (dying) unlink(path_.c_str());
 }
 
 TemporaryFile::~TemporaryFile() {
@@ -44,6 +55,7 @@ TemporaryFile::~TemporaryFile() {
     unlink(path_.c_str());
   }
   Replace(path_.c_str(), nullptr);
+  StopIfDying();
 }
 
 void TemporaryFile::HandleSignals() {

@@ -3,6 +3,7 @@
 #include <google/protobuf/wrappers.pb.h>
 #include <grpcpp/impl/codegen/client_unary_call.h>
 
+#include <atomic>
 #include <thread>
 
 #include "client/library/connection.h"
@@ -53,17 +54,16 @@ Result ToResult(const v1::ReconstructStreamResponse& response) {
           FromProto<Report>(response.report())};
 }
 
-void SendChunks(const StreamIo& io, Duplex& stream, const std::stop_token& stop) {
+// Returns whether the input has ended.
+bool SendChunks(const StreamIo& io, Duplex& stream, const std::atomic<bool>& stopped) {
   v1::ReconstructStreamRequest request;
-  while (!stop.stop_requested()) {
+  while (!stopped) {
     const std::optional<ArrayView> chunk = io.next();
-    if (!chunk) {
-      stream.WritesDone();
-      return;
-    }
+    if (!chunk) return true;
     PutArray(*chunk, io.audio ? request.mutable_audio() : request.mutable_frames());
-    if (!stream.Write(request)) return;
+    if (!stream.Write(request)) break;
   }
+  return false;
 }
 
 // Sends and receives at once. An error on either side cancels the call, so that the server does not
@@ -72,17 +72,24 @@ grpc::Status Exchange(const StreamIo& io, grpc::ClientContext& context, Duplex& 
                       v1::ReconstructStreamResponse& response, Report& report) {
   std::exception_ptr send_failure;
   std::exception_ptr receive_failure;
+  std::atomic<bool> stopped = false;
+  std::atomic<bool> input_ended = false;
+  // Once the replies have stopped, what the input throws is only an effect of that.
   const auto guarded = [&](std::exception_ptr& failure, const auto& work) {
     try {
       work();
     } catch (...) {
+      if (stopped) return;
       failure = std::current_exception();
       context.TryCancel();
     }
   };
   {
-    const std::jthread sender([&](const std::stop_token& stop) {
-      guarded(send_failure, [&] { SendChunks(io, stream, stop); });
+    const std::jthread sender([&] {
+      guarded(send_failure, [&] {
+        input_ended = SendChunks(io, stream, stopped);
+        if (input_ended) stream.WritesDone();
+      });
     });
     guarded(receive_failure, [&] {
       do {
@@ -91,6 +98,8 @@ grpc::Status Exchange(const StreamIo& io, grpc::ClientContext& context, Duplex& 
         report = std::move(result.report);
       } while (stream.Read(&response));
     });
+    stopped = true;
+    if (!input_ended && io.interrupt) io.interrupt();
   }
   while (stream.Read(&response)) {
   }
@@ -109,10 +118,10 @@ Client::~Client() = default;
 Result Client::Reconstruct(const ReconstructRequest& request) const {
   if (request.spectrogram.has_value() == request.audio.has_value())
     Fail("spectrogram", "give either a spectrogram or audio");
-  const auto call = [&]() -> Result {
+  const auto call = [&](const ArrayView& input) -> Result {
     v1::ReconstructRequest out;
-    if (request.spectrogram) PutArray(*request.spectrogram, out.mutable_spectrogram());
-    if (request.audio) PutArray(*request.audio, out.mutable_audio()->mutable_samples());
+    if (request.spectrogram) PutArray(input, out.mutable_spectrogram());
+    if (request.audio) PutArray(input, out.mutable_audio()->mutable_samples());
     if (request.known_phase) PutArray(*request.known_phase, out.mutable_known_phase());
     if (request.known_mask) PutArray(*request.known_mask, out.mutable_known_mask());
     if (request.initial_phase) PutArray(*request.initial_phase, out.mutable_initial_phase());
@@ -136,13 +145,13 @@ Result Client::Reconstruct(const ReconstructRequest& request) const {
       *this,
       {request.transform, request.values, request.method, request.outputs, request.sample_bits},
       request.audio ? *request.audio : *request.spectrogram, request.audio.has_value(),
-      gives_phase || !connection_->may_stream(), call);
+      gives_phase ? Ways() : WaysOf(connection_->options()), call);
 }
 
 Result Client::Analyze(const AnalyzeRequest& request) const {
-  const auto call = [&]() -> Result {
+  const auto call = [&](const ArrayView& input) -> Result {
     v1::AnalyzeRequest out;
-    PutArray(request.audio, out.mutable_audio()->mutable_samples());
+    PutArray(input, out.mutable_audio()->mutable_samples());
     ToProto(request.transform, out.mutable_transform());
     ToProto(request.values, out.mutable_values());
     ToProto(request.outputs, out.mutable_outputs());
@@ -160,13 +169,13 @@ Result Client::Analyze(const AnalyzeRequest& request) const {
                        .values = request.values,
                        .outputs = request.outputs,
                        .analyze = true},
-                      request.audio, true, !connection_->may_stream(), call);
+                      request.audio, true, WaysOf(connection_->options()), call);
 }
 
 Result Client::Stretch(const StretchRequest& request) const {
-  const auto call = [&]() -> Result {
+  const auto call = [&](const ArrayView& input) -> Result {
     v1::StretchRequest out;
-    PutArray(request.audio, out.mutable_audio()->mutable_samples());
+    PutArray(input, out.mutable_audio()->mutable_samples());
     ToProto(request.stretch, out.mutable_stretch());
     ToProto(request.transform, out.mutable_transform());
     ToProto(request.method, out.mutable_method());
@@ -180,7 +189,7 @@ Result Client::Stretch(const StretchRequest& request) const {
                        .method = request.method,
                        .sample_bits = request.sample_bits,
                        .stretch = request.stretch},
-                      request.audio, true, !connection_->may_stream(), call);
+                      request.audio, true, WaysOf(connection_->options()), call);
 }
 
 Report Client::Stream(const StreamConfig& config, const StreamIo& io) const {
@@ -188,29 +197,29 @@ Report Client::Stream(const StreamConfig& config, const StreamIo& io) const {
   ToProto(config, first.mutable_config());
   Report report;
   bool opened = false;
-  connection_->Call(
-      [&](const Channel& channel, grpc::ClientContext& context) {
-        const auto stream = Stub(channel).ReconstructStream(&context);
-        stream->Write(first);
-        v1::ReconstructStreamResponse response;
-        opened = stream->Read(&response);
-        if (!opened) return stream->Finish();
-        const auto refuse = [&](grpc::StatusCode code, const char* message) {
-          context.TryCancel();
-          stream->Finish();
-          return grpc::Status(code, message);
-        };
-        if (!Understood(config, response.report()))
-          return refuse(grpc::StatusCode::INVALID_ARGUMENT, kTooOld);
-        // Release 7447326 does not know `items`, and would join them end to end.
-        if (config.items > 1 && response.report().channels() == config.channels.value_or(1)) {
-          return refuse(grpc::StatusCode::OUT_OF_RANGE,
-                        "items: this server cannot take a batch item by item; upgrade pghi-server, "
-                        "or send fewer items at once");
-        }
-        return Exchange(io, context, *stream, response, report);
-      },
-      opened);
+  const auto attempt = [&](const Channel& channel, grpc::ClientContext& context) {
+    if (opened) io.restart();
+    const auto stream = Stub(channel).ReconstructStream(&context);
+    stream->Write(first);
+    v1::ReconstructStreamResponse response;
+    opened = stream->Read(&response);
+    if (!opened) return stream->Finish();
+    const auto refuse = [&](grpc::StatusCode code, const char* message) {
+      context.TryCancel();
+      stream->Finish();
+      return grpc::Status(code, message);
+    };
+    if (!Understood(config, response.report()))
+      return refuse(grpc::StatusCode::INVALID_ARGUMENT, kTooOld);
+    // Release 7447326 does not know `items`, and would join them end to end.
+    if (config.items > 1 && response.report().channels() == config.channels.value_or(1)) {
+      return refuse(grpc::StatusCode::OUT_OF_RANGE,
+                    "items: this server cannot take a batch item by item; upgrade pghi-server, "
+                    "or send fewer items at once");
+    }
+    return Exchange(io, context, *stream, response, report);
+  };
+  io.restart ? connection_->Call(attempt) : connection_->CallLive(attempt, opened);
   return report;
 }
 
@@ -234,13 +243,11 @@ bool Client::Serving() const {
   constexpr int kServing = 1;
   const google::protobuf::StringValue whole_server;
   google::protobuf::Int32Value status;
-  connection_->Call(
-      [&](const Channel& channel, grpc::ClientContext& context) {
-        return grpc::internal::BlockingUnaryCall(
-            channel.get(), {"/grpc.health.v1.Health/Check", grpc::internal::RpcMethod::NORMAL_RPC},
-            &context, whole_server, &status);
-      },
-      /*committed=*/true);
+  connection_->CallOnce([&](const Channel& channel, grpc::ClientContext& context) {
+    return grpc::internal::BlockingUnaryCall(
+        channel.get(), {"/grpc.health.v1.Health/Check", grpc::internal::RpcMethod::NORMAL_RPC},
+        &context, whole_server, &status);
+  });
   return status.value() == kServing;
 }
 

@@ -1,13 +1,9 @@
 #include "client/library/connection.h"
 
-#include <grpcpp/create_channel.h>
-#include <grpcpp/security/credentials.h>
-
-#include <fstream>
+#include <cmath>
 #include <random>
-#include <sstream>
-#include <thread>
 
+#include "client/library/spread.h"
 #include "core/base/fail.h"
 #include "proto/status_names.h"
 
@@ -15,41 +11,10 @@ namespace pghi {
 namespace {
 
 using grpc::StatusCode;
-using Clock = std::chrono::system_clock;
+using Clock = Replicas::Clock;
 
-std::string ReadPem(const std::string& path) {
-  if (path.empty()) return "";
-  std::ostringstream text;
-  text << std::ifstream(path).rdbuf();
-  if (text.str().find("-----BEGIN") == std::string::npos) {
-    Fail(path, "it cannot be read as PEM; check the path and the format");
-  }
-  return text.str();
-}
-
-std::shared_ptr<grpc::ChannelCredentials> Credentials(const ClientOptions& o) {
-  if (o.cert_file.empty() != o.key_file.empty())
-    Fail("tls", "give both the certificate and its key");
-  if (!o.tls && o.ca_file.empty() && o.cert_file.empty() && o.tls_server_name.empty()) {
-    return grpc::InsecureChannelCredentials();
-  }
-  return grpc::SslCredentials({ReadPem(o.ca_file), ReadPem(o.key_file), ReadPem(o.cert_file)});
-}
-
-grpc::ChannelArguments Arguments(const ClientOptions& options) {
-  grpc::ChannelArguments arguments;
-  arguments.SetMaxReceiveMessageSize(-1);
-  arguments.SetLoadBalancingPolicyName("round_robin");
-  // http_proxy would divert even loopback.
-  arguments.SetInt(GRPC_ARG_ENABLE_HTTP_PROXY, 0);
-  // gRPC's own retries buffer each request, and give up once a reply has begun.
-  arguments.SetInt(GRPC_ARG_ENABLE_RETRIES, 0);
-  arguments.SetInt(GRPC_ARG_INITIAL_RECONNECT_BACKOFF_MS, 100);
-  arguments.SetInt(GRPC_ARG_MAX_RECONNECT_BACKOFF_MS, 2000);
-  arguments.SetInt(GRPC_ARG_KEEPALIVE_TIME_MS, 60'000);
-  if (!options.tls_server_name.empty()) arguments.SetSslTargetNameOverride(options.tls_server_name);
-  return arguments;
-}
+// After this many lost attempts, the network may be slow rather than the server frozen.
+constexpr int kQuickAttempts = 2;
 
 std::optional<std::string> Trailer(const grpc::ClientContext& context, const char* name) {
   const auto found = context.GetServerTrailingMetadata().find(name);
@@ -62,24 +27,41 @@ bool Oversized(const grpc::Status& status) {
          status.error_message().find("larger than max") != std::string::npos;
 }
 
-// Seconds to wait before the next attempt, if another may help.
-std::optional<double> Pause(const grpc::Status& status, const grpc::ClientContext& context,
-                            int failures) {
-  thread_local std::minstd_rand random(std::random_device{}());
-  const double jitter = std::uniform_real_distribution(1.0, 1.5)(random);
-  if (const auto pushback = Trailer(context, "grpc-retry-pushback-ms")) {
-    return std::clamp(std::strtod(pushback->c_str(), nullptr) / 1000, 0.0, 10.0) * failures *
-           jitter;
-  }
-  // A proxy reports a replica that died in mid-call with one of the first three, and gRPC its own
-  // full buffers with the last.
+// Whether the call broke without an answer. A proxy reports a replica that died in mid-call with
+// one of the middle three codes, and gRPC its own full buffers with the last.
+bool Lost(const grpc::Status& status, const grpc::ClientContext& context) {
   const StatusCode code = status.error_code();
-  const bool broken = !Trailer(context, "x-request-id") &&
-                      (code == StatusCode::CANCELLED || code == StatusCode::INTERNAL ||
-                       code == StatusCode::UNKNOWN ||
-                       (code == StatusCode::RESOURCE_EXHAUSTED && !Oversized(status)));
-  if (code != StatusCode::UNAVAILABLE && !broken) return std::nullopt;
-  return std::min(1.0, 0.01 * (1 << std::min(failures, 8))) * jitter;
+  return !Trailer(context, "x-request-id") &&
+         (code == StatusCode::UNAVAILABLE || code == StatusCode::CANCELLED ||
+          code == StatusCode::INTERNAL || code == StatusCode::UNKNOWN ||
+          (code == StatusCode::RESOURCE_EXHAUSTED && !Oversized(status)));
+}
+
+// gRPC's own text is kept only where it says what is wrong with a certificate.
+std::string WhyLost(const std::string& text, bool begun) {
+  if (begun) {
+    return "the server went away or stopped answering in mid-stream, and live input cannot be sent "
+           "again; start the stream anew";
+  }
+  const auto has = [&](const char* part) { return text.find(part) != std::string::npos; };
+  if (has("DNS")) return "the name cannot be looked up; check it";
+  const bool of_tls = has("andshake") || has("SSL") || has("certificate");
+  return (of_tls                      ? text
+          : has("Connection refused") ? "the connection was refused"
+                                      : "the server went away or does not answer") +
+         "; check that pghi-server runs there, and that both sides agree on TLS";
+}
+
+Clock::time_point After(double seconds) {
+  return Clock::now() +
+         std::chrono::duration_cast<Clock::duration>(std::chrono::duration<double>(seconds));
+}
+
+// The pause after the count-th failure: `least` at first, and then doubling up to a second.
+Clock::time_point AfterPause(double least, int count) {
+  thread_local std::minstd_rand random(std::random_device{}());
+  const double grown = std::min(1.0, std::ldexp(std::max(least, 0.02), std::min(count - 1, 8)));
+  return After(std::max(least, grown) * std::uniform_real_distribution(1.0, 1.5)(random));
 }
 
 void CheckHeader(std::string_view field, std::string_view text) {
@@ -91,49 +73,53 @@ void CheckHeader(std::string_view field, std::string_view text) {
 }  // namespace
 
 Client::Connection::Connection(const ClientOptions& options)
-    : options_(options), next_channel_(std::random_device{}()) {
+    : options_(options), replicas_(options) {
   CheckRange("timeout_seconds", options.timeout_seconds, 0.0, 1e8);
   CheckRange("attempts", options.attempts, 1, 1000);
+  CheckRange("jobs", options.jobs, 0, kMostJobs);
   CheckHeader("token", options.token);
   CheckHeader("request_id", options.request_id);
-  std::istringstream servers(options.server);
-  for (std::string server; std::getline(servers >> std::ws, server, ',');) {
-    if (server.find(':') == std::string::npos)
-      Fail("server", "'{}' has no port; use HOST:PORT", server);
-    channels_.push_back(
-        grpc::CreateCustomChannel(server, Credentials(options), Arguments(options)));
-  }
-  if (channels_.empty()) Fail("server", "it is empty; use HOST:PORT");
 }
 
-void Client::Connection::Call(const Attempt& attempt, const bool& committed) {
-  const auto after = [](double seconds) {
-    return Clock::now() +
-           std::chrono::duration_cast<Clock::duration>(std::chrono::duration<double>(seconds));
-  };
+void Client::Connection::Repeat(const Attempt& attempt, int attempts, const bool* begun) {
   const auto deadline =
-      options_.timeout_seconds > 0 ? after(options_.timeout_seconds) : Clock::time_point::max();
-  const size_t first = next_channel_++;
-  for (int failures = 1;; ++failures) {
+      options_.timeout_seconds > 0 ? After(options_.timeout_seconds) : Clock::time_point::max();
+  std::vector<Clock::time_point> resume(replicas_.size());
+  for (int failures = 0, refusals = 0;;) {
     grpc::ClientContext context;
     context.set_deadline(deadline);
     if (!options_.token.empty()) context.AddMetadata("authorization", "Bearer " + options_.token);
     if (!options_.request_id.empty()) context.AddMetadata("x-request-id", options_.request_id);
-    const grpc::Status status = attempt(channels_[(first + failures) % channels_.size()], context);
-    if (status.ok()) return;
-    const std::optional<double> pause = Pause(status, context, failures);
-    if (!pause || committed || failures >= options_.attempts || after(*pause) >= deadline) {
-      Throw(status, Trailer(context, "x-request-id").has_value());
+    const size_t index = replicas_.Take(resume, deadline);
+    grpc::Status status;
+    try {
+      status = attempt(replicas_.channel(index, begun != nullptr || failures >= kQuickAttempts),
+                       context);
+    } catch (...) {
+      replicas_.Release(index, true);
+      throw;
     }
-    // A channel reconnects promptly only while someone waits on it.
-    const auto resume = after(*pause);
-    channels_[(first + failures + 1) % channels_.size()]->WaitForConnected(resume);
-    std::this_thread::sleep_until(resume);
+    const bool lost = Lost(status, context);
+    const bool failed = lost || status.error_code() == StatusCode::UNAVAILABLE;
+    replicas_.Release(index, !failed && status.error_code() != StatusCode::DEADLINE_EXCEEDED);
+    if (status.ok()) return;
+    // A busy server uses up no attempts.
+    const std::optional<std::string> pushback = Trailer(context, "grpc-retry-pushback-ms");
+    if (pushback) {
+      const double seconds = std::strtod(pushback->c_str(), nullptr) / 1000;
+      resume[index] = AfterPause(seconds > 0 ? std::min(seconds, 10.0) : 0, ++refusals);
+    } else if (failed) {
+      resume[index] = AfterPause(0, ++failures);
+    }
+    const bool committed = begun != nullptr && *begun;
+    if ((!pushback && !failed) || committed || std::max(1, failures) >= attempts ||
+        std::ranges::min(resume) >= deadline)
+      Throw(status, lost && !pushback, committed);
   }
 }
 
-void Client::Connection::Throw(const grpc::Status& status, bool from_pghi) const {
-  const StatusCode code = status.error_code();
+void Client::Connection::Throw(const grpc::Status& status, bool lost, bool begun) const {
+  const StatusCode code = lost ? StatusCode::UNAVAILABLE : status.error_code();
   const std::string& text = status.error_message();
   if (code == StatusCode::INVALID_ARGUMENT) throw Error(ErrorCode::kInvalidArgument, text);
   if (code == StatusCode::OUT_OF_RANGE) throw Error(ErrorCode::kTooLarge, text);
@@ -141,13 +127,8 @@ void Client::Connection::Throw(const grpc::Status& status, bool from_pghi) const
     throw Error(ErrorCode::kTooLarge,
                 fmt::format("request: {}; send it in pieces through ReconstructStream", text));
   }
-  const bool unreachable = code == StatusCode::UNAVAILABLE && !from_pghi;
-  throw RpcError(
-      code,
-      fmt::format("{} from {}: {}{}", StatusName(code), options_.server, text,
-                  unreachable
-                      ? "; check that pghi-server runs there, and that both sides agree on TLS"
-                      : ""));
+  throw RpcError(code, fmt::format("{} from {}: {}", StatusName(code), options_.server,
+                                   lost ? WhyLost(text, begun) : text));
 }
 
 }  // namespace pghi

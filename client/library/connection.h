@@ -1,16 +1,14 @@
 #pragma once
 
-#include <grpcpp/channel.h>
 #include <grpcpp/client_context.h>
 
-#include <atomic>
 #include <functional>
 
-#include "pghi/client.h"
+#include "client/library/replicas.h"
 
 namespace pghi {
 
-// The channels to the servers, and the policy for repeating calls.
+// The policy for repeating calls. client/python/pghi/_connection.py follows the same.
 class Client::Connection {
  public:
   using Attempt =
@@ -18,17 +16,22 @@ class Client::Connection {
 
   explicit Connection(const ClientOptions& options);
 
-  // Repeats `attempt` until it succeeds, or throws. It stops repeating once `committed` is true.
-  void Call(const Attempt& attempt, const bool& committed = false);
+  // Repeats `attempt` until it succeeds, or throws.
+  void Call(const Attempt& attempt) { Repeat(attempt, options_.attempts, nullptr); }
+  void CallOnce(const Attempt& attempt) { Repeat(attempt, 1, nullptr); }
+  // For input that cannot be read again: it stops repeating once `begun` is true.
+  void CallLive(const Attempt& attempt, const bool& begun) {
+    Repeat(attempt, options_.attempts, &begun);
+  }
 
-  bool may_stream() const { return options_.may_stream; }
+  const ClientOptions& options() const { return options_; }
 
  private:
-  [[noreturn]] void Throw(const grpc::Status& status, bool from_pghi) const;
+  void Repeat(const Attempt& attempt, int attempts, const bool* begun);
+  [[noreturn]] void Throw(const grpc::Status& status, bool lost, bool begun) const;
 
   ClientOptions options_;
-  std::vector<std::shared_ptr<grpc::Channel>> channels_;
-  std::atomic<size_t> next_channel_;
+  Replicas replicas_;
 };
 
 }  // namespace pghi

@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "client/library/route.h"
+#include "client/library/spread.h"
 #include "core/options/presets.h"
 #include "core/plan/preview.h"
 #include "core/values/array_reader.h"
@@ -10,90 +11,117 @@
 namespace pghi {
 namespace {
 
-// Gathers one of a stream's arrays.
+// Gathers the pieces of a job's arrays into one result.
 class Gathering {
  public:
-  Gathering(Array& whole, std::vector<int64_t> shape, bool complex, InnerAxes inner)
-      : whole_(whole), joiner_(shape.end()[inner.time_axis()], inner) {
-    size_t size = complex ? 2 : 1;
-    for (const int64_t axis : shape) size *= axis;
-    whole = {std::move(shape), std::vector<float>(size), complex};
+  Gathering(const Report& plan, std::vector<int64_t> channel_shape)
+      : plan_(plan), channel_shape_(std::move(channel_shape)) {}
+
+  void Add(const Result& part) {
+    for (size_t index = 0; index < kResultArrays.size(); ++index) {
+      if (const Array& piece = part.*kResultArrays[index]; !piece.shape.empty())
+        Place(index, piece);
+    }
   }
 
-  void Add(const Array& piece) {
-    joiner_.Place(piece, [&](int64_t offset, std::span<const float> run) {
-      if (offset + run.size() > whole_.values.size())
-        throw std::runtime_error("the stream returned too many channels");
-      std::ranges::copy(run, whole_.values.begin() + offset);
-    });
+  // The pieces will come again from the first.
+  void Restart() { joiners_ = {}; }
+
+  Result Finish(Report report) {
+    whole_.report = std::move(report);
+    return std::move(whole_);
   }
 
  private:
-  Array& whole_;
-  PieceJoiner joiner_;
+  void Place(size_t index, const Array& piece) {
+    Array& whole = whole_.*kResultArrays[index];
+    // The first piece of an array, be it empty, shows that it was asked for and how many rows it
+    // has.
+    if (!joiners_[index]) {
+      const bool audio = &whole == &whole_.audio;
+      const InnerAxes inner = audio ? InnerAxes::OfAudio() : InnerAxes::Of(plan_.transform.layout);
+      whole = {WholeShape(channel_shape_, piece.shape, inner.channels_last), {}, piece.complex};
+      joiners_[index].emplace(
+          whole.shape.end()[inner.time_axis()] = audio ? plan_.samples : plan_.frames, inner);
+      size_t size = piece.complex ? 2 : 1;
+      for (const int64_t axis : whole.shape) size *= axis;
+      whole.values.resize(size);
+    }
+    joiners_[index]->Place(piece, [&](int64_t offset, std::span<const float> run) {
+      if (offset + run.size() > whole.values.size())
+        throw std::runtime_error("the stream returned too many channels");
+      std::ranges::copy(run, whole.values.begin() + offset);
+    });
+  }
+
+  const Report& plan_;
+  std::vector<int64_t> channel_shape_;
+  Result whole_;
+  std::array<std::optional<PieceJoiner>, kResultArrays.size()> joiners_;
 };
+
+InnerAxes AxesOf(const ArrayReader& input, const Report& plan) {
+  return input.audio() ? InnerAxes::OfAudio() : InnerAxes::Of(plan.transform.layout);
+}
 
 Result StreamWhole(const Client& client, const StreamConfig& job, const ArrayView& input,
                    const ArrayReader& reader, bool& opened) {
   const Report plan = PreviewOf(job).report;
-  const auto axes_of = [&](bool audio) {
-    return audio ? InnerAxes::OfAudio() : InnerAxes::Of(plan.transform.layout);
-  };
-  Result whole;
-  std::vector<std::pair<Array Result::*, Gathering>> arrays;
-  // The first reply with an array, be it empty, shows that it was asked for and how many rows it
-  // has.
-  const auto gathering = [&](Array Result::*member, const Array& piece) -> Gathering& {
-    for (auto& [known, array] : arrays) {
-      if (known == member) return array;
-    }
-    const bool audio = member == &Result::audio;
-    const InnerAxes inner = axes_of(audio);
-    std::vector<int64_t> shape =
-        WholeShape(reader.channel_shape(), piece.shape, inner.channels_last);
-    shape.end()[inner.time_axis()] = audio ? plan.samples : plan.frames;
-    return arrays.emplace_back(member, Gathering(whole.*member, shape, piece.complex, inner))
-        .second;
-  };
-  const auto receive = [&](const Result& part) {
-    opened = true;
-    for (const auto member :
-         {&Result::audio, &Result::phase, &Result::coefficients, &Result::spectrogram}) {
-      if (!(part.*member).shape.empty()) gathering(member, part.*member).Add(part.*member);
-    }
-  };
-  Chunker chunker(job, plan, client.GetCapabilities().limits);
+  Gathering gathering(plan, reader.channel_shape());
+  const Chunker from_the_start(job, plan, client.GetCapabilities().limits);
+  Chunker chunker = from_the_start;
   Buffer<std::byte> chunk;
-  const auto read = [&](int64_t offset, std::span<std::byte> out) {
-    std::ranges::copy(input.bytes.subspan(offset, out.size()), out.begin());
-  };
   const auto next = [&]() -> std::optional<ArrayView> {
     const std::optional<Part> part = chunker.Next();
     if (!part) return std::nullopt;
-    return CutPart(input, axes_of(reader.audio()), *part, read, chunk);
+    return CutPart(input, AxesOf(reader, plan), *part, chunk);
   };
-  whole.report = client.Stream(job, {reader.audio(), next, receive});
-  return whole;
+  const auto receive = [&](const Result& part) {
+    opened = true;
+    gathering.Add(part);
+  };
+  const auto restart = [&] {
+    chunker = from_the_start;
+    gathering.Restart();
+  };
+  return gathering.Finish(client.Stream(job, {reader.audio(), next, receive, restart}));
 }
 
 }  // namespace
 
-Result CallOrStream(const Client& client, StreamConfig job, const ArrayView& input, bool audio,
-                    bool only_call, FunctionRef<Result()> call) {
+Ways WaysOf(const ClientOptions& options) {
+  return options.may_stream ? Ways{true, JobsOf(options)} : Ways();
+}
+
+Result CallOrStream(const Client& client, const StreamConfig& job, const ArrayView& input,
+                    bool audio, Ways ways, FunctionRef<Result(const ArrayView&)> call) {
   // The server refuses an empty array in the usual words.
-  if (input.bytes.empty()) return call();
-  if (!audio) FitLayout(input.shape, job.transform, job.values);
+  if (input.bytes.empty()) return call(input);
+  StreamConfig described = job;
+  if (!audio) FitLayout(input.shape, described.transform, described.values);
   const ArrayReader reader =
       audio ? ArrayReader::Audio(input, "audio")
-            : ArrayReader::Spectral(input, "spectrogram", LayoutOf(job.transform));
-  DescribeInput(reader.channel_shape(), audio, reader.rows(), reader.steps(), job);
+            : ArrayReader::Spectral(input, "spectrogram", LayoutOf(described.transform));
+  DescribeInput(reader.channel_shape(), audio, reader.rows(), reader.steps(), described);
+  if (WorthSpreading(described, ways.jobs)) {
+    const Report plan = PreviewOf(described).report;
+    Gathering gathering(plan, reader.channel_shape());
+    const std::optional<Report> report = Spread(
+        described, ways.jobs,
+        [&](const Part& part, Buffer<std::byte>& bytes) {
+          return CutPart(input, AxesOf(reader, plan), part, bytes);
+        },
+        [&](const ArrayView& part) { return CallOrStream(client, job, part, audio, {true}, call); },
+        [&](const Result& part) { gathering.Add(part); });
+    if (report) return gathering.Finish(*report);
+  }
   Result result;
   Route(
-      job, only_call, [&] { result = call(); },
+      described, !ways.stream, [&] { result = call(input); },
       [&](bool& opened) {
         const float peak = audio || reader.complex() ? NAN : reader.range().high;
-        if (std::isfinite(peak)) job.input_peak = peak;
-        result = StreamWhole(client, job, input, reader, opened);
+        if (std::isfinite(peak)) described.input_peak = peak;
+        result = StreamWhole(client, described, input, reader, opened);
       });
   return result;
 }

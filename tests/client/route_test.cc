@@ -150,6 +150,41 @@ TEST_F(SmallServer, TakesALongItemInTiles) {
               *Invert(frames, transform_).report.spectral_convergence_db, 0.5);
 }
 
+TEST_F(SmallServer, TakesABatchInPartsWithTheResultOfOneCall) {
+  options_.jobs = 3;
+  const Client spreading(options_);
+  Array audio = Music(int64_t{12} * 48'000);
+  const auto expect_same = [&](const ReconstructRequest& request) {
+    const Result remote = spreading.Reconstruct(request);
+    const Result local = Reconstruct(request);
+    EXPECT_EQ(remote.report.channels, local.report.channels);
+    EXPECT_EQ(remote.report.method.channels, local.report.method.channels);
+    EXPECT_NEAR(*remote.report.spectral_convergence_db, *local.report.spectral_convergence_db,
+                1e-3);
+    EXPECT_NEAR(*remote.report.inconsistency_db, *local.report.inconsistency_db, 1e-3);
+    EXPECT_EQ(remote.audio.shape, local.audio.shape);
+    EXPECT_EQ(remote.phase.shape, local.phase.shape);
+    EXPECT_TRUE(remote.audio.values == local.audio.values);
+    EXPECT_TRUE(remote.phase.values == local.phase.values);
+  };
+  // With these sizes an item is solved whole also on this server.
+  TransformOptions transform = {.fft_size = 512, .hop = 256};
+  audio.shape = {4, 6, 2, 12'000};
+  expect_same({.audio = audio.view(), .transform = transform, .method = {.iterations = 1}});
+  for (const Layout layout : {Layout::kFramesBins, Layout::kBinsFramesChannels}) {
+    transform.layout = layout;
+    const Array frames = Magnitudes(audio, transform);
+    for (const bool column_major : {false, true}) {
+      ArrayView view = frames.view();
+      view.column_major = column_major;
+      expect_same({.spectrogram = view,
+                   .transform = transform,
+                   .method = {.iterations = 1},
+                   .outputs = {.audio = true, .phase = true}});
+    }
+  }
+}
+
 TEST_F(SmallServer, RefusesAClientThatMayNotStream) {
   options_.may_stream = false;
   EXPECT_TRUE(Mentions(Refusal(

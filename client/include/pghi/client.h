@@ -3,9 +3,9 @@
 //   pghi::Client client({.server = "localhost:50051"});
 //   const pghi::Result result = client.Reconstruct(request);
 //
-// A client is thread-safe. It spreads calls over all addresses that its servers resolve to, and
-// repeats a call that meets a busy, stopping or broken server. It throws pghi::Error for input that
-// is wrong or too large, and pghi::RpcError for everything else.
+// A client is thread-safe. It spreads calls over all addresses that its servers resolve to, waits
+// for a busy server, and repeats a call whose server stops, breaks or freezes. It throws
+// pghi::Error for input that is wrong or too large, and pghi::RpcError for everything else.
 
 #pragma once
 
@@ -32,8 +32,10 @@ struct ClientOptions {
   std::string token;            // Sent as a bearer token.
   std::string request_id;       // Shown in the server's log.
   double timeout_seconds = 0;   // For each call, with all its attempts; 0: none.
-  int attempts = 8;
+  int attempts = 8;  // A busy server uses up none of them, but with 1 nothing is ever repeated.
   bool may_stream = true;  // If false, a job that is too large for one call is refused.
+  // How many parts of a batch are under way at once; 0: two for each of several servers, else one.
+  int jobs = 0;
 };
 
 class RpcError : public std::runtime_error {
@@ -69,6 +71,12 @@ struct StreamIo {
   std::function<std::optional<ArrayView>()> next;
   // Gets each reply. The first and the last have a report.
   std::function<void(const Result&)> receive;
+  // Optional, for input that can be read again. If the server is lost, it is called between two
+  // attempts, and both `next` and `receive` must then start from the beginning.
+  std::function<void()> restart;
+  // Optional. It is called from another thread if the stream ends before its input, and should make
+  // `next` return or throw instead of waiting. Without it, the error is thrown once `next` returns.
+  std::function<void()> interrupt;
 };
 
 class Client {
@@ -84,8 +92,8 @@ class Client {
   Result Analyze(const AnalyzeRequest& request) const;
   Result Stretch(const StretchRequest& request) const;
 
-  // Runs a whole stream and returns its final report. `next` is called from another thread. Only
-  // the opening is ever repeated.
+  // Runs a whole stream and returns its final report. `next` is called from another thread.
+  // Without `restart`, only the opening is ever repeated.
   Report Stream(const StreamConfig& config, const StreamIo& io) const;
 
   Capabilities GetCapabilities() const;
