@@ -67,7 +67,7 @@ class AsyncClient:
     def __init__(self, server: str | None = ..., *, timeout: float | None = ...,
         attempts: int = ..., token: str | None = ..., token_file: File = ..., tls: bool = ...,
         ca_file: File = ..., cert_file: File = ..., key_file: File = ...,
-        tls_server_name: str | None = ...) -> None:
+        tls_server_name: str | None = ..., jobs: int | None = ...) -> None:
         ...
     @overload
     async def analyze(self, audio: Sequence[_Shaped], *, output: str = ...,
@@ -262,11 +262,12 @@ class AsyncClient:
         """See `Client.stretch`."""
 
 class Client:
-    """Thread-safe. It repeats a call that meets a busy, stopping or broken server.
+    """Thread-safe. It waits for a busy server, and repeats a call whose server is lost.
 
     `server` is HOST:PORT, or several with commas between them. `timeout` is in seconds, for each
-    call with all its attempts. What is left out comes from the same PGHI_* environment variables
-    as for the command.
+    call with all its attempts. `jobs` is how many items of a list, or parts of a batch, are under
+    way at once: by default two for each of several servers, else one. What else is left out comes
+    from the same PGHI_* environment variables as for the command.
     """
     def __enter__(self) -> Client:
         ...
@@ -275,7 +276,7 @@ class Client:
     def __init__(self, server: str | None = ..., *, timeout: float | None = ...,
         attempts: int = ..., token: str | None = ..., token_file: File = ..., tls: bool = ...,
         ca_file: File = ..., cert_file: File = ..., key_file: File = ...,
-        tls_server_name: str | None = ...) -> None:
+        tls_server_name: str | None = ..., jobs: int | None = ...) -> None:
         ...
     @overload
     def analyze(self, audio: Sequence[_Shaped], *, output: str = ..., convention: _Convention = ...,

@@ -115,13 +115,11 @@ class AsyncClient:
     @contextlib.contextmanager
     def _calls(self) -> Iterator[tuple[Calls, Cancellation]]:
         """Leaving it cancels what is left of them, and warns on the caller's own thread."""
-        from ._remote import Remote
         cancellation = Cancellation()
         texts: list[str] = []
         self._running.add(cancellation)
         try:
-            yield Calls(Remote(self._client._connection.under(cancellation)),
-                        texts.append), cancellation
+            yield Calls(self._client._remote.under(cancellation), texts.append), cancellation
         finally:
             self._running.remove(cancellation)
             cancellation.cancel()

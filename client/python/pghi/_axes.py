@@ -12,9 +12,16 @@ from ._requests import Request
 from ._worker import Worker
 
 _FRAMES_FIRST = ("tensorflow", "kaldi")
+_MOST_USUAL_CHANNELS = 8  # Audio of more is taken for a batch, as the server would.
 
 
-def _layout(worker: Worker, config: Request) -> str:
+def linked_channels(request: Request, audio: bool, nearest: int) -> int:
+    """How many channels make one item, if the axis next to the frames or samples has `nearest`."""
+    usual = "linked" if audio and nearest <= _MOST_USUAL_CHANNELS else None
+    return nearest if request["method"].get("channels", usual) == "linked" else 1
+
+
+def layout_of(worker: Worker, config: Request) -> str:
     """Only the core knows that of a preset or a configuration, and tells it for one sample."""
     transform = config["transform"]
     if "layout" in transform or not ("preset" in transform or "config" in config):
@@ -31,7 +38,7 @@ class Axes:
     """A stream is sent with its channels first, so this takes them off the config's layout."""
 
     def __init__(self, worker: Worker, config: Request) -> None:
-        layout = _layout(worker, config)
+        layout = layout_of(worker, config)
         self._channels_last = layout.endswith("-channels")
         if self._channels_last:
             layout = config["transform"]["layout"] = layout.removesuffix("-channels")

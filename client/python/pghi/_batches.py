@@ -1,13 +1,15 @@
-"""Lists of arrays that cannot be stacked, whose items are worked on one after another."""
+"""Lists of arrays that cannot be stacked, so that each item is a job of its own."""
 from __future__ import annotations
 
-from typing import Any, Callable, Mapping
+import contextlib
+from typing import Any, Callable, Generator, Mapping
 
 import numpy as np
 
 from ._arrays import Result
 from ._errors import InvalidArgumentError, PghiError
 from ._requests import GIVEN_PHASES
+from ._worker import Worker
 
 _FOR_EACH_ITEM = ("length", *GIVEN_PHASES)
 
@@ -23,24 +25,30 @@ def _has_items(option: Any) -> bool:
     return isinstance(option, (list, tuple)) or np.ndim(option) > 0
 
 
-def run(items: Any, options: Mapping[str, Any],
-        work: Callable[[Any, Mapping[str, Any]], Result]) -> list[Result]:
-    """The result of `work` for each item and its own options."""
+def run(worker: Worker, items: Any, options: Mapping[str, Any],
+        work: Callable[[Worker, Any, Mapping[str, Any]], Result]
+        ) -> Generator[Result, None, None]:
+    """Yields the result of `work` for each item and its own options."""
     apart = [name for name in _FOR_EACH_ITEM if _has_items(options.get(name))]
     for name in apart:
         if len(options[name]) != len(items):
             raise InvalidArgumentError(f"{name}: the input is a list of {len(items)} arrays; give "
                                        "a list with one for each")
-    results: list[Result] = []
-    for index, item in enumerate(items):
-        try:
-            own = {name: options[name][index] for name in apart}
-            results.append(work(item, {**options, **own}))
-            _check_same_size(results[0], results[-1])
-        except PghiError as error:
-            error.args = (f"{error} (at item {index} of the list)",)
-            raise
-    return results
+
+    def work_on(own: Worker, index: int) -> Result:
+        return work(own, items[index],
+                    {**options, **{name: options[name][index] for name in apart}})
+
+    first = None
+    with contextlib.closing(worker.map(work_on, range(len(items)))) as results:
+        for index in range(len(items)):
+            try:
+                result = next(results)
+                _check_same_size(first := first or result, result)
+            except PghiError as error:
+                error.args = (f"{error} (at item {index} of the list)",)
+                raise
+            yield result
 
 
 def _check_same_size(first: Result, other: Result) -> None:

@@ -6,10 +6,10 @@ from typing import Any, Callable, Generator, Iterable, Mapping, Sequence, cast
 
 from numpy.typing import ArrayLike, NDArray
 
-from . import _batches, _route, _streaming
+from . import _batches, _spread, _streaming
 from ._arrays import Floats, Result, as_array
 from ._errors import InvalidArgumentError, warn
-from ._requests import Request, make_request
+from ._requests import make_request
 from ._worker import Report, Worker
 
 
@@ -65,17 +65,18 @@ class Calls:
 
     def _run(self, call: str, value: Any, audio: bool, options: Mapping[str, Any],
              outputs: Sequence[str] = ()) -> Result | list[Result]:
-        def work(item: Any, own: Mapping[str, Any]) -> Result:
-            return self._call(call, make_request(call, own, outputs), item, audio)
+        def work(worker: Worker, item: Any, own: Mapping[str, Any]) -> Result:
+            return _spread.run(worker, call, make_request(call, own, outputs), as_array(item),
+                               audio)
 
-        if _batches.is_list(value, options.get("length")):
-            return _batches.run(value, options, work)
-        return work(value, options)
+        def warned_of(result: Result) -> Result:
+            self._warn_of(result.report)
+            return result
 
-    def _call(self, call: str, request: Request, value: Any, audio: bool) -> Result:
-        result = _route.run(self._worker, call, request, as_array(value), audio)
-        self._warn_of(result.report)
-        return result
+        if not _batches.is_list(value, options.get("length")):
+            return warned_of(work(self._worker, value, options))
+        with contextlib.closing(_batches.run(self._worker, value, options, work)) as results:
+            return [warned_of(result) for result in results]
 
     def _warn_of(self, report: Report) -> None:
         for text in report.get("warnings", ()):

@@ -19,6 +19,10 @@ class Cancellation:
         for future in watched:
             future.cancel()
 
+    def done(self) -> bool:
+        """With this, one cancellation can watch another."""
+        return self._cancelled
+
     def check(self) -> None:
         if self._cancelled:
             raise CancelledError

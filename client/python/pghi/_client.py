@@ -12,24 +12,28 @@ USUAL_SERVER = "localhost:50051"
 
 
 class Client(Calls):
-    """Thread-safe. It repeats a call that meets a busy, stopping or broken server.
+    """Thread-safe. It waits for a busy server, and repeats a call whose server is lost.
 
     `server` is HOST:PORT, or several with commas between them. `timeout` is in seconds, for each
-    call with all its attempts. What is left out comes from the same PGHI_* environment variables
-    as for the command.
+    call with all its attempts. `jobs` is how many items of a list, or parts of a batch, are under
+    way at once: by default two for each of several servers, else one. What else is left out comes
+    from the same PGHI_* environment variables as for the command.
     """
 
     def __init__(self, server: str | None = None, *, timeout: float | None = None,
                  attempts: int = 8, token: str | None = None, token_file: File = None,
                  tls: bool = False, ca_file: File = None, cert_file: File = None,
-                 key_file: File = None, tls_server_name: str | None = None) -> None:
+                 key_file: File = None, tls_server_name: str | None = None,
+                 jobs: int | None = None) -> None:
         from . import _connection, _remote, _settings  # These import gRPC.
         name = tls_server_name or os.environ.get("PGHI_TLS_SERVER_NAME")
+        server = server or os.environ.get("PGHI_SERVER") or USUAL_SERVER
+        jobs = _settings.jobs(jobs, server)
         self._connection = _connection.Connection(
-            server or os.environ.get("PGHI_SERVER") or USUAL_SERVER,
-            _settings.credentials(tls or bool(name), ca_file, cert_file, key_file), name,
+            server, _settings.credentials(tls or bool(name), ca_file, cert_file, key_file), name,
             _settings.token(token, token_file), timeout, attempts)
-        super().__init__(_remote.Remote(self._connection))
+        self._remote = _remote.Remote(self._connection, jobs)
+        super().__init__(self._remote)
 
     def close(self) -> None:
         self._connection.close()

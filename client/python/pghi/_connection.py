@@ -1,9 +1,9 @@
-"""The channels to the servers, and the policy for repeating calls."""
+"""The policy for repeating calls, which is that of client/library/connection.cc."""
 from __future__ import annotations
 
 import contextlib
 import copy
-import itertools
+import math
 import random
 import threading
 import time
@@ -12,77 +12,60 @@ from typing import Any, Callable, Generator, Iterator, TypeVar
 import grpc
 
 from ._cancellation import Cancellation
-from ._errors import PghiError, TooLargeError, error_of
+from ._errors import PghiError, TooLargeError, UnavailableError, error_of
+from ._replicas import Replicas
 from .v1 import service_pb2
 
 T = TypeVar("T")
 
 _PREFIX = "/pghi.v1.PhaseReconstruction/"
-_PUSHBACK = "grpc-retry-pushback-ms"
 _SMALL_MESSAGE = 16 << 20  # Every server has room to refuse a message of this size in words.
-_CHANNEL_OPTIONS = [
-    ("grpc.max_receive_message_length", -1),
-    ("grpc.lb_policy_name", "round_robin"),
-    ("grpc.enable_http_proxy", 0),  # http_proxy would divert even loopback.
-    ("grpc.enable_retries", 0),  # They buffer each request, and give up once a reply has begun.
-    ("grpc.initial_reconnect_backoff_ms", 100),
-    ("grpc.max_reconnect_backoff_ms", 2000),
-    ("grpc.keepalive_time_ms", 60_000),
-]
+# After this many lost attempts, the network may be slow rather than the server frozen.
+_QUICK_ATTEMPTS = 2
+# A proxy reports a replica that died in mid-call with one of the middle three, and gRPC its own
+# full buffers with the last.
+_CODES_OF_LOSS = ("UNAVAILABLE", "CANCELLED", "INTERNAL", "UNKNOWN", "RESOURCE_EXHAUSTED")
 
 
-def _pause(error: Any, failures: int) -> float | None:
-    """Seconds to wait before the next attempt, if another may help."""
-    trailers = dict(error.trailing_metadata() or ())
-    jitter = random.uniform(1, 1.5)
-    if _PUSHBACK in trailers:
-        return min(max(float(trailers[_PUSHBACK]) / 1000, 0), 10) * failures * jitter
-    # A proxy reports a replica that died in mid-call with one of the first three, and gRPC its own
-    # full buffers with the last.
-    code = error.code().name
-    broken = (code in ("CANCELLED", "INTERNAL", "UNKNOWN", "RESOURCE_EXHAUSTED")
-              and "x-request-id" not in trailers and "larger than max" not in error.details())
-    if code != "UNAVAILABLE" and not broken:
-        return None
-    return min(1.0, 0.01 * (1 << min(failures, 8))) * jitter
+def _trailer(error: Any, name: str) -> str | None:
+    return dict(error.trailing_metadata() or ()).get(name)
 
 
-def _rest(channel: Any, seconds: float) -> None:
-    """A channel reconnects promptly only while someone waits on it."""
-    resume = time.monotonic() + seconds
-    with contextlib.suppress(grpc.RpcError):
-        channel.unary_unary("/grpc.health.v1.Health/Check")(b"", seconds, wait_for_ready=True)
-    time.sleep(max(0, resume - time.monotonic()))
+def _oversized(error: Any) -> bool:
+    return error.code().name == "RESOURCE_EXHAUSTED" and "larger than max" in error.details()
+
+
+def _lost(error: Any) -> bool:
+    """Whether the call broke without an answer."""
+    return (error.code().name in _CODES_OF_LOSS and _trailer(error, "x-request-id") is None
+            and not _oversized(error))
+
+
+def _after_pause(least: float, count: int) -> float:
+    """The end of the pause after the count-th failure, which doubles up to a second."""
+    grown = min(1.0, math.ldexp(max(least, 0.02), min(count - 1, 8)))
+    return time.monotonic() + max(least, grown) * random.uniform(1, 1.5)
 
 
 class Connection:
     def __init__(self, server: str, credentials: Any, server_name: str | None, token: str | None,
                  timeout: float | None, attempts: int) -> None:
-        options: list[tuple[str, object]] = list(_CHANNEL_OPTIONS)
-        if server_name:
-            options.append(("grpc.ssl_target_name_override", server_name))
         self._server = server
-        self._channels = [
-            grpc.secure_channel(target, credentials, options) if credentials
-            else grpc.insecure_channel(target, options)
-            for target in map(str.strip, server.split(","))]
-        self._next_channel = itertools.count(random.randrange(len(self._channels)))
+        self._replicas = Replicas(server, credentials, server_name)
         self._metadata = [("authorization", f"Bearer {token}")] if token else []
         self._timeout = timeout
         self._attempts = attempts
-        self._cancellation: Cancellation | None = None
-        self._under_way: set[object] = set()  # The attempts of all calls.
+        self.cancellation: Cancellation | None = None
         self.unreachable: str | None = None  # What to say instead, if no server can be reached.
 
     def under(self, cancellation: Cancellation) -> Connection:
         """The same channels, for calls that another thread may cancel."""
         other = copy.copy(self)
-        other._cancellation = cancellation
+        other.cancellation = cancellation
         return other
 
     def close(self) -> None:
-        for channel in self._channels:
-            channel.close()
+        self._replicas.close()
 
     def limits(self) -> Any:
         return self.unary("GetCapabilities", service_pb2.GetCapabilitiesRequest()).limits
@@ -97,13 +80,13 @@ class Connection:
 
         def attempt(channel: Any, timeout: float | None) -> Any:
             call = channel.unary_unary(_PREFIX + method, response_deserializer=parse)
-            if self._cancellation is None:
+            if self.cancellation is None:
                 return call(payload, timeout, self._metadata)
             try:
-                return self._cancellation.watch(
+                return self.cancellation.watch(
                     lambda: call.future(payload, timeout, self._metadata)).result()
             except grpc.FutureCancelledError:
-                self._cancellation.check()
+                self.cancellation.check()
                 raise
 
         return self._repeat(attempt)
@@ -111,75 +94,112 @@ class Connection:
     def stream(self, first: Any,
                rest: Callable[[Any], Iterator[Any]]) -> Generator[Any, None, None]:
         """Yields the replies. `rest` gets the first one; only the opening is ever repeated."""
+        def attempt(channel: Any, timeout: float | None) -> tuple[Any, Generator[Any, None, None]]:
+            replies = self._exchange(channel, timeout, first, rest)
+            return next(replies), replies
+
+        opening, replies = self._repeat(attempt, live=True)
+        try:
+            yield opening
+            yield from replies
+        except grpc.RpcError as error:
+            raise self._translate(error, begun=True) from None
+        finally:
+            replies.close()
+
+    def whole_stream(self, first: Any, rest: Callable[[Any], Iterator[Any]],
+                     gather: Callable[[Iterator[Any]], T]) -> T:
+        """For input that can be read again: each attempt calls `rest` and `gather` anew."""
+        def attempt(channel: Any, timeout: float | None) -> T:
+            with contextlib.closing(self._exchange(channel, timeout, first, rest)) as replies:
+                return gather(replies)
+
+        return self._repeat(attempt)
+
+    def _exchange(self, channel: Any, timeout: float | None, first: Any,
+                  rest: Callable[[Any], Iterator[Any]]) -> Generator[Any, None, None]:
+        answered = threading.Event()
+        opened: list[Any] = []
         failures: list[Exception] = []
 
-        def attempt(channel: Any, timeout: float | None) -> tuple[Any, Any]:
-            answered = threading.Event()
-            opened: list[Any] = []
-
-            def requests() -> Iterator[Any]:
-                yield first
-                answered.wait()
-                try:
-                    yield from rest(opened[0]) if opened else ()
-                except Exception as error:  # Cancel, or the server takes the input for complete.
-                    failures.append(error)
-                    call.cancel()
-
-            method = channel.stream_stream(
-                _PREFIX + "ReconstructStream", lambda message: message.SerializeToString(),
-                service_pb2.ReconstructStreamResponse.FromString)
-            call = (self._cancellation or Cancellation()).watch(
-                lambda: method(requests(), timeout, self._metadata))
+        def requests() -> Iterator[Any]:
+            yield first
+            answered.wait()
             try:
-                opened.append(next(call))
-            finally:
-                answered.set()
-            return call, opened[0]
+                yield from rest(opened[0]) if opened else ()
+            except Exception as error:  # Cancel, or the server takes the input for complete.
+                failures.append(error)
+                call.cancel()
 
-        call, reply = self._repeat(attempt)
+        method = channel.stream_stream(
+            _PREFIX + "ReconstructStream", lambda message: message.SerializeToString(),
+            service_pb2.ReconstructStreamResponse.FromString)
+        call = (self.cancellation or Cancellation()).watch(
+            lambda: method(requests(), timeout, self._metadata))
         try:
-            yield reply
+            opened.append(next(call))
+            answered.set()
+            yield opened[0]
             yield from call
-        except grpc.RpcError as error:
-            raise (failures[0] if failures else self._translate(error)) from None
+        except grpc.RpcError:
+            if failures:
+                raise failures[0] from None
+            raise
         finally:
             call.cancel()
+            answered.set()
 
-    def _translate(self, error: Any) -> PghiError:
-        """The exception for a grpc.RpcError."""
-        if self._cancellation is not None:
-            self._cancellation.check()
+    def _check_cancelled(self) -> None:
+        if self.cancellation is not None:
+            self.cancellation.check()
+
+    def _translate(self, error: Any, begun: bool = False) -> PghiError:
+        """The exception for a grpc.RpcError. `begun` is for a live stream that was accepted."""
+        self._check_cancelled()
         code, message = error.code().name, error.details()
-        if code == "RESOURCE_EXHAUSTED" and "larger than max" in message:
+        if _oversized(error):
             return TooLargeError(message, code)
-        if code == "UNAVAILABLE":
-            message = self.unreachable or (f"{message}; check that pghi-server runs at "
-                                           f"{self._server}, and that both sides agree on TLS")
-        return error_of(code, message)
+        if not _lost(error):
+            return error_of(code, message)
+        return UnavailableError(self._why_lost(message, begun), "UNAVAILABLE")
 
-    def _repeat(self, attempt: Callable[[Any, float | None], T]) -> T:
-        deadline = time.monotonic() + (self._timeout or float("inf"))
-        first = next(self._next_channel)
-        failures = counted = 0
+    def _why_lost(self, text: str, begun: bool) -> str:
+        """gRPC's own text is kept only where it says what is wrong with a certificate."""
+        if begun:
+            return (f"the server at {self._server} went away or stopped answering in mid-stream, "
+                    "and live input cannot be sent again; start the stream anew")
+        if "DNS" in text:
+            return f"the name in {self._server} cannot be looked up; check it"
+        if not any(part in text for part in ("andshake", "SSL", "certificate")):
+            text = ("the connection was refused" if "Connection refused" in text
+                    else "the server went away or does not answer")
+        return self.unreachable or (f"{text}; check that pghi-server runs at {self._server}, and "
+                                    "that both sides agree on TLS")
+
+    def _repeat(self, attempt: Callable[[Any, float | None], T], live: bool = False) -> T:
+        deadline = time.monotonic() + (self._timeout or math.inf)
+        resume = [0.0] * len(self._replicas.all)
+        failures = refusals = 0
         while True:
-            channel = self._channels[(first + failures) % len(self._channels)]
+            index = self._replicas.take(resume, deadline, self._check_cancelled)
+            replica, answered = self._replicas.all[index], True
             try:
-                self._under_way.add(attempt)
-                try:
-                    return attempt(channel, deadline - time.monotonic() if self._timeout else None)
-                finally:
-                    self._under_way.discard(attempt)
+                return attempt(replica.patient if live or failures >= _QUICK_ATTEMPTS
+                               else replica.quick,
+                               deadline - time.monotonic() if self._timeout else None)
             except grpc.RpcError as error:
-                failures += 1
-                counted += not self._waits_for_its_own(error)
-                pause = _pause(error, max(1, counted))
-                if (pause is None or max(1, counted) >= self._attempts
-                        or time.monotonic() + pause >= deadline):
+                self._check_cancelled()
+                pushback = _trailer(error, "grpc-retry-pushback-ms")
+                failed = _lost(error) or error.code().name == "UNAVAILABLE"
+                answered = not failed and error.code().name != "DEADLINE_EXCEEDED"
+                if pushback is not None:  # A busy server uses up no attempts.
+                    refusals += 1
+                    resume[index] = _after_pause(min(max(float(pushback) / 1000, 0), 10), refusals)
+                elif failed:
+                    failures += 1
+                    resume[index] = _after_pause(0, failures)
+                if ((pushback is None and not failed) or max(1, failures) >= self._attempts
+                        or min(resume) >= deadline):
                     raise self._translate(error) from None
-                _rest(self._channels[(first + failures) % len(self._channels)], pause)
-
-    def _waits_for_its_own(self, error: Any) -> bool:
-        """A crowd of asyncio calls fills a server's queue by itself, which is no failure."""
-        return (self._cancellation is not None and bool(self._under_way)
-                and _PUSHBACK in dict(error.trailing_metadata() or ()))
+            finally:
+                self._replicas.release(index, answered)

@@ -1,6 +1,7 @@
 """The core in this process. native/interface.h describes the library that is called here."""
 from __future__ import annotations
 
+import contextlib
 import ctypes
 import functools
 import json
@@ -8,7 +9,7 @@ import os
 import sys
 import threading
 from pathlib import Path
-from typing import Any, Generator
+from typing import Any, Callable, Generator, Iterator, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,7 +17,7 @@ from numpy.typing import NDArray
 from ._arrays import ARRAYS, DTYPE_NUMBERS, Result
 from ._errors import TooLargeError, error_of
 from ._requests import Request
-from ._worker import Limits, Source
+from ._worker import Limits, Source, T, Worker
 
 _TYPE_NAMES = {number: dtype.str for dtype, number in DTYPE_NUMBERS.items()}
 _DECODER = json.JSONDecoder()  # json.loads takes twice as long over so short a text.
@@ -130,6 +131,8 @@ def _result(work: _Work, reply: dict[str, Any], copy: bool) -> Result:
 class Embedded:
     """A worker. `threads` is the most that a call uses, and 0 stands for one on each core."""
 
+    jobs = 1
+
     def __init__(self, library: Library, threads: int) -> None:
         self._library, self._threads = library, threads
 
@@ -149,3 +152,12 @@ class Embedded:
             reply = work.run("Push", {"audio" if audio else "frames": chunk})
             yield _result(work, reply, copy=True)
         yield _result(work, work.run("Finish", {}), copy=True)
+
+    def whole_stream(self, config: Request, source: Source, audio: bool,
+                     gather: Callable[[Iterator[Result]], Result]) -> Result:
+        with contextlib.closing(self.stream(config, source, audio)) as results:
+            return gather(results)
+
+    def map(self, work: Callable[[Worker, T], Result],
+            items: Sequence[T]) -> Generator[Result, None, None]:
+        return (work(self, item) for item in items)

@@ -20,6 +20,11 @@ _LARGEST_CALL = 6_000_000
 _CIRCULAR = ("ltfat", "ltfat-freqinv")
 
 
+def gives_phase(request: Request) -> bool:
+    return (request.get("method", {}).get("use_input_phase", False)
+            or any(name in request for name in GIVEN_PHASES))
+
+
 def run(worker: Worker, call: str, request: Request, array: NDArray[Any], audio: bool) -> Result:
     """`request` holds all but the array."""
     whole = dict(request, audio={"samples": array}) if audio else dict(request, spectrogram=array)
@@ -30,8 +35,7 @@ def run(worker: Worker, call: str, request: Request, array: NDArray[Any], audio:
         except TooLargeError:
             return None
 
-    if (request.get("method", {}).get("use_input_phase")
-            or any(name in request for name in GIVEN_PHASES)):
+    if gives_phase(request):
         return worker.unary(call, whole)
     circular = request["transform"].get("convention") in _CIRCULAR
     small = array.size <= _LARGEST_CALL * (4 if circular else 1)

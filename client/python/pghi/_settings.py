@@ -9,6 +9,9 @@ import grpc
 
 from ._client import File
 from ._errors import InvalidArgumentError
+from ._requests import scalar
+
+_MOST_JOBS = 64  # As for the command.
 
 
 def _read(path: File, variable: str) -> bytes | None:
@@ -39,3 +42,13 @@ def token(given: str | None, token_file: File) -> str | None:
     if given and not (given.isascii() and given.isprintable()):
         raise InvalidArgumentError("token: a header can hold only printable ASCII")
     return given
+
+
+def jobs(given: int | None, server: str) -> int:
+    if given is None:  # While one call of a replica runs, its next can be on the way.
+        return min(2 * len(server.split(",")), _MOST_JOBS) if "," in server else 1
+    count: int = scalar("jobs", given, "int64")
+    if not 1 <= count <= _MOST_JOBS:
+        raise InvalidArgumentError(f"jobs: {count} is out of range; use a value from 1 to "
+                                   f"{_MOST_JOBS}, or None")
+    return count

@@ -10,14 +10,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ._arrays import ARRAYS, Result, as_array, narrowed
-from ._axes import Axes
+from ._axes import Axes, linked_channels
 from ._errors import InvalidArgumentError, TooLargeError
 from ._requests import Request
 from ._worker import Limits, Report, Worker
 
 _VALUES_PER_CHUNK = 1 << 18
-_MOST_USUAL_CHANNELS = 8  # Audio of more is taken for a batch, as the server would.
-# Likewise, this many rows are never taken for frames.
+# This many rows are never taken for frames, as the server would not.
 _USUAL_BAND_COUNTS = (12, 20, 23, 24, 30, 32, 39, 40, 48, 60, 64, 72, 80, 84, 96, 100, 120, 128,
                       168, 252, 256, 512)
 
@@ -85,9 +84,7 @@ class WholeArray:
         self._axis = self._axes.time_axis(audio)
         self._leading = array.shape[:-1 if audio else -2]
         nearest = self._leading[-1] if self._leading else 1
-        usual = audio and not config["analyze"] and nearest <= _MOST_USUAL_CHANNELS
-        linked = config["method"].get("channels", "linked" if usual else None) == "linked"
-        config["channels"] = nearest if linked else 1
+        config["channels"] = linked_channels(config, audio and not config["analyze"], nearest)
         config["items"] = math.prod(self._leading) // config["channels"]
         config["input_length"] = array.shape[self._axis]
         if not audio:
@@ -138,26 +135,27 @@ class WholeArray:
 
     def _run(self) -> Result:
         limits = self._worker.limits()
-        results = self._worker.stream(self._config, lambda report: self._chunks(limits, report),
-                                      self._audio)
-        with contextlib.closing(results):
-            plan = next(results).report
-            if not plan["frames"] and not plan["samples"]:  # Release 7447326 knows no length.
-                raise TooLargeError("request: it is too large for one call, and this server cannot "
-                                    "take it in pieces; upgrade pghi-server, or send less at once",
-                                    "OUT_OF_RANGE")
-            self.opened = True
-            joiners: dict[str, _Joiner] = {}
-            for result in results:
-                for name in ARRAYS:
-                    if (piece := getattr(result, name)) is None:
-                        continue
-                    if name not in joiners:
-                        audio = name == "audio"
-                        joiners[name] = _Joiner(piece, plan["channels"],
-                                                plan["samples" if audio else "frames"],
-                                                self._axes.time_axis(audio))
-                    joiners[name].add(piece)
+        return self._worker.whole_stream(self._config, lambda report: self._chunks(limits, report),
+                                         self._audio, self._gather)
+
+    def _gather(self, results: Iterator[Result]) -> Result:
+        plan = next(results).report
+        if not plan["frames"] and not plan["samples"]:  # Release 7447326 knows no length.
+            raise TooLargeError("request: it is too large for one call, and this server cannot "
+                                "take it in pieces; upgrade pghi-server, or send less at once",
+                                "OUT_OF_RANGE")
+        self.opened = True
+        joiners: dict[str, _Joiner] = {}
+        for result in results:
+            for name in ARRAYS:
+                if (piece := getattr(result, name)) is None:
+                    continue
+                if name not in joiners:
+                    audio = name == "audio"
+                    joiners[name] = _Joiner(piece, plan["channels"],
+                                            plan["samples" if audio else "frames"],
+                                            self._axes.time_axis(audio))
+                joiners[name].add(piece)
         whole = Result(report=result.report)
         for name, joiner in joiners.items():
             setattr(whole, name, joiner.array.reshape(self._leading + joiner.array.shape[1:]))
