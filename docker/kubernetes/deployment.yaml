@@ -44,11 +44,17 @@ spec:
           # HTTP, because Kubernetes' gRPC probes cannot speak TLS.
           readinessProbe:
             httpGet: {path: /readyz, port: http}
+            # A frozen replica leaves both services within about six seconds...
             periodSeconds: 2
+            timeoutSeconds: 2
+            failureThreshold: 2
           livenessProbe:
             httpGet: {path: /healthz, port: http}
-            periodSeconds: 10
+            # ...and is replaced soon after. It would not hear SIGTERM, so it gets no long grace.
+            periodSeconds: 5
             timeoutSeconds: 3
+            failureThreshold: 3
+            terminationGracePeriodSeconds: 1
           securityContext:
             allowPrivilegeEscalation: false
             readOnlyRootFilesystem: true
