@@ -1,46 +1,128 @@
-"""Overload, endurance, cancellation and failover, against servers on loopback."""
+"""Overload, failover, scaling, endurance and cancellation, against servers on loopback.
+
+    load.py [PART...]
+"""
 import collections
+import contextlib
+import os
+import sys
+import tempfile
 import time
 import warnings
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+import numpy as np
 
 import pghi
-from cluster import survive_failover
-from harness import MUSIC, SERVICE, Server, eventually, inversion, recording, stft
+from callers import health_checks, live_streams, outcome
+from cluster import MixedJobs, addresses, survive_failover
+from harness import MUSIC, SERVICE, Server, eventually, inversion, recording, run, stft
 
 SPEECH = recording(length=16000)
 MAGNITUDES = abs(stft(SPEECH))
+CORES = sorted(os.sched_getaffinity(0))
+
+
+@contextlib.contextmanager
+def confined_to(cores):
+    """All threads of this process, and whatever it starts meanwhile."""
+    def move(chosen):
+        for thread in os.listdir("/proc/self/task"):
+            with contextlib.suppress(ProcessLookupError):
+                os.sched_setaffinity(int(thread), chosen)
+
+    move(cores)
+    try:
+        yield
+    finally:
+        move(CORES)
 
 
 def offer(call, payload, per_second, seconds):
-    """Sends at a fixed rate, whatever comes back. Returns the statuses of the calls that ended."""
-    statuses, start = collections.Counter(), time.monotonic()
+    """Sends at a fixed rate, whatever comes back. Returns the outcomes of the calls that ended."""
+    outcomes, start = collections.Counter(), time.monotonic()
     for index in range(int(per_second * seconds)):
         time.sleep(max(0, start + index / per_second - time.monotonic()))
         call.future(payload, timeout=30).add_done_callback(
-            lambda done: statuses.update([done.code().name]))
-    return dict(statuses), time.monotonic() - start
+            lambda done: outcomes.update([outcome(done)]))
+    return dict(outcomes), time.monotonic() - start
 
 
-def overload(name, magnitudes, hop, memory_mib):
+def peak_rate(call, payload, seconds=10):
+    """Calls a second from four callers, who keep every worker busy and are never refused."""
+    def caller(_):
+        count = 0
+        while time.monotonic() < start + seconds:
+            call(payload)
+            count += 1
+        return count
+
+    start = time.monotonic()
+    with ThreadPoolExecutor(4) as pool:
+        return sum(pool.map(caller, range(4))) / (time.monotonic() - start)
+
+
+def overload_of(name, magnitudes, hop, server_cores, caller_cores):
     payload = inversion(magnitudes, hop, method={"quality": "QUALITY_BEST"}).SerializeToString()
-    with Server(f"--memory {memory_mib}MiB") as server, ThreadPoolExecutor(3) as pool:
+    with confined_to(server_cores):
+        server = Server("--memory 256MiB")
+    with server, confined_to(caller_cores):
         call = server.channel.unary_unary(SERVICE + "Reconstruct")
+        with live_streams(server, 8) as streams, health_checks(server, 1) as health:
+            before = peak_rate(call, payload)
+            outcomes, seconds = offer(call, payload, 10 * before, 60)
+            eventually(lambda: server.metric("pghi_queued_calls") == 0)
+            peak = (before + peak_rate(call, payload)) / 2
+        print(f"{name}: peak {peak:.1f} calls/s; offered {sum(outcomes.values()) / seconds:.0f}/s, "
+              f"served {outcomes['OK'] / seconds / peak:.0%} of the peak; calls {outcomes}; "
+              f"rounds of 8 live streams {dict(streams)}; health {dict(health)}; "
+              f"most memory {server.memory_mb():.0f} MB of 268")
 
-        def capacity():
-            start, count = time.monotonic(), 0
-            while time.monotonic() < start + 8:
-                count += len(list(pool.map(call, [payload] * 24)))
-            return count / (time.monotonic() - start)
 
-        before = capacity()
-        statuses, seconds = offer(call, payload, 10 * before, 60)
-        eventually(lambda: server.metric("pghi_budget_used_bytes") == 0)
-        peak = (before + capacity()) / 2
-        print(f"{name}: capacity {peak:.1f} calls/s; "
-              f"offered {sum(statuses.values()) / seconds:.0f}/s, "
-              f"served {statuses['OK'] / seconds / peak:.0%} of it; {statuses}; "
-              f"peak {server.memory_mb():.0f} MB of {memory_mib * 1.048576:.0f}")
+def overload():
+    music = abs(stft(recording(MUSIC, 5 * 44100), 2048, 512))
+    for where, cores in (("a core each", (CORES[:1], CORES[1:2])),
+                         ("two shared cores", (CORES[:2], CORES[:2]))):
+        overload_of(f"1 s of speech, {where}", MAGNITUDES, 128, *cores)
+        overload_of(f"5 s of music, {where}", music, 512, *cores)
+
+
+def failover():
+    right = survive_failover(1000)
+    print(f"short calls behind HAProxy, one replica killed and one stopped: {right} of 1000 right")
+    with tempfile.TemporaryDirectory() as folder:
+        jobs = MixedJobs(Path(folder), 200, 13000)
+        for send in (jobs.by_command, jobs.by_python):
+            for through_proxy in (True, False):
+                start = time.monotonic()
+                right = jobs.survive(send, through_proxy)
+                print(f"mixed jobs {send.__name__}, {'HAProxy' if through_proxy else 'a list'}, one "
+                      f"replica killed and one frozen: {right} of 200 right, in "
+                      f"{time.monotonic() - start:.0f} s")
+
+
+def scaling():
+    music = recording(MUSIC)
+    with tempfile.TemporaryDirectory() as folder, Server("--workers 1") as one, \
+            Server("--workers 1") as two:
+        clips = Path(folder, "clips")
+        clips.mkdir()
+        for index in range(200):
+            np.save(clips / f"{index}.npy", abs(stft(music[1000 * index:][:88200], 1024, 256)))
+
+        def seconds(*flags):
+            start = time.monotonic()
+            run("invert", clips, "-o", Path(folder, "audio"),
+                "--hop 256 --sample-rate 44100 --quality best --quiet --server", *flags)
+            return time.monotonic() - start
+
+        # The lone replica also has its next call on the way, as each of the two has by default.
+        rounds = [(seconds(one.address, "--jobs 2"), seconds(addresses([one, two])))
+                  for _ in range(3)]
+    alone, both = np.median(rounds, axis=0)
+    print(f"200 clips of 2 s at best: {alone:.1f} s on one replica and {both:.1f} s on two, "
+          f"{alone / both:.2f} times as fast")
 
 
 def endurance():
@@ -92,9 +174,6 @@ def cancellation():
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore", pghi.PghiWarning)
-    cancellation()
-    right = survive_failover(1000)
-    print(f"behind HAProxy, one replica killed and one stopped: {right} of 1000 right")
-    endurance()
-    overload("1 s of speech", MAGNITUDES, 128, 256)
-    overload("5 s of music", abs(stft(recording(MUSIC, 5 * 44100), 2048, 512)), 512, 256)
+    parts = {part.__name__: part for part in (cancellation, failover, scaling, endurance, overload)}
+    for name in sys.argv[1:] or parts:
+        parts[name]()

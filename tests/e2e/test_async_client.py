@@ -43,7 +43,7 @@ def test_a_crowd_of_calls_on_a_small_server(magnitudes):
     assert len({audio.tobytes() for audio in results}) == 1
 
 
-def test_a_server_that_others_keep_busy_uses_up_the_attempts(magnitudes):
+def test_a_single_attempt_does_not_wait_for_a_busy_server(magnitudes):
     async def endless():
         yield magnitudes
         await asyncio.Event().wait()
@@ -51,7 +51,7 @@ def test_a_server_that_others_keep_busy_uses_up_the_attempts(magnitudes):
     async def work(other):
         held = other.stream(endless(), hop=128, lookahead=2)
         await held.__anext__()
-        async with pghi.AsyncClient(small.address, attempts=2) as client:
+        async with pghi.AsyncClient(small.address, attempts=1) as client:
             with pytest.raises(pghi.UnavailableError, match="busy"):
                 await client.stream([magnitudes], hop=128).__anext__()
         await held.aclose()

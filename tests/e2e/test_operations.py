@@ -1,9 +1,11 @@
 """Limits, overload, stopping, the log and the metrics."""
+import contextlib
 import re
+import socket
 import subprocess
-import time
 import urllib.error
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import grpc
 import numpy as np
@@ -11,18 +13,13 @@ import pytest
 import yaml
 
 import pghi
+from callers import ENDLESS, LIVE, Stream, occupy
 from cluster import survive_failover
-from harness import (ENVIRONMENT, ROOT, SERVER, SPEECH, Server, eventually, failure, free_port,
-                     http_get, inversion, run, words)
+from harness import (ENVIRONMENT, ROOT, SERVER, SPEECH, Server, address_of, eventually, failure,
+                     free_port, http_get, inversion, run, words)
 from pghi.v1 import service_pb2 as pb
 
 CODE = grpc.StatusCode
-ENDLESS = "--max-iterations 1000000 --max-work-seconds 1000000"
-
-
-def occupy(server, magnitudes, **options):
-    return server.method("Reconstruct").future(
-        inversion(magnitudes, method={"iterations": 1000000}), **options)
 
 
 def start(*flags, env=None):
@@ -45,9 +42,9 @@ def test_a_small_request_for_huge_work_gets_a_final_answer(server, fields, part)
 
 def test_overload_is_pushed_back_while_short_calls_and_health_go_through(magnitudes):
     with Server("--workers 1 --max-queue 1", ENDLESS) as server:
-        calls = [occupy(server, magnitudes) for _ in range(2)]
+        calls = [occupy(server) for _ in range(2)]
         eventually(lambda: server.metric("pghi_queued_calls") == 1)
-        error = occupy(server, magnitudes).exception()
+        error = occupy(server).exception()
         assert error.code() == CODE.RESOURCE_EXHAUSTED
         assert int(dict(error.trailing_metadata())["grpc-retry-pushback-ms"]) > 0
         assert server.method("Reconstruct")(inversion(magnitudes), timeout=60).report.samples
@@ -57,48 +54,87 @@ def test_overload_is_pushed_back_while_short_calls_and_health_go_through(magnitu
         eventually(lambda: server.metric("pghi_budget_used_bytes") == 0)
 
 
-def test_the_clients_wait_out_a_busy_server(magnitudes):
-    with Server("--max-streams 1 --idle-seconds 1") as server:
-        for invert in (lambda: run("invert m.npy -o o.npy --stream --server", server.address),
-                       lambda: list(pghi.Client(server.address).stream([magnitudes], hop=128))):
-            refused = server.metric('pghi_calls_total{code="RESOURCE_EXHAUSTED"')
-            holder = server.method("ReconstructStream")(iter(lambda: time.sleep(2), None))
-            eventually(lambda: server.metric("pghi_open_streams") == 1)
-            assert invert()
-            assert server.metric('pghi_calls_total{code="RESOURCE_EXHAUSTED"') > refused
-            holder.cancel()
+@pytest.mark.parametrize("client", ["command", "python"])
+def test_a_busy_server_uses_up_none_of_the_attempts(magnitudes, client):
+    def invert(timeout):
+        if client == "command":
+            return run(f"invert m.npy -o o.npy --stream --timeout {timeout} --server",
+                       server.address, status=None).returncode == 0
+        with pghi.Client(server.address, attempts=2, timeout=timeout) as connected:
+            with contextlib.suppress(pghi.UnavailableError, pghi.DeadlineError):
+                return bool(list(connected.stream([magnitudes], hop=128)))
+
+    refusals = 'pghi_calls_total{code="RESOURCE_EXHAUSTED"'
+    with Server("--max-streams 1") as server, ThreadPoolExecutor() as pool:
+        with Stream(server, LIVE):
+            # The command has 8 attempts.
+            waiting = pool.submit(invert, 300)
+            eventually(lambda: server.metric(refusals) >= (8 if client == "command" else 2))
+            assert not invert(0.2)
+        assert waiting.result()
 
 
-def test_a_passed_deadline_frees_the_worker(magnitudes):
+def test_a_server_without_streams_says_so_at_once(magnitudes):
+    with Server("--max-streams 0") as server:
+        assert "--max-streams" in run("invert m.npy -o o.npy --stream --server", server.address,
+                                      status=2).stderr
+
+
+def test_a_passed_deadline_frees_the_worker():
     with Server(ENDLESS) as server:
-        assert occupy(server, magnitudes, timeout=0.3).exception().code() == CODE.DEADLINE_EXCEEDED
-        assert eventually(lambda: server.events("call"))[0]["code"] != "OK"
+        def ends_during_the_work(timeout):
+            assert occupy(server, timeout=timeout).exception().code() == CODE.DEADLINE_EXCEEDED
+            eventually(lambda: server.metric("pghi_budget_used_bytes") == 0)
+            return any(call["queue_seconds"] > 0 for call in server.events("call"))
+
+        # On a slow machine, a short deadline passes before the call has a worker.
+        assert any(ends_during_the_work(0.1 * 2**step) for step in range(9))
+        assert {call["code"] for call in server.events("call")} <= {"DEADLINE_EXCEEDED", "CANCELLED"}
         assert server.metric("pghi_running_calls") == 0
 
 
 def test_sigterm_finishes_accepted_work_and_exits_with_0(magnitudes):
-    with Server("--drain-seconds 2") as server:
+    with Server("--grace-seconds 600") as server, Stream(server, LIVE) as stream:
         watch = server.channel.unary_stream("/grpc.health.v1.Health/Watch")(b"")
         assert next(watch) == b"\x08\x01"
-        request = inversion(magnitudes, method={"iterations": 3000})
-        call = server.method("Reconstruct").future(request)
-        eventually(lambda: server.metric("pghi_running_calls") == 1)
         server.process.terminate()
         assert next(watch) == b"\x08\x02"
         with pytest.raises(urllib.error.HTTPError, match="503"):
             http_get(f"http://{server.http_address}/readyz")
         assert http_get(f"http://{server.http_address}/healthz") == "ok\n"
-        assert call.result().report.iterations == 3000
+        eventually(lambda: server.method("Reconstruct").future(inversion(magnitudes)).code()
+                   == CODE.UNAVAILABLE)
+        stream.send(magnitudes)
+        assert len(stream.audio()) == 16000
         assert server.process.wait(60) == 0
 
 
-def test_work_past_the_grace_period_is_cancelled(magnitudes):
+def test_calls_are_still_taken_during_the_drain_time(magnitudes):
+    with Server("--drain-seconds 600") as server:
+        server.process.terminate()
+        eventually(lambda: server.events("stopping"))
+        assert server.method("Reconstruct")(inversion(magnitudes)).report.samples == 16000
+        server.process.kill()
+
+
+def test_work_past_the_grace_period_is_cancelled():
     with Server("--grace-seconds 0.1", ENDLESS) as server:
-        call = occupy(server, magnitudes)
+        call = occupy(server)
         eventually(lambda: server.metric("pghi_running_calls") == 1)
         server.process.terminate()
         assert server.process.wait(60) == 0
         assert call.exception().code() in (CODE.UNAVAILABLE, CODE.CANCELLED)
+
+
+@pytest.mark.parametrize("address", ["[::1]:0", "localhost:0", "unix:socket"])
+def test_other_kinds_of_address(address):
+    if address.startswith("[") and "lo" not in Path("/proc/net/if_inet6").read_text():
+        pytest.skip("this machine has no IPv6")
+    http = "127.0.0.1:0" if address.startswith("unix") else address
+    for _ in range(2):  # The second finds the first one's socket.
+        with Server("--listen", address, "--http-listen", http) as server:
+            run("info --server", server.address)
+            assert http_get(f"http://{server.http_address}/healthz") == "ok\n"
 
 
 @pytest.mark.parametrize("flags, env, part", [
@@ -146,23 +182,31 @@ def test_one_log_line_a_call_with_the_callers_id_as_text(magnitudes):
 
 def test_a_client_spreads_calls_and_passes_over_a_dead_replica(magnitudes):
     with Server() as one, Server() as two, pghi.Client(f"{one.address},{two.address}") as client:
-        answers = [client.invert(magnitudes, hop=128) for _ in range(4)]
-        assert len(one.events("call")) == len(two.events("call")) == 2
+        answer = client.invert(magnitudes, hop=128)
+        eventually(lambda: client.invert(magnitudes, hop=128).size
+                   and one.events("call") and two.events("call"))
+        before = [len(server.events("call")) for server in (one, two)]
+        for _ in range(4):
+            client.invert(magnitudes, hop=128)
+        assert [len(server.events("call")) - 2 for server in (one, two)] == before
         one.process.kill()
         for _ in range(3):
-            assert np.array_equal(client.invert(magnitudes, hop=128), answers[0])
+            assert np.array_equal(client.invert(magnitudes, hop=128), answer)
             run(f"invert m.npy -o out.npy --hop 128 --server {one.address},{two.address}")
 
 
-def test_the_clients_find_a_server_that_starts_late(magnitudes):
+@pytest.mark.parametrize("client", ["command", "python"])
+def test_a_client_finds_a_server_that_starts_late(magnitudes, client):
     address = f"127.0.0.1:{free_port()}"
-    with ThreadPoolExecutor() as pool, pghi.Client(address, attempts=30) as client:
-        calls = [pool.submit(client.invert, magnitudes, hop=128),
-                 pool.submit(run, "info --server", address)]
-        time.sleep(0.15)
+    with ThreadPoolExecutor() as pool, pghi.Client(address, attempts=1000) as connected:
+        with socket.create_server(address_of(address)) as impostor:
+            impostor.settimeout(60)
+            call = (pool.submit(run, "info --server", address) if client == "command"
+                    else pool.submit(connected.invert, magnitudes, hop=128))
+            impostor.accept()[0].close()
         with Server("--listen", address) as server:
-            assert calls[0].result().size and calls[1].result().stdout
-            assert len(server.events("call")) == 2
+            call.result()
+            assert len(server.events("call")) == 1
 
 
 def test_no_call_fails_behind_haproxy_while_replicas_die():
@@ -180,6 +224,9 @@ def test_the_manifests_agree_with_the_server_and_each_other():
     for name in [*settings, *compose["x-replica"]["environment"]]:
         assert f"Env:{name})" in start("--help").stdout
     assert sum(settings.values()) < pod["spec"]["terminationGracePeriodSeconds"]
+    probes = [container[name] for name in ("readinessProbe", "livenessProbe")]
+    dropped, replaced = (probe["periodSeconds"] * probe["failureThreshold"] for probe in probes)
+    assert dropped <= settings["PGHI_DRAIN_SECONDS"] < replaced
     for port in container["ports"]:
         assert f"0.0.0.0:{port['containerPort']}" in (ROOT / "docker/Dockerfile").read_text()
     for item in objects:

@@ -2,6 +2,7 @@
 import contextlib
 import os
 import shutil
+import signal
 import subprocess
 import time
 from pathlib import Path
@@ -62,6 +63,26 @@ def test_tokens(magnitudes):
         with pytest.raises(pghi.AuthenticationError):
             pghi.Client(server.address, token="wrong-secret").invert(magnitudes, hop=128)
         assert "secret" not in server.log()
+
+
+def test_sighup_reloads_tokens_and_certificates():
+    def admits(token):
+        metadata = [("authorization", f"Bearer {token}")]
+        return status(server, "GetCapabilities", tls_channel(server, "server"), metadata) == "OK"
+
+    issue("server")
+    Path("tokens").write_text("old")
+    with Server("--token-file tokens --tls-cert server.pem --tls-key server.key",
+                "--tls-reload-seconds 86400") as server:
+        Path("tokens").write_text("")
+        server.process.send_signal(signal.SIGHUP)
+        assert "no token" in eventually(lambda: server.events("tokens_not_reloaded"))[0]["error"]
+        assert admits("old")
+        issue("server")
+        Path("tokens").write_text("new")
+        server.process.send_signal(signal.SIGHUP)
+        eventually(lambda: admits("new"))
+        assert not admits("old") and server.events("tls_reloaded")
 
 
 def test_mutual_tls(magnitudes):

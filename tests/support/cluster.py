@@ -1,23 +1,29 @@
-"""Three replicas behind the real HAProxy, with the shipped configuration."""
+"""Three replicas, the real HAProxy with the shipped configuration, and a name server."""
 import contextlib
 import itertools
 import shutil
+import socket
+import struct
 import subprocess
+import threading
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
 import pghi
-from harness import ROOT, Server, eventually, free_port, recording, run, stft
+from harness import MUSIC, ROOT, Server, eventually, free_port, recording, run, stft
+
+HOSTS = ("127.0.0.1", "127.0.0.2", "127.0.0.3")
 
 
 @contextlib.contextmanager
-def cluster():
+def cluster(flags=""):
+    """Gives the proxy's address and the replicas."""
     http_port, proxy_address = free_port(), f"127.0.0.1:{free_port()}"
     with contextlib.ExitStack() as stack:
         replicas = [stack.enter_context(Server(
-            f"--listen {host}:0 --http-listen {host}:{http_port} --drain-seconds 1.5 --workers 1"))
-            for host in ("127.0.0.1", "127.0.0.2", "127.0.0.3")]
+            f"--listen {host}:0 --http-listen {host}:{http_port} --workers 1", flags))
+            for host in HOSTS]
         settings = {f"REPLICA_{i + 1}": replica.address for i, replica in enumerate(replicas)}
         proxy = subprocess.Popen(
             [shutil.which("haproxy") or "/usr/sbin/haproxy", "-db", "-f",
@@ -29,11 +35,54 @@ def cluster():
         yield proxy_address, replicas
 
 
+def addresses(replicas):
+    return ",".join(replica.address for replica in replicas)
+
+
+def finished(replica):
+    return [call for call in replica.events("call")
+            if call["code"] == "OK" and call["method"] != "GetCapabilities"]
+
+
+class NameServer:
+    """Answers every question for an IPv4 address with `hosts`, and any other with nothing."""
+
+    def __init__(self, hosts):
+        self.hosts = hosts
+        self._socket = socket.socket(type=socket.SOCK_DGRAM)
+        self._socket.bind(("127.0.0.1", 0))
+        self._thread = threading.Thread(target=self._serve)
+        self._thread.start()
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *failure):
+        self._socket.sendto(b"", self._socket.getsockname())
+        self._thread.join()
+        self._socket.close()
+
+    def target(self, port):
+        """What a client takes as its server, to ask here and nowhere else."""
+        return f"dns://127.0.0.1:{self._socket.getsockname()[1]}/replicas.test:{port}"
+
+    def _serve(self):
+        while (received := self._socket.recvfrom(512))[0]:
+            query, sender = received
+            question = query[12:query.index(0, 12) + 5]
+            hosts = self.hosts if question.endswith(b"\0\1\0\1") else ()
+            answers = [struct.pack("!HHHIH", 0xC00C, 1, 1, 0, 4) + socket.inet_aton(host)
+                       for host in hosts]
+            header = query[:2] + struct.pack("!5H", 0x8180, 1, len(answers), 0, 0)
+            self._socket.sendto(header + question + b"".join(answers), sender)
+
+
 def survive_failover(calls):
     """Kills one replica and stops another meanwhile. Returns how many answers were right."""
     speech = recording()
     inputs = [abs(stft(speech[start:start + 24000])) for start in range(0, 20000, 2500)]
-    with cluster() as (address, replicas), pghi.Client(address, timeout=60) as client:
+    with cluster("--drain-seconds 1.5") as (address, replicas), \
+            pghi.Client(address, timeout=60) as client:
         with pghi.Client(replicas[2].address) as direct:
             expected = [direct.invert(magnitudes, hop=128) for magnitudes in inputs]
         started = itertools.count()
@@ -51,3 +100,57 @@ def survive_failover(calls):
         eventually(lambda: replicas[1].process.poll() == 0)
         assert all(len(replica.events("call")) > calls // 50 for replica in replicas)
         return right
+
+
+class MixedJobs:
+    """Files in `folder`, of which every fourth is long, with the results of a healthy server."""
+
+    def __init__(self, folder, count, long_frames, flags=""):
+        self._folder, self._flags = folder, flags
+        music = abs(stft(recording(MUSIC), 1024, 256)).T
+        kinds = [np.resize(np.roll(music, 40 * kind, 0), (60 + 30 * kind if kind % 4 else
+                                                          long_frames + kind, 513)).T
+                 for kind in range(8)]
+        with Server(flags) as server, pghi.Client(server.address) as client:
+            expected = [client.invert(values, hop=256) for values in kinds]
+            assert sum(call["method"] == "ReconstructStream" for call in finished(server)) == 2
+        (folder / "in").mkdir()
+        for index in range(count):
+            path = folder / f"in/{index:03}.npy"
+            if index < 8:
+                np.save(path, kinds[index])
+            else:
+                path.hardlink_to(folder / f"in/{index % 8:03}.npy")
+        self._inputs = [kinds[index % 8] for index in range(count)]
+        self._expected = [expected[index % 8] for index in range(count)]
+
+    def by_command(self, server):
+        shutil.rmtree(self._folder / "out", ignore_errors=True)
+        run("invert", self._folder / "in", "-o", self._folder / "out",
+            "--format npy --hop 256 --jobs 6 --quiet --server", server)
+        return map(np.load, sorted((self._folder / "out").iterdir()))
+
+    def by_python(self, server):
+        with pghi.Client(server, jobs=6) as client:
+            return client.invert(self._inputs, hop=256)
+
+    def survive(self, send, through_proxy):
+        """Kills one replica and freezes another, each during a long job.
+
+        Returns how many results were right.
+        """
+        with cluster(self._flags) as (proxy, replicas), ThreadPoolExecutor(1) as pool:
+            results = pool.submit(send, proxy if through_proxy else addresses(replicas))
+            healthy = list(replicas)
+
+            def streaming():
+                if results.done():
+                    raise results.exception() or AssertionError("the jobs ended too soon")
+                return next((one for one in healthy if one.metric("pghi_open_streams")), None)
+
+            eventually(lambda: sum(len(finished(one)) for one in replicas)
+                       >= len(self._inputs) // 10, 300)
+            for harm in (lambda replica: replica.process.kill(), Server.freeze):
+                healthy.remove(victim := eventually(streaming, 300))
+                harm(victim)
+            return sum(map(np.array_equal, results.result(), self._expected))

@@ -27,6 +27,8 @@ SPEECH = Path("/usr/share/pocketsphinx/test/data/librivox/"
 MUSIC = Path("/usr/share/sonic-pi/samples/loop_garzul.flac")
 RELEASES = sorted(path for path in (ROOT / "tests/released").iterdir() if path.is_dir())
 SERVICE = "/pghi.v1.PhaseReconstruction/"
+CHANNEL_OPTIONS = [("grpc.max_receive_message_length", -1), ("grpc.enable_http_proxy", 0),
+                   ("grpc.enable_retries", 0)]
 # The package in the checkout has no core beside it, so it is given that of the build.
 os.environ["PGHI_PYTHON_LIBRARY"] = str(BUILD / "lib/libpghi_python.so")
 KEPT_SETTINGS = ("PGHI_PYTHON_LIBRARY", "PGHI_SIMD")
@@ -134,39 +136,48 @@ def free_port():
         return probe.getsockname()[1]
 
 
-def http_get(url):
+def address_of(text):
+    host, port = text.rsplit(":", 1)
+    return host, int(port)
+
+
+def http_get(url, timeout=30):
     direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
-    with direct.open(url, timeout=30) as reply:
+    with direct.open(url, timeout=timeout) as reply:
         return reply.read().decode()
 
 
 class Server:
     """A pghi-server on loopback. Leaving the `with` stops it, and checks that it exits with 0."""
 
-    def __init__(self, *flags, program=SERVER, env=None):
+    def __init__(self, *flags, program=SERVER, env=None, **options):
         self._log = tempfile.NamedTemporaryFile()
         defaults = {"PGHI_LISTEN": "127.0.0.1:0", "PGHI_HTTP_LISTEN": "127.0.0.1:0",
                     "PGHI_LOG_FORMAT": "json"}
         self.process = subprocess.Popen([program, *words(*flags)], stderr=self._log,
-                                        env={**ENVIRONMENT, **defaults, **(env or {})})
+                                        env={**ENVIRONMENT, **defaults, **(env or {})}, **options)
         eventually(lambda: self.process.poll() is not None or self.events("listening"))
         assert self.events("listening"), self.log()
         self.address = self.events("listening")[0]["address"]
         self.http_address = self.events("listening")[0]["http_address"]
-        self.channel = grpc.insecure_channel(self.address, [
-            ("grpc.max_receive_message_length", -1), ("grpc.enable_http_proxy", 0),
-            ("grpc.enable_retries", 0)])
+        self.channel = grpc.insecure_channel(self.address, CHANNEL_OPTIONS)
 
     def __enter__(self):
         return self
 
     def __exit__(self, *failure):
         self.channel.close()
+        self.process.send_signal(signal.SIGCONT)
         self.process.terminate()
         try:
             assert self.process.wait(60) in (0, -signal.SIGKILL), self.log()[-3000:]
         finally:
             self.process.kill()
+
+    def freeze(self):
+        self.process.send_signal(signal.SIGSTOP)
+        stat = Path(f"/proc/{self.process.pid}/stat")
+        eventually(lambda: stat.read_text().split()[2] == "T")
 
     def log(self):
         return Path(self._log.name).read_text()
@@ -175,10 +186,11 @@ class Server:
         lines = [json.loads(line) for line in self.log().split("\n")[:-1] if line.startswith("{")]
         return [line for line in lines if line["event"] == name]
 
-    def method(self, name, channel=None):
+    def method(self, name, channel=None, streamed=False):
         """The bare RPC, without the package's retries."""
         channel = channel or self.channel
-        kind = channel.stream_stream if name == "ReconstructStream" else channel.unary_unary
+        streamed = streamed or name == "ReconstructStream"
+        kind = channel.stream_stream if streamed else channel.unary_unary
         return kind(SERVICE + name, lambda message: message.SerializeToString(),
                     getattr(service_pb2, name + "Response").FromString)
 
