@@ -67,6 +67,12 @@ void Call::CheckIdle(Outcome outcome) const {
                                 settings().idle_seconds));
 }
 
+void Call::RefuseAsDismissed() const {
+  throw resources_.admission.Busy(
+      fmt::format("too many requests are arriving, or this one passes the limit of {} bytes",
+                  settings().max_message_bytes));
+}
+
 bool Call::Read(grpc::ByteBuffer& bytes) {
   const bool may_read = !visit_ || visit_->AwaitTurn([&] { return exchange_->cancelled(); });
   const Outcome outcome = may_read
@@ -75,11 +81,7 @@ bool Call::Read(grpc::ByteBuffer& bytes) {
   if (exchange_->cancelled())
     ThrowCancelled("the call was cancelled, or a message passed the size limit");
   CheckIdle(outcome);
-  if (outcome == Outcome::kDismissed) {
-    throw resources_.admission.Busy(
-        fmt::format("too many requests are arriving, or this one passes the limit of {} bytes",
-                    settings().max_message_bytes));
-  }
+  if (outcome == Outcome::kDismissed) RefuseAsDismissed();
   if (visit_) visit_->Received();
   input_ended_ = outcome == Outcome::kEnded;
   message_bytes_ = static_cast<double>(bytes.Length());
@@ -117,6 +119,8 @@ void Call::Open(Message& request, FunctionRef<Cost()> plan) {
   ticket_.emplace(resources_.admission, kind_ == Kind::kStream);
   ticket_->Hold(kBytesOfCall + message_bytes_ + SurveyOf(bytes, *request.GetDescriptor()));
   visit_.reset();
+  // That may have happened just as the message came, and would end any later wait.
+  if (exchange_->dismissed()) RefuseAsDismissed();
   resources_.busy_ports.Add(busy_port_.emplace(PortOf(record.peer)));
   const std::lock_guard planning(resources_.planners);
   if (exchange_->cancelled()) ThrowCancelled("the call was cancelled while it waited");
@@ -165,7 +169,16 @@ bool Call::Receive(Message& chunk) {
     visit_.reset();
     return false;
   }
-  if (message_bytes_ <= room_for_message_) visit_.reset();
+  if (message_bytes_ <= room_for_message_) {
+    visit_.reset();
+  } else {
+    if (!visit_) visit_.emplace(resources_.intake, nullptr).Received();
+    // The alternative is that the system kills the server, with all of its streams.
+    if (visit_->BreaksTheBudget()) {
+      throw resources_.admission.Busy(
+          "too many streams sent a huge chunk at once; keep chunks to a megabyte or so");
+    }
+  }
   std::unique_lock planning(resources_.planners, std::defer_lock);
   const double parsed_bytes = SurveyOf(bytes, *chunk.GetDescriptor());
   ticket_->CheckLimits(parsed_bytes, 0);

@@ -74,6 +74,7 @@ class Call {
   void Write(const grpc::ByteBuffer& bytes);
   void SendOnlyReply(const grpc::ByteBuffer& bytes);
   void CheckIdle(Exchange::Outcome outcome) const;
+  [[noreturn]] void RefuseAsDismissed() const;
   double BytesOf(const Cost& cost) const;
 
   Resources& resources_;

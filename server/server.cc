@@ -1,5 +1,6 @@
 #include "server/server.h"
 
+#include <grpc/grpc.h>
 #include <grpc/support/log.h>
 #include <grpcpp/ext/proto_server_reflection_plugin.h>
 #include <grpcpp/health_check_service_interface.h>
@@ -89,6 +90,8 @@ Server::Server(const Settings& settings) : parts_(new Parts{settings}) {
     Log(args->severity == GPR_LOG_SEVERITY_ERROR ? Level::kWarn : Level::kDebug, "grpc",
         {{"message", args->message}});
   });
+  // This is never undone. After a write that had to wait, gRPC takes ten seconds to shut down.
+  grpc_init();
   grpc::EnableDefaultHealthCheckService(true);
   grpc::reflection::InitProtoReflectionServerBuilderPlugin();
   Parts& parts = *parts_;

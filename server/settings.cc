@@ -99,15 +99,15 @@ void AddFlags(CLI::App& app, Settings& s) {
   flags.Number("grace-seconds", s.grace_seconds, 0, 86400,
                "Then wait this long for accepted calls");
   flags.Group("Security");
-  flags.Add("tls-cert", s.tls_cert, "PEM certificate chain; turns TLS on")
-      ->check(CLI::ExistingFile);
-  flags.Add("tls-key", s.tls_key, "PEM private key")->check(CLI::ExistingFile);
+  // Whoever reads these files says what is wrong with them. One may exist and be out of reach.
+  flags.Add("tls-cert", s.tls_cert, "PEM certificate chain; turns TLS on")->type_name("TEXT:FILE");
+  flags.Add("tls-key", s.tls_key, "PEM private key")->type_name("TEXT:FILE");
   flags.Add("tls-client-ca", s.tls_client_ca, "PEM authorities; clients must show a certificate")
-      ->check(CLI::ExistingFile);
+      ->type_name("TEXT:FILE");
   flags.Number("tls-reload-seconds", s.tls_reload_seconds, 1, 86400,
                "How often those files are read again");
   flags.Add("token-file", s.token_file, "Bearer tokens, one a line; calls must bring one")
-      ->check(CLI::ExistingFile);
+      ->type_name("TEXT:FILE");
   flags.Group("Log");
   flags.Add("log-format", s.log_format, "")->check(CLI::IsMember({"text", "json"}));
   flags.Add("log-level", s.log_level, "")

@@ -11,7 +11,7 @@ namespace {
 constexpr double kShortSeconds = 0.25;
 // A stream's step of less than this would spend its time in the queue.
 constexpr double kSlightSeconds = 0.001;
-constexpr auto kCancelPoll = std::chrono::milliseconds(20);
+constexpr auto kCancelPoll = std::chrono::milliseconds(100);
 constexpr auto kTimeToReadReply = std::chrono::seconds(1);
 
 // Parts of the budget. Together they leave room for short calls.

@@ -54,7 +54,19 @@ bool Intake::Visit::AwaitTurn(const std::function<bool()>& cancelled) {
 
 void Intake::Visit::Received() {
   const std::lock_guard lock(intake_.mutex_);
-  if (state_ == State::kReading) Become(State::kReceived);
+  if (state_ != State::kDismissed) Become(State::kReceived);
+}
+
+bool Intake::Visit::BreaksTheBudget() {
+  const auto over = [&] {
+    return intake_.gauge_.resident_bytes() > intake_.capacity_.budget_bytes;
+  };
+  if (!over()) return false;
+  intake_.gauge_.release_free_memory();
+  const std::lock_guard lock(intake_.mutex_);
+  return over() && std::ranges::any_of(intake_.visits_, [&](Visit* other) {
+           return other != this && other->stream() && other->state_ == State::kReceived;
+         });
 }
 
 bool Intake::Visit::HasTurn(Clock::time_point now) const {
@@ -83,7 +95,7 @@ void Intake::GiveTurns() {
   const auto waits = [](Visit* visit) { return visit->state_ == Visit::State::kWaiting; };
   if (std::ranges::none_of(visits_, waits)) return;
   const auto now = Clock::now();
-  const int64_t room = capacity_.resident_bytes - gauge_.resident_bytes();
+  const int64_t room = Room();
   int64_t turns = std::ranges::count_if(visits_, [&](Visit* one) { return one->HasTurn(now); });
   const auto fit = [&](int64_t more) { return (turns + more) * capacity_.message_bytes <= room; };
   const auto give = [&](Visit* visit) {
@@ -96,7 +108,7 @@ void Intake::GiveTurns() {
   });
   for (Visit* visit : visits_) {
     if (!visit->stream() || !waits(visit)) continue;
-    if (stream_served && !fit(2)) break;
+    if (stream_served && !fit(2)) return;
     give(visit);
     stream_served = true;
   }
@@ -117,7 +129,8 @@ void Intake::DismissReaders() {
     readers[index]->Become(Visit::State::kDismissed);
 }
 
-bool Intake::Short() const { return gauge_.resident_bytes() > capacity_.resident_bytes; }
+// The last eighth of the budget is for what arrives between two looks.
+int64_t Intake::Room() const { return capacity_.budget_bytes / 8 * 7 - gauge_.resident_bytes(); }
 
 void Intake::Watch(const std::stop_token& stop) {
   Clock::time_point released;
@@ -126,17 +139,17 @@ void Intake::Watch(const std::stop_token& stop) {
     asleep_ = visits_.empty() && Clock::now() - last_visit_ > kLinger;
     if (asleep_) alarm_.wait(lock, stop, [&] { return !visits_.empty(); });
     asleep_ = false;
-    const bool tight =
-        gauge_.resident_bytes() > capacity_.resident_bytes - 2 * capacity_.message_bytes;
-    if (!visits_.empty() && (Short() || (tight && Clock::now() - released > kBetweenReleases))) {
+    const int64_t wanted =
+        Clock::now() - released > kBetweenReleases ? 2 * capacity_.message_bytes : 0;
+    if (!visits_.empty() && Room() < wanted) {
       lock.unlock();
       gauge_.release_free_memory();
       released = Clock::now();
       lock.lock();
-      if (Short()) DismissReaders();
+      if (Room() < 0) DismissReaders();
     }
     GiveTurns();
-    alarm_.wait_for(lock, stop, kTick, [] { return false; });
+    alarm_.wait_for(lock, stop, visits_.empty() ? kTurnOfCall : kTick, [] { return false; });
   }
 }
 

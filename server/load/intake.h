@@ -23,7 +23,7 @@ class Intake {
   using Clock = std::chrono::steady_clock;
 
   struct Capacity {
-    int64_t resident_bytes;  // Above this, memory is short.
+    int64_t budget_bytes;  // For all of the process.
     int64_t message_bytes;
     int calls;  // That may be waiting for their first message. For one more, the oldest goes.
   };
@@ -44,6 +44,10 @@ class Intake {
     // Returns false if the call was cancelled or dismissed meanwhile.
     bool AwaitTurn(const std::function<bool()>& cancelled);
     void Received();
+    // For a stream whose message has come: whether the chunks of several streams have passed the
+    // whole budget. Streams wait for no turn while their chunks are small, so nothing can prevent
+    // that if many send a huge one all at once.
+    bool BreaksTheBudget();
 
    private:
     friend class Intake;
@@ -68,7 +72,7 @@ class Intake {
 
  private:
   void Watch(const std::stop_token& stop);
-  bool Short() const;
+  int64_t Room() const;  // Below zero, memory is short.
   void GiveTurns();
   void DismissReaders();
 

@@ -39,8 +39,7 @@ void Places::unlock() {
 
 Resources::Resources(const Settings& settings)
     : settings(settings),
-      // The last eighth of the budget is for what arrives while the intake makes up its mind.
-      intake({settings.memory_bytes / 8 * 7, settings.max_message_bytes, settings.unread_calls()},
+      intake({settings.memory_bytes, settings.max_message_bytes, settings.unread_calls()},
              {ResidentBytes, ReleaseFreeMemory}),
       planners(std::clamp<int64_t>(settings.transport_bytes() / 2 / kMostPlanningBytes, 1,
                                    settings.workers)),

@@ -40,17 +40,18 @@ def confined_to(cores):
 
 
 def offer(call, payload, per_second, seconds):
-    """Sends at a fixed rate, whatever comes back. Returns the outcomes of the calls that ended."""
-    outcomes, start = collections.Counter(), time.monotonic()
-    for index in range(int(per_second * seconds)):
+    """Sends at a fixed rate, whatever comes back. Returns the outcomes, and the time taken."""
+    outcomes, start, count = [], time.monotonic(), int(per_second * seconds)
+    for index in range(count):
         time.sleep(max(0, start + index / per_second - time.monotonic()))
         call.future(payload, timeout=30).add_done_callback(
-            lambda done: outcomes.update([outcome(done)]))
-    return dict(outcomes), time.monotonic() - start
+            lambda done: outcomes.append(outcome(done)))
+    eventually(lambda: len(outcomes) == count)
+    return dict(collections.Counter(outcomes)), time.monotonic() - start
 
 
-def peak_rate(call, payload, seconds=10):
-    """Calls a second from four callers, who keep every worker busy and are never refused."""
+def peak_rate(call, payload, seconds=30):
+    """Calls a second from three callers, who keep every worker busy and are never refused."""
     def caller(_):
         count = 0
         while time.monotonic() < start + seconds:
@@ -59,8 +60,8 @@ def peak_rate(call, payload, seconds=10):
         return count
 
     start = time.monotonic()
-    with ThreadPoolExecutor(4) as pool:
-        return sum(pool.map(caller, range(4))) / (time.monotonic() - start)
+    with ThreadPoolExecutor(3) as pool:
+        return sum(pool.map(caller, range(3))) / (time.monotonic() - start)
 
 
 def overload_of(name, magnitudes, hop, server_cores, caller_cores):
@@ -72,9 +73,8 @@ def overload_of(name, magnitudes, hop, server_cores, caller_cores):
         with live_streams(server, 8) as streams, health_checks(server, 1) as health:
             before = peak_rate(call, payload)
             outcomes, seconds = offer(call, payload, 10 * before, 60)
-            eventually(lambda: server.metric("pghi_queued_calls") == 0)
             peak = (before + peak_rate(call, payload)) / 2
-        print(f"{name}: peak {peak:.1f} calls/s; offered {sum(outcomes.values()) / seconds:.0f}/s, "
+        print(f"{name}: peak {peak:.1f} calls/s; offered {sum(outcomes.values()) / 60:.0f}/s, "
               f"served {outcomes['OK'] / seconds / peak:.0%} of the peak; calls {outcomes}; "
               f"rounds of 8 live streams {dict(streams)}; health {dict(health)}; "
               f"most memory {server.memory_mb():.0f} MB of 268")

@@ -65,7 +65,7 @@ def test_jobs_survive_a_killed_and_a_frozen_replica(jobs, client, through_proxy)
     assert jobs.survive(getattr(jobs, client), through_proxy) == 24
 
 
-@pytest.mark.parametrize("second, same", [(SMALL, True), ("--max-message 512KiB", False)])
+@pytest.mark.parametrize("second, same", [(SMALL, True), ("--max-message 8MiB", False)])
 def test_a_file_that_is_half_down_a_pipe_goes_on_where_it_was(second, same):
     """A replica with other limits has other tiles, and so other samples."""
     np.save("long.npy", np.tile(SPEECH, 24))

@@ -192,3 +192,19 @@ def test_files_that_are_unusable_or_expired_at_the_start():
     Path("old.pem").write_bytes(expired("server"))
     with Server("--tls-cert old.pem --tls-key server.key") as server:
         assert "expired" in server.events("tls_doubtful")[0]["error"]
+
+
+@pytest.mark.parametrize("closed", ["private", "private/server.key"])
+def test_a_key_that_may_not_be_read_is_refused_for_that(closed):
+    issue("server")
+    Path("private").mkdir()
+    Path("server.key").rename("private/server.key")
+    Path(closed).chmod(0)
+    # Without these two rights, root too is bound by permissions.
+    rights = "-dac_override,-dac_read_search"
+    bound = ["setpriv", f"--bounding-set={rights}", f"--inh-caps={rights}"] * (os.geteuid() == 0)
+    done = subprocess.run([*bound, SERVER, *words("--tls-cert server.pem --tls-key",
+                                                  "private/server.key")],
+                          capture_output=True, text=True, timeout=60)
+    Path(closed).chmod(0o700)
+    assert done.returncode == 2 and "cannot be read: Permission denied" in done.stderr

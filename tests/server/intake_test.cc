@@ -10,7 +10,7 @@ namespace {
 bool Never() { return false; }
 bool AtOnce() { return true; }
 
-// A process that may hold 100 bytes, and takes messages of 10.
+// A process with a budget of 120 bytes, in which memory is short above 105. Messages have 10.
 class IntakeTest : public testing::Test {
  protected:
   struct Caller {
@@ -21,7 +21,7 @@ class IntakeTest : public testing::Test {
 
   std::atomic<int64_t> used_ = 0;
   std::atomic<int64_t> kept_by_malloc_ = 0;
-  Intake intake_{{100, 10, 30},
+  Intake intake_{{120, 10, 30},
                  {[this] { return used_ + kept_by_malloc_; }, [this] { kept_by_malloc_ = 0; }}};
 };
 
@@ -33,10 +33,10 @@ TEST_F(IntakeTest, SilentCallersLoseTheirTurnsAndTheOldestTheirPlaces) {
 }
 
 TEST_F(IntakeTest, NoCallIsReadWhileMemoryIsShort) {
-  used_ = 101;
+  used_ = 106;
   Caller caller(intake_);
   EXPECT_FALSE(caller.visit.AwaitTurn(AtOnce));
-  used_ = 100;
+  used_ = 105;
   EXPECT_TRUE(caller.visit.AwaitTurn(Never));
 }
 
@@ -53,13 +53,13 @@ TEST_F(IntakeTest, ShortMemoryDismissesReadersButNoRequestThatHasCome) {
   Caller received(intake_);
   ASSERT_TRUE(reading.visit.AwaitTurn(Never) && received.visit.AwaitTurn(Never));
   received.visit.Received();
-  used_ = 101;
+  used_ = 106;
   while (!reading.dismissed) std::this_thread::yield();
   EXPECT_FALSE(received.dismissed);
 }
 
 TEST_F(IntakeTest, StreamsGoOnOneAtATimeWhileMemoryIsShort) {
-  used_ = 101;
+  used_ = 106;
   std::optional<Intake::Visit> first(std::in_place, intake_, nullptr);
   ASSERT_TRUE(first->AwaitTurn(Never));
   first->Received();
@@ -67,6 +67,19 @@ TEST_F(IntakeTest, StreamsGoOnOneAtATimeWhileMemoryIsShort) {
   EXPECT_FALSE(second.AwaitTurn(AtOnce));
   first.reset();
   EXPECT_TRUE(second.AwaitTurn(Never));
+}
+
+TEST_F(IntakeTest, OnlyChunksOfSeveralStreamsBeyondTheWholeBudgetBreakIt) {
+  Intake::Visit first(intake_, nullptr);
+  first.Received();
+  used_ = 121;
+  EXPECT_FALSE(first.BreaksTheBudget());
+  Intake::Visit second(intake_, nullptr);
+  second.Received();
+  EXPECT_TRUE(second.BreaksTheBudget());
+  used_ = 120;
+  kept_by_malloc_ = 50;
+  EXPECT_FALSE(second.BreaksTheBudget());
 }
 
 }  // namespace
