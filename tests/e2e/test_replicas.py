@@ -293,8 +293,8 @@ def test_an_interrupt_leaves_no_file_of_any_job():
         np.save(f"in/{index}.npy", SPEECH)
     with command("invert in -o out --format npy --hop 128 --iterations 1000000 -j 8") as process:
         eventually(lambda: len(list(Path().glob("out/.*"))) == 8)
-        process.send_signal(signal.SIGINT)
-        assert process.wait(60) == -signal.SIGINT
+        process.send_signal(signal.SIGTERM)
+        assert process.wait(60) == -signal.SIGTERM
     assert not list(Path("out").iterdir())
 
 

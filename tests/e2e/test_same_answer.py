@@ -151,7 +151,7 @@ def by_command(command, options, *more):
 
 def by_python(command, values, options, address, monkeypatch):
     results = []
-    original = Calls._call
+    original = Calls._run
 
     def keep_result(*arguments):
         results.append(original(*arguments))
@@ -160,7 +160,7 @@ def by_python(command, values, options, address, monkeypatch):
     worker = pghi.Client(address) if address else contextlib.nullcontext(pghi)
     with worker as client, monkeypatch.context() as patch, warnings.catch_warnings():
         warnings.simplefilter("ignore")
-        patch.setattr(Calls, "_call", keep_result)  # Only `reconstruct` returns its report.
+        patch.setattr(Calls, "_run", keep_result)  # Only `reconstruct` returns its report.
         try:
             output = (client.reconstruct(audio=values, **options).audio if command == "roundtrip"
                       else getattr(client, command)(values, **options))

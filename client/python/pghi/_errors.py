@@ -26,7 +26,7 @@ class TooLargeError(PghiError):
 
 
 class UnavailableError(PghiError, ConnectionError):
-    """No server answered, or all stayed busy."""
+    """No server answered, all stayed busy, or a live stream lost its server."""
 
 
 class DeadlineError(PghiError, TimeoutError):
