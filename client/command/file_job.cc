@@ -25,6 +25,8 @@ bool GivesPhase(const Arguments& a) {
          a.method.use_input_phase;
 }
 
+bool AsksForStream(const Arguments& a) { return a.stream.value_or(a.lookahead.has_value()); }
+
 Outputs ChooseOutputs(const Arguments& a) {
   if (a.gives_audio()) return {.audio = true};
   if (a.complex) return {.coefficients = true};
@@ -38,7 +40,7 @@ class FileJob {
       : arguments_(arguments),
         backend_(backend),
         console_(console),
-        streamed_(arguments.stream.value_or(arguments.lookahead.has_value())),
+        streamed_(AsksForStream(arguments)),
         source_(paths.input, arguments, streamed_),
         output_(paths.output),
         format_(OutputFormat(arguments, paths.output)),
@@ -272,6 +274,11 @@ std::string OutputFormat(const Arguments& arguments, const std::string& output) 
 
 Report RunFileJob(const Arguments& arguments, const JobPaths& paths, int jobs, Backend& backend,
                   Console& console) {
+  // Live input may be quiet for long before its header, and a dead server should show at once.
+  std::error_code ignored;
+  if (AsksForStream(arguments) &&
+      (paths.input == "-" || std::filesystem::is_fifo(paths.input, ignored)))
+    backend.GetCapabilities();
   return FileJob(arguments, paths, backend, console).Run(jobs);
 }
 

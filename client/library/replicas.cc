@@ -57,10 +57,11 @@ std::shared_ptr<grpc::Channel> MakeChannel(const std::string& address, const Cli
   arguments.SetInt(GRPC_ARG_HTTP2_MAX_PINGS_WITHOUT_DATA, 0);
   // Release 7447326 hangs up on pings that are less than 10 s apart.
   arguments.SetInt(GRPC_ARG_KEEPALIVE_TIME_MS, patient ? 11'000 : 1000);
-  // The second is the name in later versions of gRPC, and the third is the time to connect.
-  for (const char* name : {GRPC_ARG_KEEPALIVE_TIMEOUT_MS, "grpc.http2.ping_timeout_ms",
-                           GRPC_ARG_MIN_RECONNECT_BACKOFF_MS})
-    arguments.SetInt(name, patient ? 20'000 : 3000);
+  // The second is the name in later versions of gRPC.
+  for (const char* name : {GRPC_ARG_KEEPALIVE_TIMEOUT_MS, "grpc.http2.ping_timeout_ms"})
+    arguments.SetInt(name, patient ? 15'000 : 3000);
+  // This is the time to connect. All attempts on a frozen server should take under a minute.
+  arguments.SetInt(GRPC_ARG_MIN_RECONNECT_BACKOFF_MS, patient ? 5000 : 3000);
   if (!options.tls_server_name.empty()) arguments.SetSslTargetNameOverride(options.tls_server_name);
   return grpc::CreateCustomChannel(address, Credentials(options), arguments);
 }

@@ -33,8 +33,8 @@ class Replicas {
   size_t Take(const std::vector<Clock::time_point>& resume, Clock::time_point deadline);
   void Release(size_t index, bool answered);
 
-  // The patient channel takes half a minute to give up on a server that is silent, and the other
-  // four seconds. A slow network can be that silent, too.
+  // The patient channel takes up to 26 seconds to give up on a server that is silent, and the other
+  // four. A slow network can be that silent, too.
   const std::shared_ptr<grpc::Channel>& channel(size_t index, bool patient) const {
     return patient ? replicas_[index].patient : replicas_[index].quick;
   }

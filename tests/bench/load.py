@@ -15,7 +15,7 @@ from pathlib import Path
 import numpy as np
 
 import pghi
-from callers import health_checks, live_streams, outcome
+from callers import ENDLESS, health_checks, live_streams, outcome
 from cluster import MixedJobs, addresses, survive_failover
 from harness import MUSIC, SERVICE, Server, eventually, inversion, recording, run, stft
 
@@ -102,6 +102,22 @@ def failover():
                       f"{time.monotonic() - start:.0f} s")
 
 
+def freezing():
+    with Server(ENDLESS) as server, pghi.Client(server.address) as client, \
+            tempfile.TemporaryDirectory() as folder, ThreadPoolExecutor() as pool:
+        np.save(path := Path(folder, "in.npy"), MAGNITUDES)
+        calls = [pool.submit(client.invert, MAGNITUDES, hop=128, iterations=10**6),
+                 pool.submit(run, "invert", path, "-o /dev/null --format npy --hop 128",
+                             "--iterations 1000000 --server", server.address, status=1)]
+        time.sleep(15)
+        server.freeze()
+        start = time.monotonic()
+        assert isinstance(calls[0].exception(), pghi.UnavailableError)
+        assert "UNAVAILABLE" in calls[1].result().stderr
+        print(f"from freezing the only server to both clients' errors, after all attempts: "
+              f"{time.monotonic() - start:.0f} s")
+
+
 def scaling():
     music = recording(MUSIC)
     with tempfile.TemporaryDirectory() as folder, Server("--workers 1") as one, \
@@ -174,6 +190,7 @@ def cancellation():
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore", pghi.PghiWarning)
-    parts = {part.__name__: part for part in (cancellation, failover, scaling, endurance, overload)}
+    parts = {part.__name__: part for part in
+             (cancellation, failover, freezing, scaling, endurance, overload)}
     for name in sys.argv[1:] or parts:
         parts[name]()

@@ -135,6 +135,12 @@ def test_the_timeout_ends_a_live_stream_whose_input_is_quiet(where, sent):
     assert not list(Path().iterdir())
 
 
+def test_a_dead_server_ends_a_live_stream_whose_input_has_not_begun():
+    with command(f"roundtrip - -o out.wav --lookahead 2 --server 127.0.0.1:{free_port()}") as process:
+        assert process.wait(60) == 1
+        assert b"the connection was refused" in process.stderr.read()
+
+
 def test_a_frozen_server_ends_a_call_that_has_long_sent_nothing(magnitudes):
     """gRPC by itself would stop after two pings. They are counted as the server gets them."""
     trace = {"GRPC_TRACE": "http", "GRPC_VERBOSITY": "DEBUG"}

@@ -16,7 +16,7 @@ import grpc
 
 _HEALTH = "/grpc.health.v1.Health/Check"
 _NOT_SERVING = b"\x08\x02"
-_QUICK_SECONDS, _PATIENT_SECONDS = 3, 20  # To connect, or to answer a ping.
+_QUICK_SECONDS = 3  # To connect, or to answer a ping or a health check.
 _SECONDS_BETWEEN_CHECKS = 0.25
 # At first, calls wait this long for more addresses to answer, rather than crowd on one.
 _SECONDS_TO_CONNECT_ALL = 0.25
@@ -33,27 +33,27 @@ _CHANNEL_OPTIONS: list[tuple[str, object]] = [
     # By default pings stop after two, unless the call sends something.
     ("grpc.http2.max_pings_without_data", 0),
 ]
-# The second is the name in later versions of gRPC, and the third is the time to connect.
-_TIME_LIMITS = ("grpc.keepalive_timeout_ms", "grpc.http2.ping_timeout_ms",
-                "grpc.min_reconnect_backoff_ms")
 
 
 class Replica:
-    """The patient channel takes half a minute to give up on a server that is silent, and the quick
-    one four seconds. A slow network can be that silent, too."""
+    """The patient channel takes up to 26 seconds to give up on a server that is silent, and the
+    quick one four. A slow network can be that silent, too."""
 
     def __init__(self, address: str, credentials: Any, server_name: str | None) -> None:
-        def channel(ping_seconds: int, limit_seconds: int) -> Any:
-            options = [*_CHANNEL_OPTIONS, ("grpc.keepalive_time_ms", 1000 * ping_seconds),
-                       *((name, 1000 * limit_seconds) for name in _TIME_LIMITS)]
+        def channel(between_pings: int, to_answer: int, to_connect: int) -> Any:
+            options = [*_CHANNEL_OPTIONS, ("grpc.keepalive_time_ms", 1000 * between_pings),
+                       ("grpc.keepalive_timeout_ms", 1000 * to_answer),
+                       ("grpc.http2.ping_timeout_ms", 1000 * to_answer),  # In later versions.
+                       ("grpc.min_reconnect_backoff_ms", 1000 * to_connect)]
             if server_name:
                 options.append(("grpc.ssl_target_name_override", server_name))
             return (grpc.secure_channel(address, credentials, options) if credentials
                     else grpc.insecure_channel(address, options))
 
-        self.quick = channel(1, _QUICK_SECONDS)
-        # Release 7447326 hangs up on pings that are less than 10 s apart.
-        self.patient = channel(11, _PATIENT_SECONDS)
+        self.quick = channel(1, _QUICK_SECONDS, _QUICK_SECONDS)
+        # Release 7447326 hangs up on pings that are less than 10 s apart. All attempts on a frozen
+        # server should take under a minute.
+        self.patient = channel(11, 15, 5)
         self.answers: bool | None = None  # Not known until its first check has ended.
         self.checking = False
         self.next_check = self.taken = 0.0
