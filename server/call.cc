@@ -74,7 +74,7 @@ void Call::RefuseAsDismissed() const {
 }
 
 bool Call::Read(grpc::ByteBuffer& bytes) {
-  const bool may_read = !visit_ || visit_->AwaitTurn([&] { return exchange_->cancelled(); });
+  const bool may_read = !visit_ || visit_->AwaitSlot([&] { return exchange_->cancelled(); });
   const Outcome outcome = may_read
                               ? exchange_->Read(bytes, Exchange::Seconds(settings().idle_seconds))
                               : Outcome::kDismissed;

@@ -14,9 +14,9 @@ constexpr auto kTick = milliseconds(4);
 constexpr auto kBetweenReleases = milliseconds(100);
 // Watching goes on this long after the last visit, so that steady calls need not wake the watcher.
 constexpr auto kLinger = milliseconds(500);
-// A stream cannot be dismissed when its message comes after all, so its turn lasts longer.
-constexpr auto kTurnOfCall = milliseconds(20);
-constexpr auto kTurnOfStream = milliseconds(250);
+// A stream cannot be dismissed when its message comes after all, so its slot lasts longer.
+constexpr auto kSlotOfCall = milliseconds(20);
+constexpr auto kSlotOfStream = milliseconds(250);
 constexpr auto kLongestWait = milliseconds(2000);
 constexpr auto kCancelPoll = milliseconds(50);
 
@@ -34,16 +34,16 @@ Intake::Visit::Visit(Intake& intake, std::function<void()> dismiss)
   };
   if (std::ranges::count_if(visits, may_go) > intake_.capacity_.calls)
     (*std::ranges::find_if(visits, may_go))->Become(State::kDismissed);
-  intake_.GiveTurns();
+  intake_.GiveSlots();
 }
 
 Intake::Visit::~Visit() {
   const std::lock_guard lock(intake_.mutex_);
   intake_.visits_.erase(place_);
-  intake_.GiveTurns();
+  intake_.GiveSlots();
 }
 
-bool Intake::Visit::AwaitTurn(const std::function<bool()>& cancelled) {
+bool Intake::Visit::AwaitSlot(const std::function<bool()>& cancelled) {
   std::unique_lock lock(intake_.mutex_);
   while (!wakeup_.wait_for(lock, kCancelPoll, [&] { return state_ != State::kWaiting; })) {
     if (cancelled()) return false;
@@ -69,8 +69,8 @@ bool Intake::Visit::BreaksTheBudget() {
          });
 }
 
-bool Intake::Visit::HasTurn(Clock::time_point now) const {
-  return state_ == State::kReading && now - since_ < (stream() ? kTurnOfStream : kTurnOfCall);
+bool Intake::Visit::HasSlot(Clock::time_point now) const {
+  return state_ == State::kReading && now - since_ < (stream() ? kSlotOfStream : kSlotOfCall);
 }
 
 void Intake::Visit::Become(State state) {
@@ -91,20 +91,20 @@ int Intake::waiting() const {
       visits_, [](Visit* visit) { return visit->state_ <= Visit::State::kReading; }));
 }
 
-void Intake::GiveTurns() {
+void Intake::GiveSlots() {
   const auto waits = [](Visit* visit) { return visit->state_ == Visit::State::kWaiting; };
   if (std::ranges::none_of(visits_, waits)) return;
   const auto now = Clock::now();
   const int64_t room = Room();
-  int64_t turns = std::ranges::count_if(visits_, [&](Visit* one) { return one->HasTurn(now); });
-  const auto fit = [&](int64_t more) { return (turns + more) * capacity_.message_bytes <= room; };
+  int64_t slots = std::ranges::count_if(visits_, [&](Visit* one) { return one->HasSlot(now); });
+  const auto fit = [&](int64_t more) { return (slots + more) * capacity_.message_bytes <= room; };
   const auto give = [&](Visit* visit) {
     visit->Become(Visit::State::kReading);
-    ++turns;
+    ++slots;
   };
   // One stream may always go on. Its message is in memory twice while it is parsed.
   bool stream_served = std::ranges::any_of(visits_, [&](Visit* visit) {
-    return visit->stream() && (visit->HasTurn(now) || visit->state_ == Visit::State::kReceived);
+    return visit->stream() && (visit->HasSlot(now) || visit->state_ == Visit::State::kReceived);
   });
   for (Visit* visit : visits_) {
     if (!visit->stream() || !waits(visit)) continue;
@@ -113,7 +113,7 @@ void Intake::GiveTurns() {
     stream_served = true;
   }
   // The newest call goes first, so that it does not wait for a crowd of silent ones.
-  for (auto visit = visits_.rbegin(); visit != visits_.rend() && fit(turns > 0 ? 1 : 0); ++visit) {
+  for (auto visit = visits_.rbegin(); visit != visits_.rend() && fit(slots > 0 ? 1 : 0); ++visit) {
     if (!(*visit)->stream() && waits(*visit)) give(*visit);
   }
 }
@@ -148,8 +148,8 @@ void Intake::Watch(const std::stop_token& stop) {
       lock.lock();
       if (Room() < 0) DismissReaders();
     }
-    GiveTurns();
-    alarm_.wait_for(lock, stop, visits_.empty() ? kTurnOfCall : kTick, [] { return false; });
+    GiveSlots();
+    alarm_.wait_for(lock, stop, visits_.empty() ? kSlotOfCall : kTick, [] { return false; });
   }
 }
 

@@ -1,8 +1,8 @@
 // Keeps the messages that are still arriving within the memory budget.
 //
 // gRPC tells the size of a message only when all of it is in memory, so nothing can be reserved for
-// it. Instead a read waits for a turn, and there are as many turns as the largest message fits into
-// the memory that the process has left. A turn lapses if nothing comes of it, so callers that send
+// it. Instead a read waits for a slot, and there are as many slots as the largest message fits into
+// the memory that the process has left. A slot lapses if nothing comes of it, so callers that send
 // nothing hold up nobody. If memory runs short all the same, calls that have not been accepted yet
 // are dismissed. gRPC's own quota would reset streams at random instead, accepted ones too.
 
@@ -42,10 +42,10 @@ class Intake {
     Visit& operator=(const Visit&) = delete;
 
     // Returns false if the call was cancelled or dismissed meanwhile.
-    bool AwaitTurn(const std::function<bool()>& cancelled);
+    bool AwaitSlot(const std::function<bool()>& cancelled);
     void Received();
     // For a stream whose message has come: whether the chunks of several streams have passed the
-    // whole budget. Streams wait for no turn while their chunks are small, so nothing can prevent
+    // whole budget. Streams wait for no slot while their chunks are small, so nothing can prevent
     // that if many send a huge one all at once.
     bool BreaksTheBudget();
 
@@ -54,7 +54,7 @@ class Intake {
     enum class State { kWaiting, kReading, kReceived, kDismissed };
 
     bool stream() const { return !dismiss_; }
-    bool HasTurn(Clock::time_point now) const;
+    bool HasSlot(Clock::time_point now) const;
     void Become(State state);
 
     Intake& intake_;
@@ -73,7 +73,7 @@ class Intake {
  private:
   void Watch(const std::stop_token& stop);
   int64_t Room() const;  // Below zero, memory is short.
-  void GiveTurns();
+  void GiveSlots();
   void DismissReaders();
 
   Capacity capacity_;

@@ -37,7 +37,7 @@ class Dispatcher::Service final : public grpc::Service {
   }
 
   void Start(int threads) {
-    // Each method can take a few calls between two turns of the loop.
+    // Each method can take a few calls between two passes of the loop.
     constexpr int kCallsAtOnce = 4;
     for (int call = 0; call < kCallsAtOnce * threads * contract_.method_count(); ++call)
       AwaitCall(call % contract_.method_count());

@@ -97,8 +97,8 @@ def failover():
             for through_proxy in (True, False):
                 start = time.monotonic()
                 right = jobs.survive(send, through_proxy)
-                print(f"mixed jobs {send.__name__}, {'HAProxy' if through_proxy else 'a list'}, one "
-                      f"replica killed and one frozen: {right} of 200 right, in "
+                print(f"mixed jobs {send.__name__}, {'HAProxy' if through_proxy else 'a list'}, "
+                      f"one replica killed and one frozen: {right} of 200 right, in "
                       f"{time.monotonic() - start:.0f} s")
 
 

@@ -89,7 +89,8 @@ def test_a_passed_deadline_frees_the_worker():
 
         # On a slow machine, a short deadline passes before the call has a worker.
         assert any(ends_during_the_work(0.1 * 2**step) for step in range(9))
-        assert {call["code"] for call in server.events("call")} <= {"DEADLINE_EXCEEDED", "CANCELLED"}
+        codes = {call["code"] for call in server.events("call")}
+        assert codes <= {"DEADLINE_EXCEEDED", "CANCELLED"}
         assert server.metric("pghi_running_calls") == 0
 
 

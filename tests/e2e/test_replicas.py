@@ -136,7 +136,8 @@ def test_the_timeout_ends_a_live_stream_whose_input_is_quiet(where, sent):
 
 
 def test_a_dead_server_ends_a_live_stream_whose_input_has_not_begun():
-    with command(f"roundtrip - -o out.wav --lookahead 2 --server 127.0.0.1:{free_port()}") as process:
+    nobody = f"127.0.0.1:{free_port()}"
+    with command("roundtrip - -o out.wav --lookahead 2 --server", nobody) as process:
         assert process.wait(60) == 1
         assert b"the connection was refused" in process.stderr.read()
 
@@ -181,7 +182,8 @@ def test_no_call_is_lost_when_the_addresses_of_a_name_are_replaced(client):
     Path("in").mkdir()
     for index, value in enumerate(values):
         np.save(f"in/{index}.npy", value)
-    with Server(f"--listen {HOSTS[0]}:{port}") as old, Server(f"--listen {HOSTS[1]}:{port}") as new, \
+    with Server(f"--listen {HOSTS[0]}:{port}") as old, \
+            Server(f"--listen {HOSTS[1]}:{port}") as new, \
             NameServer(HOSTS[:1]) as names, ThreadPoolExecutor() as pool, \
             pghi.Client(names.target(port)) as connected:
         work = (pool.submit(connected.invert, values, hop=128, quality="best") if client == "python"

@@ -25,9 +25,9 @@ class IntakeTest : public testing::Test {
                  {[this] { return used_ + kept_by_malloc_; }, [this] { kept_by_malloc_ = 0; }}};
 };
 
-TEST_F(IntakeTest, SilentCallersLoseTheirTurnsAndTheOldestTheirPlaces) {
+TEST_F(IntakeTest, SilentCallersLoseTheirSlotsAndTheOldestTheirPlaces) {
   std::list<Caller> callers;
-  while (callers.size() < 32) EXPECT_TRUE(callers.emplace_back(intake_).visit.AwaitTurn(Never));
+  while (callers.size() < 32) EXPECT_TRUE(callers.emplace_back(intake_).visit.AwaitSlot(Never));
   int index = 0;
   for (const Caller& caller : callers) EXPECT_EQ(caller.dismissed, index++ < 2);
 }
@@ -35,23 +35,23 @@ TEST_F(IntakeTest, SilentCallersLoseTheirTurnsAndTheOldestTheirPlaces) {
 TEST_F(IntakeTest, NoCallIsReadWhileMemoryIsShort) {
   used_ = 106;
   Caller caller(intake_);
-  EXPECT_FALSE(caller.visit.AwaitTurn(AtOnce));
+  EXPECT_FALSE(caller.visit.AwaitSlot(AtOnce));
   used_ = 105;
-  EXPECT_TRUE(caller.visit.AwaitTurn(Never));
+  EXPECT_TRUE(caller.visit.AwaitSlot(Never));
 }
 
 TEST_F(IntakeTest, FreeMemoryIsReleasedBeforeAnyoneIsDismissed) {
   Caller caller(intake_);
-  ASSERT_TRUE(caller.visit.AwaitTurn(Never));
+  ASSERT_TRUE(caller.visit.AwaitSlot(Never));
   kept_by_malloc_ = 500;
-  EXPECT_TRUE(Caller(intake_).visit.AwaitTurn(Never));
+  EXPECT_TRUE(Caller(intake_).visit.AwaitSlot(Never));
   EXPECT_FALSE(caller.dismissed);
 }
 
 TEST_F(IntakeTest, ShortMemoryDismissesReadersButNoRequestThatHasCome) {
   Caller reading(intake_);
   Caller received(intake_);
-  ASSERT_TRUE(reading.visit.AwaitTurn(Never) && received.visit.AwaitTurn(Never));
+  ASSERT_TRUE(reading.visit.AwaitSlot(Never) && received.visit.AwaitSlot(Never));
   received.visit.Received();
   used_ = 106;
   while (!reading.dismissed) std::this_thread::yield();
@@ -61,12 +61,12 @@ TEST_F(IntakeTest, ShortMemoryDismissesReadersButNoRequestThatHasCome) {
 TEST_F(IntakeTest, StreamsGoOnOneAtATimeWhileMemoryIsShort) {
   used_ = 106;
   std::optional<Intake::Visit> first(std::in_place, intake_, nullptr);
-  ASSERT_TRUE(first->AwaitTurn(Never));
+  ASSERT_TRUE(first->AwaitSlot(Never));
   first->Received();
   Intake::Visit second(intake_, nullptr);
-  EXPECT_FALSE(second.AwaitTurn(AtOnce));
+  EXPECT_FALSE(second.AwaitSlot(AtOnce));
   first.reset();
-  EXPECT_TRUE(second.AwaitTurn(Never));
+  EXPECT_TRUE(second.AwaitSlot(Never));
 }
 
 TEST_F(IntakeTest, OnlyChunksOfSeveralStreamsBeyondTheWholeBudgetBreakIt) {
