@@ -134,7 +134,7 @@ def test_other_kinds_of_address(address):
     http = "127.0.0.1:0" if address.startswith("unix") else address
     for _ in range(2):  # The second finds the first one's socket.
         with Server("--listen", address, "--http-listen", http) as server:
-            run("info --server", server.address)
+            assert server.method("GetCapabilities")(pb.GetCapabilitiesRequest()).version
             assert http_get(f"http://{server.http_address}/healthz") == "ok\n"
 
 

@@ -10,6 +10,7 @@ import pytest
 import soundfile
 from google.protobuf import json_format
 
+from callers import own_channel
 from harness import (ROOT, SERVICE, SPEECH, Server, array_message, error_db, eventually, failure,
                      inversion, recording, report, run, stft)
 from pghi.v1 import service_pb2 as pb
@@ -108,8 +109,9 @@ def test_a_slow_reader_holds_back_the_sender_and_an_idle_stream_frees_everything
             sent.append(1)
             yield chunk(magnitudes)
 
-    with Server("--idle-seconds 0.5") as server:
-        unread = server.method("ReconstructStream")(endless())
+    with Server("--idle-seconds 0.5") as server, \
+            own_channel(server.address, ("grpc.http2.bdp_probe", 0)) as channel:
+        unread = server.method("ReconstructStream", channel)(endless())
         assert eventually(lambda: server.events("call"))[0]["code"] == "DEADLINE_EXCEEDED"
         assert len(sent) < 300
         unread.cancel()
