@@ -144,6 +144,7 @@ void Server::Halt() {
   // The calls have been cancelled, and their threads need the dispatcher to the last.
   while (!parts_->gate.Close(kFlushTime)) {
   }
+  parts_->dispatcher->Stop();
 }
 
 const std::string& Server::address() const { return parts_->address; }

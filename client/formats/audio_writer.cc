@@ -118,7 +118,8 @@ class AudioWriter final : public ResultWriter {
     std::string samples = EncodeSound(piece, raw, channels_, sample_rate_);
     if (seen_.bytes == 0)
       samples.insert(0, EndlessWavHeader(format_.bits, channels_, sample_rate_));
-    const std::string_view again = std::string_view(samples).substr(0, sent_.bytes - seen_.bytes);
+    const std::string_view again(samples.data(),
+                                 std::min(samples.size(), sent_.bytes - seen_.bytes));
     seen_.Add(again);
     if (seen_.bytes < sent_.bytes) return;
     if (seen_.hash != sent_.hash) {

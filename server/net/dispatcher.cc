@@ -7,6 +7,7 @@
 #include <list>
 #include <shared_mutex>
 #include <thread>
+#include <utility>
 
 #include "pghi/v1/service.pb.h"
 #include "server/net/exchange.h"
@@ -28,12 +29,15 @@ class Dispatcher::Service final : public grpc::Service {
     builder.RegisterService(this);
   }
 
-  ~Service() override {
+  ~Service() override { Stop(); }
+
+  void Stop() {
     std::unique_lock lock(mutex_);
-    stopped_ = true;
+    if (std::exchange(stopped_, true)) return;
     lock.unlock();
     queue_->Shutdown();
     Run();
+    threads_.clear();
   }
 
   void Start(int threads) {
@@ -81,5 +85,7 @@ Dispatcher::Dispatcher(grpc::ServerBuilder& builder, Arrival arrival)
 Dispatcher::~Dispatcher() = default;
 
 void Dispatcher::Start(int threads) { service_->Start(threads); }
+
+void Dispatcher::Stop() { service_->Stop(); }
 
 }  // namespace pghi

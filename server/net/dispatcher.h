@@ -19,11 +19,13 @@ class Dispatcher {
   using Arrival = std::function<void(std::string_view, std::shared_ptr<Exchange>)>;
 
   Dispatcher(grpc::ServerBuilder& builder, Arrival arrival);
-  // The server must have shut down, and no exchange may be used again.
   ~Dispatcher();
 
   // Once the server has been built.
   void Start(int threads);
+  // After the server has shut down, and before it is destroyed: a call that arrived at the last
+  // moment still refers to it. No exchange may be used again.
+  void Stop();
 
  private:
   class Service;
