@@ -161,8 +161,8 @@ std::optional<Report> Spread(const StreamConfig& job, int jobs,
   };
   try {
     // While a part waits for a frozen replica to be given up, the others go on for a while.
-    InOrder(parts.size(), jobs, size_t{jobs * (ValuesOfSet(job) > kUsualPart ? 2U : 8U)}, run,
-            finish);
+    const size_t ahead = ValuesOfSet(job) > kUsualPart ? 2 : 8;
+    InOrder(parts.size(), jobs, ahead * jobs, run, finish);
   } catch (const Error&) {
     if (invalid) return std::nullopt;
     throw;

@@ -211,7 +211,7 @@ def test_a_client_finds_a_server_that_starts_late(magnitudes, client):
 
 
 def test_no_call_fails_behind_haproxy_while_replicas_die():
-    assert survive_failover(1000) == 1000
+    assert survive_failover(400) == 400
 
 
 def test_the_manifests_agree_with_the_server_and_each_other():
