@@ -2,6 +2,7 @@
 
 #include <chrono>
 
+#include "client/library/spread.h"
 #include "core/base/limits.h"
 #include "core/base/process.h"
 #include "core/options/fields.h"
@@ -103,7 +104,7 @@ std::unique_ptr<Backend> Backend::Make(const Arguments& arguments,
   if (!arguments.token_file.empty()) options.token = ReadTokenFile(arguments.token_file).front();
   if (arguments.command == Command::kHealth && options.timeout_seconds == 0)
     options.timeout_seconds = 5;
-  auto for_arrays = std::make_unique<Remote>(options);
+  auto for_arrays = JobsOf(arguments.client) > 1 ? std::make_unique<Remote>(options) : nullptr;
   // A file is streamed by its own job, which need not hold it in memory, and `compare` times calls.
   options.may_stream = false;
   return std::make_unique<Remote>(options, std::move(for_arrays));

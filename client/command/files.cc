@@ -90,9 +90,11 @@ class Batch {
                                 inputs_.size(),
                                 skipped_ > 0 ? fmt::format(", {} skipped", skipped_) : ""));
     }
-    Json all = {{"files", files_}, {"failed", failed_}};
-    if (arguments_.skip_existing) all["skipped"] = skipped_;
-    if (arguments_.json) console_.Output(Dump(to_folder_ ? all : files_[0]) + "\n");
+    if (arguments_.json) {
+      Json all = {{"files", files_}, {"failed", failed_}};
+      if (arguments_.skip_existing) all["skipped"] = skipped_;
+      console_.Output(Dump(to_folder_ ? all : files_[0]) + "\n");
+    }
     return status_;
   }
 

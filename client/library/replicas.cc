@@ -40,8 +40,9 @@ std::shared_ptr<grpc::ChannelCredentials> Credentials(const ClientOptions& o) {
   return grpc::SslCredentials({ReadPem(o.ca_file), ReadPem(o.key_file), ReadPem(o.cert_file)});
 }
 
-std::shared_ptr<grpc::Channel> MakeChannel(const std::string& address, const ClientOptions& options,
-                                           bool patient) {
+std::shared_ptr<grpc::Channel> MakeChannel(
+    const std::string& address, const ClientOptions& options,
+    const std::shared_ptr<grpc::ChannelCredentials>& credentials, bool patient) {
   grpc::ChannelArguments arguments;
   arguments.SetMaxReceiveMessageSize(-1);
   arguments.SetLoadBalancingPolicyName("round_robin");
@@ -63,7 +64,7 @@ std::shared_ptr<grpc::Channel> MakeChannel(const std::string& address, const Cli
   // This is the time to connect. All attempts on a frozen server should take under a minute.
   arguments.SetInt(GRPC_ARG_MIN_RECONNECT_BACKOFF_MS, patient ? 5000 : 3000);
   if (!options.tls_server_name.empty()) arguments.SetSslTargetNameOverride(options.tls_server_name);
-  return grpc::CreateCustomChannel(address, Credentials(options), arguments);
+  return grpc::CreateCustomChannel(address, credentials, arguments);
 }
 
 }  // namespace
@@ -77,11 +78,13 @@ std::vector<std::string> SplitAddresses(const std::string& server) {
 }
 
 Replicas::Replicas(const ClientOptions& options) {
+  std::shared_ptr<grpc::ChannelCredentials> credentials;
   for (const std::string& address : SplitAddresses(options.server)) {
     if (address.find(':') == std::string::npos)
       Fail("server", "'{}' has no port; use HOST:PORT", address);
-    replicas_.push_back(
-        {MakeChannel(address, options, false), MakeChannel(address, options, true)});
+    if (!credentials) credentials = Credentials(options);
+    replicas_.push_back({MakeChannel(address, options, credentials, false),
+                         MakeChannel(address, options, credentials, true)});
   }
   if (replicas_.empty()) Fail("server", "it is empty; use HOST:PORT");
   // Or every run of a command would start with the same one.

@@ -85,6 +85,13 @@ def test_sighup_reloads_tokens_and_certificates():
         assert not admits("old") and server.events("tls_reloaded")
 
 
+def test_the_command_reads_its_authorities_once_so_they_may_come_from_a_pipe():
+    issue("server")
+    with Server("--tls-cert server.pem --tls-key server.key") as server:
+        run("info --tls-ca /dev/stdin --server", server.address,
+            stdin=Path("server.pem").read_bytes())
+
+
 def test_mutual_tls(magnitudes):
     for name, authority in (("ca", None), ("other", None), ("server", "ca"), ("good", "ca"),
                             ("bad", "other")):
