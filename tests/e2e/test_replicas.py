@@ -17,8 +17,8 @@ import soundfile
 import pghi
 from callers import ENDLESS, LIVE, SPEECH, Stream, own_channel
 from cluster import HOSTS, MixedJobs, NameServer, addresses, cluster, finished
-from harness import (ENVIRONMENT, PGHI, Server, eventually, free_port, recording, refusal, report,
-                     run, words)
+from harness import (ENVIRONMENT, PGHI, Server, eventually, flags_of, free_port, recording, refusal,
+                     report, run, words)
 
 # With these, a spectrogram of a few thousand frames is a stream of many chunks.
 SMALL = "--max-message 1MiB"
@@ -223,11 +223,11 @@ def test_a_batch_on_two_replicas_is_the_batch_on_one(pair, values, options):
     whole = pghi.reconstruct(values, outputs=["audio", "phase"], **options)
     assert np.array_equal(spread.audio, whole.audio) and np.array_equal(spread.phase, whole.phase)
     assert_same_report(spread.report, whole.report)
-    flags = [f"--{name}={value}" for name, value in options.items()]
+    flags = flags_of(options)
     for name, expected in (("invert", whole.audio), ("phase", whole.phase)):
-        alone = report(name, "batch.npy -o out.npy", *flags)
+        alone = report(name, "batch.npy -o out.npy", flags)
         with both_work(pair) as server:
-            assert_same_report(report(name, "batch.npy -o out.npy --server", server, *flags), alone)
+            assert_same_report(report(name, "batch.npy -o out.npy --server", server, flags), alone)
         assert np.array_equal(np.load("out.npy"), expected)
 
 
@@ -308,7 +308,8 @@ def test_an_interrupt_leaves_no_file_of_any_job():
 
 def test_a_bad_item_of_a_list_stops_the_others():
     items = [SPEECH[:, :2] * np.nan, SPEECH, SPEECH[:, 1:]]
-    with Server(ENDLESS) as server, pghi.Client(server.address, jobs=3) as client:
+    # With fewer workers, the bad item could wait for ever behind the two endless ones.
+    with Server(ENDLESS, "--workers 3") as server, pghi.Client(server.address, jobs=3) as client:
         with pytest.raises(pghi.InvalidArgumentError, match="item 0 of the list"):
             client.invert(items, hop=128, iterations=10**6)
         eventually(lambda: server.metric("pghi_budget_used_bytes") == 0)
