@@ -161,21 +161,28 @@ void ShortenPaths(const Slab& view) {
   const Slab slab = view;
   FollowRidges(slab, -slab.stride);
   FollowRidges(slab, slab.stride);
-  // Each pass lists the vectors that need another, so that no branch depends on the data.
+  // Each pass lists the cells that need another, so that no branch depends on the data.
   const Ints slots = SplatIndex(slab.slots);
-  Index open = 0;
-  for (Index i = 0; i < slab.lines * slab.stride; i += Width())
-    slab.open[open++] = static_cast<int32_t>(i);
+  const Ints lanes = hn::Iota(kI, 0);
+  size_t open = 0;
+  for (Index i = 0; i < slab.lines * slab.stride; i += Width()) {
+    const Ints parent = Get(slab.parent + i);
+    const Ints next = hn::GatherIndex(kI, slab.parent, parent);
+    Put(Get(slab.offset + i) + hn::GatherIndex(kU, slab.offset, parent), slab.offset + i);
+    Put(next, slab.parent + i);
+    const Compactor unfinished(hn::RebindMask(kU, next < slots));
+    Put(hn::BitCast(kI, unfinished(hn::BitCast(kU, lanes + SplatIndex(i)))), slab.open + open);
+    open += unfinished.count();
+  }
+  // The cells that are left are quicker one by one.
   while (open > 0) {
-    const Index count = std::exchange(open, 0);
-    for (Index entry = 0; entry < count; ++entry) {
-      const int32_t i = slab.open[entry];
-      const Ints parent = Get(slab.parent + i);
-      const Ints next = hn::GatherIndex(kI, slab.parent, parent);
-      Put(Get(slab.offset + i) + hn::GatherIndex(kU, slab.offset, parent), slab.offset + i);
-      Put(next, slab.parent + i);
+    for (const int32_t i : std::span(slab.open, std::exchange(open, 0))) {
+      const int32_t parent = slab.parent[i];
+      const int32_t next = slab.parent[parent];
+      slab.offset[i] += slab.offset[parent];
+      slab.parent[i] = next;
       slab.open[open] = i;
-      open += hn::AllFalse(kI, next < slots) ? 0 : 1;
+      open += next < slab.slots ? 1 : 0;
     }
   }
 }
