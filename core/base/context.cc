@@ -66,6 +66,13 @@ void Context::ForEachLine(Index frames, Index columns, FunctionRef<void(Index, i
   });
 }
 
+void Context::InPieces(Index count, FunctionRef<void(Index, Index)> visit) {
+  for (Index begin = 0; begin < count; begin += kValuesPerTask) {
+    if (begin > 0) Poll();
+    visit(begin, std::min(count, begin + kValuesPerTask));
+  }
+}
+
 void Context::Poll() {
   if (!control_.cancelled) return;
   if (state_->caller == std::thread::id() || state_->caller == std::this_thread::get_id()) {

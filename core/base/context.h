@@ -29,6 +29,10 @@ class Context {
   // Runs task(frame, worker) for each frame, in batches that suit lines of this many values.
   void ForEachLine(Index frames, Index columns, FunctionRef<void(Index, int)> task);
 
+  // Calls visit(begin, end) on this thread, for pieces of 0 up to `count` in their order, and polls
+  // between them. It is for a quick loop that cannot be shared, but that may be very long.
+  void InPieces(Index count, FunctionRef<void(Index, Index)> visit);
+
   // Throws if the call has been cancelled.
   void Poll();
 

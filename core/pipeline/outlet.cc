@@ -24,14 +24,18 @@ Cost Outlet::Price(const Plan& plan, const Workload& work, double samples) {
 
 void Outlet::Shape(Index frames, Index samples) {
   const std::lock_guard lock(mutex_);
-  if (std::exchange(shaped_, true)) return;
+  if (shaped_) return;
   const auto shape = [&](std::initializer_list<int64_t> axes, Array& array) {
     array.shape = axes;
     size_t size = array.complex ? 2 : 1;
     for (const int64_t axis : axes) size *= axis;
     // Growing it would copy the old values, and take twice the room.
     if (size > array.values.capacity()) array.values = std::vector<float>();
-    array.values.resize(size);
+    array.values.reserve(size);
+    array.values.resize(std::min(size, array.values.size()));
+    context_.InPieces(static_cast<Index>(size), [&](Index /*begin*/, Index end) {
+      if (end > std::ssize(array.values)) array.values.resize(end);
+    });
   };
   const auto spectral = [&](Index rows, Array& array) {
     const Layout layout = plan_.framing().options().layout;
@@ -46,6 +50,7 @@ void Outlet::Shape(Index frames, Index samples) {
   if (plan_.outputs.phase) spectral(plan_.framing().bin_order().rows(), result_.phase);
   if (plan_.outputs.coefficients)
     spectral(plan_.framing().bin_order().rows(), result_.coefficients);
+  shaped_ = true;
 }
 
 void Outlet::PutAudio(Index channel, Index position, std::span<const float> samples) {

@@ -10,8 +10,8 @@ namespace pghi {
 // The arrays that one push returns. Items write their own channels into them, from any thread.
 class Outlet {
  public:
-  Outlet(const Plan& plan, Index channels, Result& result)
-      : plan_(plan), channels_(channels), result_(result) {}
+  Outlet(const Plan& plan, Index channels, Context& context, Result& result)
+      : plan_(plan), channels_(channels), context_(context), result_(result) {}
 
   // For each channel.
   static Cost Price(const Plan& plan, const Workload& work, double samples);
@@ -48,6 +48,7 @@ class Outlet {
 
   const Plan& plan_;
   Index channels_;
+  Context& context_;
   Result& result_;
   std::mutex mutex_;
   bool shaped_ = false;

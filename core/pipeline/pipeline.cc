@@ -146,8 +146,10 @@ ArrayReader Pipeline::Open(const ArrayView& chunk, bool audio) try {
 
 Result& Pipeline::Push(const ArrayReader& chunk, const std::function<void()>& on_read) {
   if (!chunk.audio())
-    judge_.See(chunk, StepOf(&chunk).last &&
-                          channels_done_ + chunk.channels() == plan_.items * plan_.channels);
+    judge_.See(
+        chunk,
+        StepOf(&chunk).last && channels_done_ + chunk.channels() == plan_.items * plan_.channels,
+        context_);
   Run(&chunk, on_read);
   return result_;
 }
@@ -181,7 +183,7 @@ void Pipeline::Run(const ArrayReader* chunk, const std::function<void()>& on_rea
   if (end && plan_.solver.grid.padding == Padding::kCircular && *plan_.audio)
     plan_.CheckSize("transform.hop", channels,
                     {.frames = end->frames - step.after / plan_.framing().hop()});
-  Outlet outlet(plan_, channels, result_);
+  Outlet outlet(plan_, channels, context_, result_);
   if (step.once()) {
     RunWholeItems(*chunk, *end, outlet, on_read);
   } else {

@@ -147,6 +147,18 @@ class Rebuilding final : public Item {
     }
   }
 
+  // Makes the samples from `position` on what the caller is to get, and hands them to the outlet.
+  void Send(Index channel, Index position, Index first_of_push, std::span<float> audio,
+            Outlet& outlet) {
+    UndoEmphasis(audio, last_samples_[channel]);
+    CheckFinite(audio, input_.empty() ? "spectrogram" : "audio");
+    tally.Quantize(plan_.config.sample_bits, audio);
+    outlet.PutAudio(first_channel_ + channel, position - first_of_push, audio);
+    if (input_.empty()) return;
+    tally.relative_error += Distance(
+        input_[channel].samples().between(position, position + std::ssize(audio)), audio.data());
+  }
+
   // Sends and measures the samples that are final, and forgets the frames that nothing needs.
   void Release(std::optional<Index> length, bool ended, Index first_of_push, Outlet& outlet) {
     const Index frames = solver_->finished();
@@ -163,16 +175,12 @@ class Rebuilding final : public Item {
     for (Index channel = 0; channel < plan_.solver.channels; ++channel) {
       if (!audio_ended_) {
         const std::span<float> audio = synthesizers_[channel].Take(end, last, least_coverage);
-        UndoEmphasis(audio, last_samples_[channel]);
-        CheckFinite(audio, input_.empty() ? "spectrogram" : "audio");
-        tally.Quantize(plan_.config.sample_bits, audio);
-        outlet.PutAudio(first_channel_ + channel, released_ - first_of_push, audio);
+        workers_.context().InPieces(std::ssize(audio), [&](Index from, Index to) {
+          Send(channel, released_ + from, first_of_push, audio.subspan(from, to - from), outlet);
+        });
         meters_[channel].Hear(audio, last);
-        if (!input_.empty()) {
-          tally.relative_error +=
-              Distance(input_[channel].samples().between(released_, end), audio.data());
+        if (!input_.empty())
           input_[channel].Drop(plan_.solver.grid.start + solver_->received() * system_.hop, end);
-        }
       }
       needed = meters_[channel].Compare(*solver_, channel, ended, tally);
     }

@@ -33,7 +33,11 @@ void Synthesizer::Add(const Coefficients& spectra) {
   const Index first = origin_ + frames_ * system_.hop;
   frames_ += spectra.frames();
   // The signal may go on for a little past the last frame.
-  sums_.ExtendWithZeros(origin_ + (frames_ + 1) * system_.hop + system_.span + system_.fft_size);
+  const std::span fresh =
+      sums_.Extend(origin_ + (frames_ + 1) * system_.hop + system_.span + system_.fft_size);
+  workers_.context().InPieces(std::ssize(fresh), [=](Index begin, Index end) {
+    std::ranges::fill(fresh.subspan(begin, end - begin), 0.0F);
+  });
   workers_.OverlapAdd(
       spectra.frames(),
       [&](Index frame, FrameFft& fft, float* sum) { fft.SynthesizeAdd(spectra[frame], sum); },

@@ -36,11 +36,11 @@ ValueJudge::ValueJudge(const ValueScaling& scaling, const Framing& framing,
       given_(given),
       summary_(IsMel(scaling.options()) || HasTwoSides(scaling, framing), scaling.rising()) {}
 
-void ValueJudge::See(const ArrayReader& chunk, bool last) {
+void ValueJudge::See(const ArrayReader& chunk, bool last, Context& context) {
   if (chunk.complex()) return;
   field_ = chunk.field();
   const float low = summary_.range().low;
-  summary_.Add(chunk);
+  summary_.Add(chunk, context);
   // Decoding refuses a value that is not finite, and names its place.
   if (!summary_.range().finite) return;
   if (summary_.range().low < low && TooNegative(true))

@@ -18,7 +18,7 @@ class ValueJudge {
   ValueJudge(const ValueScaling& scaling, const Framing& framing, const StreamConfig& given);
 
   // Refuses as soon as that is safe. Until the peak is known, a value has to be far below zero.
-  void See(const ArrayReader& chunk, bool last);
+  void See(const ArrayReader& chunk, bool last, Context& context);
 
   // These two come after the last chunk. `peak` is that of the audio that the values gave.
   void RefuseIfImpossible() const { Check(true); }

@@ -7,18 +7,21 @@
 
 namespace pghi {
 
-void ValueSummary::Add(const ArrayReader& chunk) {
+void ValueSummary::Add(const ArrayReader& chunk, Context& context) {
   rows_ = chunk.rows();
   frames_ += chunk.channels() * chunk.frames();
   lines_.resize((by_row_ ? kFramesPerRead : 1) * rows_);
-  chunk.ForEachBlock([&](std::span<const float> block) { AddValues(block); });
+  chunk.ForEachBlock([&](std::span<const float> block) {
+    context.Poll();
+    AddValues(block);
+  });
   if (chunk.origin.step == 0) {
     loudest_ = LoudestTail();
     tails_.assign(chunk.channels(), {});
   }
   for (Index channel = 0; channel < chunk.channels(); ++channel) {
-    if (by_row_) AddRows(chunk, channel);
-    FollowTail(chunk, channel, tails_[channel]);
+    if (by_row_) AddRows(chunk, channel, context);
+    FollowTail(chunk, channel, tails_[channel], context);
   }
 }
 
@@ -34,10 +37,11 @@ void ValueSummary::AddValues(std::span<const float> values) {
           std::accumulate(values.begin() + static_cast<ptrdiff_t>(whole), values.end(), 0.0);
 }
 
-void ValueSummary::AddRows(const ArrayReader& chunk, Index channel) {
+void ValueSummary::AddRows(const ArrayReader& chunk, Index channel, Context& context) {
   row_sums_.resize(rows_);
   row_squares_.resize(rows_);
   for (Index first = 0; first < chunk.frames(); first += kFramesPerRead) {
+    context.Poll();
     const Index count = std::min(kFramesPerRead, chunk.frames() - first);
     chunk.Read(channel, first, count, lines_.data(), rows_);
     for (Index frame = 0; frame < count; ++frame) {
@@ -50,9 +54,11 @@ void ValueSummary::AddRows(const ArrayReader& chunk, Index channel) {
   }
 }
 
-void ValueSummary::FollowTail(const ArrayReader& chunk, Index channel, Tail& tail) {
+void ValueSummary::FollowTail(const ArrayReader& chunk, Index channel, Tail& tail,
+                              Context& context) {
   Tail own = {.channel = chunk.origin.channel + channel};
   for (; own.frames < chunk.frames(); ++own.frames) {
+    if (own.frames % kFramesPerRead == 1) context.Poll();
     chunk.Read(channel, chunk.frames() - 1 - own.frames, 1, lines_.data(), 0);
     if (own.frames == 0) own.value = lines_[0];
     if (std::count(lines_.begin(), lines_.begin() + rows_, own.value) < rows_) break;

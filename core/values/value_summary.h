@@ -3,6 +3,7 @@
 #include <cmath>
 #include <vector>
 
+#include "core/base/context.h"
 #include "core/base/cost.h"
 #include "core/values/array_reader.h"
 
@@ -27,7 +28,7 @@ class ValueSummary {
             4 * Real(rows) * Real(channels) * Real(frames)};
   }
 
-  void Add(const ArrayReader& chunk);
+  void Add(const ArrayReader& chunk, Context& context);
 
   const Range& range() const { return range_; }
   Index frames() const { return frames_; }  // Of all channels.
@@ -43,8 +44,8 @@ class ValueSummary {
   static constexpr Index kFramesPerRead = 16;
 
   void AddValues(std::span<const float> values);
-  void AddRows(const ArrayReader& chunk, Index channel);
-  void FollowTail(const ArrayReader& chunk, Index channel, Tail& tail);
+  void AddRows(const ArrayReader& chunk, Index channel, Context& context);
+  void FollowTail(const ArrayReader& chunk, Index channel, Tail& tail, Context& context);
 
   bool by_row_;
   bool rising_;

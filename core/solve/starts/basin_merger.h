@@ -27,7 +27,9 @@ class BasinMerger {
   };
 
   // Links each node over its strongest saddle, and then to its group. Returns the group count.
-  int32_t Join(int32_t nodes, const Saddle* saddles, Link* links);
+  int32_t Join(int32_t nodes, const Saddle* saddles, Link* links, Context& context);
+  // Finds the strongest saddle of each node.
+  void Choose(int32_t nodes, std::span<const Saddle> saddles, Context& context);
 
   Buffer<uint64_t> best_;  // Strength and index of each node's strongest saddle.
   Buffer<uint32_t> words_;

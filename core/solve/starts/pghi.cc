@@ -133,6 +133,7 @@ class Pghi final : public Solver {
     });
     Saddle* end = saddles_.data();
     for (const Slab& slab : slabs) {
+      context.Poll();
       if (slab.saddles.data() != end) std::ranges::copy(slab.saddles, end);
       end += slab.saddles.size();
     }
