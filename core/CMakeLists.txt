@@ -2,7 +2,7 @@ find_package(PkgConfig REQUIRED)
 find_package(fmt REQUIRED)
 find_package(hwy REQUIRED)
 find_package(Threads REQUIRED)
-pkg_check_modules(PGHI_NUMERICS REQUIRED IMPORTED_TARGET GLOBAL fftw3f liblbfgs soxr)
+pkg_check_modules(PGHI_NUMERICS REQUIRED IMPORTED_TARGET GLOBAL fftw3f soxr)
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cc)
 pghi_library(core ${sources})

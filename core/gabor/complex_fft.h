@@ -4,44 +4,36 @@
 
 #include "core/base/buffer.h"
 #include "core/base/cost.h"
-
-struct fftwf_plan_s;
+#include "core/gabor/fftw_plans.h"
 
 namespace pghi {
 
-// An unscaled complex DFT of any size, and the only user of FFTW. It is immutable, so threads can
+// An unscaled complex DFT of any size. FFTW does most sizes as they are. One with a large prime
+// factor is put together from transforms that FFTW is quick at. It is immutable, so threads can
 // share it.
 class ComplexFft {
  public:
-  // Takes the plan from a small cache of the sizes used last.
+  // Takes it from a small cache of the sizes used last.
   static std::shared_ptr<const ComplexFft> Get(Index size);
 
   // The time of one transform, and the cost of its plan with one set of buffers.
   static double Nanoseconds(Index size);
   static Cost Price(Index size);
 
-  explicit ComplexFft(Index size);
-  ~ComplexFft();
-  ComplexFft(const ComplexFft&) = delete;
-  ComplexFft& operator=(const ComplexFft&) = delete;
+  virtual ~ComplexFft() = default;
 
   // Floats that `in` and `out` must each hold. They are interleaved, aligned and distinct.
-  Index buffer_size() const { return 2 * RoundUp(plan_size_ + 1, kLanes); }
+  virtual Index buffer_size() const = 0;
 
   // Both may overwrite `in`.
-  void Forward(float* in, float* out) const;
-  void Backward(float* in, float* out) const;
+  void Forward(float* in, float* out) const { Run(Direction::kForward, in, out); }
+  void Backward(float* in, float* out) const { Run(Direction::kBackward, in, out); }
 
  private:
-  void PrepareChirp();
-  void Conjugate(float* values) const;
-
-  Index size_;
-  Index plan_size_;  // Larger than size_ if the DFT is done as a convolution with a chirp.
-  fftwf_plan_s* forward_;
-  fftwf_plan_s* backward_;
-  Buffer<float> chirp_;
-  Buffer<float> filter_;
+  virtual void Run(Direction direction, float* in, float* out) const = 0;
 };
+
+// For a size with a large prime factor, through transforms of `plan_size`, which is no smaller.
+std::unique_ptr<ComplexFft> MakeChirpFft(Index size, Index plan_size);
 
 }  // namespace pghi

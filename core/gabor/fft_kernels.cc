@@ -1,6 +1,7 @@
 #include "core/gabor/fft_kernels.h"
 
 #include <algorithm>
+#include <array>
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "core/gabor/fft_kernels.cc"
@@ -94,40 +95,107 @@ void Pack(const float* spectrum, const float* roots, Index half, float* packed) 
   packed[1] = spectrum[0] - spectrum[half];
 }
 
-void ProjectPacked(const float* packed, const float* roots, const float* magnitude, Index half,
-                   float* projected) {
-  const Index stride = StrideFor(half + 1);
-  for (Index k = 0; 2 * k <= half; k += Width()) {
-    // Half of this line is read backward, which the processor does not foresee, so fetch the next.
-    hwy::Prefetch(magnitude + stride + 2 * k);
-    hwy::Prefetch(magnitude + stride + 2 * k + Width());
-    const Floats root_re = Get(roots + k);
-    const Floats root_im = Get(roots + stride + k);
-    Floats low_re, low_im, high_re, high_im;
-    LoadPacked(packed, half, k, low_re, low_im, high_re, high_im);
-    UnpackPair(root_re, root_im, low_re, low_im, high_re, high_im);
-    Rescale(Get(magnitude + k), low_re, low_im);
-    Rescale(Flip(Get(magnitude + Mirror(half, k))), high_re, high_im);
-    PackPair(root_re, root_im, low_re, low_im, high_re, high_im);
-    StorePacked(low_re, low_im, high_re, high_im, half, k, projected);
+void Interleave(const float* HWY_RESTRICT re, const float* HWY_RESTRICT im, Index size,
+                float* HWY_RESTRICT both) {
+  for (Index t = 0; t < size; ++t) {
+    both[2 * t] = re[t];
+    both[2 * t + 1] = im[t];
   }
 }
 
-void MultiplyInterleaved(const float* a, const float* b, Index count, float* out) {
-  for (Index k = 0; k < count; k += Width()) {
-    Floats a_re, a_im, b_re, b_im;
-    hn::LoadInterleaved2(kF, a + 2 * k, a_re, a_im);
-    hn::LoadInterleaved2(kF, b + 2 * k, b_re, b_im);
-    hn::StoreInterleaved2(hn::NegMulAdd(a_im, b_im, a_re * b_re),
-                          hn::MulAdd(a_im, b_re, a_re * b_im), kF, out + 2 * k);
+void Deinterleave(const float* HWY_RESTRICT both, Index size, float* HWY_RESTRICT re,
+                  float* HWY_RESTRICT im) {
+  for (Index t = 0; t < size; ++t) {
+    re[t] = both[2 * t];
+    im[t] = both[2 * t + 1];
   }
+}
+
+// The first spectrum is (Z[k] + conj Z[size - k]) / 2, and the second their difference over 2i.
+void Separate(const float* both, Index size, Index count, float* spectra) {
+  const Index bins = size / 2 + 1;
+  const Index stride = StrideFor(bins);
+  const Floats half = Splat(0.5F);
+  Index k = 0;
+  for (; k + Width() <= bins; k += Width()) {
+    Floats low_re, low_im, high_re, high_im;
+    LoadPacked(both, size, k, low_re, low_im, high_re, high_im);
+    Put((low_re + high_re) * half, spectra + k);
+    Put((low_im - high_im) * half, spectra + stride + k);
+    if (count == 1) continue;
+    Put((low_im + high_im) * half, spectra + 2 * stride + k);
+    Put((high_re - low_re) * half, spectra + 3 * stride + k);
+  }
+  for (; k < bins; ++k) {
+    const float* const low = both + 2 * k;
+    const float* const high = both + 2 * (size - k);
+    const std::array sums = {low[0] + high[0], low[1] - high[1], low[1] + high[1],
+                             high[0] - low[0]};
+    for (Index part = 0; part < 2 * count; ++part) spectra[part * stride + k] = sums[part] / 2;
+  }
+  for (Index part = 0; part < 2 * count; ++part)
+    std::fill(spectra + part * stride + bins, spectra + (part + 1) * stride, 0.0F);
+}
+
+void Combine(const float* spectra, Index size, Index count, float* both) {
+  const Index stride = StrideFor(size / 2 + 1);
+  const auto part = [&](Index index, Index k) {
+    return index < 2 * count ? spectra[index * stride + k] : 0;
+  };
+  Index k = 1;
+  for (; 2 * (k + Width()) <= size; k += Width()) {
+    const Floats re = Get(spectra + k);
+    const Floats im = Get(spectra + stride + k);
+    const Floats other_re = count > 1 ? Get(spectra + 2 * stride + k) : hn::Zero(kF);
+    const Floats other_im = count > 1 ? Get(spectra + 3 * stride + k) : hn::Zero(kF);
+    StorePacked(re - other_im, im + other_re, re + other_im, other_re - im, size, k, both);
+  }
+  for (; 2 * k < size; ++k) {
+    both[2 * k] = part(0, k) - part(3, k);
+    both[2 * k + 1] = part(1, k) + part(2, k);
+    both[2 * (size - k)] = part(0, k) + part(3, k);
+    both[2 * (size - k) + 1] = part(2, k) - part(1, k);
+  }
+  // A bin that is its own mirror image is real.
+  for (const Index real : {Index{0}, size % 2 == 0 ? size / 2 : 0}) {
+    both[2 * real] = part(0, real);
+    both[2 * real + 1] = part(2, real);
+  }
+}
+
+template <bool Adds>
+void MultiplyComplex(const float* a, const float* b, float sign, Index count, float* out) {
+#if HWY_TARGET == HWY_SCALAR
+  for (Index i = 0; i < 2 * count; i += 2) {
+    const float re = a[i] * b[i] - a[i + 1] * b[i + 1] * sign;
+    const float im = a[i + 1] * b[i] + a[i] * b[i + 1] * sign;
+    out[i] = Adds ? out[i] + re : re;
+    out[i + 1] = Adds ? out[i + 1] + im : im;
+  }
+#else
+  const Floats signs = hn::OddEven(Splat(sign), Splat(-sign));
+  for (Index i = 0; i < 2 * count; i += Width()) {
+    const Floats value = Get(a + i);
+    const Floats re = hn::DupEven(Get(b + i));
+    const Floats straight = Adds ? hn::MulAdd(value, re, Get(out + i)) : value * re;
+    Put(hn::MulAdd(hn::Reverse2(kF, value), hn::DupOdd(Get(b + i)) * signs, straight), out + i);
+  }
+#endif
 }
 
 }  // namespace
 
 const FftKernels* FftTable() {
-  static constexpr FftKernels kTable = {Window, WindowAdd,     Unpack,
-                                        Pack,   ProjectPacked, MultiplyInterleaved};
+  static constexpr FftKernels kTable = {Window,
+                                        WindowAdd,
+                                        Unpack,
+                                        Pack,
+                                        Interleave,
+                                        Deinterleave,
+                                        Separate,
+                                        Combine,
+                                        MultiplyComplex<false>,
+                                        MultiplyComplex<true>};
   return &kTable;
 }
 

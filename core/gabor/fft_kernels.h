@@ -16,12 +16,19 @@ struct FftKernels {
   // signal's spectrum. `roots` is the spectrum line exp(-i pi k / half); half >= 2 * kLanes.
   void (*unpack)(const float* packed, const float* roots, Index half, float* spectrum);
   void (*pack)(const float* spectrum, const float* roots, Index half, float* packed);
-  // Unpacks, sets the magnitudes and packs again, without leaving the registers.
-  void (*project_packed)(const float* packed, const float* roots, const float* magnitude,
-                         Index half, float* projected);
 
-  // out = a * b on `count` interleaved complex values, a multiple of kLanes.
-  void (*multiply_interleaved)(const float* a, const float* b, Index count, float* out);
+  // Two real signals of any `size` become the parts of one complex signal, and the reverse.
+  void (*interleave)(const float* re, const float* im, Index size, float* both);
+  void (*deinterleave)(const float* both, Index size, float* re, float* im);
+  // Between the FFT of that (interleaved, with its first value repeated at the end) and the first
+  // `count` of the two spectra. A missing spectrum is zero.
+  void (*separate)(const float* both, Index size, Index count, float* spectra);
+  void (*combine)(const float* spectra, Index size, Index count, float* both);
+
+  // out = a * b, or out += a * b, on `count` interleaved complex values, a multiple of kLanes. With
+  // a `sign` of -1, b is conjugated.
+  void (*multiply)(const float* a, const float* b, float sign, Index count, float* out);
+  void (*multiply_add)(const float* a, const float* b, float sign, Index count, float* out);
 };
 
 const FftKernels& FftMath();

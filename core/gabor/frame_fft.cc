@@ -22,52 +22,62 @@ void ForEachRun(const GaborSystem& system, Index begin, Index end, const Visit& 
 FrameFft::FrameFft(const GaborSystem& system)
     : system_(system),
       fft_(system.fft_size),
-      spectrum_(2 * system.stride),
-      lines_(2 * system.stride),
+      spectra_(2 * AtOnce(system) * system.stride),
+      lines_(3 * system.stride),
       samples_(system.span) {}
 
 double FrameFft::Nanoseconds(const GaborSystem& system) {
   const Index size = RealFft::ComplexSize(system.fft_size);
-  // An odd size is spread over the complex buffer by scalar code.
-  return ComplexFft::Nanoseconds(size) + 0.2 * Real(system.span) +
-         (size == system.fft_size ? 3 * Real(size) : 0);
+  // Two frames must also be joined and parted.
+  return ComplexFft::Nanoseconds(size) + 0.2 * Real(AtOnce(system) * system.span) +
+         (AtOnce(system) > 1 ? 1.5 * Real(size) : 0);
 }
 
 Cost FrameFft::Price(const GaborSystem& system) {
   return ComplexFft::Price(RealFft::ComplexSize(system.fft_size)) +
-         Cost{Real(32 * system.stride + 4 * system.span) + 2e3};
+         Cost{Real(40 * system.stride + 4 * system.span) + 2e3};
 }
 
-void FrameFft::Fold(const float* samples, const float* window) {
+void FrameFft::Fold(const float* samples, const float* window, float* folded) const {
   const bool fills_buffer = system_.span == system_.fft_size;
-  if (!fills_buffer) std::fill_n(fft_.samples(), system_.fft_size, 0.0F);
+  if (!fills_buffer) std::fill_n(folded, system_.fft_size, 0.0F);
   const auto apply = fills_buffer ? FftMath().window : FftMath().window_add;
   ForEachRun(system_, system_.margin, system_.span - system_.margin,
              [&](Index t, Index position, Index count) {
-               apply(samples + t, window + t, count, fft_.samples() + position);
+               apply(samples + t, window + t, count, folded + position);
              });
 }
 
-void FrameFft::UnfoldAdd(const float* window, float* sum) {
+void FrameFft::UnfoldAdd(const float* folded, const float* window, float* sum) const {
   ForEachRun(system_, 0, system_.span, [&](Index t, Index position, Index count) {
-    FftMath().window_add(fft_.samples() + position, window + t, count, sum + t);
+    FftMath().window_add(folded + position, window + t, count, sum + t);
   });
 }
 
-void FrameFft::Analyze(const float* samples, float* spectrum, const float* window) {
-  Fold(samples, window != nullptr ? window : system_.analysis.data());
-  fft_.Forward(spectrum);
+void FrameFft::Analyze(const float* samples, float* spectra, Index count, const float* window) {
+  if (window == nullptr) window = system_.analysis.data();
+  for (Index i = 0; i < count; ++i) Fold(samples + i * system_.hop, window, fft_.samples(i));
+  fft_.Forward(count, spectra);
 }
 
-void FrameFft::SynthesizeAdd(const float* spectrum, float* sum, const float* window) {
-  fft_.Backward(spectrum);
-  UnfoldAdd(window != nullptr ? window : system_.synthesis.data(), sum);
+void FrameFft::SynthesizeAdd(const float* spectra, float* sum, Index count, const float* window) {
+  if (window == nullptr) window = system_.synthesis.data();
+  fft_.Backward(count, spectra);
+  for (Index i = 0; i < count; ++i) UnfoldAdd(fft_.samples(i), window, sum + i * system_.hop);
 }
 
 void FrameFft::ProjectAdd(const float* samples, const float* magnitude, float* sum) {
-  Fold(samples, system_.analysis.data());
+  Fold(samples, system_.analysis.data(), fft_.samples());
   fft_.Project(magnitude);
-  UnfoldAdd(system_.synthesis.data(), sum);
+  UnfoldAdd(fft_.samples(), system_.synthesis.data(), sum);
+}
+
+void FrameFft::ScaleAdd(const float* samples, FunctionRef<void(float*)> find_gains, float* sum) {
+  Fold(samples, system_.analysis.data(), fft_.samples());
+  fft_.ForwardMagnitudes(lines());
+  find_gains(lines());
+  fft_.BackwardScaled(lines() + system_.stride);
+  UnfoldAdd(fft_.samples(), system_.synthesis.data(), sum);
 }
 
 }  // namespace pghi

@@ -1,40 +1,50 @@
 #pragma once
 
 #include "core/base/buffer.h"
+#include "core/base/function_ref.h"
 #include "core/gabor/gabor_system.h"
 #include "core/gabor/real_fft.h"
 
 namespace pghi {
 
-// Takes single frames between time and frequency, for one thread. Samples and windows are one span
-// long.
+// Takes frames between time and frequency, for one thread. Samples and windows are one span long.
 class FrameFft {
  public:
   explicit FrameFft(const GaborSystem& system);
 
-  // The time of one analysis or synthesis, and the cost of having one of these.
+  // How many frames take no longer together than one alone: two at an odd FFT size, else one.
+  static Index AtOnce(const GaborSystem& system) { return RealFft::AtOnce(system.fft_size); }
+  // The time of one analysis or synthesis of up to that many, and the cost of having one of these.
   static double Nanoseconds(const GaborSystem& system);
   static Cost Price(const GaborSystem& system);
 
-  // `window` replaces the system's own, if given.
-  void Analyze(const float* samples, float* spectrum, const float* window = nullptr);
-  void SynthesizeAdd(const float* spectrum, float* sum, const float* window = nullptr);
+  // `count` frames, up to AtOnce, lie a hop apart in the samples, and their spectra are consecutive
+  // lines. Each gets a little of the other's rounding. `window` replaces the system's own, if
+  // given.
+  void Analyze(const float* samples, float* spectra, Index count = 1,
+               const float* window = nullptr);
+  void SynthesizeAdd(const float* spectra, float* sum, Index count = 1,
+                     const float* window = nullptr);
 
-  // Analyze, set the magnitudes, SynthesizeAdd.
+  // These two are quicker than Analyze, a change of the magnitudes and SynthesizeAdd. They are only
+  // for sizes that take one frame at once. The first sets the magnitudes.
   void ProjectAdd(const float* samples, const float* magnitude, float* sum);
+  // This one scales them. find_gains(lines) finds the magnitudes in the first of lines(), and
+  // leaves the gains in the second.
+  void ScaleAdd(const float* samples, FunctionRef<void(float*)> find_gains, float* sum);
 
-  // Scratch memory for its user: a spectrum, two lines, and a span of samples.
-  float* spectrum() { return spectrum_.data(); }
+  // Scratch memory for its user: AtOnce spectra, three lines, and a span of samples.
+  float* spectrum(Index index = 0) { return spectra_.data() + 2 * index * system_.stride; }
   float* lines() { return lines_.data(); }
   float* samples() { return samples_.data(); }
 
  private:
-  void Fold(const float* samples, const float* window);
-  void UnfoldAdd(const float* window, float* sum);
+  void Fold(const float* samples, const float* window, float* folded) const;
+  void UnfoldAdd(const float* folded, const float* window, float* sum) const;
 
   const GaborSystem& system_;
   RealFft fft_;
-  Buffer<float> spectrum_;
+  Buffer<float> spectra_;
   Buffer<float> lines_;
   Buffer<float> samples_;
 };

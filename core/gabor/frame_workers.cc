@@ -6,7 +6,8 @@ namespace {
 // A block's sums stay in the second-level cache, and its seams are a small part of it.
 Index BlockFrames(const GaborSystem& system) {
   constexpr Index kValuesPerBlock = 1 << 16;
-  return std::max(2 * system.overlap(), kValuesPerBlock / system.stride);
+  return RoundUp(std::max(2 * system.overlap(), kValuesPerBlock / system.stride),
+                 FrameFft::AtOnce(system));
 }
 
 }  // namespace
@@ -32,7 +33,14 @@ void FrameWorkers::ForEachFrame(Index frames, FunctionRef<void(Index, FrameFft&)
                        [&](Index frame, int worker) { visit(frame, ffts_[worker]); });
 }
 
-void FrameWorkers::OverlapAdd(Index frames, AddFrame add, TakeSums take) {
+void FrameWorkers::ForEachGroup(Index frames, VisitGroup visit) {
+  const Index size = FrameFft::AtOnce(system_);
+  ForEachFrame(CeilDiv(frames, size), [&](Index group, FrameFft& fft) {
+    visit(group * size, std::min(size, frames - group * size), fft);
+  });
+}
+
+void FrameWorkers::OverlapAdd(Index frames, AddGroup add, TakeSums take) {
   const Index blocks = CeilDiv(frames, block_frames_);
   seams_.Resize(2 * seam_ * (blocks + 1));
   context_.ParallelFor(
@@ -44,15 +52,16 @@ void FrameWorkers::OverlapAdd(Index frames, AddFrame add, TakeSums take) {
   });
 }
 
-void FrameWorkers::AddBlock(Index frames, Index block, int worker, AddFrame add, TakeSums take) {
+void FrameWorkers::AddBlock(Index frames, Index block, int worker, AddGroup add, TakeSums take) {
   const Index first = block * block_frames_;
   const Index count = std::min(block_frames_, frames - first);
   const Index size = count * system_.hop + seam_;
   sums_[worker].Zero(size);
   float* const sums = sums_[worker].data();
-  for (Index i = 0; i < count; ++i) {
-    if (i % 32 == 31) context_.Poll();
-    add(first + i, ffts_[worker], sums + i * system_.hop);
+  const Index group = FrameFft::AtOnce(system_);
+  for (Index i = 0; i < count; i += group) {
+    if (i % 32 == 30) context_.Poll();
+    add(first + i, std::min(group, count - i), ffts_[worker], sums + i * system_.hop);
   }
   const Index head = block > 0 ? seam_ : 0;
   const Index tail = first + count < frames ? seam_ : 0;

@@ -25,9 +25,10 @@ GaborSystem::GaborSystem(const WindowShape& window, Index fft_size, Index hop, C
   const Index middle = length / 2;
   origin = margin + middle;
   axis_offset = window.axis - static_cast<double>(middle);
-  synthesis.assign(dual->begin(), dual->end());
-  analysis.resize(span);
-  std::ranges::copy(window.samples, analysis.begin() + margin);
+  synthesis.Resize(span);
+  std::ranges::copy(*dual, synthesis.data());
+  analysis.Zero(span);
+  std::ranges::copy(window.samples, &analysis[margin]);
 }
 
 }  // namespace pghi

@@ -1,7 +1,6 @@
 #pragma once
 
 #include <cmath>
-#include <vector>
 
 #include "core/base/buffer.h"
 #include "core/base/context.h"
@@ -33,8 +32,8 @@ struct GaborSystem {
   double axis_offset;  // The window's axis of symmetry, in samples after the origin.
   double gamma;
   DelayCorrection delay_correction;
-  std::vector<float> analysis;
-  std::vector<float> synthesis;
+  Buffer<float> analysis;
+  Buffer<float> synthesis;
 };
 
 }  // namespace pghi

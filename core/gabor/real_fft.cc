@@ -4,7 +4,6 @@
 #include <numbers>
 
 #include "core/gabor/fft_kernels.h"
-#include "core/simd/line_kernels.h"
 
 namespace pghi {
 
@@ -12,11 +11,12 @@ RealFft::RealFft(Index size)
     : size_(size),
       stride_(StrideFor(size / 2 + 1)),
       fft_(ComplexFft::Get(ComplexSize(size))),
-      roots_(2 * stride_),
       time_(fft_->buffer_size()),
-      frequency_(fft_->buffer_size()),
-      spare_(std::max(2 * stride_, fft_->buffer_size())) {
-  for (Index k = 0; halved() && k < size / 4 + kLanes; ++k) {
+      frequency_(fft_->buffer_size()) {
+  if (!halved()) return;
+  rotation_ = MirrorRotations(size / 2);
+  roots_.Zero(2 * stride_);
+  for (Index k = 0; k < size / 4 + kLanes; ++k) {
     const double angle = -2 * std::numbers::pi * static_cast<double>(k) / static_cast<double>(size);
     roots_[k] = static_cast<float>(std::cos(angle));
     roots_[stride_ + k] = static_cast<float>(std::sin(angle));
@@ -29,47 +29,44 @@ void RealFft::ForwardPacked() {
   frequency_[size_ + 1] = frequency_[1];
 }
 
-void RealFft::Forward(float* spectrum) {
+void RealFft::Forward(Index count, float* spectra) {
   if (halved()) {
     ForwardPacked();
-    return FftMath().unpack(frequency_.data(), roots_.data(), size_ / 2, spectrum);
+    return FftMath().unpack(frequency_.data(), roots_.data(), size_ / 2, spectra);
   }
-  for (Index t = 0; t < size_; ++t) {
-    frequency_[2 * t] = time_[t];
-    frequency_[2 * t + 1] = 0;
-  }
+  if (count == 1) std::fill_n(samples(1), size_, 0.0F);
+  FftMath().interleave(samples(0), samples(1), size_, frequency_.data());
   fft_->Forward(frequency_.data(), time_.data());
-  std::fill_n(spectrum, 2 * stride_, 0.0F);
-  for (Index k = 0; k <= size_ / 2; ++k) {
-    spectrum[k] = time_[2 * k];
-    spectrum[stride_ + k] = 2 * k % size_ == 0 ? 0 : time_[2 * k + 1];
-  }
+  time_[2 * size_] = time_[0];
+  time_[2 * size_ + 1] = time_[1];
+  FftMath().separate(time_.data(), size_, count, spectra);
 }
 
-void RealFft::Backward(const float* spectrum) {
+void RealFft::Backward(Index count, const float* spectra) {
   if (halved()) {
-    FftMath().pack(spectrum, roots_.data(), size_ / 2, frequency_.data());
+    FftMath().pack(spectra, roots_.data(), size_ / 2, frequency_.data());
     return fft_->Backward(frequency_.data(), time_.data());
   }
-  for (Index k = 0; k < size_; ++k) {
-    const bool mirrored = 2 * k > size_;
-    const Index bin = mirrored ? size_ - k : k;
-    time_[2 * k] = spectrum[bin];
-    time_[2 * k + 1] = mirrored ? -spectrum[stride_ + bin] : spectrum[stride_ + bin];
-  }
+  FftMath().combine(spectra, size_, count, time_.data());
   fft_->Backward(time_.data(), frequency_.data());
-  for (Index t = 0; t < size_; ++t) time_[t] = frequency_[2 * t];
+  FftMath().deinterleave(frequency_.data(), size_, samples(0), samples(1));
 }
 
 void RealFft::Project(const float* magnitude) {
-  if (halved()) {
-    ForwardPacked();
-    FftMath().project_packed(frequency_.data(), roots_.data(), magnitude, size_ / 2, spare_.data());
-    return fft_->Backward(spare_.data(), time_.data());
-  }
-  Forward(spare_.data());
-  LineMath().project(magnitude, stride_, spare_.data());
-  Backward(spare_.data());
+  ForwardPacked();
+  MirrorMath().project(packed(), magnitude);
+  fft_->Backward(frequency_.data(), time_.data());
+}
+
+void RealFft::ForwardMagnitudes(float* magnitude) {
+  ForwardPacked();
+  std::fill_n(magnitude + stride_ - kLanes, kLanes, 0.0F);
+  MirrorMath().measure(packed(), magnitude);
+}
+
+void RealFft::BackwardScaled(const float* gain) {
+  MirrorMath().scale(packed(), gain);
+  fft_->Backward(frequency_.data(), time_.data());
 }
 
 }  // namespace pghi

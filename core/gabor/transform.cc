@@ -3,20 +3,20 @@
 namespace pghi {
 
 void Transform::Synthesize(const Coefficients& coefficients, Buffer<float>& padded) {
-  OverlapAdd(
-      [&](Index frame, FrameFft& fft, float* sum) { fft.SynthesizeAdd(coefficients[frame], sum); },
-      padded);
+  OverlapAdd([&](Index first, Index count, FrameFft& fft,
+                 float* sum) { fft.SynthesizeAdd(coefficients[first], sum, count); },
+             padded);
   edges_.Restore(padded.data());
 }
 
-void Transform::OverlapAdd(FrameWorkers::AddFrame add, Buffer<float>& padded) {
+void Transform::OverlapAdd(FrameWorkers::AddGroup add, Buffer<float>& padded) {
   padded.Resize(edges_.padded_size());
   OverlapAdd(add, [&](Index position, const float* sums, Index count) {
     std::copy_n(sums, count, padded.data() + position);
   });
 }
 
-void Transform::OverlapAdd(FrameWorkers::AddFrame add, FrameWorkers::TakeSums take) {
+void Transform::OverlapAdd(FrameWorkers::AddGroup add, FrameWorkers::TakeSums take) {
   workers_.OverlapAdd(extent_.frames, add, [&](Index position, const float* sums, Index count) {
     take(edges_.first_frame() + position, sums, count);
   });

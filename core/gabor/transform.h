@@ -43,8 +43,11 @@ class Transform {
   void ForEachFrame(FunctionRef<void(Index, FrameFft&)> visit) {
     workers_.ForEachFrame(extent_.frames, visit);
   }
-  void OverlapAdd(FrameWorkers::AddFrame add, FrameWorkers::TakeSums take);
-  void OverlapAdd(FrameWorkers::AddFrame add, Buffer<float>& padded);
+  void ForEachGroup(FrameWorkers::VisitGroup visit) {
+    workers_.ForEachGroup(extent_.frames, visit);
+  }
+  void OverlapAdd(FrameWorkers::AddGroup add, FrameWorkers::TakeSums take);
+  void OverlapAdd(FrameWorkers::AddGroup add, Buffer<float>& padded);
 
  private:
   FrameWorkers& workers_;

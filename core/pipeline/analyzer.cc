@@ -19,14 +19,25 @@ double Analyzer::Nanoseconds(const Framing& framing, const Workload& work) {
          12 * std::min(work.frames, 2 * work.overlap) * work.span;
 }
 
-void Analyzer::Analyze(Index start, FrameFft& fft) {
+bool Analyzer::Holds(Index start, Index frames) const {
   const Index first = start - system_.margin;
-  const bool inside = first >= samples_.begin() && first + system_.span <= samples_.end();
-  if (inside && signal_emphasis_ == 0 && !removes_mean_)
-    return fft.Analyze(samples_.at(first), fft.spectrum());
+  return first >= samples_.begin() &&
+         first + (frames - 1) * system_.hop + system_.span <= samples_.end();
+}
+
+void Analyzer::AnalyzeGroup(Index start, Index count, FrameFft& fft) {
+  if (Holds(start, count) && !filters())
+    return fft.Analyze(samples_.at(start - system_.margin), fft.spectrum(), count);
+  for (Index i = 0; i < count; ++i) AnalyzeOne(start + i * system_.hop, fft, fft.spectrum(i));
+}
+
+void Analyzer::AnalyzeOne(Index start, FrameFft& fft, float* spectrum) {
+  const Index first = start - system_.margin;
+  const bool inside = Holds(start, 1);
+  if (inside && !filters()) return fft.Analyze(samples_.at(first), spectrum);
   // A circle may have any number of frames of nothing but padding.
   if (padding_ == Padding::kCircular && first >= samples_.end() && first + system_.span <= period_)
-    return std::fill(fft.spectrum(), fft.spectrum() + 2 * system_.stride, 0.0F);
+    return std::fill(spectrum, spectrum + 2 * system_.stride, 0.0F);
   const std::span frame(fft.samples() + system_.margin,
                         fft.samples() + system_.span - system_.margin);
   if (inside) {
@@ -40,7 +51,7 @@ void Analyzer::Analyze(Index start, FrameFft& fft) {
     frame[t] = Sample(source) - (signal_emphasis_ > 0 ? signal_emphasis_ * Sample(source - 1) : 0);
   }
   if (removes_mean_) Condition(frame);
-  fft.Analyze(fft.samples(), fft.spectrum());
+  fft.Analyze(fft.samples(), spectrum);
 }
 
 float Analyzer::Sample(Index position) {

@@ -26,12 +26,17 @@ class Analyzer {
 
   // Leaves in fft.spectrum() the frame whose first window sample lies on sample `start`. The
   // samples so far count as all. Several threads may call it at once.
-  void Analyze(Index start, FrameFft& fft);
+  void Analyze(Index start, FrameFft& fft) { AnalyzeOne(start, fft, fft.spectrum()); }
+  // Likewise for a group of frames from that one on, each in its own fft.spectrum(index).
+  void AnalyzeGroup(Index start, Index count, FrameFft& fft);
 
   // Forgets what no frame from `start` on will need, but keeps the samples from `keep` on.
   void Drop(Index start, Index keep);
 
  private:
+  bool Holds(Index start, Index frames) const;  // All of their samples.
+  bool filters() const { return signal_emphasis_ != 0 || removes_mean_; }
+  void AnalyzeOne(Index start, FrameFft& fft, float* spectrum);
   // The signal's sample, or zero if it is not held.
   float Sample(Index position);
   // Removes the mean of a window's samples, and emphasises them, as far as the convention does.

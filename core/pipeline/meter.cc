@@ -53,11 +53,14 @@ Index Meter::Compare(FrameSolver& solver, Index channel, bool ended, Tally& tall
 void Meter::CompareLines(Index first, const Plane& rows, const Coefficients& spectra,
                          Tally& tally) {
   sums_.resize(rows.frames());
-  workers_.ForEachFrame(rows.frames(), [&](Index i, FrameFft& fft) {
-    heard_.Analyze(plan_.grid.start + (first + i) * system_.hop, fft);
-    sums_[i] = {plan_.target->Compare(rows[i], fft.spectrum(), observed_[workers_.WorkerOf(fft)],
-                                      fft.lines()),
-                Distance({spectra[i], spectra[i + 1]}, fft.spectrum())};
+  workers_.ForEachGroup(rows.frames(), [&](Index line, Index count, FrameFft& fft) {
+    heard_.AnalyzeGroup(plan_.grid.start + (first + line) * system_.hop, count, fft);
+    for (Index i = line; i < line + count; ++i) {
+      float* const heard = fft.spectrum(i - line);
+      sums_[i] = {
+          plan_.target->Compare(rows[i], heard, observed_[workers_.WorkerOf(fft)], fft.lines()),
+          Distance({spectra[i], spectra[i + 1]}, heard)};
+    }
   });
   for (const auto& [convergence, inconsistency] : sums_) {
     tally.convergence += convergence;

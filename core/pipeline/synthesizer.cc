@@ -40,7 +40,9 @@ void Synthesizer::Add(const Coefficients& spectra) {
   });
   workers_.OverlapAdd(
       spectra.frames(),
-      [&](Index frame, FrameFft& fft, float* sum) { fft.SynthesizeAdd(spectra[frame], sum); },
+      [&](Index frame, Index count, FrameFft& fft, float* sum) {
+        fft.SynthesizeAdd(spectra[frame], sum, count);
+      },
       [&](Index position, const float* sums, Index count) {
         float* const total = sums_.at(first + position);
         for (Index t = 0; t < count; ++t) total[t] += sums[t];

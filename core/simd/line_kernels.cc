@@ -8,7 +8,7 @@
 #define HWY_TARGET_INCLUDE "core/simd/line_kernels.cc"
 #include <hwy/foreach_target.h>
 
-#include "core/simd/vectors-inl.h"
+#include "core/simd/math-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace pghi::HWY_NAMESPACE {
@@ -18,7 +18,7 @@ constexpr float kInfinity = std::numeric_limits<float>::infinity();
 
 void Logarithm(const float* in, float floor, Index stride, float* out) {
   for (Index k = 0; k < stride; k += Width()) {
-    Put(hn::Log(kF, hn::Max(Get(in + k), Splat(floor))), out + k);
+    Put(Log(hn::Max(Get(in + k), Splat(floor))), out + k);
   }
 }
 
@@ -26,19 +26,18 @@ void Exponential(const float* in, float slope, float offset, Index stride, float
   const Floats limit = Splat(80);
   for (Index k = 0; k < stride; k += Width()) {
     const Floats x = hn::MulAdd(Get(in + k), Splat(slope), Splat(offset));
-    const Floats inside = hn::Exp(kF, hn::IfThenElseZero(hn::Abs(x) < limit, x));
-    const Floats outside = hn::IfThenElseZero(x > hn::Zero(kF), Splat(kInfinity));
-    const Floats y = hn::IfThenElse(hn::Abs(x) < limit, inside, outside);
-    Put(hn::IfThenElse(hn::IsNaN(x), x, y), out + k);
+    // Infinity times x is what lies above the limit, and keeps a NaN.
+    const Floats outside = hn::IfThenZeroElse(x < hn::Zero(kF), x * Splat(kInfinity));
+    Put(hn::IfThenElse(hn::Abs(x) < limit, Exp(x), outside), out + k);
   }
 }
 
 void Polar(const float* magnitude, const uint32_t* phase, Index stride, float* spectrum) {
   for (Index k = 0; k < stride; k += Width()) {
-    const Floats radians = ToRadians(Get(phase + k));
-    const Floats size = Get(magnitude + k);
-    Put(size * hn::Cos(kF, radians), spectrum + k);
-    Put(size * hn::Sin(kF, radians), spectrum + stride + k);
+    Floats re, im;
+    FromPolar(Get(magnitude + k), Get(phase + k), re, im);
+    Put(re, spectrum + k);
+    Put(im, spectrum + stride + k);
   }
 }
 
@@ -46,11 +45,6 @@ void Magnitude(const float* spectrum, Index stride, float* magnitude) {
   for (Index k = 0; k < stride; k += Width()) {
     Put(hn::Sqrt(Energy(Get(spectrum + k), Get(spectrum + stride + k))), magnitude + k);
   }
-}
-
-void SquaredMagnitude(const float* spectrum, Index stride, float* out) {
-  for (Index k = 0; k < stride; k += Width())
-    Put(Energy(Get(spectrum + k), Get(spectrum + stride + k)), out + k);
 }
 
 void ScaleLine(const float* in, const float* gain, const float* other_gain, bool root, Index stride,
@@ -62,14 +56,19 @@ void ScaleLine(const float* in, const float* gain, const float* other_gain, bool
   }
 }
 
-void ScaleSpectrum(const float* size, const float* gain, const float* other_gain, bool root,
-                   Index stride, float* spectrum) {
+void FinishGains(const float* magnitude, const float* other_gain, bool root, Index stride,
+                 float* gain) {
   for (Index k = 0; k < stride; k += Width()) {
     const Floats both =
-        hn::IfThenElseZero(Get(size + k) > hn::Zero(kF), Get(gain + k) * Get(other_gain + k));
-    const Floats factor = root ? hn::Sqrt(both) : both;
-    Put(Get(spectrum + k) * factor, spectrum + k);
-    Put(Get(spectrum + stride + k) * factor, spectrum + stride + k);
+        hn::IfThenElseZero(Get(magnitude + k) > hn::Zero(kF), Get(gain + k) * Get(other_gain + k));
+    Put(root ? hn::Sqrt(both) : both, gain + k);
+  }
+}
+
+void ScaleSpectrum(const float* gain, Index stride, float* spectrum) {
+  for (Index k = 0; k < stride; k += Width()) {
+    Put(Get(spectrum + k) * Get(gain + k), spectrum + k);
+    Put(Get(spectrum + stride + k) * Get(gain + k), spectrum + stride + k);
   }
 }
 
@@ -88,15 +87,12 @@ void Project(const float* magnitude, Index stride, float* spectrum) {
   }
 }
 
-void Pull(const float* other, float share, Index count, Index stride, float* spectrum) {
+void Pull(const float* other, float share, Index count, float* magnitude, float* gain) {
   for (Index k = 0; k < count; k += Width()) {
-    const Floats own_re = Get(spectrum + k);
-    const Floats own_im = Get(spectrum + stride + k);
-    Floats re = own_re;
-    Floats im = own_im;
-    Rescale(hn::Sqrt(Energy(Get(other + k), Get(other + stride + k))), re, im);
-    Put(hn::MulAdd(re - own_re, Splat(share), own_re), spectrum + k);
-    Put(hn::MulAdd(im - own_im, Splat(share), own_im), spectrum + stride + k);
+    const Floats own = Get(magnitude + k);
+    const Floats pulled = hn::MulAdd(Get(other + k) - own, Splat(share), own);
+    Put(pulled, magnitude + k);
+    Put(pulled / hn::Max(own, Splat(kNudge)), gain + k);
   }
 }
 
@@ -175,13 +171,36 @@ void Extrapolate(const float* HWY_RESTRICT now, float momentum, Index count,
   }
 }
 
+double Mix(float a, const float* x, float b, const float* y, const float* other, Index count,
+           float* out) {
+  const auto step = [&](Index t, Floats sum) HWY_ATTR {
+    const Floats value = hn::MulAdd(Splat(a), Get(x + t), Splat(b) * Get(y + t));
+    Put(value, out + t);
+    return hn::MulAdd(value, Get(other + t), sum);
+  };
+  // With two sums, an addition seldom waits for the one before.
+  Floats even = hn::Zero(kF);
+  Floats odd = even;
+  Index t = 0;
+  for (; t + 2 * Width() <= count; t += 2 * Width()) {
+    even = step(t, even);
+    odd = step(t + Width(), odd);
+  }
+  double sum = Sum(even + odd);
+  for (; t < count; ++t) {
+    out[t] = a * x[t] + b * y[t];
+    sum += double{out[t]} * other[t];
+  }
+  return sum;
+}
+
 }  // namespace
 
 const LineKernels* LineTable() {
-  static constexpr LineKernels kTable = {Logarithm,        Exponential, Polar,         Magnitude,
-                                         SquaredMagnitude, ScaleLine,   ScaleSpectrum, Angle,
-                                         Project,          Pull,        Impose,        Multiply,
-                                         Random,           Compare,     FindRange,     Extrapolate};
+  static constexpr LineKernels kTable = {
+      Logarithm,     Exponential, Polar,     Magnitude,   ScaleLine, FinishGains,
+      ScaleSpectrum, Angle,       Project,   Pull,        Impose,    Multiply,
+      Random,        Compare,     FindRange, Extrapolate, Mix};
   return &kTable;
 }
 

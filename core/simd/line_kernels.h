@@ -35,26 +35,26 @@ struct ErrorSum {
 };
 
 struct LineKernels {
-  // out = ln(max(in, floor))
+  // out = ln(max(in, floor)), for a floor that is a normal float above zero.
   void (*log)(const float* in, float floor, Index stride, float* out);
   // out = exp(slope * in + offset); zero below e^-80 and infinite above e^80. NaN stays NaN.
   void (*exp)(const float* in, float slope, float offset, Index stride, float* out);
   // The phase may lie in either half of the spectrum.
   void (*polar)(const float* magnitude, const uint32_t* phase, Index stride, float* spectrum);
   void (*magnitude)(const float* spectrum, Index stride, float* magnitude);
-  void (*energy)(const float* spectrum, Index stride, float* squared_magnitude);
   // out = in * (gain * other_gain), or its root. The other gain may be null, and `out` any input.
   void (*scale)(const float* in, const float* gain, const float* other_gain, bool root,
                 Index stride, float* out);
-  // Likewise for both parts of a spectrum, which becomes zero where `size` is.
-  void (*scale_spectrum)(const float* size, const float* gain, const float* other_gain, bool root,
-                         Index stride, float* spectrum);
+  // gain = gain * other_gain, or its root; but zero where the magnitude is.
+  void (*finish_gains)(const float* magnitude, const float* other_gain, bool root, Index stride,
+                       float* gain);
+  void (*scale_spectrum)(const float* gain, Index stride, float* spectrum);
   void (*angle)(const float* spectrum, Index stride, uint32_t* phase);
   // Keeps the phase and sets the magnitude.
   void (*project)(const float* magnitude, Index stride, float* spectrum);
-  // In the first `count` bins, a multiple of kLanes: keeps the phase, and moves the magnitude this
-  // share of the way to that of the other spectrum.
-  void (*pull)(const float* other, float share, Index count, Index stride, float* spectrum);
+  // Moves `count` magnitudes, a multiple of kLanes, this share of the way to the others. Leaves in
+  // `gain` what that multiplied them by.
+  void (*pull)(const float* other, float share, Index count, float* magnitude, float* gain);
   // Keeps the magnitude and takes the phase of `known`, wherever that is not zero.
   void (*impose)(const float* known, Index stride, float* spectrum);
   // out = a * b; any of them may be the same.
@@ -62,10 +62,14 @@ struct LineKernels {
   // Uniform phases that depend on the key and the bin alone.
   void (*random)(uint32_t key, Index stride, uint32_t* phase);
   ErrorSum (*compare)(const float* reference, const float* other, Index stride);
-  // These two take any count.
+  // The rest take any count.
   Range (*range)(const float* values, Index count);
   // ahead = now + momentum * (now - before), then before = now.
   void (*extrapolate)(const float* now, float momentum, Index count, float* before, float* ahead);
+  // out = a * x + b * y. Then it returns the inner product of `out` and `other`. Any of them may be
+  // the same.
+  double (*mix)(float a, const float* x, float b, const float* y, const float* other, Index count,
+                float* out);
 };
 
 const LineKernels& LineMath();

@@ -11,7 +11,6 @@
 #endif
 
 #include <hwy/cache_control.h>
-#include <hwy/contrib/math/math-inl.h>
 #include <hwy/highway.h>
 
 #include "core/base/buffer.h"
@@ -54,33 +53,28 @@ HWY_INLINE Turns ToFixed(Floats turns) {
 
 constexpr float kTurnsPerRadian = 0.15915494309189535F;
 
-// The angle of re + i im, from minus to plus half a turn.
-HWY_INLINE Floats TurnsOf(Floats re, Floats im) {
-  const Floats x = hn::Abs(re);
-  const Floats y = hn::Abs(im);
-  const Floats slope = hn::Min(x, y) / hn::Max(hn::Max(x, y), Splat(1e-37F));
-  Floats turns = hn::Atan(kF, slope) * Splat(kTurnsPerRadian);
-  turns = hn::IfThenElse(y > x, Splat(0.25F) - turns, turns);
-  turns = hn::IfThenElse(re < hn::Zero(kF), Splat(0.5F) - turns, turns);
-  return hn::CopySign(turns, im);
-}
+// Zero has no phase, so this is added to a value that is to get a magnitude. Its energy then counts
+// as at least the other.
+constexpr float kNudge = 1e-18F;
+constexpr float kLeastEnergy = 1e-37F;
 
-HWY_INLINE Floats ToRadians(Turns phase) {
-  return hn::ConvertTo(kF, hn::BitCast(kI, phase)) * Splat(6.283185307179586F * 0x1p-32F);
-}
-
-// Gives re + i im the magnitude `target`. Zero, which has no phase, becomes real and positive.
-HWY_INLINE void Rescale(Floats target, Floats& re, Floats& im) {
-  re = re + Splat(1e-18F);
-  const Floats energy = hn::Max(Energy(re, im), Splat(1e-37F));
+// 2 value / sqrt(energy). The two is what one step of Newton's method leaves.
+HWY_INLINE Floats TwiceOverRoot(Floats value, Floats energy) {
 #if HWY_ARCH_X86 && HWY_TARGET != HWY_SCALAR && HWY_TARGET != HWY_EMU128
   const Floats guess = hn::ApproximateReciprocalSqrt(energy);
-  const Floats inverse = guess * hn::NegMulAdd(energy * guess, Splat(0.5F) * guess, Splat(1.5F));
-#else  // Elsewhere the estimate is too coarse for one Newton step.
-  const Floats inverse = Splat(1) / hn::Sqrt(energy);
+  return (value * guess) * hn::NegMulAdd(energy * guess, guess, Splat(3));
+#else  // Elsewhere the estimate is too coarse for one step.
+  return (value + value) / hn::Sqrt(energy);
 #endif
-  re = re * inverse * target;
-  im = im * inverse * target;
+}
+
+// Gives re + i im the magnitude `target`. Zero becomes real and positive.
+HWY_INLINE void Rescale(Floats target, Floats& re, Floats& im) {
+  re = re + Splat(kNudge);
+  const Floats energy = hn::Max(Energy(re, im), Splat(kLeastEnergy));
+  const Floats gain = TwiceOverRoot(Splat(0.5F) * target, energy);
+  re = re * gain;
+  im = im * gain;
 }
 
 }  // namespace pghi::HWY_NAMESPACE

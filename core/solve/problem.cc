@@ -15,9 +15,10 @@ uint32_t RandomKey(uint64_t seed, Index frame) {
 
 void ConstrainedAnalysis(const Problem& problem, const Buffer<float>& padded,
                          Coefficients& coefficients) {
-  problem.transform.ForEachFrame([&](Index frame, FrameFft& fft) {
-    fft.Analyze(problem.transform.Frame(padded, frame), coefficients[frame]);
-    problem.Constrain(frame, coefficients[frame], fft.lines());
+  problem.transform.ForEachGroup([&](Index first, Index count, FrameFft& fft) {
+    fft.Analyze(problem.transform.Frame(padded, first), coefficients[first], count);
+    for (Index frame = first; frame < first + count; ++frame)
+      problem.Constrain(frame, coefficients[frame], fft.lines());
   });
 }
 

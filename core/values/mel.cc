@@ -163,12 +163,18 @@ void MelBank::Estimate(const float* bands, uint32_t random_key, float* magnitude
 }
 
 void MelBank::Project(const float* bands, float* spectrum, float* scratch) const {
-  float* const input = scratch;
+  LineMath().magnitude(spectrum, stride_, scratch);
+  FindGains(bands, scratch);
+  LineMath().scale_spectrum(scratch + stride_, stride_, spectrum);
+}
+
+void MelBank::FindGains(const float* bands, float* scratch) const {
+  const float* const magnitude = scratch;
   float* const gain = scratch + stride_;
-  (squared_ ? LineMath().energy : LineMath().magnitude)(spectrum, stride_, input);
-  filters_.Correct(bands, squared_, input, gain);
-  LineMath().scale_spectrum(input, gain, inverse_cover_.data(), squared_, stride_, spectrum);
-  HoldUnderCeilings(bands, spectrum);
+  if (squared_) LineMath().scale(magnitude, magnitude, nullptr, false, stride_, gain);
+  filters_.Correct(bands, squared_, squared_ ? gain : magnitude, gain);
+  LineMath().finish_gains(magnitude, inverse_cover_.data(), squared_, stride_, gain);
+  HoldUnderCeilings(bands, magnitude, gain);
 }
 
 }  // namespace pghi

@@ -32,6 +32,7 @@ class MelBank final : public Target {
   // band, which the refinement has found. Bins that the filters barely see are held down, and
   // those under no filter become zero.
   void Project(const float* bands, float* spectrum, float* scratch) const override;
+  void FindGains(const float* bands, float* scratch) const override;
 
   double bytes() const override;
   double estimate_price() const override;
@@ -52,7 +53,7 @@ class MelBank final : public Target {
   // These are in mel_edges.cc.
   void FindCeilings();
   void ApplyCeilings(const float* bands, float* magnitude) const;
-  void HoldUnderCeilings(const float* bands, float* spectrum) const;
+  void HoldUnderCeilings(const float* bands, const float* magnitude, float* gain) const;
   void Roughen(uint32_t random_key, float* magnitude) const;
 
   bool squared_;

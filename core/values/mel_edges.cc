@@ -70,15 +70,9 @@ void MelBank::ApplyCeilings(const float* bands, float* magnitude) const {
     magnitude[bin] = std::min(magnitude[bin], factor * bands[band]);
 }
 
-void MelBank::HoldUnderCeilings(const float* bands, float* spectrum) const {
-  for (const auto& [bin, band, factor] : ceilings_) {
-    float& re = spectrum[bin];
-    float& im = spectrum[stride_ + bin];
-    const float size = std::sqrt(re * re + im * im);
-    const float gain = std::min(1.0F, factor * bands[band] / std::max(size, 1e-30F));
-    re *= gain;
-    im *= gain;
-  }
+void MelBank::HoldUnderCeilings(const float* bands, const float* magnitude, float* gain) const {
+  for (const auto& [bin, band, factor] : ceilings_)
+    gain[bin] = std::min(gain[bin], factor * bands[band] / std::max(magnitude[bin], 1e-30F));
 }
 
 // Beyond the peak of the outermost filter nothing shapes the estimate, so it is flat. PGHI takes a

@@ -31,6 +31,9 @@ class Target {
                         float* scratch) const;
   // Moves a spectrum to a near one that has these rows.
   virtual void Project(const float* rows, float* spectrum, float* scratch) const;
+  // What Project multiplies each bin by, unless it fixes the magnitudes. It finds the spectrum's
+  // magnitudes in the first line of `scratch`, and leaves the gains in the second.
+  virtual void FindGains(const float* /*rows*/, float* /*scratch*/) const {}
 
   // The rows of a spectrum, however faint. `added_power` is added to each bin's first.
   void Observe(float* spectrum, float* rows, float* scratch, float added_power = 0) const;

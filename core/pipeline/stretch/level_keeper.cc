@@ -16,7 +16,8 @@ LevelKeeper::LevelKeeper(const GaborSystem& system, Index channels, Index radius
       pieces_(channels * system.span),
       energies_(2),
       block_(system.hop) {
-  for (const double sample : system.analysis) window_energy_ += sample * sample;
+  for (const double sample : std::span(system.analysis.data(), system.span))
+    window_energy_ += sample * sample;
 }
 
 // By Parseval: what one hop of the signal held where this frame was taken.

@@ -77,13 +77,15 @@ class Admm final : public Solver {
   void Iterate(const Problem& problem, double damping, Coefficients& state) {
     const auto keep = static_cast<float>(1 / (1 + damping));
     problem.transform.OverlapAdd(
-        [&](Index frame, FrameFft& fft, float* sum) {
-          fft.Analyze(problem.transform.Frame(signal_, frame), fft.spectrum());
-          HWY_DYNAMIC_DISPATCH(AdmmStep)
-          (fft.spectrum(), problem.magnitudes[frame], problem.Known(frame), keep, state.stride(),
-           state[frame]);
-          if (problem.frozen) problem.ImposeKnown(frame, state[frame]);
-          fft.SynthesizeAdd(state[frame], sum);
+        [&](Index first, Index count, FrameFft& fft, float* sum) {
+          fft.Analyze(problem.transform.Frame(signal_, first), fft.spectrum(), count);
+          for (Index frame = first; frame < first + count; ++frame) {
+            HWY_DYNAMIC_DISPATCH(AdmmStep)
+            (fft.spectrum(frame - first), problem.magnitudes[frame], problem.Known(frame), keep,
+             state.stride(), state[frame]);
+            if (problem.frozen) problem.ImposeKnown(frame, state[frame]);
+          }
+          fft.SynthesizeAdd(state[first], sum, count);
         },
         signal_);
   }

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <span>
 #include <vector>
 
 #include "core/solve/problem.h"
@@ -16,19 +15,19 @@ class EnvelopeObjective {
   explicit EnvelopeObjective(const Problem& problem);
 
   // Chosen so that magnitudes peak at 1, whatever the level of the input.
-  double unit() const { return problem_.peak; }
+  float unit() const { return problem_.peak; }
 
-  double Evaluate(std::span<const double> signal, std::span<double> gradient);
+  // Both are padded signals, of which only the audio counts. It fills the first one's padding.
+  double Evaluate(Buffer<float>& signal, Buffer<float>& gradient);
 
  private:
-  // Replaces a spectrum by the gradient with respect to it, and returns its cost.
-  double Differentiate(Index frame, float* spectrum, float* scratch) const;
+  // Replaces a spectrum by the gradient with respect to it, and returns its cost. `costs` is a line
+  // of scratch.
+  double Differentiate(Index frame, float* spectrum, float* costs) const;
 
   const Problem& problem_;
   Plane targets_;  // s^p
   std::vector<double> costs_;
-  Buffer<float> padded_;
-  Buffer<float> sums_;
 };
 
 }  // namespace pghi

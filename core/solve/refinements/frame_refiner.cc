@@ -76,7 +76,7 @@ void FrameRefiner::Refine(Index passes, FunctionRef<void(Index, float*, float*)>
       const Index window = newest_is_blank_ ? held_.frames() : end_ - 1 - frame;
       newest_is_blank_ = false;
       float* const samples = signal_.at(frame * system_.hop);
-      fft_.Analyze(samples, fresh, windows_[window]);
+      fft_.Analyze(samples, fresh, 1, windows_[window]);
       float* const held = held_[frame % held_.frames()];
       // Le Roux's modified update: a coefficient's echo of itself only holds it back.
       const float own_gain = own_gains_[window];

@@ -50,13 +50,17 @@ void GriffinLim::Refine(const Problem& problem, Index iterations,
   Transform& transform = problem.transform;
   signal_.Resize(transform.edges().padded_size());
   previous_.Resize(signal_.size());
+  const Index pulled = PulledBins(problem);
   transform.OverlapAdd(
-      [&](Index frame, FrameFft& fft, float* sum) { fft.SynthesizeAdd(coefficients[frame], sum); },
+      [&](Index first, Index count, FrameFft& fft, float* sum) {
+        fft.SynthesizeAdd(coefficients[first], sum, count);
+        for (Index frame = first; pulled > 0 && frame < first + count; ++frame)
+          LineMath().magnitude(coefficients[frame], coefficients.stride(), coefficients[frame]);
+      },
       [&](Index position, const float* sums, Index count) {
         std::copy_n(sums, count, signal_.data() + position);
         std::copy_n(sums, count, previous_.data() + position);
       });
-  const Index pulled = PulledBins(problem);
   for (Index left = iterations - 1; left > 0; --left) {
     transform.edges().Restore(signal_.data());
     Iterate(problem, static_cast<float>(Momentum(problem, left)),
@@ -74,18 +78,39 @@ Cost GriffinLim::Price(const Workload& work) const {
   return {8 * work.samples(), work.iterations * (iteration + Edges::Nanoseconds(work.system))};
 }
 
+void GriffinLim::FindGains(const Problem& problem, const Pull& pull, Index frame, float* lines) {
+  const Index pulled = pull.share > 0 ? pull.bins : 0;
+  float* const gain = lines + problem.system().stride;
+  float* const moved = gain + problem.system().stride;
+  LineMath().pull(pull.start[frame], pull.share, pulled, lines, moved);
+  problem.target.FindGains(problem.rows[frame], lines);
+  LineMath().scale(gain, moved, nullptr, false, pulled, gain);
+}
+
 void GriffinLim::Iterate(const Problem& problem, float momentum, const Pull& pull) {
-  const auto add = [&](Index frame, FrameFft& fft, float* sum) {
-    const float* const samples = problem.transform.Frame(signal_, frame);
-    if (problem.target.fixes_magnitudes() && problem.Known(frame) == nullptr) {
-      return fft.ProjectAdd(samples, problem.magnitudes[frame], sum);
+  const Index stride = problem.system().stride;
+  const bool singly = FrameFft::AtOnce(problem.system()) == 1;
+  const bool fixed = problem.target.fixes_magnitudes();
+  const auto add = [&](Index first, Index count, FrameFft& fft, float* sum) {
+    const float* const samples = problem.transform.Frame(signal_, first);
+    if (singly && problem.Known(first) == nullptr) {
+      if (fixed) return fft.ProjectAdd(samples, problem.magnitudes[first], sum);
+      return fft.ScaleAdd(
+          samples, [&](float* lines) { FindGains(problem, pull, first, lines); }, sum);
     }
-    fft.Analyze(samples, fft.spectrum());
-    if (pull.share > 0)
-      LineMath().pull(pull.start[frame], pull.share, pull.bins, pull.start.stride(),
-                      fft.spectrum());
-    problem.Constrain(frame, fft.spectrum(), fft.lines());
-    fft.SynthesizeAdd(fft.spectrum(), sum);
+    fft.Analyze(samples, fft.spectrum(), count);
+    for (Index frame = first; frame < first + count; ++frame) {
+      float* const spectrum = fft.spectrum(frame - first);
+      if (fixed) {
+        LineMath().project(problem.magnitudes[frame], stride, spectrum);
+      } else {
+        LineMath().magnitude(spectrum, stride, fft.lines());
+        FindGains(problem, pull, frame, fft.lines());
+        LineMath().scale_spectrum(fft.lines() + stride, stride, spectrum);
+      }
+      problem.ImposeKnown(frame, spectrum);
+    }
+    fft.SynthesizeAdd(fft.spectrum(), sum, count);
   };
   problem.transform.OverlapAdd(add, [&](Index position, const float* sums, Index count) {
     LineMath().extrapolate(sums, momentum, count, previous_.data() + position,

@@ -28,7 +28,7 @@ class GriffinLim final : public Solver {
  private:
   // Moves the magnitudes of the first bins by a share of the way to those of the start.
   struct Pull {
-    const Coefficients& start;
+    const Coefficients& start;  // With magnitudes in the place of the first real parts.
     Index bins;
     float share;
   };
@@ -37,6 +37,8 @@ class GriffinLim final : public Solver {
   void Refine(const Problem& problem, Index iterations, FunctionRef<void(Index)> after_each,
               Coefficients& coefficients);
   void Iterate(const Problem& problem, float momentum, const Pull& pull);
+  // As Target::FindGains, after the pull. It needs three lines.
+  static void FindGains(const Problem& problem, const Pull& pull, Index frame, float* lines);
 
   Buffer<float> signal_;
   Buffer<float> previous_;  // The last overlap-add, before its edges were restored.

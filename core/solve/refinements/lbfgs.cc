@@ -1,109 +1,174 @@
-// Limited-memory BFGS on the signal, through libLBFGS.
+// Limited-memory BFGS on the signal (Nocedal, 1980).
+//
+// libLBFGS and its like cannot be interrupted while they work through their history, which takes
+// seconds for a long signal. Here each pass over a signal is cut into tasks, as all other work is.
 
-#include <lbfgs.h>
+#include <cmath>
+#include <deque>
+#include <numeric>
 
-#include <exception>
-#include <limits>
-
+#include "core/simd/line_kernels.h"
 #include "core/solve/methods.h"
 #include "core/solve/refinements/envelope_objective.h"
 
 namespace pghi {
 namespace {
 
-// The library cannot be cancelled while it works through its history, so that is kept short.
-constexpr int kHistory = 4;
+constexpr Index kHistory = 4;
+constexpr Index kSamplesPerTask = 1 << 14;
+// Wolfe's conditions for a step: the cost falls by at least this share of what the slope promised,
+// and at most that share of the slope is left.
+constexpr double kLeastFall = 1e-4;
+constexpr double kMostSlopeLeft = 0.9;
+constexpr int kMostTrials = 12;
 
-// One minimisation. It keeps the best signal that it has seen, so a failed line search loses
-// nothing.
+// A padded signal, of which only the audio counts.
+using Signal = Buffer<float>;
+
 class Descent {
  public:
-  Descent(const Problem& problem, std::span<float> audio)
-      : problem_(problem), objective_(problem), audio_(audio) {}
+  explicit Descent(const Problem& problem) : problem_(problem), objective_(problem) {}
 
-  Index Run() {
-    // Builds of the library with vector code want a padded length.
-    const auto size = static_cast<int>(RoundUp(std::ssize(audio_), kLanes));
-    const std::unique_ptr<double, void (*)(double*)> x(lbfgs_malloc(size), lbfgs_free);
-    if (!x) throw std::bad_alloc();
-    lbfgs_parameter_t parameters;
-    lbfgs_parameter_init(&parameters);
-    parameters.epsilon = 0;
-    parameters.m = kHistory;
-    parameters.max_linesearch = 12;
-    // After a failed line search, start again from the steepest descent while that still helps.
-    for (Index before = -1; done_ > before && done_ < *problem_.method.iterations;) {
-      before = done_;
-      std::fill_n(x.get(), size, 0);
-      for (size_t t = 0; t < audio_.size(); ++t) x.get()[t] = audio_[t] / objective_.unit();
-      const int status = lbfgs(size, x.get(), nullptr, Evaluate, Step, this, &parameters);
-      if (failure_) std::rethrow_exception(failure_);
-      if (status == LBFGSERR_OUTOFMEMORY) throw std::bad_alloc();
+  // Improves the signal, and returns the iterations done. It ends early if no step helps.
+  Index Run(Signal& signal) {
+    const Index iterations = *problem_.method.iterations;
+    Mix(1 / objective_.unit(), signal, 0, signal, signal, signal);
+    cost_ = objective_.Evaluate(signal, gradient_);
+    Index done = 0;
+    while (done < iterations) {
+      if (Search(FindDirection(), signal)) {
+        problem_.context().Progress(Real(++done) / Real(iterations));
+      } else if (history_.empty()) {
+        break;
+      } else {
+        history_.clear();  // The steepest descent may still help.
+      }
     }
-    return done_;
+    Mix(objective_.unit(), signal, 0, signal, signal, signal);
+    return done;
   }
 
  private:
-  // No exception may pass through the C library. A zero gradient makes it return.
-  static double Evaluate(void* instance, const double* x, double* gradient, int size, double) {
-    auto& self = *static_cast<Descent*>(instance);
-    const size_t length = self.audio_.size();
-    std::fill_n(gradient, size, 0);
-    if (self.failure_) return 0;
-    try {
-      const double cost = self.objective_.Evaluate({x, length}, {gradient, length});
-      if (cost < self.least_) {
-        self.least_ = cost;
-        for (size_t t = 0; t < length; ++t) {
-          self.audio_[t] = static_cast<float>(x[t] * self.objective_.unit());
-        }
-      }
-      const auto iterations = static_cast<double>(*self.problem_.method.iterations);
-      self.problem_.context().Progress(static_cast<double>(self.done_) / iterations);
-      return cost;
-    } catch (...) {
-      self.failure_ = std::current_exception();
-      return 0;
-    }
+  // What one iteration showed of the curvature.
+  struct Lesson {
+    Signal step;
+    Signal change;   // Of the gradient.
+    double product;  // Of those two.
+    double share;    // Scratch for FindDirection.
+  };
+
+  // out = a x + b y. Returns the inner product of that and `other`. Any of them may be the same.
+  double Mix(double a, const Signal& x, double b, const Signal& y, const Signal& other,
+             Signal& out) {
+    Transform& transform = problem_.transform;
+    const Index length = transform.extent().length;
+    out.Resize(transform.edges().padded_size());
+    sums_.resize(CeilDiv(length, kSamplesPerTask));
+    problem_.context().ParallelFor(std::ssize(sums_), [&](Index task, int /*worker*/) {
+      const Index at = transform.edges().first_sample() + task * kSamplesPerTask;
+      sums_[task] =
+          LineMath().mix(static_cast<float>(a), &x[at], static_cast<float>(b), &y[at], &other[at],
+                         std::min(kSamplesPerTask, length - task * kSamplesPerTask), &out[at]);
+    });
+    return std::accumulate(sums_.begin(), sums_.end(), 0.0);
   }
 
-  static int Step(void* instance, const double*, const double*, double, double, double, double, int,
-                  int, int) {
-    auto& self = *static_cast<Descent*>(instance);
-    return ++self.done_ >= *self.problem_.method.iterations || self.failure_ ? 1 : 0;
+  // The two loops over the history, newest first and then oldest first. Each pass also finds the
+  // inner product that the next one needs. Returns the slope of the cost along the direction.
+  double FindDirection() {
+    Signal& d = direction_;
+    if (history_.empty()) {
+      const double square = -Mix(-1, gradient_, 0, gradient_, gradient_, d);
+      return square > 0 ? Mix(1 / std::sqrt(square), d, 0, d, gradient_, d) : 0;
+    }
+    const Index last = std::ssize(history_) - 1;
+    double product = Mix(-1, gradient_, 0, gradient_, history_[last].step, d);
+    for (Index i = last; i >= 0; --i) {
+      Lesson& lesson = history_[i];
+      lesson.share = product / lesson.product;
+      const double scale = i == 0 ? inverse_curvature_ : 1;
+      product = Mix(scale, d, -scale * lesson.share, lesson.change,
+                    i > 0 ? history_[i - 1].step : lesson.change, d);
+    }
+    for (Index i = 0; i <= last; ++i) {
+      const Lesson& lesson = history_[i];
+      product = Mix(1, d, lesson.share - product / lesson.product, lesson.step,
+                    i < last ? history_[i + 1].change : gradient_, d);
+    }
+    return product;
+  }
+
+  // Lengthens a step that is too short, and then bisects. Returns whether it took one.
+  bool Search(double slope, Signal& signal) {
+    double too_short = 0;
+    double too_long = INFINITY;
+    double length = 1;
+    for (int trial = 1; trial <= kMostTrials && slope < 0; ++trial) {
+      Mix(1, signal, length, direction_, signal, trial_);
+      const double cost = objective_.Evaluate(trial_, trial_gradient_);
+      if (!(cost < cost_ + kLeastFall * length * slope)) {
+        too_long = length;
+      } else if (const double gained = Mix(1, trial_gradient_, -1, gradient_, direction_, change_);
+                 slope + gained < kMostSlopeLeft * slope && trial < kMostTrials) {
+        too_short = length;
+      } else {
+        cost_ = cost;
+        std::swap(signal, trial_);
+        std::swap(gradient_, trial_gradient_);
+        if (gained > 0) Learn(length, gained);
+        return true;
+      }
+      length = std::isinf(too_long) ? 4 * length : (too_short + too_long) / 2;
+    }
+    return false;
+  }
+
+  // The step was `length` times the direction, and the slope along that rose by `gained`. A lesson
+  // is the same if both of its signals are scaled alike, so the direction can stand for the step.
+  void Learn(double length, double gained) {
+    const double square = Mix(1 / length, change_, 0, change_, change_, change_);
+    history_.push_back({std::move(direction_), std::move(change_), gained / length, 0});
+    inverse_curvature_ = gained / length / square;
+    const bool full = std::ssize(history_) > kHistory;
+    direction_ = full ? std::move(history_[0].step) : Signal();
+    change_ = full ? std::move(history_[0].change) : Signal();
+    if (full) history_.pop_front();
   }
 
   const Problem& problem_;
   EnvelopeObjective objective_;
-  std::span<float> audio_;
-  double least_ = std::numeric_limits<double>::infinity();
-  Index done_ = 0;
-  std::exception_ptr failure_;
+  double cost_ = 0;
+  double inverse_curvature_ = 0;
+  std::deque<Lesson> history_;
+  Signal gradient_;
+  Signal direction_;
+  Signal change_;
+  Signal trial_;
+  Signal trial_gradient_;
+  std::vector<double> sums_;  // One for each task, so that their total is the same on any threads.
 };
 
 class Lbfgs final : public Solver {
  public:
   Index Run(const Problem& problem, Coefficients& coefficients) override {
     if (problem.peak == 0) return 0;
-    Transform& transform = problem.transform;
-    transform.Synthesize(coefficients, signal_);
-    const Index iterations = Descent(problem, transform.Audio(signal_)).Run();
-    transform.edges().Extend(signal_.data());
+    problem.transform.Synthesize(coefficients, signal_);
+    const Index iterations = Descent(problem).Run(signal_);
+    problem.transform.edges().Extend(signal_.data());
     ConstrainedAnalysis(problem, signal_, coefficients);
     return iterations;
   }
 
   Cost Price(const Workload& work) const override {
-    // The library holds five vectors of doubles, and two more for each step of its history. A line
-    // search takes about two evaluations.
-    constexpr double kVectors = 5 + 2 * kHistory;
-    const double evaluation = 2 * work.frames * work.transform + 10 * work.cells();
-    return {4 * work.cells() + 8 * work.frames + (8 * kVectors + 12) * (work.samples() + kLanes),
-            (work.iterations + 2) * (2 * evaluation + 2 * kVectors * work.samples())};
+    // Six signals, and two more for each lesson. A line search takes at most about two evaluations.
+    constexpr double kSignals = 6 + 2 * kHistory;
+    const double evaluation = 2 * work.frames * work.transform + 3 * work.cells();
+    return {4 * work.cells() + 8 * work.frames + (4 * kSignals + 1) * (work.samples() + kLanes),
+            (work.iterations + 2) * (2 * evaluation + 0.5 * kSignals * work.samples())};
   }
 
  private:
-  Buffer<float> signal_;
+  Signal signal_;
 };
 
 }  // namespace

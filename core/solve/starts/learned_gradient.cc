@@ -9,7 +9,7 @@
 #define HWY_TARGET_INCLUDE "core/solve/starts/learned_gradient.cc"
 #include <hwy/foreach_target.h>
 
-#include "core/simd/vectors-inl.h"
+#include "core/simd/math-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace pghi::HWY_NAMESPACE {

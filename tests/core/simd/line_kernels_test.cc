@@ -4,7 +4,7 @@
 #include <numbers>
 #include <set>
 
-#include "core/gabor/real_fft.h"
+#include "core/base/buffer.h"
 #include "tests/support/expect.h"
 #include "tests/support/signals.h"
 
@@ -42,6 +42,20 @@ TEST_P(LineKernelsTest, LogAndExp) {
   EXPECT_EQ(out[2], INFINITY);
   EXPECT_TRUE(std::isnan(out[3]));
   for (Index k = 4; k < kStride; ++k) EXPECT_NEAR(out[k] / std::exp(0.5 * in[k] + 1), 1, 2e-6);
+}
+
+TEST_P(LineKernelsTest, LogAndExpAreExactOverTheirWholeRange) {
+  constexpr Index kCount = 1 << 14;
+  std::vector<float> logs(kCount), sizes(kCount), again(kCount);
+  for (Index k = 0; k < kCount; ++k)
+    logs[k] = static_cast<float>(79.9 * std::pow(2 * Real(k) / kCount - 1, 3));
+  LineMath().exp(logs.data(), 1, 0, kCount, sizes.data());
+  LineMath().log(sizes.data(), 1e-37F, kCount, again.data());
+  for (Index k = 0; k < kCount; ++k) {
+    ASSERT_NEAR(sizes[k] / std::exp(double{logs[k]}), 1, 3e-7) << logs[k];
+    ASSERT_NEAR(again[k], std::log(double{sizes[k]}), 1.5e-7 * (0.5 + std::abs(logs[k])))
+        << logs[k];
+  }
 }
 
 TEST_P(LineKernelsTest, PolarAndBack) {
@@ -85,14 +99,46 @@ TEST_P(LineKernelsTest, ProjectImposeAndMultiply) {
 }
 
 TEST_P(LineKernelsTest, PullsTheFirstMagnitudes) {
-  const std::vector<float> other = Spectrum(1);
-  const std::vector<float> before = Spectrum(2);
+  const std::vector<float> other(kStride, 3);
+  const std::vector<float> before = Sizes();
   std::vector<float> after = before;
-  LineMath().pull(other.data(), 0.25F, kLanes, kStride, after.data());
+  std::vector<float> gain(kStride, 1);
+  LineMath().pull(other.data(), 0.25F, kLanes, after.data(), gain.data());
   for (Index k = 0; k < kStride; ++k) {
-    const float size =
-        std::lerp(std::abs(At(before, k)), std::abs(At(other, k)), k < kLanes ? 0.25F : 0);
-    EXPECT_LT(std::abs(At(after, k) - std::polar(size, std::arg(At(before, k)))), 1e-6);
+    EXPECT_FLOAT_EQ(after[k], std::lerp(before[k], other[k], k < kLanes ? 0.25F : 0));
+    EXPECT_FLOAT_EQ(gain[k], after[k] / before[k]);
+  }
+}
+
+TEST_P(LineKernelsTest, GainsAreZeroWhereTheMagnitudeIs) {
+  std::vector<float> sizes = Sizes();
+  sizes[3] = 0;
+  const std::vector<float> other(kStride, 4);
+  for (const bool root : {false, true}) {
+    std::vector<float> gain(kStride, 9);
+    gain[3] = INFINITY;
+    LineMath().finish_gains(sizes.data(), other.data(), root, kStride, gain.data());
+    const std::vector<float> before = Spectrum(1);
+    std::vector<float> after = before;
+    LineMath().scale_spectrum(gain.data(), kStride, after.data());
+    for (Index k = 0; k < kStride; ++k)
+      EXPECT_EQ(At(after, k), At(before, k) * (k == 3 ? 0.0F : root ? 6.0F : 36.0F));
+  }
+}
+
+TEST_P(LineKernelsTest, MixesAnyCountInPlace) {
+  for (const Index count : {0, 1, 31, 32, 77}) {
+    const std::vector<float> x = Spectrum(1);
+    const std::vector<float> y = Spectrum(2);
+    std::vector<float> out = x;
+    const double product =
+        LineMath().mix(2, out.data(), -3, y.data(), out.data(), count, out.data());
+    double plain = 0;
+    for (Index t = 0; t < kStride; ++t) {
+      EXPECT_NEAR(out[t], t < count ? 2 * x[t] - 3 * y[t] : x[t], 1e-6);
+      plain += t < count ? out[t] * out[t] : 0;
+    }
+    EXPECT_NEAR(product, plain, 1e-6 * plain);
   }
 }
 
@@ -111,26 +157,6 @@ TEST_P(LineKernelsTest, Reductions) {
     std::vector<float> spoiled = a;
     spoiled[at] = at == 3 ? NAN : -INFINITY;
     EXPECT_FALSE(LineMath().range(spoiled.data(), 37).finite);
-  }
-}
-
-TEST_P(LineKernelsTest, FusedProjectionEqualsItsThreeSteps) {
-  for (const Index size : {64, 70, 400, 45}) {
-    const Index stride = StrideFor(size / 2 + 1);
-    const std::vector<float> samples = Noise(size).values;
-    const std::vector<float> sizes(stride, 2);
-    RealFft fused(size);
-    RealFft plain(size);
-    std::ranges::copy(samples, fused.samples());
-    std::ranges::copy(samples, plain.samples());
-    fused.Project(sizes.data());
-    std::vector<float> spectrum(2 * stride);
-    plain.Forward(spectrum.data());
-    LineMath().project(sizes.data(), stride, spectrum.data());
-    plain.Backward(spectrum.data());
-    EXPECT_LT(ErrorDb({plain.samples(), plain.samples() + size},
-                      {fused.samples(), fused.samples() + size}),
-              -120);
   }
 }
 

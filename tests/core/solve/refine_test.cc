@@ -34,11 +34,13 @@ double Convergence(Init init, Refine refine, int64_t iterations) {
 PGHI_ON_EVERY_TARGET(RefineTest);
 
 TEST_P(RefineTest, GriffinLimIsTheTextbookIteration) {
-  for (const float momentum : {0.0F, 0.9F}) {
+  // An odd size takes two frames at once, and a prime one is a convolution too.
+  for (const auto& [momentum, size] :
+       {std::pair{0.0F, 1024}, {0.9F, 1024}, {0.9F, 675}, {0.9F, 601}}) {
     const TransformOptions t = {
-        .convention = Convention::kTorch, .fft_size = 1024, .hop = 200, .length = 60000};
-    const Array magnitudes = Magnitudes(Noise(60000), t);
-    const Array start = Stft(Noise(60000, 2), t);
+        .convention = Convention::kTorch, .fft_size = size, .hop = 200, .length = 40001};
+    const Array magnitudes = Magnitudes(Noise(40001), t);
+    const Array start = Stft(Noise(40001, 2), t);
     Array current = WithMagnitudes(start, magnitudes);
     Array previous;
     for (int iteration = 0; iteration < 4; ++iteration) {
@@ -91,18 +93,21 @@ TEST(Lbfgs, GradientMatchesFiniteDifferences) {
                              .peak = 1,
                              .known = known_lines};
     EnvelopeObjective objective(problem);
-    const std::vector<float> start = Noise(300).values;
-    std::vector<double> gradient(300);
-    std::vector<double> unused(300);
-    objective.Evaluate(std::vector<double>(start.begin(), start.end()), gradient);
+    Buffer<float> signal(transform.edges().padded_size());
+    std::ranges::copy(Noise(300).values, transform.Audio(signal).begin());
+    Buffer<float> gradient;
+    Buffer<float> unused;
+    objective.Evaluate(signal, gradient);
     for (const size_t t : {0, 1, 7, 150, 298, 299}) {
-      const auto shifted = [&](double step) {
-        std::vector<double> x(start.begin(), start.end());
-        x[t] += step;
-        return objective.Evaluate(x, unused);
+      float& sample = transform.Audio(signal)[t];
+      const auto shifted = [&, start = sample](float step) {
+        sample = start + step;
+        const double cost = objective.Evaluate(signal, unused);
+        sample = start;
+        return cost;
       };
-      EXPECT_NEAR((shifted(1e-4) - shifted(-1e-4)) / 2e-4, gradient[t],
-                  0.01 * std::abs(gradient[t]) + 0.05)
+      const float slope = transform.Audio(gradient)[t];
+      EXPECT_NEAR((shifted(1e-4F) - shifted(-1e-4F)) / 2e-4, slope, 0.01 * std::abs(slope) + 0.05)
           << t;
     }
   }
@@ -146,12 +151,15 @@ TEST_P(EveryRefinement, KeepsKnownPhaseUnderEveryStart) {
 }
 
 TEST_P(EveryRefinement, GivesTheSameBytesOnAnyThreadCount) {
-  const Array magnitudes = Magnitudes(Music(120000), {.fft_size = 1024, .hop = 256});
-  const ReconstructRequest request = {.spectrogram = magnitudes.view(),
-                                      .transform = {.hop = 256},
-                                      .method = {.refine = GetParam(), .iterations = 3}};
-  EXPECT_EQ(Reconstruct(request, {.threads = 1}).audio.values,
-            Reconstruct(request, {.threads = 2}).audio.values);
+  for (const int64_t size : {1024, 1125}) {
+    const TransformOptions t = {.fft_size = size, .hop = 256};
+    const Array magnitudes = Magnitudes(Music(120000), t);
+    const ReconstructRequest request = {.spectrogram = magnitudes.view(),
+                                        .transform = t,
+                                        .method = {.refine = GetParam(), .iterations = 3}};
+    EXPECT_EQ(Reconstruct(request, {.threads = 1}).audio.values,
+              Reconstruct(request, {.threads = 2}).audio.values);
+  }
 }
 
 TEST_P(EveryRefinement, ReportsProgressAndCanBeCancelled) {
@@ -205,17 +213,18 @@ TEST(Threads, CallsAtOnceShareNothingButPlans) {
 
 TEST(Measures, AreThoseOfTheAudioReturned) {
   const Array audio = Speech(12000);
-  const Result result = Reconstruct({.audio = audio.view(),
-                                     .transform = kHann,
-                                     .outputs = {.audio = true, .coefficients = true},
-                                     .sample_bits = 16});
-  const Report& report = result.report;
-  EXPECT_NEAR(*report.spectral_convergence_db,
-              ErrorDb(Magnitudes(audio, kHann).values, Magnitudes(result.audio, kHann).values),
-              0.01);
-  EXPECT_NEAR(*report.inconsistency_db,
-              ErrorDb(result.coefficients.values, Stft(result.audio, kHann).values), 0.01);
-  EXPECT_NEAR(*report.relative_error_db, ErrorDb(audio.values, result.audio.values), 0.01);
+  for (const TransformOptions& t : {kHann, {.fft_size = 225, .hop = 64, .length = 12000}}) {
+    const Result result = Reconstruct({.audio = audio.view(),
+                                       .transform = t,
+                                       .outputs = {.audio = true, .coefficients = true},
+                                       .sample_bits = 16});
+    const Report& report = result.report;
+    EXPECT_NEAR(*report.spectral_convergence_db,
+                ErrorDb(Magnitudes(audio, t).values, Magnitudes(result.audio, t).values), 0.01);
+    EXPECT_NEAR(*report.inconsistency_db,
+                ErrorDb(result.coefficients.values, Stft(result.audio, t).values), 0.01);
+    EXPECT_NEAR(*report.relative_error_db, ErrorDb(audio.values, result.audio.values), 0.01);
+  }
 }
 
 TEST(Qualities, AreOrdered) {
