@@ -55,5 +55,5 @@ ${terms}")
 set(CPACK_DEBIAN_DEV_PACKAGE_NAME libpghi-dev)
 set(CPACK_DEBIAN_DEV_PACKAGE_SECTION libdevel)
 string(JOIN ", " CPACK_DEBIAN_DEV_PACKAGE_DEPENDS pkgconf libfftw3-dev libfmt-dev libhwy-dev
-       liblbfgs-dev libsoxr-dev libgrpc++-dev libprotobuf-dev protobuf-compiler-grpc)
+       libsoxr-dev libgrpc++-dev libprotobuf-dev protobuf-compiler-grpc)
 include(CPack)

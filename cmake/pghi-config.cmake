@@ -5,7 +5,7 @@ find_dependency(fmt)
 find_dependency(hwy)
 find_dependency(Threads)
 find_dependency(PkgConfig)
-pkg_check_modules(PGHI_NUMERICS REQUIRED QUIET IMPORTED_TARGET fftw3f liblbfgs soxr)
+pkg_check_modules(PGHI_NUMERICS REQUIRED QUIET IMPORTED_TARGET fftw3f soxr)
 include(${CMAKE_CURRENT_LIST_DIR}/pghi-core.cmake)
 
 if(EXISTS ${CMAKE_CURRENT_LIST_DIR}/pghi-client.cmake AND NOT pghi_FIND_COMPONENTS STREQUAL "core")

@@ -1,4 +1,4 @@
-// Counts what the whole process takes from malloc, and so also from new, FFTW and libLBFGS. Linking
+// Counts what the whole process takes from malloc, and so also from new and FFTW. Linking
 // heap.cc into a program puts it in front of the C library's allocator.
 
 #pragma once

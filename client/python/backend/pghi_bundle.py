@@ -15,7 +15,7 @@ from pathlib import Path
 
 RUNTIME = ("ld-linux", "libc.so", "libgcc_s.so", "libm.so", "libstdc++.so")
 # Debian's packages whose code is inside the library, or beside it. LICENSE lists them too.
-PACKAGES = ("libfftw3-dev", "libfmt-dev", "libgomp1", "libhwy-dev", "liblbfgs-dev", "libsoxr-dev",
+PACKAGES = ("libfftw3-dev", "libfmt-dev", "libgomp1", "libhwy-dev", "libsoxr-dev",
             "libyaml-dev", "nlohmann-json3-dev")
 LICENCES = ("Apache-2.0", "GPL-2", "GPL-3", "LGPL-2.1")
 # Every system from this glibc on has the C++ runtime of GCC 12, whose symbols go up to this one.

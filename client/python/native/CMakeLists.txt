@@ -5,7 +5,7 @@ set_target_properties(pghi_python PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${PROJECT_
 
 # Where there is an archive, the library gets a copy of its own, which nothing outside can see. Above
 # all FFTW's planner must not be shared with another extension, which would not take our lock.
-foreach(name fftw3f lbfgs yaml)
+foreach(name fftw3f yaml)
   find_library(PGHI_ARCHIVE_${name} lib${name}.a)
   if(PGHI_ARCHIVE_${name})
     list(APPEND archives ${PGHI_ARCHIVE_${name}})
