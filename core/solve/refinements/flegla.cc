@@ -4,11 +4,13 @@
 // a phase factor. Each coefficient, one after another, takes the phase of that sum over its 2M/a -
 // 1 by 2M/a - 1 neighbours ("truncated"), leaving itself out ("modified"), and its neighbours see
 // the new value at once ("on the fly").
+//
+// Each bin thus waits for the one below it. So a frame is cut into kLanes stretches of bins, which
+// are updated side by side. The first bins of a stretch see the old values of those below them.
 
 #include <cmath>
 #include <complex>
 #include <numbers>
-#include <utility>
 
 #include "core/simd/line_kernels.h"
 #include "core/solve/methods.h"
@@ -18,6 +20,16 @@
 #include <hwy/foreach_target.h>
 
 #include "core/simd/vectors-inl.h"
+
+#ifndef PGHI_FLEGLA_FIELDS
+#define PGHI_FLEGLA_FIELDS
+namespace pghi {
+
+// What is kept of a cell while its frame is updated. It is open, 1 and not 0, unless it is known.
+enum CellField { kRe, kIm, kMagnitude, kOpen, kFields };
+
+}  // namespace pghi
+#endif
 
 HWY_BEFORE_NAMESPACE();
 namespace pghi::HWY_NAMESPACE {
@@ -44,6 +56,29 @@ void AddConvolved(const float* line_re, const float* line_im, const std::complex
   }
 }
 
+// Each line of `cells` has kFields runs of kLanes values, one for each stretch. A cell becomes its
+// magnitude, with the phase of its own value plus `open` times the taps on the cells before it.
+void UpdateInOrder(const std::complex<float>* taps, Index tap_count, Index lines, float* cells) {
+  constexpr Index kLine = kFields * kLanes;
+  for (float* line = cells; line < cells + lines * kLine; line += kLine) {
+    for (float* cell = line; cell < line + kLanes; cell += Width()) {
+      Floats re = hn::Zero(kF), im = re;
+      for (Index tap = 0; tap < tap_count; ++tap) {
+        const float* const before = cell - (tap_count - tap) * kLine;
+        const Floats x = Get(before + kRe * kLanes);
+        const Floats y = Get(before + kIm * kLanes);
+        re = hn::MulAdd(x, Splat(taps[tap].real()), hn::NegMulAdd(y, Splat(taps[tap].imag()), re));
+        im = hn::MulAdd(y, Splat(taps[tap].real()), hn::MulAdd(x, Splat(taps[tap].imag()), im));
+      }
+      re = hn::MulAdd(re, Get(cell + kOpen * kLanes), Get(cell + kRe * kLanes));
+      im = hn::MulAdd(im, Get(cell + kOpen * kLanes), Get(cell + kIm * kLanes));
+      Rescale(Get(cell + kMagnitude * kLanes), re, im);
+      Put(re, cell + kRe * kLanes);
+      Put(im, cell + kIm * kLanes);
+    }
+  }
+}
+
 }  // namespace pghi::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
@@ -51,6 +86,7 @@ HWY_AFTER_NAMESPACE();
 namespace pghi {
 
 HWY_EXPORT(AddConvolved);
+HWY_EXPORT(UpdateInOrder);
 
 namespace {
 
@@ -68,16 +104,16 @@ class Flegla final : public Solver {
   Index Run(const Problem& problem, Coefficients& coefficients) override {
     if (taps_.empty()) BuildKernel(problem.system());
     const Index iterations = *problem.method.iterations;
-    const Index size = coefficients.frames() * coefficients.line_size();
     ahead_.Resize(coefficients.frames(), coefficients.columns());
     ahead_.CopyLines(coefficients, coefficients.frames());
     const auto momentum = static_cast<float>(*problem.method.momentum);
     for (Index done = 0; done < iterations; ++done) {
       Sweep(problem);
-      for (Index i = 0; i < size; ++i) {
-        const float now = ahead_[0][i];
-        ahead_[0][i] = now + momentum * (now - std::exchange(coefficients[0][i], now));
-      }
+      problem.transform.ForEachFrame([&](Index frame, FrameFft& fft) {
+        std::copy_n(ahead_[frame], ahead_.line_size(), fft.spectrum());
+        LineMath().extrapolate(fft.spectrum(), momentum, ahead_.line_size(), coefficients[frame],
+                               ahead_[frame]);
+      });
       problem.context().Progress(static_cast<double>(done + 1) / static_cast<double>(iterations));
     }
     return iterations;
@@ -85,10 +121,11 @@ class Flegla final : public Solver {
 
   Cost Price(const Workload& work) const override {
     const double width = Real(2 * Reach(work.system) + 1);
-    const double sweep = work.cells() * (30 + 2 * width + 0.2 * width * width) +
-                         2 * work.frames * work.transform + Edges::Nanoseconds(work.system);
+    const double sweep = work.cells() * (12 + 2 * width + 0.2 * width * width) +
+                         std::min(work.frames, 10 * (width + work.overlap)) * 2 * work.transform +
+                         work.samples() + Edges::Nanoseconds(work.system);
     return FrameFft::Price(work.system) +
-           Cost{8 * (work.cells() + width * (width + work.stride) + 2 * work.stride) +
+           Cost{8 * (work.cells() + width * (width + work.stride + kLanes) + 4 * work.stride) +
                     4 * (work.samples() + work.span),
                 work.iterations * sweep + width * (work.transform + 60 * work.stride)};
   }
@@ -127,16 +164,25 @@ class Flegla final : public Solver {
     }
     mirrored_.Zero(2 * (system.stride + width()));
     sum_.Zero(2 * system.stride);
+    cells_.Zero((reach_ * kLanes + system.stride) * kFields);
   }
 
   // Near the ends the kernel knows nothing of padding, so those frames take the exact projection.
   void Sweep(const Problem& problem) {
     Transform& transform = problem.transform;
-    transform.Synthesize(ahead_, signal_);
-    const Index edge = std::max(reach_, problem.system().overlap());
-    const auto is_edge = [&](Index frame) {
-      return frame < edge || frame >= problem.frames() - edge;
+    const Index overlap = problem.system().overlap();
+    const Index edge = std::max(reach_, overlap);
+    const auto within = [&](Index reach, Index frame) {
+      return frame < reach || frame >= problem.frames() - reach;
     };
+    const auto is_edge = [&](Index frame) { return within(edge, frame); };
+    // Their samples depend on the frames that overlap them, and through the padding on a few more.
+    transform.OverlapAdd(
+        [&](Index first, Index count, FrameFft& fft, float* sum) {
+          if (within(edge + 3 * overlap, first)) fft.SynthesizeAdd(ahead_[first], sum, count);
+        },
+        signal_);
+    transform.edges().Restore(signal_.data());
     transform.ForEachFrame([&](Index frame, FrameFft& fft) {
       if (!is_edge(frame)) return;
       fft.Analyze(transform.Frame(signal_, frame), ahead_[frame]);
@@ -164,27 +210,46 @@ class Flegla final : public Solver {
       (re + lowest, im + lowest, Taps(ahead) + reach_ + lowest, reach_ + 1 - lowest,
        factors_[ahead + reach_], stride, sum_.data());
     }
-    const Complex* const taps = Taps(0) + reach_;
+    UpdateBins(problem, frame, re, im);
+  }
+
+  // From sum_, and from the frame's old values with their mirror images.
+  void UpdateBins(const Problem& problem, Index frame, const float* old_re, const float* old_im) {
+    const GaborSystem& system = problem.system();
+    const Index stride = system.stride;
+    const Index length = stride / kLanes;  // Of a stretch.
+    const auto at = [&](Index line, Index stretch, CellField field) -> float& {
+      return cells_[((reach_ + line) * kFields + field) * kLanes + stretch];
+    };
+    const float* const magnitude = problem.magnitudes[frame];
     const float* const known = problem.Known(frame);
-    for (Index k = 0; k < system.bins; ++k) {
-      float x = sum_[k];
-      float y = sum_[stride + k];
-      for (Index d = -reach_; d < 0; ++d) {
-        x += taps[d].real() * re[k + d] - taps[d].imag() * im[k + d];
-        y += taps[d].real() * im[k + d] + taps[d].imag() * re[k + d];
+    for (Index stretch = 0; stretch < kLanes; ++stretch) {
+      for (Index line = -reach_, k = stretch * length + line; line < 0; ++line, ++k) {
+        at(line, stretch, kRe) = old_re[k];
+        at(line, stretch, kIm) = old_im[k];
       }
-      if (2 * k % system.fft_size == 0) y = 0;
-      if (known != nullptr && (known[k] != 0 || known[stride + k] != 0)) {
-        x = known[k];
-        y = known[stride + k];
+      for (Index line = 0, k = stretch * length; line < length; ++line, ++k) {
+        const bool open = known == nullptr || (known[k] == 0 && known[stride + k] == 0);
+        const float* const value = open ? sum_.data() : known;
+        at(line, stretch, kRe) = value[k];
+        at(line, stretch, kIm) = value[stride + k];
+        at(line, stretch, kMagnitude) = magnitude[k];
+        at(line, stretch, kOpen) = open ? 1 : 0;
       }
-      x += 1e-18F;
-      const float scale = problem.magnitudes[frame][k] / std::sqrt(x * x + y * y + 1e-37F);
-      re[k] = x * scale;
-      im[k] = y * scale;
     }
-    std::copy_n(re, system.bins, ahead_[frame]);
-    std::copy_n(im, system.bins, ahead_[frame] + stride);
+    HWY_DYNAMIC_DISPATCH(UpdateInOrder)(Taps(0), reach_, length, &at(0, 0, kRe));
+    float* const out = ahead_[frame];
+    for (Index stretch = 0; stretch < kLanes; ++stretch) {
+      for (Index line = 0, k = stretch * length; line < length; ++line, ++k) {
+        out[k] = at(line, stretch, kRe);
+        out[stride + k] = at(line, stretch, kIm);
+      }
+    }
+    // A bin that is its own mirror image is real.
+    for (const Index k : {Index{0}, system.fft_size % 2 == 0 ? system.bins - 1 : 0}) {
+      out[k] = std::copysign(magnitude[k], out[k]);
+      out[stride + k] = 0;
+    }
   }
 
   // Copies a spectrum, with the conjugate bins that lie past its ends.
@@ -207,6 +272,7 @@ class Flegla final : public Solver {
   Buffer<float> signal_;
   Buffer<float> mirrored_;
   Buffer<float> sum_;
+  Buffer<float> cells_;  // For UpdateInOrder, after a line for each of its taps.
 };
 
 }  // namespace
