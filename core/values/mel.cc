@@ -36,7 +36,7 @@ std::vector<float> InverseCover(const BandMatrix& matrix, Index stride) {
   return covers;
 }
 
-BandMatrix::Filter Triangle(const ValueOptions& values, Index band, Index bins, double bin_hz) {
+Filter Triangle(const ValueOptions& values, Index band, Index bins, double bin_hz) {
   const MelScale scale = values.mel_scale;
   const double bottom = ToMel(*values.mel_min_hz, scale);
   const double step =
@@ -64,7 +64,7 @@ BandMatrix::Filter Triangle(const ValueOptions& values, Index band, Index bins, 
 }
 
 BandMatrix FiltersOf(const ValueOptions& values, Index bins, double bin_hz) {
-  std::vector<BandMatrix::Filter> filters;
+  std::vector<Filter> filters;
   filters.reserve(*values.mel_bands);
   for (Index band = 0; band < *values.mel_bands; ++band) {
     if (values.mel_filters.empty()) {
@@ -101,7 +101,7 @@ MelBank::MelBank(const ValueOptions& values, Index bins, double bin_hz, double l
 }
 
 BandMatrix MelBank::BlurredFilters() const {
-  std::vector<BandMatrix::Filter> filters;
+  std::vector<Filter> filters;
   filters.reserve(filters_.bands());
   for (Index band = 0; band < filters_.bands(); ++band) {
     const std::span<const float> weights = filters_.weights(band);

@@ -101,7 +101,7 @@ std::vector<double> PlainNetwork(bool for_bands, const std::vector<const float*>
 TEST_P(NetworkTest, IsThePlainNetworkOnAnyChoiceOfGroups) {
   constexpr Index kBins = 400;
   constexpr Index kStride = StrideFor(kBins);
-  std::vector<BandMatrix::Filter> triangles;
+  std::vector<Filter> triangles;
   for (Index peak = 4; peak < kBins - 4; peak += 4)
     triangles.emplace_back(peak - 3, std::array{1.0F, 2.0F, 3.0F, 4.0F, 3.0F, 2.0F, 1.0F});
   const BandMatrix filters(triangles, kBins);

@@ -16,7 +16,7 @@ TEST_P(BandMatrixTest, IsTheDenseMatrix) {
   for (const auto& [bins, bands] : {std::pair<Index, Index>{2, 1}, {47, 16}, {129, 300}}) {
     const Index stride = StrideFor(bins);
     std::vector<std::vector<float>> dense(bands, std::vector<float>(bins));
-    std::vector<BandMatrix::Filter> filters;
+    std::vector<Filter> filters;
     for (std::vector<float>& filter : dense) {
       const auto first = static_cast<Index>(random() % bins);
       const auto count = static_cast<Index>(random() % (bins - first + 1));
