@@ -85,7 +85,7 @@ struct Learning {
   bool sharpens() const { return network != nullptr && network->for_bands(); }
 
   const GradientNetwork* network = nullptr;  // Without one, the steps are the formula's.
-  // For linear bins: it runs on the loud part of each frame alone. That part holds nearly all of
+  // With few iterations it runs on the loud part of each frame alone. That part holds nearly all of
   // the error that a few iterations leave, and the network takes far longer than the rest of PGHI.
   bool loud_only = false;
 };

@@ -19,6 +19,9 @@ constexpr Index kLongFuture = 64;
 // Up to this many iterations, the network would take most of the time if it ran on every cell.
 // A start that works frame by frame needs all that the network can give.
 constexpr Index kFewIterations = 16;
+// For bands it also gives the magnitudes, so it is only spared if iterations will find those.
+constexpr Index kFewestOnBands = 8;
+constexpr Index kFewOnBands = 32;
 
 // `start` is the one that is going to run, if any is.
 Gradient ChooseGradient(Init start, Plan& plan) {
@@ -54,8 +57,12 @@ void SettleMethod(MethodOptions options, Init start, Plan& plan) {
   options.gradient = ChooseGradient(start, plan);
   SolverPlan& solver = plan.solver;
   solver.method = ResolveMethod(options, solver, plan.limits, plan.setup.warnings);
-  solver.learning.loud_only = solver.target->fixes_magnitudes() && !EntryOf(start).live_lookahead &&
-                              solver.method.iterations <= kFewIterations;
+  const Index iterations = *solver.method.iterations;
+  const bool few = solver.target->fixes_magnitudes()
+                       ? iterations <= kFewIterations
+                       : EntryOf(solver.method.refine).on_bands == OnBands::kRefines &&
+                             iterations >= kFewestOnBands && iterations <= kFewOnBands;
+  solver.learning.loud_only = few && !EntryOf(start).live_lookahead;
 }
 
 void ChooseLive(Index lookahead, Plan& plan) {

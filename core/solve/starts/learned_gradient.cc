@@ -66,6 +66,11 @@ constexpr float kBelowPeak = 4;
 constexpr double kMostLoud = 0.2;
 // Of a step that the formula gives. Its error is about 0.4 radians.
 constexpr float kFormulaTrust = 1;
+// For bands no formula can stand in, so only the runs that are below both of these get random steps
+// instead. The bound under the frame's peak keeps a quiet passage as good as a loud one.
+constexpr float kInaudibleBelowFramePeak = 3.5F;
+constexpr float kInaudibleBelowPeak = 5.5F;
+constexpr float kRandomTrust = -0.5F;
 // Enough to put a step before all of its neighbours'.
 constexpr float kCertainty = 5;
 // The training lets no spectrum lie further than this many nepers above its estimate.
@@ -108,11 +113,12 @@ LearnedGradient::LearnedGradient(const GaborSystem& system, const Learning& lear
       run_levels_(CeilDiv(bins_, kRun)),
       loud_levels_(run_levels_.size()),
       lines_(network_.patch().outputs * stride_) {
-  first_bins_.reserve(CeilDiv(bins_, network_.patch().group));
+  candidates_.reserve(CeilDiv(bins_, network_.patch().group));
   for (Index first = 0; first < bins_; first += network_.patch().group) {
-    std::vector<int32_t>& groups = Repeats(system, network_, first) ? repeated_ : first_bins_;
+    std::vector<int32_t>& groups = Repeats(system, network_, first) ? repeated_ : candidates_;
     groups.push_back(static_cast<int32_t>(first));
   }
+  first_bins_ = candidates_;
   if (network_.for_bands()) guesses_.emplace(system, network_);
 }
 
@@ -120,16 +126,31 @@ Cost LearnedGradient::Price(const GaborSystem& system, const Learning& learning)
   if (!learning) return {};
   const GradientNetwork& network = *learning.network;
   const double stride = Real(system.stride);
-  const double bins = learning.loud_only ? Real(MostLoudRuns(system.bins) * kRun) : stride;
+  const double bins =
+      learning.loud_only && !network.for_bands() ? Real(MostLoudRuns(system.bins) * kRun) : stride;
   const Cost guesses = network.for_bands() ? Guesses::Price(stride) : Cost{};
-  return guesses + Cost{Net::Scratch::kBytes + 4 * Real(network.patch().outputs + 2) * stride +
+  return guesses + Cost{Net::Scratch::kBytes + 4 * Real(network.patch().outputs + 3) * stride +
                             1e3 + GradientFormula::Bytes(Real(network.patch().frames()), stride),
                         bins / Real(network.patch().group) * network.price() + 4 * stride};
 }
 
-void LearnedGradient::ChooseLoudGroups(const GradientFormula& formula) {
+float LearnedGradient::MeasureRuns(const GradientFormula& formula) {
   HWY_DYNAMIC_DISPATCH(FindRunLevels)(formula.log(2), formula.log(1), kRun, run_levels_);
-  const float highest = LineMath().range(run_levels_.data(), std::ssize(run_levels_)).high;
+  return LineMath().range(run_levels_.data(), std::ssize(run_levels_)).high;
+}
+
+void LearnedGradient::ChooseAudibleGroups(const GradientFormula& formula) {
+  const float least = std::min(MeasureRuns(formula) - kInaudibleBelowFramePeak,
+                               std::log(formula.peak()) - kInaudibleBelowPeak);
+  first_bins_.clear();
+  for (const int32_t first : candidates_) {
+    if (run_levels_[first / kRun] >= least) first_bins_.push_back(first);
+  }
+  std::fill_n(line(Net::kLogGain), stride_, 0.0F);
+}
+
+void LearnedGradient::ChooseLoudGroups(const GradientFormula& formula) {
+  const float highest = MeasureRuns(formula);
   float least = std::max(highest - kBelowFramePeak, std::log(formula.peak()) - kBelowPeak);
   Index loud = 0;
   for (const float level : run_levels_) {
@@ -174,10 +195,13 @@ void LearnedGradient::Find(const GradientFormula& formula, uint32_t random_key,
   if (!network_.for_bands()) {
     formula.TimeSteps(1, steps.time);
     formula.FrequencySteps(steps.frequency);
+  } else if (loud_only_) {
+    LineMath().random(random_key + 1, stride_, steps.time);
+    LineMath().random(random_key + 2, stride_, steps.frequency);
   }
   // At the ends the formula, with its one-sided differences, does better on linear bins.
   if (whole_patch || network_.for_bands()) {
-    if (loud_only_) ChooseLoudGroups(formula);
+    if (loud_only_) network_.for_bands() ? ChooseAudibleGroups(formula) : ChooseLoudGroups(formula);
     network_.Run(logs_.data(), first_bins_, ratio_, scratch_, stride_, lines_.data());
   }
   if (network_.for_bands()) {
@@ -186,12 +210,13 @@ void LearnedGradient::Find(const GradientFormula& formula, uint32_t random_key,
     guesses_->Temper(random_key, line(Net::kTimeTrust), line(Net::kFrequencyStep));
   }
   for (float& trust : std::span(line(Net::kTimeTrust), stride_)) trust -= doubt_;
+  const float usual_trust = network_.for_bands() ? kRandomTrust : kFormulaTrust;
   HWY_DYNAMIC_DISPATCH(TakeSteps)
-  (line(Net::kTimeStep), line(Net::kTimeTrust), kFormulaTrust, 0, formula.carrier(), stride_,
+  (line(Net::kTimeStep), line(Net::kTimeTrust), usual_trust, 0, formula.carrier(), stride_,
    steps.time, steps.time_trust);
   HWY_DYNAMIC_DISPATCH(TakeSteps)
-  (line(Net::kFrequencyStep), line(Net::kFrequencyTrust), kFormulaTrust, formula.axis_step(),
-   nullptr, stride_, steps.frequency, steps.frequency_trust);
+  (line(Net::kFrequencyStep), line(Net::kFrequencyTrust), usual_trust, formula.axis_step(), nullptr,
+   stride_, steps.frequency, steps.frequency_trust);
   // The lowest bin is real, so it either keeps its sign or changes it. Under a constant offset,
   // that is what holds the phase still.
   steps.time[0] = (steps.time[0] + kQuarterTurn) & 2 * kQuarterTurn;

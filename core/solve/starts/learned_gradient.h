@@ -40,7 +40,10 @@ class LearnedGradient {
   void Sharpen(const float* estimate, float* magnitude);
 
  private:
+  // Finds the level of each run of bins, and returns the highest.
+  float MeasureRuns(const GradientFormula& formula);
   void ChooseLoudGroups(const GradientFormula& formula);
+  void ChooseAudibleGroups(const GradientFormula& formula);
   void FillRepeatedGroups();
   float* line(Index output) { return lines_.data() + output * stride_; }
 
@@ -51,7 +54,8 @@ class LearnedGradient {
   float ratio_;
   float doubt_;
   std::vector<const float*> logs_;
-  std::vector<int32_t> first_bins_;  // Of the groups that the network runs on.
+  std::vector<int32_t> candidates_;  // The first bins of the groups that the network may run on...
+  std::vector<int32_t> first_bins_;  // ...and of those that it does in this frame.
   std::vector<int32_t> repeated_;    // The first bins of the groups that repeat another.
   std::vector<float> run_levels_;
   std::vector<float> loud_levels_;

@@ -211,6 +211,23 @@ Report ReportOf(const TransformOptions& t, const MethodOptions& method,
   return Invert(Magnitudes(Noise(3000), t, values), t, method, values).report;
 }
 
+// The default spares the network the cells that are far below the signal's peak.
+TEST(Learned, ServesAQuietPassageInBandsAsWellAsALoudOne) {
+  const Array voice = Voice();
+  Array both = Mono(voice.values);
+  for (const float sample : voice.values) both.values.push_back(1e-3F * sample);
+  both.shape = {2 * kLength};
+  const Array audio = Invert(Magnitudes(both, kQuarter, kEighty), kQuarter, {}, kEighty).audio;
+  const auto error_from = [&](int64_t first) {
+    const auto part = [&](const Array& whole) {
+      const auto begin = whole.values.begin() + first + 2048;
+      return Magnitudes(Mono({begin, begin + kLength - 4096}), kQuarter, kEighty).values;
+    };
+    return ErrorDb(part(both), part(audio));
+  };
+  EXPECT_LT(error_from(kLength), error_from(0) + 1);
+}
+
 TEST(GradientChoice, IsLearnedUnlessAStartIsNamedAlone) {
   const auto chosen = [](const MethodOptions& method) {
     const Report report = ReportOf(kWhisper, method);
