@@ -1,11 +1,13 @@
-"""Error against time beside torchaudio and, if its folder is given, libphaseret."""
+"""Error against time beside torchaudio and, if their folders are given, libphaseret and librosa."""
 import argparse
 import ctypes
+import sys
 import tempfile
 from pathlib import Path
 
 import matplotlib.pyplot as plt
 import numpy as np
+import threadpoolctl
 
 import corpus
 from corpus import mean_db, timed
@@ -53,6 +55,14 @@ def run_torchaudio(clip, size, iterations):
     return error_db(target, corpus.torch_magnitudes(audio, size)), seconds
 
 
+def run_librosa(clip, size, iterations):
+    import librosa
+    target = abs(librosa.stft(clip, n_fft=size))
+    librosa.griffinlim(target[:, :8], n_iter=1)  # Numba compiles in the first call.
+    audio, seconds = timed(lambda: librosa.griffinlim(target, n_iter=iterations, random_state=0))
+    return error_db(target, abs(librosa.stft(audio, n_fft=size))), seconds
+
+
 def run_phaseret(library, clip, size, iterations):
     """One pass of its PGHI, then its fast Griffin-Lim."""
     circle = Circle(size, len(clip))
@@ -78,13 +88,16 @@ def run_phaseret(library, clip, size, iterations):
     return error_db(target, circle.analyze(circle.synthesize(result))), seconds
 
 
-def measure(kind, folder, library):
+def measure(kind, folder, library, with_librosa):
     """For each program and setting: mean dB, and milliseconds for each second of audio."""
     rate, size = corpus.KINDS[kind]
     runs = {("pghi", name): lambda clip, f=flags: run_pghi(clip, size, f)
             for name, flags in OURS.items()}
     runs.update({("torchaudio", f"{n} iterations"): lambda clip, n=n: run_torchaudio(clip, size, n)
                  for n in (8, 32, 100)})
+    if with_librosa:
+        runs.update({("librosa", f"{n} iterations"): lambda clip, n=n: run_librosa(clip, size, n)
+                     for n in (8, 32, 100)})
     if library:
         runs.update({("libphaseret", f"PGHI + {n}" if n else "PGHI"):
                      lambda clip, n=n: run_phaseret(library, clip, size, n)
@@ -116,13 +129,17 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     corpus.add_argument(parser)
     parser.add_argument("--phaseret", type=Path, help="folder with libphaseret.so and libltfat.so")
+    parser.add_argument("--librosa", help="folder with the librosa package")
     parser.add_argument("--plot", default="build/error-against-time.png")
     options = parser.parse_args()
     phaseret = None
     if options.phaseret:
         ctypes.CDLL(str(options.phaseret / "libltfat.so"), ctypes.RTLD_GLOBAL)
         phaseret = ctypes.CDLL(str(options.phaseret / "libphaseret.so"))
-    measured = {kind: measure(kind, options.corpus, phaseret) for kind in corpus.KINDS}
+    sys.path += [options.librosa] if options.librosa else []
+    with threadpoolctl.threadpool_limits(1):
+        measured = {kind: measure(kind, options.corpus, phaseret, options.librosa)
+                    for kind in corpus.KINDS}
     for kind, points in measured.items():
         for (program, name), (error, time) in points.items():
             print(f"{kind:8}{program:13}{name:16}{error:7.1f} dB{time:9.2f} ms/s")

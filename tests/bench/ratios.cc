@@ -1,5 +1,6 @@
-// How the time of a call changes off the easiest path, as ratios beside their targets. The two sides
-// of a ratio take turns, and the median turn counts, so that a drifting machine moves it little.
+// How the time of a call changes off the easiest path, as ratios beside their targets. The two
+// sides of a ratio take turns, and the median turn counts, so that a drifting machine moves it
+// little.
 //
 //   pghi-bench-ratios [PART_OF_A_NAME]...
 
@@ -64,7 +65,8 @@ Timer Call(const Work& work) {
 }
 
 Timer Iteration(const Sound& sound, Refine refine) {
-  return Call({.sound = sound, .method = {.init = Init::kPghi, .refine = refine, .iterations = 32}});
+  return Call(
+      {.sound = sound, .method = {.init = Init::kPghi, .refine = refine, .iterations = 32}});
 }
 
 // FFTW alone, forward and backward at half the size, on one frame that stays in the cache.
@@ -139,13 +141,16 @@ std::vector<Ratio> Ratios() {
     add(fmt::format("80 mel bands / formula + 8, {}", sound.name), 3,
         {.sound = sound, .values = {.mel_bands = 80}},
         {.sound = sound, .method = {.init = Init::kPghi, .iterations = 8}});
-    ratios.push_back({fmt::format("fgla / FFTW's floor, {}", sound.name), 1.5,
-                      [=] { return std::array{Iteration(sound, Refine::kFgla), Floor(sound)}; }});
+    ratios.push_back({fmt::format("fgla / FFTW's floor, {}", sound.name), 1.5, [=] {
+                        return std::array{Iteration(sound, Refine::kFgla), Floor(sound)};
+                      }});
     for (const Refine refine : {Refine::kFlegla, Refine::kLbfgs}) {
       const bool flegla = refine == Refine::kFlegla;
       ratios.push_back(
           {fmt::format("{} / fgla, {}", flegla ? "flegla" : "lbfgs", sound.name), flegla ? 5. : 4.,
-           [=] { return std::array{Iteration(sound, refine), Iteration(sound, Refine::kFgla)}; }});
+           [=] {
+             return std::array{Iteration(sound, refine), Iteration(sound, Refine::kFgla)};
+           }});
     }
   }
   for (const int64_t size : {1103, 2205, 4410, 17640}) {
@@ -156,8 +161,9 @@ std::vector<Ratio> Ratios() {
     add(fmt::format("{} s / 10 s", seconds), 1.15, {kMusic, seconds}, {kMusic});
   add("batch of 256 x 1 s / 256 s", 1.2, {kSpeech, 256, 256}, {kSpeech, 256});
   add("one thread / two, 60 s", -1.8, {kMusic, 60}, {.sound = kMusic, .seconds = 60, .threads = 2});
-  ratios.push_back(
-      {"first call / warm", 1.5, [] { return std::array{FirstCall(), Call({kSpeech})}; }});
+  ratios.push_back({"first call / warm", 1.5, [] {
+                      return std::array{FirstCall(), Call({kSpeech})};
+                    }});
   return ratios;
 }
 
@@ -181,16 +187,47 @@ void Measure(const Ratio& ratio) {
   }
   const double value = Median(ratios);
   const bool holds = ratio.target > 0 ? value <= ratio.target : value >= -ratio.target;
-  fmt::print("{:38}{:9.2f}{:9.2f}{:7.2f}{:7.2f}{}\n", ratio.name, Median(times[0]), Median(times[1]), value,
-             std::abs(ratio.target), holds ? "" : "  MISSED");
+  fmt::print("{:38}{:9.2f}{:9.2f}{:7.2f}{:7.2f}{}\n", ratio.name, Median(times[0]),
+             Median(times[1]), value, std::abs(ratio.target), holds ? "" : "  MISSED");
   std::fflush(stdout);
+}
+
+// The longest that a caller could wait for L-BFGS to stop: between two polls of a whole call, or
+// from a cancellation with the history full until the memory is free.
+void MeasureCancelling(int64_t seconds) {
+  const TransformOptions transform = kMusic.Transform(kMusic.fft_size);
+  const Array input = Magnitudes(Music(seconds * kMusic.rate), transform);
+  double longest = 0;
+  for (const double cancel_at : {2.0, 0.8}) {
+    double progress = 0;
+    Stopwatch watch;
+    const auto cancelled = [&] {
+      longest = std::max(longest, watch.Lap());
+      return progress > cancel_at;
+    };
+    try {
+      Reconstruct({input.view(), {}, transform, {}, {.refine = Refine::kLbfgs, .iterations = 6}},
+                  {1, cancelled, [&](double fraction) { progress = fraction; }});
+    } catch (const Error& error) {
+      if (error.code() != ErrorCode::kCancelled) throw;
+      longest = std::max(longest, watch.Lap());
+    }
+  }
+  fmt::print("cancelling lbfgs on {} s takes at most {:.0f} ms{}\n", seconds, 1e3 * longest,
+             longest <= 0.1 ? "" : "  MISSED");
 }
 
 void Run(std::span<char*> wanted) {
   fmt::print("{:38}{:>18}{:>7}{:>7}\n", SimdTarget(), "ns / coefficient", "ratio", "target");
+  const auto is_wanted = [&](const std::string& name) {
+    const auto names = [&](const char* part) { return name.find(part) != std::string::npos; };
+    return wanted.empty() || std::ranges::any_of(wanted, names);
+  };
   for (const Ratio& ratio : Ratios()) {
-    const auto names = [&](const char* part) { return ratio.name.find(part) != std::string::npos; };
-    if (wanted.empty() || std::ranges::any_of(wanted, names)) Measure(ratio);
+    if (is_wanted(ratio.name)) Measure(ratio);
+  }
+  for (const int64_t seconds : {60, 1000}) {
+    if (is_wanted("cancelling")) MeasureCancelling(seconds);
   }
 }
 
