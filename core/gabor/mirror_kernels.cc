@@ -17,35 +17,31 @@ namespace {
 
 // Bins k and half - k, without their factor s. This plain code does the few bins in the middle
 // that fill no vector.
-class OnePair {
- public:
+struct OnePair {
   using Complex = std::complex<float>;
 
   OnePair(PackedSpectrum spectrum, Index k)
-      : at_low_(reinterpret_cast<Complex*>(spectrum.values) + k),
-        at_high_(at_low_ + spectrum.half - 2 * k),
-        t_(spectrum.rotation[2 * k]),
+      : at_low(reinterpret_cast<Complex*>(spectrum.values) + k),
+        at_high(at_low + spectrum.half - 2 * k),
+        t(spectrum.rotation[2 * k]),
         s(spectrum.rotation[2 * k + 1]) {}
 
-  void Rotate(float nudge) {
-    const Complex a = *at_low_ + nudge;
-    const Complex b = Swap(*at_high_);
-    low = b + t_ * a;
-    high = a - t_ * b;
-  }
-  void RotateBack(float low_gain, float high_gain) {
-    *at_high_ = Swap(low_gain * low - t_ * high_gain * high);
-    *at_low_ = high_gain * high + t_ * low_gain * low;
-  }
-
- private:
   static Complex Swap(Complex value) { return {value.imag(), value.real()}; }
 
-  Complex* at_low_;
-  Complex* at_high_;
-  float t_;
+  void Rotate(float nudge) {
+    const Complex a = *at_low + nudge;
+    const Complex b = Swap(*at_high);
+    low = b + t * a;
+    high = a - t * b;
+  }
+  void RotateBack(float low_gain, float high_gain) const {
+    *at_high = Swap(low_gain * low - t * high_gain * high);
+    *at_low = high_gain * high + t * low_gain * low;
+  }
 
- public:
+  Complex* at_low;
+  Complex* at_high;
+  float t;
   float s;
   Complex low;
   Complex high;
@@ -74,6 +70,9 @@ constexpr auto kOrders = [] {
 
 // As OnePair, for the kPairs bins from k on. Reversing a vector swaps the parts too.
 struct Pairs {
+  // The constructor that the compiler would write is not compiled for NEON.
+  HWY_INLINE Pairs() : low(hn::Zero(kF)), high(low) {}
+
   HWY_INLINE void Place(PackedSpectrum spectrum, Index first) {
     k = first;
     mirror = spectrum.half - k - (kPairs - 1);
@@ -112,8 +111,8 @@ struct Pairs {
     hn::StoreU(hn::UpperHalf(kHalf, halves), kHalf, line + mirror);
   }
 
-  Index k;
-  Index mirror;
+  Index k = 0;
+  Index mirror = 0;
   Floats low;
   Floats high;
 };

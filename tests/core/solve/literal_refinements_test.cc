@@ -107,6 +107,24 @@ TEST_P(LiteralRefinement, FleglaIsLeRouxsUpdate) {
   }
 }
 
+TEST_P(LiteralRefinement, TheObjectiveOfLbfgsIsTheSumOverAllBins) {
+  const auto compressed = [](double size) { return std::cbrt(size * size + 1e-7); };
+  for (const Index size : {64, 45}) {
+    Scene scene(size, 15);
+    double sum = 0;
+    for (Index n = 0; n < kFrames; ++n) {
+      for (Index k = 0; k < size; ++k) {
+        const double wanted = scene.magnitudes[n][std::min(k, size - k)];
+        sum += std::pow(compressed(std::abs(scene.At(scene.cells, n, k))) - compressed(wanted), 2);
+      }
+    }
+    const MethodOptions method;
+    const Problem problem = scene.Pose(method);
+    Buffer<float> gradient;
+    EXPECT_NEAR(EnvelopeObjective(problem).Evaluate(scene.signal, gradient), sum, 1e-6 * sum);
+  }
+}
+
 double Dot(const Vector& a, const Vector& b) {
   return std::inner_product(a.begin(), a.end(), b.begin(), 0.0);
 }
