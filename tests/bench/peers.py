@@ -115,11 +115,13 @@ def plot(results, path):
         for program in dict.fromkeys(program for program, _ in points):
             own = {name: point for (owner, name), point in points.items() if owner == program}
             axis.semilogx(*np.array(list(own.values())).T[::-1], "o-", label=program)
+            if program == "torchaudio" and ("librosa", "8 iterations") in points:
+                continue  # Its points lie beside librosa's, which have the same labels.
             for name, (error, time) in own.items():
                 axis.annotate(name, (time, error), (5, 4), textcoords="offset points", fontsize=8)
         axis.set(title=kind, xlabel="milliseconds for each second of audio, one thread",
                  ylabel="spectral convergence, dB")
-        axis.margins(x=0.14, y=0.08)
+        axis.margins(x=0.17, y=0.08)
         axis.grid(alpha=0.3)
     axes[0].legend(loc="lower left")
     figure.savefig(path, dpi=90)
