@@ -122,7 +122,7 @@ template <int Count>
 HWY_INLINE void ProjectVectors(PackedSpectrum spectrum, const float* magnitude, Index& k) {
   for (; 2 * (k + Count * kPairs) <= spectrum.half + 1; k += Count * kPairs) {
     // Half of this line is read backward, which the processor does not foresee, so fetch the next.
-    for (Index ahead = 0; ahead < 2 * Count * kPairs; ahead += kLanes)
+    for (Index ahead = 0; ahead < 2 * kPairs * Count; ahead += kLanes)
       hwy::Prefetch(magnitude + StrideFor(spectrum.half + 1) + 2 * k + ahead);
     Pairs pairs[Count];
     Floats gains[Count];
