@@ -9,11 +9,14 @@
 namespace pghi {
 namespace {
 
+// Each sweep of Jacobi's iteration shrinks the error by at least the largest sum of a row of |K|.
+// That sum is far below its bound for the usual windows, and at 1 the iteration might diverge.
 constexpr int kLeakSweeps = 12;
-constexpr Index kLeaksPerSample = 256;
+constexpr double kLargestRowSum = 0.9;
+constexpr double kNegligibleLeak = 3e-8;  // It would vanish in a float's rounding.
+constexpr Index kLeaksPerSample = 256;    // Of the FFT size. It bounds the memory.
 
-// The summed squared window over one hop, relative to its peak. The dual window has divided by it,
-// so it is the weight that a sum needs in order to be added to another.
+// The weight w over one hop, after which it repeats, relative to its peak.
 std::vector<double> RelativeEnergy(const GaborSystem& system) {
   std::vector<double> energy(system.hop);
   for (Index t = 0; t < system.span; ++t) {
@@ -76,7 +79,7 @@ Edges::Edges(const GaborSystem& system, const Extent& extent, double least_cover
   const Index head_end =
       std::min(signal_end, std::max(first_frame_ + system.span, first_sample_ + reach));
   const Index tail_begin = std::max(head_end, std::min(first_frame_ + period, signal_end - reach));
-  std::vector<double> total;
+  std::vector<double> total;  // The divisor of each gain.
   for (Index at = first_sample_; at < signal_end; ++at) {
     if (at == head_end) at = tail_begin;
     gains_.push_back({at, static_cast<float>(weight(at)), 0});
@@ -114,14 +117,14 @@ void Edges::FindLeaks(const GaborSystem& system, const Extent& extent,
       const Index to = source(first_frame_ + position);
       const Index from = source(first_frame_ + position + band * system.fft_size);
       const double amount = energy[position % system.hop] * leak.At(position, extent.frames);
-      if (to < 0 || from < 0 || std::abs(amount) < 3e-8) continue;
+      if (to < 0 || from < 0 || std::abs(amount) < kNegligibleLeak) continue;
       const auto gain = std::ranges::lower_bound(gains_, first_sample_ + to, {}, &Gain::at);
       if (gain == gains_.end() || gain->at != first_sample_ + to) continue;
       leaks_.push_back(
           {gain - gains_.begin(), first_sample_ + from, static_cast<float>(amount * gain->scale)});
       load[leaks_.back().to] += std::abs(leaks_.back().weight);
-      // Restore removes the leaks by Jacobi's iteration, which needs them to be small.
-      if (load[leaks_.back().to] > 0.9 || std::ssize(leaks_) > kLeaksPerSample * system.fft_size) {
+      if (load[leaks_.back().to] > kLargestRowSum ||
+          std::ssize(leaks_) > kLeaksPerSample * system.fft_size) {
         Fail("transform.window_length",
              "the ends of the signal cannot be recovered with a window this much longer than the "
              "FFT size {}; use a larger FFT, a shorter window or the circular ltfat convention",
@@ -161,6 +164,7 @@ void Edges::Gather(float* padded) const {
 }
 
 void Edges::Restore(float* padded) {
+  // f0(l) = sum of w(t) y(t) / sum of w(t) C(t)
   for (const Gain& gain : gains_) padded[gain.at] *= gain.own;
   for (const Term& copy : copies_) padded[copy.from] += copy.weight * padded[copy.to];
   for (const Gain& gain : gains_) padded[gain.at] *= gain.scale;
@@ -169,6 +173,7 @@ void Edges::Restore(float* padded) {
     float* const leaky = sums_.data();
     float* const clean = leaky + count;
     for (size_t i = 0; i < count; ++i) leaky[i] = padded[gains_[i].at];
+    // f = f0 - K f
     for (int sweep = 0; sweep < kLeakSweeps; ++sweep) {
       std::copy_n(leaky, count, clean);
       for (const Term& leak : leaks_) clean[leak.to] -= leak.weight * padded[leak.from];

@@ -1,3 +1,29 @@
+// The two ends of a signal, where frames are missing and the library padded it.
+//
+// The paper's inverse (equation 8) needs frames all around each sample. Near an end, some are
+// missing, and others lie over padding that is a copy of the signal. So the padded signal is
+// z(t) = f(source(t)), and the overlap-add y of the N frames of z gives back only a share of it:
+//
+//   y(t) = C(t) z(t)
+//   C(t) = sum over those N frames of g(t - na)^2 / w(t)      the coverage, 1 away from the ends
+//   w(t) = sum over all n of g(t - na)^2                      the weight
+//
+// The signal whose frames are nearest to the given ones, in the least-squares sense, is then
+//
+//   f(l) = sum of w(t) y(t) / sum of w(t) C(t),   both over all t with source(t) = l
+//
+// Restore computes this. The divisor is kept from falling below least_coverage * w(l), which fades
+// the samples that the frames barely reach.
+//
+// A window that is longer than the FFT size M also lets in the samples j M away, by shares C_j(t)
+// that would cancel if no frame were missing. With f0 the result above, the signal then solves
+//
+//   f = f0 - K f,   (K f)(l) = sum of w(t) C_j(t) z(t + j M) / sum of w(t) C(t),   over t and j !=
+//   0
+//
+// The entries of K are the "leaks". They are small, so Restore repeats that assignment a few times,
+// which is Jacobi's iteration.
+
 #pragma once
 
 #include <algorithm>
@@ -23,8 +49,8 @@ struct Extent {
 // The sample that stands at `position` once the signal is padded, or -1 for a zero.
 Index PaddedSource(Index position, Index length, Padding padding, Index period);
 
-// The two ends of a signal. A "padded" signal has room for the signal and every frame's span, so
-// that frames never need a special case.
+// A "padded" signal has room for the signal and every frame's span, so that frames never need a
+// special case.
 class Edges {
  public:
   // Without `mend_leaks`, a window longer than the FFT leaves its aliasing near the ends.
@@ -62,8 +88,8 @@ class Edges {
   };
   struct Gain {
     Index at;
-    float own;    // Applied to the sample's own sum...
-    float scale;  // ...and this to the total, once the padding's sums are added.
+    float own;    // The sample's own weight, w(l).
+    float scale;  // One over the divisor, the sum of w(t) C(t).
   };
 
   // Whether the frames barely cover the sample.
@@ -75,9 +101,9 @@ class Edges {
   Index first_sample_;
   Index first_frame_;
   Index length_;
-  std::vector<Term> copies_;  // From the signal to the padding.
+  std::vector<Term> copies_;  // From the signal to the padding, each with its w(t).
   std::vector<Gain> gains_;   // Sorted; one for each sample near an end.
-  std::vector<Term> leaks_;   // Aliasing of a long window that missing frames leave uncancelled.
+  std::vector<Term> leaks_;   // The entries of K; `to` counts in gains_.
   std::vector<float> sums_;
 };
 

@@ -7,7 +7,9 @@
 
 namespace pghi {
 
-// Takes frames between time and frequency, for one thread. Samples and windows are one span long.
+// Takes frames between time and frequency, for one thread: the paper's equations 5 and 8 for one n,
+// as transform.h states them. Their exponential repeats every M samples, so a longer window is
+// folded to M samples before the FFT. Samples and windows are one span long.
 class FrameFft {
  public:
   explicit FrameFft(const GaborSystem& system);

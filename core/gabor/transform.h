@@ -1,5 +1,16 @@
 // The real Gabor transform of a whole signal, and its least-squares inverse.
 //
+// With the window g, the hop a and the FFT size M, bin m of frame n of a signal f is
+//
+//   c(m, n) = sum over l of f(l) g(l - na) exp(-2 pi i m (l - na) / M)              (equation 5)
+//
+// so phase is counted from the middle of each window. With the dual window h (dual_window.h),
+//
+//   f(l) = sum over m and n of c(m, n) h(l - na) exp(2 pi i m (l - na) / M)         (equation 8)
+//
+// FrameFft does the sums over l and m for one frame, and the sum over n is the overlap-add. The
+// paper's signals are circular. Ours may have two ends, which Edges deals with.
+//
 //   Transform transform(workers, {.start = -512, .frames = 101, .length = 25600});
 //   Buffer<float> padded;
 //   transform.Synthesize(coefficients, padded);

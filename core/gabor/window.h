@@ -41,9 +41,12 @@ std::vector<double> WindowSamples(Window window, Index length, Sampling sampling
 // The samples must have a positive peak.
 WindowShape SampledWindow(std::vector<double> samples);
 
+// g(l) = exp(-pi l^2 / gamma), which is the paper's equation 10 with gamma = lambda L. Its constant
+// factor is left to the normalization, and its repeats to the padding.
 WindowShape GaussianWindow(double gamma, Index length);
 
-// The even length at which a Gaussian has fallen below float precision.
+// The even length at which a Gaussian has fallen below float precision. Its width at the height h
+// is sqrt(-4 ln(h) gamma / pi), by the paper's equation 11.
 Index FullGaussianLength(double gamma);
 
 }  // namespace pghi

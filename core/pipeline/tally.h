@@ -8,8 +8,13 @@
 
 namespace pghi {
 
-// What the work on some items has to tell the report. Each of the paper's measures is a ratio of
-// norms, summed here as an ErrorSum.
+// What the work on some items has to tell the report. Each of the paper's measures is an error
+//
+//   E(x, y) = ||x - y|| / ||x||,   or 20 log10 of that in dB                       (equation 36)
+//
+// whose two norms are summed here as an ErrorSum. With s the magnitudes given, c the coefficients
+// found and P synthesis followed by analysis, the spectral convergence is E(s, |P c|) (equation 37)
+// and the inconsistency is E(c, P c).
 struct Tally {
   Tally& operator+=(const Tally& other);
 

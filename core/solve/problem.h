@@ -31,7 +31,8 @@ struct Problem {
   uint32_t Key(Index frame) const;  // Of the frame's random numbers.
   void RandomPhase(Index frame, uint32_t* phase) const;
 
-  // Moves a spectrum to the nearest one that has the wanted magnitudes and the known phase.
+  // Moves a spectrum to the nearest one that has the wanted magnitudes s and the known phase. For
+  // linear bins that is c = s exp(i phase), the paper's equation 33.
   // `scratch` is two lines.
   void Constrain(Index frame, float* spectrum, float* scratch) const;
 

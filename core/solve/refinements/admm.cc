@@ -3,6 +3,12 @@
 // Griffin-Lim settles in the nearest minimum. ADMM accumulates each cell's inconsistency and pushes
 // against it, which moves misplaced zeros of the spectrogram and so finds a deeper one. Its damping
 // rises as it goes, as in annealing.
+//
+// With P and Q as in griffin_lim.h, the damping rho, and y the start at first, an iteration is
+//
+//   z = (rho y + P y) / (1 + rho),   u = y - z,   x = Q(z - u),   y = x + u
+//
+// Since u = (y - P y) / (1 + rho) and z - u = y - 2 u, only y is stored. It is called the state.
 
 #include <cmath>
 

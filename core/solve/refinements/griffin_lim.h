@@ -6,6 +6,10 @@ namespace pghi {
 
 // Griffin-Lim, and with momentum fast Griffin-Lim (Perraudin, Balazs and Sondergaard, 2013).
 //
+// Let P be synthesis followed by analysis, and Q give coefficients the wanted magnitudes. Then
+//
+//   t(k) = P Q c(k - 1),   c(k) = t(k) + momentum * (t(k) - t(k - 1))
+//
 // The transform is linear, so the momentum can act on the signal instead of on its coefficients.
 // An iteration then stores no coefficients at all: each frame is analysed, given its magnitudes and
 // added back while it is in the first-level cache.

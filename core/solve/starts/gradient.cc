@@ -14,7 +14,8 @@
 HWY_BEFORE_NAMESPACE();
 namespace pghi::HWY_NAMESPACE {
 
-// The weights of the three frames sum to zero, so only differences are needed.
+// (F(m, n) + F(m + 1, n)) / 2. The weights of the three frames sum to zero, so only their
+// differences from the middle one are needed.
 void StepsAcrossBins(const float* oldest, const float* middle, const float* newest,
                      GradientFormula::Stencil stencil, Index stride, uint32_t* steps) {
   const auto pair = [](const float* logs) { return Get(logs) + Get(logs + 1); };
@@ -30,6 +31,7 @@ void StepsAcrossBins(const float* oldest, const float* middle, const float* newe
   }
 }
 
+// (T(m, n) + T(m, n + 1)) / 2, where the carrier is T's term 2 pi a m / M.
 void StepsAcrossFrames(const float* from, const float* to, float gain, const uint32_t* carrier,
                        Index stride, uint32_t* steps) {
   const auto slope = [](const float* logs) { return Get(logs + 1) - Get(logs - 1); };
@@ -57,10 +59,14 @@ GradientFormula::GradientFormula(const GaborSystem& system, double stretch, bool
       axis_step_(static_cast<float>(-system.axis_offset / static_cast<double>(system.fft_size))),
       carrier_(stride_),
       logs_(frames_ * (stride_ + 3 * kLanes)) {
+  // The factors of equation 32, as gradient.h states it, in which `ratio` is r.
   const double ratio = system.gamma / static_cast<double>(system.hop * system.fft_size);
-  const double turn = 2 * std::numbers::pi;
-  time_gain_ = static_cast<float>(1 / (4 * turn * ratio));
-  frequency_gain_ = static_cast<float>(-ratio * stretch * stretch / (2 * turn));
+  constexpr double kTurn = 2 * std::numbers::pi;
+  constexpr double kEnds = 2;  // The kernels add a step's two ends, and the rule takes their mean.
+  // T's central difference spans two bins. Those of F are divided in FrequencySteps.
+  time_gain_ = static_cast<float>(1 / (2 * ratio) / kEnds / kTurn);
+  // Stretching moves the frames apart, and the clicks within each frame by as much again.
+  frequency_gain_ = static_cast<float>(-ratio * stretch * stretch / kEnds / kTurn);
   if (corrected && stretch == 1) {
     // The kernel works in turns for each bin: samples, over the FFT size.
     const auto [gain, bend] = system.delay_correction;
@@ -81,7 +87,9 @@ void GradientFormula::Push(const float* magnitude, float peak) {
   present_ = present_ << 1 | (magnitude != nullptr ? 1 : 0);
   if (magnitude == nullptr) return;
   float* const logs = logs_.data() + Offset(0);
-  LineMath().log(magnitude, std::max(peak * 1e-12F, 1e-30F), stride_, logs);
+  // Silence has no logarithm, so magnitudes are floored far below anything that counts.
+  constexpr float kFloorOverPeak = 1e-12F;
+  LineMath().log(magnitude, std::max(peak * kFloorOverPeak, kLeastMagnitude), stride_, logs);
   // A real signal's spectrum is mirrored at both ends.
   for (Index k = 0; k < mirrored_; ++k) {
     logs[-1 - k] = logs[1 + k];
@@ -102,6 +110,7 @@ void GradientFormula::FrequencySteps(uint32_t* steps) const {
 }
 
 void GradientFormula::CausalFrequencySteps(uint32_t* steps) const {
+  // The backward difference of second order: ds/dn = (3 s(n) - 4 s(n - 1) + s(n - 2)) / 2.
   if (present(2)) return Differentiate(0.5F, 1.5F, steps);
   Differentiate(0, present(1) ? 1 : 0, steps);
 }

@@ -1,8 +1,24 @@
-// The paper's phase gradient, as steps between neighbouring cells.
+// The paper's central result: the gradient of the phase follows from that of the log-magnitude.
 //
-// A step is the trapezoidal rule already applied: the mean of the gradient at its two ends, in
-// fixed-point turns. frequency[k] leads from bin k to bin k + 1, and time[k] from one frame to the
-// next.
+// Under the Gaussian window exp(-pi t^2 / gamma), let s be the natural logarithm of the magnitude.
+// Then, with time t in samples and frequency f in cycles per sample,
+//
+//   d phase / df = -gamma ds/dt                                                    (equation 23)
+//   d phase / dt = ds/df / gamma + 2 pi f                                          (equation 24)
+//
+// Bins are 1 / M apart and frames a apart, so with r = gamma / (a M) and central differences, the
+// phase at bin m of frame n changes by
+//
+//   for each bin:    F(m, n) = -r (s(m, n + 1) - s(m, n - 1)) / 2                  (equation 32)
+//   for each frame:  T(m, n) = (s(m + 1, n) - s(m - 1, n)) / (2 r) + 2 pi a m / M
+//
+// A step leads from one cell to its neighbour. By the trapezoidal rule of Algorithm 1, it is the
+// mean of the gradient at its two ends:
+//
+//   from bin m to m + 1:    (F(m, n) + F(m + 1, n)) / 2
+//   from frame n to n + 1:  (T(m, n) + T(m, n + 1)) / 2
+//
+// Steps are kept in turns, which are radians over 2 pi, as wrapping 32-bit fractions.
 
 #pragma once
 
@@ -13,6 +29,9 @@
 #include "core/learned/patch_shape.h"
 
 namespace pghi {
+
+// No smaller magnitude gets a logarithm of its own. This one's is -69.
+inline constexpr float kLeastMagnitude = 1e-30F;
 
 // Log-magnitudes of a few frames in succession, which slide along the signal. The formula needs
 // three of them and one bin beyond each end; a network's `patch` may need more.
@@ -48,11 +67,12 @@ class GradientFormula {
   // From the frame of age + 1 to that of this age.
   void TimeSteps(int age, uint32_t* steps) const;
 
+  // How the steps along frequency follow from three frames' logarithms.
   struct Stencil {
-    float oldest;
-    float newest;
-    float bend;
-    float offset;
+    float oldest;  // The weight of the oldest frame minus the middle one.
+    float newest;  // The weight of the newest frame minus the middle one.
+    float bend;    // That of DelayCorrection, for turns.
+    float offset;  // The axis step.
   };
 
  private:
@@ -65,9 +85,9 @@ class GradientFormula {
   Index stride_;
   Index fft_size_;
   int frames_;
-  Index mirrored_;  // Bins beyond each end.
-  float time_gain_;
-  float frequency_gain_;
+  Index mirrored_;        // Bins beyond each end.
+  float time_gain_;       // Turns for each unit of the two frames' summed differences of s.
+  float frequency_gain_;  // Turns for each unit of the two bins' summed ds/dn.
   float axis_step_;
   float delay_gain_ = 1;
   float delay_bend_ = 0;

@@ -1,5 +1,18 @@
 // The published procedure: Algorithm 1 at a high tolerance, then again at a low one with the first
-// result as known phase (Algorithm 2). A bucket queue stands in for the heap.
+// result as known phase (Algorithm 2).
+//
+// Algorithm 1 integrates the gradient (equation 26) outward from the loudest cell:
+//
+//   I = the cells above tolerance * peak; the others get random phase
+//   while I is not empty:
+//     move the loudest cell of I to the heap, with phase 0
+//     while the heap is not empty:
+//       take its loudest cell, and for each of that cell's four neighbours that is in I:
+//         phase(neighbour) = phase(cell) + the step from the cell to it          (gradient.h)
+//         move the neighbour to the heap
+//
+// Algorithm 2 first puts the cells of known phase on the heap. A bucket queue stands in for the
+// heap.
 
 #include <array>
 #include <bit>
@@ -90,6 +103,7 @@ class PaperPghi final : public Solver {
     return {std::min(i + 1, count_ - 1), std::max<Index>(i - 1, 0), later, earlier};
   }
 
+  // Algorithms 1 and 2, for the cells above `quiet`.
   void Pass(float quiet, Context& context) {
     heads_.fill(kNone);
     peaks_.clear();
@@ -131,6 +145,7 @@ class PaperPghi final : public Solver {
     Push(i);
   }
 
+  // The inner loop of Algorithm 1.
   void Flood(Context& context) {
     for (; queued_ > 0; --queued_) {
       if (++popped_ % (1 << 16) == 0) context.Poll();
