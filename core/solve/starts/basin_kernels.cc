@@ -13,8 +13,6 @@ HWY_BEFORE_NAMESPACE();
 namespace pghi::HWY_NAMESPACE {
 namespace {
 
-using Slab = BasinKernels::Slab;
-
 HWY_INLINE Ints SplatIndex(Index value) { return hn::Set(kI, static_cast<int32_t>(value)); }
 
 // Moves the chosen lanes of any number of vectors to their front.
@@ -27,16 +25,18 @@ class Compactor {
 #if HWY_TARGET == HWY_AVX2 || HWY_TARGET == HWY_SSE4
   // Here Highway 1.0's Compress copies its table to the stack at each call, tripling PGHI's time.
   Turns operator()(Turns value) const {
+    constexpr int kMostLanes = 8;
+    constexpr int kMasks = 1 << kMostLanes;
     static constexpr auto kOrders = [] {
-      std::array<std::array<int32_t, 8>, 256> orders{};
-      for (int bits = 0; bits < 256; ++bits) {
-        for (int lane = 0, kept = 0; lane < 8; ++lane) {
+      std::array<std::array<int32_t, kMostLanes>, kMasks> orders{};
+      for (int bits = 0; bits < kMasks; ++bits) {
+        for (int lane = 0, kept = 0; lane < kMostLanes; ++lane) {
           if ((bits >> lane & 1) != 0) orders[bits][kept++] = lane;
         }
       }
       return orders;
     }();
-    std::array<uint8_t, 8> bits{};
+    std::array<uint8_t, sizeof(uint64_t)> bits{};  // Highway may store that much.
     hn::StoreMaskBits(kU, keep_, bits.data());
     return hn::TableLookupLanes(value, hn::SetTableIndices(kU, kOrders[bits[0]].data()));
   }
@@ -58,6 +58,10 @@ Index Mark(const float* log, const float* magnitude, float quiet, Index stride, 
   return static_cast<Index>(count);
 }
 
+// For each cell i:
+//
+//   parent[i] = the loudest of i and its four neighbours
+//   offset[i] = the step from parent[i] to i
 void Climb(const Slab& view, Index line) {
   const Slab slab = view;
   const bool first = line == 0;
@@ -88,6 +92,12 @@ void Climb(const Slab& view, Index line) {
   }
 }
 
+// For each cell i:
+//
+//   parent[i] = the cell across its strongest edge
+//   offset[i] = the step from parent[i] to i
+//
+// If that is a later cell without a stronger edge, the two have chosen each other, and i is a peak.
 void ClimbEdges(const Slab& view, Index line) {
   const Slab slab = view;
   const bool first = line == 0;
@@ -157,6 +167,10 @@ void FollowRidges(const Slab& slab, Index distance) {
   }
 }
 
+// For each cell i, until its parent is a basin's slot:
+//
+//   offset[i] += offset[parent[i]]
+//   parent[i] = parent[parent[i]]
 void ShortenPaths(const Slab& view) {
   const Slab slab = view;
   FollowRidges(slab, -slab.stride);
@@ -187,23 +201,34 @@ void ShortenPaths(const Slab& view) {
   }
 }
 
-// Positive for two cells that both take part. The louder cell only settles near ties.
+// An edge is as strong as its quieter cell. This share of the louder one only settles near ties.
+constexpr float kLouderShare = 0.05F;
+// Trust below this bound means nothing.
+constexpr float kLeastTrust = -4;
+// It lifts every edge above zero, even between cells of kLeastMagnitude (a level of -69) and at the
+// least trust. The bits of positive floats then compare as integers, and only a missing edge is
+// negative.
+constexpr float kStrengthLift = 80;
+
 HWY_INLINE Floats Strength(Floats a, Floats b) {
-  return hn::MulAdd(hn::Max(a, b), Splat(0.05F), hn::Min(a, b) + Splat(80));
+  return hn::MulAdd(hn::Max(a, b), Splat(kLouderShare), hn::Min(a, b) + Splat(kStrengthLift));
 }
 
 // Levels and trust are both in nepers, so a step with half the error counts as one twice as loud.
-// Trust below the bound means nothing, and could take an edge's strength under zero.
 void Weigh(const float* from, const float* to, Index stride, float* trust) {
-  constexpr float kLeastTrust = -4;
   for (Index k = 0; k < stride; k += Width())
     Put(hn::Max(Get(trust + k), Splat(kLeastTrust)) + Strength(Get(from + k), Get(to + k)),
         trust + k);
 }
 
+// For each edge from a cell i to the next bin or the next frame j:
+//
+//   if (basin[i] != basin[j] && the edge is not the weakest of a square)
+//     list {basin[i], basin[j], offset[i] + step - offset[j], strength}
 template <bool Weighed>
-Index ListSaddles(const Slab& view, Index line, Index spacing, uint32_t* fields, Saddle* saddles) {
+Index ListSaddles(const Slab& view, Index line, uint32_t* fields, Saddle* saddles) {
   const Slab slab = view;
+  const Index spacing = SaddleRoom(slab.stride);
   const Ints slots = SplatIndex(slab.slots);
   size_t count = 0;
   const auto list = [&](Index i, Index along, const uint32_t* steps, Floats strength,
@@ -249,9 +274,9 @@ Index ListSaddles(const Slab& view, Index line, Index spacing, uint32_t* fields,
   return static_cast<Index>(count);
 }
 
-Index FindSaddles(const Slab& slab, Index line, Index spacing, uint32_t* fields, Saddle* saddles) {
-  return (slab.onward != nullptr ? ListSaddles<true> : ListSaddles<false>)(slab, line, spacing,
-                                                                           fields, saddles);
+Index FindSaddles(const Slab& slab, Index line, uint32_t* fields, Saddle* saddles) {
+  return (slab.onward != nullptr ? ListSaddles<true> : ListSaddles<false>)(slab, line, fields,
+                                                                           saddles);
 }
 
 void StoreLine(const Slab& slab, Index line, float* cells) {

@@ -1,15 +1,17 @@
+// The vector code of the spanning tree, in the order in which it runs.
+
 #pragma once
 
-#include "core/solve/starts/basins.h"
+#include "core/solve/starts/slab.h"
 
 namespace pghi {
 
-// The level of a cell that takes no part: a quiet one, or padding.
-inline constexpr float kNoLevel = -1e30F;
+// find_saddles lists each of a saddle's fields by itself first. A list needs room for both edges of
+// each cell of a line, and for the rest of the last vector.
+inline constexpr Index kSaddleFields = sizeof(Saddle) / sizeof(uint32_t);
+constexpr Index SaddleRoom(Index stride) { return 2 * stride + kLanes; }
 
 struct BasinKernels {
-  using Slab = BasinFinder::Slab;
-
   // level = log where magnitude > quiet. Returns how many such cells there are.
   Index (*mark)(const float* log, const float* magnitude, float quiet, Index stride, float* level);
   // Points each cell of a line at its loudest neighbour. A cell that has none louder, or whose
@@ -25,8 +27,8 @@ struct BasinKernels {
   // Replaces each parent by the parent's parent, until all are slots.
   void (*shorten_paths)(const Slab& slab);
   // Lists the edges that lead up or onward from a line and may be in the tree. `out` has room for
-  // `room` of them, and `scratch` for four times as many words.
-  Index (*find_saddles)(const Slab& slab, Index line, Index room, uint32_t* scratch, Saddle* out);
+  // SaddleRoom of them, and `scratch` for as many fields.
+  Index (*find_saddles)(const Slab& slab, Index line, uint32_t* scratch, Saddle* out);
   // Stores a line's basins and offsets as BasinFinder::Find describes, and reads them back.
   void (*store_line)(const Slab& slab, Index line, float* cells);
   void (*add_phases)(const uint32_t* basin_phases, Index stride, const float* cells,

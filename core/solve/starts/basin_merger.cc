@@ -24,7 +24,11 @@ void BasinMerger::Choose(int32_t nodes, std::span<const Saddle> saddles, Context
 int32_t BasinMerger::Join(int32_t nodes, const Saddle* saddles, Link* links, Context& context) {
   const uint64_t* const best = best_.data();
   uint32_t* const open = words_.data();
-  // A node that has found its group holds the group's number, inverted.
+  // Branches here would be mispredicted half the time, so masks of all ones stand in for them:
+  //
+  //   if the node has no saddle: it joins the ground's group
+  //   else if the other end chose the same saddle, and this node comes first: it founds a group
+  //   else: its parent is the other end, its offset is the saddle's step, and it is listed as open
   Index groups = 0;
   Index count = 0;
   context.InPieces(nodes, [&](Index begin, Index end) {
@@ -48,6 +52,7 @@ int32_t BasinMerger::Join(int32_t nodes, const Saddle* saddles, Link* links, Con
     groups = group;
     count = listed - open;
   });
+  // Each open node takes its parent's parent, until that is a group.
   while (count > 0) {
     context.InPieces(std::exchange(count, 0), [&](Index begin, Index end) {
       for (const uint32_t node : std::span(open + begin, open + end)) {
@@ -64,13 +69,15 @@ int32_t BasinMerger::Join(int32_t nodes, const Saddle* saddles, Link* links, Con
 
 std::span<const uint32_t> BasinMerger::Merge(Index basins, Index most_basins,
                                              std::span<Saddle> saddles, Context& context) {
-  // The groups at least halve each round, but for the ground.
-  std::array<Index, 40> starts = {0};
+  // The groups at least halve each round, but for the ground, and there are fewer than 2^31 basins.
+  constexpr size_t kMostRounds = 40;
+  std::array<Index, kMostRounds> starts = {0};  // Where each round's links begin.
   size_t rounds = 0;
   auto nodes = static_cast<int32_t>(basins);
   if (basins >= words_.size()) {
     // With some room to spare, the next tile of a stream needs no more.
-    words_.Resize(std::min(basins + basins / 4, most_basins) + 1);
+    const Index spare = basins / 4;
+    words_.Resize(std::min(basins + spare, most_basins) + 1);
     best_.Resize(words_.size());
     links_.Resize(2 * (words_.size() + std::ssize(starts)));
   }
@@ -80,6 +87,7 @@ std::span<const uint32_t> BasinMerger::Merge(Index basins, Index most_basins,
     Link* const links = links_.data() + starts[rounds];
     Choose(nodes, saddles, context);
     nodes = Join(nodes, saddles.data(), links, context);
+    // The saddles between two different groups go on to the next round.
     Index kept = 0;
     context.InPieces(std::ssize(saddles), [&](Index begin, Index end) {
       for (const Saddle saddle : saddles.subspan(begin, end - begin)) {

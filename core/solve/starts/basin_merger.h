@@ -5,7 +5,7 @@
 
 #include "core/base/buffer.h"
 #include "core/base/context.h"
-#include "core/solve/starts/basins.h"
+#include "core/solve/starts/slab.h"
 
 namespace pghi {
 
@@ -18,12 +18,14 @@ class BasinMerger {
   std::span<const uint32_t> Merge(Index basins, Index most_basins, std::span<Saddle> saddles,
                                   Context& context);
 
-  static constexpr double kBytesPerBasin = 28;
+  // A key, a word, and a link of two words in each round. The rounds together take two links.
+  static constexpr double kBytesPerBasin = sizeof(uint64_t) + (1 + 2 * 2) * sizeof(uint32_t);
 
  private:
+  // A node is a basin in the first round, and after that a group from the round before.
   struct Link {
-    int32_t parent;
-    uint32_t offset;
+    int32_t parent;   // Another node, or the number of the node's group with its bits inverted.
+    uint32_t offset;  // The node's phase minus its parent's.
   };
 
   // Links each node over its strongest saddle, and then to its group. Returns the group count.

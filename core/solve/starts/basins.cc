@@ -4,21 +4,18 @@
 #include "core/solve/starts/basin_kernels.h"
 
 namespace pghi {
-namespace {
-
-Index FieldSpacing(Index stride) { return 2 * stride + kLanes; }
-
-}  // namespace
 
 BasinFinder::BasinFinder(const Problem& problem)
     : gradient_(FormulaFor(problem.system(), problem.stretch, problem.learning)),
-      line_(4 * FieldSpacing(problem.system().stride)) {
+      line_(kSaddleFields * SaddleRoom(problem.system().stride)) {
   if (problem.learning) learned_.emplace(problem.system(), problem.learning);
 }
 
 SlabBasins BasinFinder::Find(const Problem& problem, bool learns, Index first, Index lines,
                              Coefficients& cells, Plane& sharpened) {
-  const Slab slab = Prepare(lines, cells.stride(), learns);
+  const Slab slab = memory_.LayOut(lines, cells.stride(), learns);
+  saddles_.Resize(2 * lines * slab.stride + kLanes);
+  loud_cells_.resize(lines);
   if (learns) {
     DifferentiateLearned(problem, first, slab, sharpened);
   } else {
@@ -33,51 +30,13 @@ SlabBasins BasinFinder::Find(const Problem& problem, bool learns, Index first, I
   Saddle* const saddles = saddles_.data();
   Index count = 0;
   for (Index line = 0; line < lines; ++line) {
-    count += BasinMath().find_saddles(slab, line, FieldSpacing(slab.stride), line_.data(),
-                                      saddles + count);
+    count += BasinMath().find_saddles(slab, line, line_.data(), saddles + count);
     BasinMath().store_line(slab, line, cells[first + line]);
   }
   const Index kept = std::min(count, MostSaddles(lines, slab.stride, learns));
   std::ranges::nth_element(saddles, saddles + kept, saddles + count, std::greater(),
                            &Saddle::strength);
   return {basins, {saddles, saddles + kept}};
-}
-
-BasinFinder::Slab BasinFinder::Prepare(Index lines, Index stride, bool learns) {
-  const Index cells = lines * stride;
-  const Index slots = cells + stride;
-  const Index links = slots + cells + kLanes;  // At worst every cell is a basin.
-  levels_.Resize(cells + 2 * (stride + kLanes));
-  words_.Resize(2 * (cells + stride) + stride + 2 * links);
-  open_.Resize(cells);
-  saddles_.Resize(2 * cells + kLanes);
-  loud_cells_.resize(lines);
-  uint32_t* const time_step = words_.data() + stride;
-  uint32_t* const frequency_step = time_step + cells + stride;
-  uint32_t* const offset = frequency_step + cells + stride;
-  Slab slab = {lines,
-               stride,
-               slots,
-               levels_.data() + kLanes + stride,
-               time_step,
-               frequency_step,
-               reinterpret_cast<int32_t*>(offset + links),
-               offset,
-               open_.data()};
-  slab.level[-stride - 1] = slab.level[cells + stride] = kNoLevel;
-  for (Index k = 0; k < stride; ++k) {
-    slab.parent[cells + k] = static_cast<int32_t>(slots + ~k);
-    slab.offset[cells + k] = 0;
-  }
-  if (!learns) return slab;
-  // What lies outside the slab, and is not found later, counts as no edge.
-  strengths_.Resize(2 * (cells + 2 * stride) + 2 * kLanes);
-  slab.onward = strengths_.data() + kLanes + stride;
-  slab.upward = slab.onward + cells + 2 * stride;
-  std::fill_n(strengths_.data(), kLanes, kNoLevel);
-  std::fill_n(slab.onward + cells, 2 * stride, kNoLevel);
-  std::fill_n(slab.upward + cells + stride, kLanes, kNoLevel);
-  return slab;
 }
 
 void BasinFinder::Push(const Problem& problem, Index first, Index line, const Slab& slab) {
@@ -146,20 +105,6 @@ void BasinFinder::Ground(const Problem& problem, Index frame, Index line, const 
       slab.offset[begin + k] = line_[k];
     }
   }
-}
-
-int32_t BasinFinder::NumberPeaks(const Slab& slab) {
-  auto* const peaks = reinterpret_cast<int32_t*>(line_.data());
-  auto slot = static_cast<int32_t>(slab.slots + kGround);
-  for (Index line = 0; line < slab.lines; ++line) {
-    const Index count = BasinMath().find_peaks(slab, line, peaks);
-    for (Index i = 0; i < count; ++i) slab.parent[peaks[i]] = ++slot;
-  }
-  for (auto i = static_cast<int32_t>(slab.slots); i <= slot; ++i) {
-    slab.parent[i] = i;
-    slab.offset[i] = 0;
-  }
-  return static_cast<int32_t>(slot - slab.slots);
 }
 
 }  // namespace pghi

@@ -3,6 +3,7 @@
 //
 // With the learned gradient an edge's strength also depends on the trust in its step. Then every
 // cell takes its phase over its strongest edge, which comes to the same where the trust is even.
+// docs/spanning-tree.md works through an example.
 
 #pragma once
 
@@ -14,30 +15,22 @@
 #include "core/base/buffer.h"
 #include "core/solve/problem.h"
 #include "core/solve/starts/learned_gradient.h"
+#include "core/solve/starts/slab.h"
 
 namespace pghi {
 
-// Known and quiet cells all belong to this basin, whose phase is fixed.
-inline constexpr int32_t kGround = 0;
-
-// An edge between cells of two basins. Integrating over it would put the phase of basin `to` this
-// far ahead of that of basin `from`. The louder its weaker cell, the greater its strength.
-struct Saddle {
-  int32_t from;
-  int32_t to;
-  uint32_t step;
-  uint32_t strength;
-};
-
-// How many saddles a slab keeps: 3 for 8 cells, and more for its first and last lines. Random
-// magnitudes have fewer. Only a pattern like a checkerboard has more, and it loses its weakest.
-// The trust in learned steps varies from edge to edge, which makes smaller basins and twice as
-// many.
+// How many saddles a slab keeps. Random magnitudes have fewer. Only a pattern like a checkerboard
+// has more, and it loses its weakest.
 constexpr Index MostSaddles(Index lines, Index stride, bool learned) {
-  return ((learned ? 6 : 3) * lines + 16) * stride / 8;
+  constexpr Index kCells = 8;
+  constexpr Index kSaddles = 3;  // For that many cells.
+  // The trust in learned steps varies from edge to edge, which makes twice as many basins.
+  constexpr Index kLearnedSaddles = 2 * kSaddles;
+  constexpr Index kOuterLines = 2;  // Each cell of the first and the last line may have one more.
+  return (learned ? kLearnedSaddles : kSaddles) * lines * stride / kCells + kOuterLines * stride;
 }
 
-// A slab is some frames in succession that fit into the cache. Its basins are numbered from 1.
+// What is found in one slab. Its basins are numbered from 1.
 struct SlabBasins {
   int32_t count = 0;
   // They hold until the finder's next slab. One that leads to bin k of the frame after the slab
@@ -50,7 +43,13 @@ class BasinFinder {
  public:
   explicit BasinFinder(const Problem& problem);
 
-  static double Bytes(double lines, double stride) { return (72 * lines + 160) * stride; }
+  static double Bytes(double lines, double stride) {
+    // The slab's memory, and room for both of a cell's edges to be saddles.
+    constexpr double kBytesPerCell = SlabMemory::kBytesPerCell + 2 * sizeof(Saddle);
+    // At most this many lines of words lie around the slab, in scratch and in the gradient.
+    constexpr double kOtherLines = 40;
+    return (kBytesPerCell * lines + sizeof(uint32_t) * kOtherLines) * stride;
+  }
 
   // Leaves two integers in the bits of each coefficient: the cell's basin in the real part, and its
   // phase relative to that basin in the imaginary part.
@@ -58,41 +57,20 @@ class BasinFinder {
   SlabBasins Find(const Problem& problem, bool learns, Index first, Index lines,
                   Coefficients& cells, Plane& sharpened);
 
-  // Lines of cells, `stride` apart. Levels and time steps also have a line before, and levels,
-  // parents and offsets a line after. From `slots` on, parents and offsets stand for basins.
-  struct Slab {
-    Index lines;
-    Index stride;
-    Index slots;
-    float* level;
-    uint32_t* time_step;
-    uint32_t* frequency_step;
-    int32_t* parent;
-    uint32_t* offset;  // The cell's phase minus its parent's.
-    int32_t* open;     // Scratch: an entry for each cell.
-    // With the learned gradient, the strengths of the edges to the next frame and to the next bin,
-    // with a line before and after. Else they are null, and strengths follow from the levels.
-    float* onward;
-    float* upward;
-  };
-
  private:
-  Slab Prepare(Index lines, Index stride, bool learns);
   void Differentiate(const Problem& problem, Index first, const Slab& slab);
   void DifferentiateLearned(const Problem& problem, Index first, const Slab& slab,
                             Plane& sharpened);
+  // Gives the gradient the frame of that line, and the slab its levels.
   void Push(const Problem& problem, Index first, Index line, const Slab& slab);
+  // Puts a line's known cells in the ground basin, and gives them and its quiet cells their phase.
   void Ground(const Problem& problem, Index frame, Index line, const Slab& slab);
-  int32_t NumberPeaks(const Slab& slab);
 
   GradientFormula gradient_;
   std::optional<LearnedGradient> learned_;
-  Buffer<float> strengths_;
+  SlabMemory memory_;
   Buffer<Saddle> saddles_;
-  Buffer<float> levels_;
-  Buffer<uint32_t> words_;
-  Buffer<uint32_t> line_;
-  Buffer<int32_t> open_;
+  Buffer<uint32_t> line_;          // Scratch for the work on one line.
   std::vector<Index> loud_cells_;  // In each line.
 };
 

@@ -3,7 +3,8 @@
 // The paper's heap grows a spanning tree that follows the loudest cells, one cell at a time. The
 // maximum spanning tree can be had in any order, so this finds most of it with vector code, slab
 // by slab and in parallel (basins.h), and the few edges that remain in one global step
-// (basin_merger.h). Slabs leave no seams, and the time does not depend on the signal.
+// (basin_merger.h). Slabs leave no seams, and the time hardly depends on the signal.
+// docs/spanning-tree.md explains the whole.
 
 #include <bit>
 #include <complex>
@@ -14,6 +15,7 @@
 #include "core/solve/methods.h"
 #include "core/solve/starts/basin_kernels.h"
 #include "core/solve/starts/basin_merger.h"
+#include "core/solve/starts/basins.h"
 #include "core/solve/starts/plain_sound.h"
 #include "core/solve/starts/trial.h"
 
@@ -21,8 +23,12 @@ namespace pghi {
 namespace {
 
 constexpr Index kCellsPerSlab = 24'000;  // Their working memory fits the second-level cache.
+constexpr Index kFewestLines = 8;        // With fewer, most basins would be cut by a slab's edge.
+// The estimated time of the tree for each cell, in nanoseconds.
+constexpr double kFormulaTime = 20;
+constexpr double kLearnedTime = 30;
 
-Index SlabLines(Index stride) { return std::max<Index>(8, kCellsPerSlab / stride); }
+Index SlabLines(Index stride) { return std::max(kFewestLines, kCellsPerSlab / stride); }
 
 // No two neighbours are both peaks, except that a slab's first and last lines may be all peaks.
 Index MostBasins(Index frames, Index stride) {
@@ -43,16 +49,16 @@ class Pghi final : public Solver {
     const Index stride = work.system.stride;
     const Index lines = std::clamp<Index>(frames, 1, SlabLines(stride));
     const double slabs = Real(CeilDiv(frames, lines));
-    const double worker =
-        BasinFinder::Bytes(Real(lines), work.stride) + 4 * Real(SlabLines(stride) * stride);
+    const double worker = BasinFinder::Bytes(Real(lines), work.stride) +
+                          sizeof(uint32_t) * Real(SlabLines(stride) * stride);
     const Index saddles = MostSaddles(lines, stride, static_cast<bool>(learning));
     const Cost tree = {work.threads * worker +
-                           slabs * (sizeof(Slab) + sizeof(Saddle) * Real(saddles)) +
+                           slabs * (sizeof(SlabRecord) + sizeof(Saddle) * Real(saddles)) +
                            BasinMerger::kBytesPerBasin * Real(MostBasins(frames, stride)),
-                       (learning ? 30 : 20) * work.cells()};
+                       (learning ? kLearnedTime : kFormulaTime) * work.cells()};
     // Each slab also needs the steps into the next one.
     const Cost start =
-        tree + Cost{learning.sharpens() ? 4 * work.cells() : 0} +
+        tree + Cost{learning.sharpens() ? sizeof(float) * work.cells() : 0} +
         Repeat(LearnedGradient::Price(work.system, learning), work.frames + slabs, work.threads);
     return learning ? start + PriceTrial(work, tree.nanoseconds, start.nanoseconds) : start;
   }
@@ -63,7 +69,9 @@ class Pghi final : public Solver {
     Buffer<uint32_t> basin_phases;
     Buffer<uint32_t> phase;
   };
-  struct Slab {
+  // What is kept of a slab once its scratch memory is used for the next.
+  struct SlabRecord {
+    // A basin's number among those of all slabs.
     int32_t Global(int32_t basin) const {
       return basin == kGround ? kGround : basins_before + basin;
     }
@@ -121,9 +129,9 @@ class Pghi final : public Solver {
   std::pair<Index, std::span<Saddle>> JoinSlabs(const Coefficients& cells, Context& context) {
     int32_t basins = 0;
     const auto slabs = std::span(slabs_).first(slab_count_);
-    for (Slab& slab : slabs) slab.basins_before = std::exchange(basins, basins + slab.basins);
+    for (SlabRecord& slab : slabs) slab.basins_before = std::exchange(basins, basins + slab.basins);
     context.ParallelFor(slab_count_, [&](Index index, int /*worker*/) {
-      const Slab& slab = slabs[index];
+      const SlabRecord& slab = slabs[index];
       const Index next_frame = (index + 1) % slab_count_ * lines_;
       for (Saddle& saddle : slab.saddles) {
         const Cell to =
@@ -132,7 +140,7 @@ class Pghi final : public Solver {
       }
     });
     Saddle* end = saddles_.data();
-    for (const Slab& slab : slabs) {
+    for (const SlabRecord& slab : slabs) {
       context.Poll();
       if (slab.saddles.data() != end) std::ranges::copy(slab.saddles, end);
       end += slab.saddles.size();
@@ -140,8 +148,9 @@ class Pghi final : public Solver {
     return {basins + 1, {saddles_.data(), end}};
   }
 
-  // The gradient fixes the phase up to a constant. A real signal's lowest bin is real, so this
-  // finds the constant that makes it most nearly so.
+  // The gradient fixes the phase up to a constant (equation 27). For a real signal, the phases at f
+  // and -f sum to twice that constant (equation 28), so at f = 0 each frame's doubled phase is an
+  // estimate of it. This returns the rotation that undoes their mean, weighted by energy.
   uint32_t GlobalRotation(const Problem& problem, const Coefficients& cells,
                           std::span<const uint32_t> phases) const {
     constexpr double kRadians = 2 * std::numbers::pi * 0x1p-32;
@@ -158,7 +167,7 @@ class Pghi final : public Solver {
   void Finish(const Problem& problem, const Plane& magnitudes, Index index,
               std::span<const uint32_t> phases, uint32_t rotation, Worker& worker,
               Coefficients& cells) const {
-    const Slab& slab = slabs_[index];
+    const SlabRecord& slab = slabs_[index];
     worker.basin_phases.Resize(lines_ * cells.stride() + 1);
     worker.basin_phases[kGround] = 0;
     for (int32_t basin = 1; basin <= slab.basins; ++basin) {
@@ -176,7 +185,7 @@ class Pghi final : public Solver {
   Index lines_ = 0;
   Index slab_count_ = 0;
   std::vector<Worker> workers_;
-  std::vector<Slab> slabs_;
+  std::vector<SlabRecord> slabs_;
   Buffer<Saddle> saddles_;
   Plane sharpened_;
   BasinMerger merger_;

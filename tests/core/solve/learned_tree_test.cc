@@ -4,6 +4,7 @@
 
 #include "core/solve/methods.h"
 #include "core/solve/starts/basin_kernels.h"
+#include "core/solve/starts/learned_gradient.h"
 #include "tests/support/expect.h"
 #include "tests/support/signals.h"
 
