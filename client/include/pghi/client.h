@@ -1,5 +1,9 @@
 // Calls a pghi server, with the same requests and results as the core's own functions.
 //
+// A call sends a whole request and gets a whole result, as pghi.h describes them. A stream sends
+// and gets chunks, as in stream.h. Replicas are servers with the same settings, any of which may
+// take a call.
+//
 //   pghi::Client client({.server = "localhost:50051"});
 //   const pghi::Result result = client.Reconstruct(request);
 //
@@ -23,21 +27,25 @@
 namespace pghi {
 
 struct ClientOptions {
-  std::string server = "localhost:50051";  // HOST:PORT, or several with commas between them.
-  bool tls = false;                        // Implied by any of the next four.
-  std::string ca_file;                     // PEM; default: the system's authorities.
-  std::string cert_file;                   // PEM, for mutual TLS.
-  std::string key_file;
-  std::string tls_server_name;  // The name to expect in the certificate; default: the host.
-  std::string token;            // Sent as a bearer token.
-  std::string request_id;       // Shown in the server's log.
-  double timeout_seconds = 0;   // For each call, with all its attempts; 0: none.
-  int attempts = 8;  // A busy server uses up none of them, but with 1 nothing is ever repeated.
+  // HOST:PORT, or those of several replicas with commas between them.
+  std::string server = "localhost:50051";
+  bool tls = false;             // Any of the next four fields turns it on too.
+  std::string ca_file;          // The authorities to trust, as PEM. Default: the system's.
+  std::string cert_file;        // This client's certificate for mutual TLS, as PEM. Default: none.
+  std::string key_file;         // The private key of that certificate, as PEM.
+  std::string tls_server_name;  // The name to expect in the certificate. Default: the host.
+  std::string token;            // It is sent as a bearer token. Default: none.
+  std::string request_id;       // It is shown in the server's log. Default: the server makes one.
+  double timeout_seconds = 0;   // For each call, with all its attempts; 0 means no limit.
+  // How often a call is tried. A busy server uses up no attempt, but with 1 nothing is repeated.
+  int attempts = 8;
   bool may_stream = true;  // If false, a job that is too large for one call is refused.
-  // How many parts of a batch are under way at once; 0: two for each of several servers, else one.
+  // How many parts of a batch are under way at once. 0 means two for each of several servers, and
+  // one for a single server.
   int jobs = 0;
 };
 
+// A failure that is not the fault of the input, such as a timeout or a server that is not there.
 class RpcError : public std::runtime_error {
  public:
   RpcError(int status, const std::string& message) : std::runtime_error(message), status_(status) {}
@@ -47,24 +55,26 @@ class RpcError : public std::runtime_error {
   int status_;
 };
 
-// As GetCapabilitiesResponse in service.proto.
+// What a server offers.
 struct Capabilities {
-  std::string version;
-  std::string simd_target;
+  std::string version;      // Such as "1.0.0".
+  std::string simd_target;  // The instruction set in use, such as "AVX2".
   std::vector<Preset> presets;
+  // The most that it takes in one call, or in one chunk of a stream.
   struct Limits {
     int64_t message_bytes = 0;
-    int64_t coefficients = 0;
-    int64_t samples = 0;
+    int64_t coefficients = 0;  // Channels times frames times bins.
+    int64_t samples = 0;       // Channels times samples.
     int64_t fft_size = 0;
     int64_t channels = 0;
     int64_t iterations = 0;
-    double work_seconds = 0;
-    int64_t streams = 0;
-    double idle_seconds = 0;
+    double work_seconds = 0;  // The estimated time on one core.
+    int64_t streams = 0;      // Open at once.
+    double idle_seconds = 0;  // How long a stream may wait for its caller.
   } limits;
 };
 
+// The two ends of a stream: where its chunks come from, and where its replies go.
 struct StreamIo {
   bool audio = false;  // Whether the chunks are audio or frames.
   // Returns the next chunk, which must hold until the next call, or nothing at the end.

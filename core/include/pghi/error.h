@@ -1,3 +1,12 @@
+// How the library refuses a request. A message starts with the field that is at fault, as in
+// "transform.hop: ...", and is meant to be shown to the user.
+//
+//   try {
+//     result = pghi::Reconstruct(request);
+//   } catch (const pghi::Error& error) {
+//     if (error.code() != pghi::ErrorCode::kCancelled) std::cerr << error.what() << "\n";
+//   }
+
 #pragma once
 
 #include <stdexcept>
@@ -6,8 +15,8 @@
 namespace pghi {
 
 enum class ErrorCode {
-  kInvalidArgument = 1,  // The input is wrong; the message starts with the field's name.
-  kTooLarge = 2,         // The input is sound, but past a limit.
+  kInvalidArgument = 1,  // The input is wrong.
+  kTooLarge = 2,         // The input is valid, but passes a limit on its size.
   kCancelled = 3,        // Control::cancelled returned true.
 };
 
