@@ -56,7 +56,7 @@ inline constexpr auto kNames<Quality> = std::to_array<std::string_view>({
     "", "fast", "balanced", "best"});
 template <>
 inline constexpr auto kNames<Init> = std::to_array<std::string_view>({
-    "", "pghi", "pghi-paper", "rtpghi", "rtpghi-causal", "spsi", "zero", "random"});
+    "", "pghi", "pghi-paper", "rtpghi", "rtpghi-causal", "spsi", "zero", "random", "onsets"});
 template <>
 inline constexpr auto kNames<Refine> = std::to_array<std::string_view>({
     "", "none", "gla", "fgla", "flegla", "lbfgs", "rtisi-la", "admm"});

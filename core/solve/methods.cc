@@ -13,6 +13,7 @@ constexpr std::array kStarts = {
     StartEntry{Init::kRtpghi, MakeRtpghi, true, true, false, 1, true},
     StartEntry{Init::kRtpghiCausal, MakeRtpghi, true, true, false, 0},
     StartEntry{Init::kSpsi, MakeSpsi},
+    StartEntry{Init::kOnsets, MakeOnsets},
     StartEntry{Init::kZero, MakePlainStart},
     StartEntry{Init::kRandom, MakePlainStart, true},
 };

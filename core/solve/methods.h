@@ -42,6 +42,7 @@ std::unique_ptr<Solver> MakePghi();
 std::unique_ptr<Solver> MakePaperPghi();
 std::unique_ptr<Solver> MakeRtpghi();
 std::unique_ptr<Solver> MakeSpsi();
+std::unique_ptr<Solver> MakeOnsets();
 std::unique_ptr<Solver> MakePlainStart();
 std::unique_ptr<Solver> MakeGriffinLim();
 std::unique_ptr<Solver> MakeFlegla();

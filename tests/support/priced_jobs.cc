@@ -214,7 +214,8 @@ std::vector<PricedJob> AwkwardJobs() {
        {{.convention = Convention::kMatlabStft}, {.mean = {0}}, {}, {.coefficients = true}},
        4 * kSecond},
   };
-  for (const Init init : {Init::kPghiPaper, Init::kRtpghi, Init::kSpsi, Init::kRandom})
+  for (const Init init :
+       {Init::kPghiPaper, Init::kRtpghi, Init::kSpsi, Init::kOnsets, Init::kRandom})
     jobs.push_back({std::string(NameOf(init)), {usual, {}, {.init = init}}, 4 * kSecond});
   for (const Refine refine : {Refine::kFlegla, Refine::kLbfgs, Refine::kRtisiLa})
     jobs.push_back({std::string(NameOf(refine)),

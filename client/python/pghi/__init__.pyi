@@ -49,7 +49,8 @@ _Scale = Literal["magnitude", "power", "db", "log", "log10", "log1p", "whisper",
 _MelScale = Literal["slaney", "htk", "tensorflow"] | None
 _MelNorm = Literal["slaney", "none"] | None
 _Quality = Literal["fast", "balanced", "best"] | None
-_Init = Literal["pghi", "pghi-paper", "rtpghi", "rtpghi-causal", "spsi", "zero", "random"] | None
+_Init = Literal["pghi", "pghi-paper", "rtpghi", "rtpghi-causal", "spsi", "zero", "random",
+    "onsets"] | None
 _Refine = Literal["none", "gla", "fgla", "flegla", "lbfgs", "rtisi-la", "admm"] | None
 _Channels = Literal["linked", "independent"] | None
 _Gradient = Literal["learned", "formula"] | None

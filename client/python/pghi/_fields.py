@@ -80,7 +80,7 @@ GROUPS: dict[str, dict[str, Any]] = {
         "quality": (
             "fast", "balanced", "best"),
         "init": (
-            "pghi", "pghi-paper", "rtpghi", "rtpghi-causal", "spsi", "zero", "random"),
+            "pghi", "pghi-paper", "rtpghi", "rtpghi-causal", "spsi", "zero", "random", "onsets"),
         "refine": (
             "none", "gla", "fgla", "flegla", "lbfgs", "rtisi-la", "admm"),
         "iterations": "int32",

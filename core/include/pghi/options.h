@@ -235,6 +235,7 @@ enum class Init {
   kSpsi,          // Single-pass spectrogram inversion, which takes all sound for steady tones.
   kZero,
   kRandom,
+  kOnsets,  // As kSpsi, but it takes each onset that it detects for a click.
 };
 
 // The refinement.

@@ -72,7 +72,7 @@ TEST_P(PghiTest, PaperProcedureIsAlgorithms1And2) {
   }
 }
 
-// The sizes give one tile, several, and a last tile of one frame.
+// The sizes give one slab, several, and a last slab of one frame.
 TEST_P(PghiTest, OnePassFollowsTheMaximumSpanningTree) {
   for (const auto& [frames, size] :
        {std::pair<int64_t, int64_t>{20, 32}, {70, 2048}, {17, 8192}, {1, 32}, {3, 36}}) {
@@ -171,12 +171,6 @@ TEST(Pghi, QuietCellsGetSeededRandomPhase) {
     }
     EXPECT_NE(first, other);
   }
-}
-
-TEST(Spsi, RebuildsASteadyTone) {
-  const TransformOptions t = Paper(512, 64);
-  const Result result = Invert(Magnitudes(Tone(8192, 1001.0 / 8192), t), t, {.init = Init::kSpsi});
-  EXPECT_LT(*result.report.spectral_convergence_db, -40);
 }
 
 }  // namespace

@@ -131,7 +131,7 @@ TEST_P(EveryRefinement, KeepsKnownPhaseUnderEveryStart) {
       Analyze({Speech(12000).view(), kHann, {}, {.phase = true, .spectrogram = true}});
   Array mask = {truth.phase.shape, Noise(std::ssize(truth.phase.values)).values};
   for (float& value : mask.values) value = value > 0 ? 1 : 0;
-  for (int init = 1; init <= static_cast<int>(Init::kRandom); ++init) {
+  for (int init = 1; init <= static_cast<int>(Init::kOnsets); ++init) {
     const Result result = Reconstruct({.spectrogram = truth.spectrogram.view(),
                                        .transform = kHann,
                                        .method = {.init = static_cast<Init>(init),
