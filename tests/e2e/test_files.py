@@ -79,11 +79,16 @@ def test_mat_channels_come_last_and_other_classes_are_refused():
         assert "not a plain matrix" in refused("a.mat", f"--key {key}")
 
 
-def save_mat_73(name, **arrays):
+def save_mat_73(name, compression=None, **arrays):
     """As MATLAB does: HDF5 after a block of 512 bytes, with the axes in reverse."""
     with h5py.File(name, "w", userblock_size=512) as file:
         for key, array in arrays.items():
-            file.create_dataset(key, data=array.T).attrs["MATLAB_class"] = np.array("double", "S7")
+            part = array.real.dtype
+            if np.iscomplexobj(array):
+                array = np.rec.fromarrays([array.real, array.imag], names="real,imag")
+            kind = {"float64": "double", "float32": "single"}.get(part.name, part.name)
+            dataset = file.create_dataset(key, data=array.T, compression=compression)
+            dataset.attrs["MATLAB_class"] = np.array(kind, f"S{len(kind) + 1}")
     with open(name, "r+b") as file:
         file.write(b"MATLAB 7.0 MAT-file, HDF5 schema 0.05".ljust(124) + b"\0\2IM")
 
@@ -96,6 +101,21 @@ def test_mat_73_from_a_file_and_a_pipe(how):
     run("phase - -o read.npy --complex --init zero --hop 1", how, stdin=Path("a.mat").read_bytes(),
         env={"TMPDIR": "scratch"})
     assert error_db(VALUES, abs(np.load("read.npy"))) < -100 and os.listdir("scratch") == []
+
+
+@pytest.mark.parametrize("dtype", ["f8", "f4", "c16", "c8", "i2", "u1"])
+def test_mat_73_types_channels_and_compression(dtype):
+    planes = np.stack([VALUES * 4, VALUES[::-1] * 4])
+    stored = np.dstack(planes) * (np.exp(1j) if "c" in dtype else 1)
+    save_mat_73("a.mat", "gzip", S=stored.astype(dtype), other=VALUES)
+    assert "--key: S, other" in refused("a.mat")
+    assert_reads("a.mat", planes, "--key S")
+
+
+def test_mat_73_as_matlab_itself_wrote_it():
+    """SciPy ships this file of MATLAB 7.4 for its own tests. It holds 0:pi/4:2*pi."""
+    saved = Path(scipy.io.__file__).parent / "matlab/tests/data/testhdf5_7.4_GLNX86.mat"
+    assert_reads(saved, np.arange(9)[None] * np.pi / 4, "--key testdouble --layout frames-bins")
 
 
 def test_octaves_text():

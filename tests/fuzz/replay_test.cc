@@ -1,6 +1,7 @@
 #include <gtest/gtest.h>
 
 #include <filesystem>
+#include <map>
 #include <random>
 
 #include "client/formats/input_file.h"
@@ -23,13 +24,17 @@ TEST(Fuzz, KeptFilesDoNoHarm) { EXPECT_GT(Replay("files", FuzzFiles), 0); }
 
 TEST(Fuzz, KeptRequestsDoNoHarm) { EXPECT_GT(Replay("requests", FuzzRequests), 0); }
 
+// A refusal does no harm either, so each kind of request must also get through many times.
 TEST(Fuzz, RandomRequestsDoNoHarm) {
   std::mt19937 random(1);
   std::string bytes(200, '\0');
+  std::map<std::string_view, int> outcomes;
   for (int run = 0; run < 3000; ++run) {
     for (char& byte : bytes) byte = static_cast<char>(random() % (random() % 3 == 0 ? 256 : 190));
-    EXPECT_NO_THROW(FuzzRequests(bytes)) << run;
+    EXPECT_NO_THROW(++outcomes[ServeRequest(bytes)]) << run;
   }
+  for (const char* const kind : {"invert", "roundtrip", "analyze", "stretch", "stream", "refused"})
+    EXPECT_GE(outcomes[kind], 30) << kind;
 }
 
 }  // namespace

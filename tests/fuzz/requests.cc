@@ -151,7 +151,8 @@ void Run(Request request) {
   RequireFinite(response);
 }
 
-void RunStream(Builder& builder, const v1::TransformOptions& sizes, int64_t channels) {
+// Returns the frames that it has worked on.
+int64_t RunStream(Builder& builder, const v1::TransformOptions& sizes, int64_t channels) {
   StreamCall::Request request;
   *request.mutable_config()->mutable_transform() = sizes;
   request.mutable_config()->set_channels(static_cast<int32_t>(channels));
@@ -188,11 +189,14 @@ void RunStream(Builder& builder, const v1::TransformOptions& sizes, int64_t chan
   Admit(call.closing_cost());
   call.Finish(response);
   RequireFinite(response);
+  return response.report().frames();
 }
 
 }  // namespace
 
-void FuzzRequests(std::string_view bytes) try {
+void FuzzRequests(std::string_view bytes) { ServeRequest(bytes); }
+
+std::string_view ServeRequest(std::string_view bytes) try {
   Builder builder(bytes);
   const int kind = builder.Byte() % 6;
   const int64_t channels = 1 + builder.Byte() / 200;
@@ -208,9 +212,15 @@ void FuzzRequests(std::string_view bytes) try {
                      *request.mutable_audio()->mutable_samples());
     return request;
   };
-  if (kind >= 4) return RunStream(builder, sizes, channels);
-  if (kind == 3) return Run<v1::StretchResponse>(prepare(v1::StretchRequest()));
-  if (kind == 2) return Run<v1::AnalyzeResponse>(prepare(v1::AnalyzeRequest()));
+  if (kind >= 4) return RunStream(builder, sizes, channels) > 0 ? "stream" : "empty stream";
+  if (kind == 3) {
+    Run<v1::StretchResponse>(prepare(v1::StretchRequest()));
+    return "stretch";
+  }
+  if (kind == 2) {
+    Run<v1::AnalyzeResponse>(prepare(v1::AnalyzeRequest()));
+    return "analyze";
+  }
   v1::ReconstructRequest request = prepare(v1::ReconstructRequest());
   if (!request.method().has_iterations())
     request.mutable_method()->set_iterations(request.method().refine() == v1::REFINE_NONE ? 0 : 3);
@@ -224,7 +234,9 @@ void FuzzRequests(std::string_view bytes) try {
   if (builder.Byte() > 200)
     builder.Values({channels, bins, count}, *request.mutable_initial_phase());
   Run<v1::ReconstructResponse>(std::move(request));
+  return kind == 0 ? "invert" : "roundtrip";
 } catch (const Error&) {
+  return "refused";
 }
 
 }  // namespace pghi::test

@@ -10,4 +10,7 @@ namespace pghi::test {
 void FuzzFiles(std::string_view bytes);
 void FuzzRequests(std::string_view bytes);
 
+// What FuzzRequests does. Returns the kind of request that was served to its end, or "refused".
+std::string_view ServeRequest(std::string_view bytes);
+
 }  // namespace pghi::test

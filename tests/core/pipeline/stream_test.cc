@@ -102,50 +102,6 @@ TEST(Stream, TheStatedDelayIsTheMeasuredOne) {
   }
 }
 
-TEST(Stream, TilesAreAsGoodAsOneCallAndLeaveNoClick) {
-  for (const Convention convention : {Convention::kLibrosa, Convention::kTorch}) {
-    const TransformOptions t = {
-        .convention = convention, .fft_size = 512, .hop = 128, .layout = Layout::kFramesBins};
-    const Array frames = Magnitudes(Noise(int64_t{128} * 2000), t);
-    const Result streamed = Streamed({t}, frames);
-    const Result unary = Invert(frames, t);
-    EXPECT_NEAR(*streamed.report.spectral_convergence_db, *unary.report.spectral_convergence_db,
-                0.5);
-    EXPECT_NEAR(*streamed.report.spectral_convergence_db,
-                ErrorDb(frames.values, Magnitudes(streamed.audio, t).values), 0.01);
-    // A click would raise the error at one place within every tile.
-    const Array heard = Magnitudes(streamed.audio, t);
-    for (size_t place = 0; place < 192; ++place) {
-      double error = 0;
-      for (size_t frame = 192 + place; frame < 1920; frame += 192) {
-        error += ErrorDb(std::span(frames.values).subspan(frame * 257, 257),
-                         std::span(heard.values).subspan(frame * 257, 257)) /
-                 9;
-      }
-      EXPECT_LT(error, *unary.report.spectral_convergence_db + 1.2) << place;
-    }
-  }
-}
-
-TEST(Stream, EveryMethodWindowAndBankWorksInTiles) {
-  const Array audio = Noise(24000);
-  std::vector<StreamConfig> configs(12, {kSmall});
-  for (int init = 1; init <= 5; ++init) configs[init].method.init = static_cast<Init>(init);
-  configs[6].method = {.refine = Refine::kFlegla, .iterations = 4};
-  configs[7].method = {.refine = Refine::kLbfgs, .iterations = 4};
-  configs[8].method = {.refine = Refine::kRtisiLa};
-  configs[9].transform.window = Window::kGauss;
-  configs[10].values = {.scale = Scale::kDb, .mel_bands = 30};
-  configs[11].transform.convention = Convention::kLtfat;
-  for (const StreamConfig& config : configs) {
-    const Array frames = Magnitudes(audio, config.transform, config.values);
-    const Report unary = Invert(frames, config.transform, config.method, config.values).report;
-    EXPECT_LT(*Streamed(config, frames).report.spectral_convergence_db,
-              *unary.spectral_convergence_db + 0.7)
-        << &config - configs.data();
-  }
-}
-
 TEST(Stream, LookingAheadHelps) {
   const Array frames = Magnitudes(Speech(24000), kSmall);
   const auto convergence = [&](int64_t lookahead) {

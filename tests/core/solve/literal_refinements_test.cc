@@ -3,6 +3,7 @@
 #include <cmath>
 #include <numbers>
 #include <numeric>
+#include <utility>
 
 #include "core/solve/methods.h"
 #include "core/solve/refinements/envelope_objective.h"
@@ -104,6 +105,103 @@ TEST_P(LiteralRefinement, FleglaIsLeRouxsUpdate) {
     for (const Index end : {Index{0}, Index{3}, kFrames - 4, kFrames - 1})
       EXPECT_LT(ErrorDb({exact[end], exact[end + 1]}, {scene.cells[end], scene.cells[end + 1]}),
                 -100);
+  }
+}
+
+using Cells = std::vector<Complex>;
+
+// The two projections as plain sums, for a Scene whose signal is padded with zeros.
+struct Projections {
+  explicit Projections(const Scene& scene) : scene(scene) {}
+
+  // What sample t of a frame adds to its bin k.
+  Complex Atom(Index k, Index t) const {
+    const double turns = Real(k * (t - scene.system.origin)) / Real(size);
+    return double{scene.system.analysis[t]} * std::polar(1.0, -2 * std::numbers::pi * turns);
+  }
+
+  // Calls visit(cell, sample of the signal, sample of the frame), for all bins around the circle.
+  void ForEachTerm(const std::function<void(Index, Index, Index)>& visit) const {
+    const Extent& extent = scene.transform.extent();
+    for (Index cell = 0; cell < kFrames * size; ++cell) {
+      for (Index t = 0; t < size; ++t) {
+        const Index at = extent.start + cell / size * scene.system.hop + t;
+        if (at >= 0 && at < extent.length) visit(cell, at, t);
+      }
+    }
+  }
+
+  // The coefficients of the signal that fits these best.
+  Cells Consistent(const Cells& cells) const {
+    Vector sums(scene.transform.extent().length);
+    Vector weights(sums.size());
+    ForEachTerm([&](Index cell, Index at, Index t) {
+      const Complex atom = Atom(cell % size, t);
+      sums[at] += (cells[cell] * std::conj(atom)).real();
+      weights[at] += std::norm(atom);
+    });
+    Cells found(cells.size());
+    ForEachTerm([&](Index cell, Index at, Index t) {
+      found[cell] += sums[at] / weights[at] * Atom(cell % size, t);
+    });
+    return found;
+  }
+
+  Cells WithMagnitudes(Cells cells) const {
+    for (Index cell = 0; cell < std::ssize(cells); ++cell) {
+      const Index k = std::min(cell % size, size - cell % size);
+      cells[cell] *= scene.magnitudes[cell / size][k] / std::abs(cells[cell]);
+    }
+    return cells;
+  }
+
+  const Scene& scene;
+  Index size = scene.system.fft_size;
+};
+
+Cells Mix(double a, Cells x, double b, const Cells& y) {
+  for (size_t i = 0; i < x.size(); ++i) x[i] = a * x[i] + b * y[i];
+  return x;
+}
+
+// Of ten iterations, six are ADMM with all its three variables, and four are fast Griffin-Lim.
+TEST_P(LiteralRefinement, AdmmIsMasuyamasUpdateAndThenFastGriffinLim) {
+  for (const Index size : {16, 15}) {
+    Scene scene(size, 4);
+    const Projections project(scene);
+    const auto all_cells = [&] {
+      Cells cells;
+      for (Index cell = 0; cell < kFrames * size; ++cell)
+        cells.push_back(scene.At(scene.cells, cell / size, cell % size));
+      return cells;
+    };
+    const MethodOptions method = {.iterations = 10, .momentum = 0.9};
+    for (Index n = 0; n < kFrames; ++n)
+      LineMath().project(scene.magnitudes[n], scene.system.stride, scene.cells[n]);
+
+    Cells y = all_cells();
+    for (int done = 0; done < 6; ++done) {
+      const double rho = 0.001 * std::pow(50, done / 6.0);
+      const Cells z = Mix(rho / (1 + rho), y, 1 / (1 + rho), project.Consistent(y));
+      const Cells u = Mix(1, y, -1, z);
+      const Cells x = project.WithMagnitudes(Mix(1, z, -1, u));
+      y = Mix(1, x, 1, u);
+    }
+    Cells t = project.Consistent(y);
+    Cells c = t;
+    for (int done = 7; done < 10; ++done) {
+      const Cells before = std::exchange(t, project.Consistent(project.WithMagnitudes(c)));
+      c = Mix(1 + *method.momentum, t, -*method.momentum, before);
+    }
+    const Cells expected = project.WithMagnitudes(c);
+
+    EXPECT_EQ(MakeAdmm()->Run(scene.Pose(method), scene.cells), 10);
+    const auto norm = [](const Cells& cells) {
+      return std::sqrt(
+          std::accumulate(cells.begin(), cells.end(), 0.0,
+                          [](double sum, Complex cell) { return sum + std::norm(cell); }));
+    };
+    EXPECT_LT(norm(Mix(1, expected, -1, all_cells())), 1e-3 * norm(expected)) << size;
   }
 }
 
