@@ -66,51 +66,59 @@ void AddFlags(CLI::App& app, Settings& s) {
            "HOST:PORT for /metrics, /healthz and /readyz (default: off)")
       ->check(CheckAddress);
   flags.Group("Load");
-  flags.Number("workers", s.workers, 1, 4096, "Cores to use (default: the container's)");
+  flags.Number("workers", s.workers, 1, 4096,
+               "Calls that are worked on at once (default: the container's cores)");
   flags.Number("threads", s.threads, 1, 4096,
                "Most threads for one call (default: all idle workers)");
   flags.Bytes("memory", s.memory_bytes,
               "Memory budget, such as 2GiB (default: 80% of the container's)");
   flags.Number("max-queue", s.max_queue, 1, 1e4,
-               "Short calls, and long ones, that may wait (default: 8 a worker)");
+               "How many short calls may wait, and as many long ones (default: 8 for each worker)");
   flags.Group("Limits");
   flags.Bytes("max-message", s.max_message_bytes,
-              "Request or reply (default: a sixteenth of the budget, at most 256MiB)");
+              "Largest request or reply (default: a sixteenth of the budget, at most 256MiB)");
   const Limits most;
   const auto top = [](Index limit) { return static_cast<double>(limit); };
   flags.Number("max-coefficients", s.limits.coefficients, 1, top(most.coefficients),
-               "Channels x frames x bins of a call or chunk");
+               "Most channels x frames x bins in a call, or in a chunk of a stream");
   flags.Number("max-samples", s.limits.samples, 1, top(most.samples),
-               "Channels x samples of a call or chunk, decoded");
-  flags.Number("max-fft-size", s.limits.fft_size, 2, top(most.fft_size), "Points");
+               "Most channels x samples in a call or chunk, once it is decoded");
+  flags.Number("max-fft-size", s.limits.fft_size, 2, top(most.fft_size), "Largest FFT, in points");
   flags.Number("max-channels", s.limits.channels, 1, top(most.channels),
-               "Channels, or size of a batch");
-  flags.Number("max-iterations", s.limits.iterations, 0, top(most.iterations), "Of a refinement");
+               "Most channels, or items of a batch, in a call or chunk");
+  flags.Number("max-iterations", s.limits.iterations, 0, top(most.iterations),
+               "Most iterations that a call may ask for");
   flags.Number("max-work-seconds", s.max_work_seconds, 0.001, 1e6,
-               "Estimated time of a call or chunk on one core");
-  flags.Number("max-streams", s.max_streams, 0, 1e4, "Open streams");
+               "Longest estimated time of a call or chunk on one core");
+  flags.Number("max-streams", s.max_streams, 0, 1e4, "Most streams that are open at once");
   flags.Number("max-connections", s.max_connections, 1, 1e6,
-               "Open connections (default: 2 for each MiB of the budget, at most 4096)");
+               "Most connections that are open at once (default: 2 for each MiB of the budget, at "
+               "most 4096)");
   flags.Number("idle-seconds", s.idle_seconds, 0.01, 1e6,
-               "How long a call may wait for its caller");
+               "How long a call may wait for its caller to send or read");
   flags.Group("Stopping");
   flags.Number("drain-seconds", s.drain_seconds, 0, 3600,
                "After SIGTERM, go on taking calls this long (default: 0)");
   flags.Number("grace-seconds", s.grace_seconds, 0, 86400,
-               "Then wait this long for accepted calls");
+               "After draining, wait this long for accepted calls to finish");
   flags.Group("Security");
   // Whoever reads these files says what is wrong with them. One may exist and be out of reach.
   flags.Add("tls-cert", s.tls_cert, "PEM certificate chain; turns TLS on")->type_name("TEXT:FILE");
-  flags.Add("tls-key", s.tls_key, "PEM private key")->type_name("TEXT:FILE");
-  flags.Add("tls-client-ca", s.tls_client_ca, "PEM authorities; clients must show a certificate")
+  flags.Add("tls-key", s.tls_key, "PEM private key of that certificate")->type_name("TEXT:FILE");
+  flags
+      .Add("tls-client-ca", s.tls_client_ca,
+           "PEM authorities; clients must show a certificate from one of them")
       ->type_name("TEXT:FILE");
   flags.Number("tls-reload-seconds", s.tls_reload_seconds, 1, 86400,
-               "How often those files are read again");
-  flags.Add("token-file", s.token_file, "Bearer tokens, one a line; calls must bring one")
+               "How often the three TLS files are read again");
+  flags
+      .Add("token-file", s.token_file,
+           "File with a bearer token on each line; calls must bring one of them")
       ->type_name("TEXT:FILE");
   flags.Group("Log");
-  flags.Add("log-format", s.log_format, "")->check(CLI::IsMember({"text", "json"}));
-  flags.Add("log-level", s.log_level, "")
+  flags.Add("log-format", s.log_format, "Whether the lines on standard error are text or json")
+      ->check(CLI::IsMember({"text", "json"}));
+  flags.Add("log-level", s.log_level, "Least severity to log: debug, info, warn, error or off")
       ->check(CLI::IsMember({"debug", "info", "warn", "error", "off"}));
 }
 

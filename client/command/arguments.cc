@@ -6,6 +6,7 @@
 #include <filesystem>
 #include <sstream>
 
+#include "client/command/help_formatter.h"
 #include "client/formats/file_sink.h"
 #include "client/library/spread.h"
 #include "core/options/fields.h"
@@ -18,13 +19,23 @@ std::string Choices() {
   return fmt::format("{}", fmt::join(kNames<Enum>.begin() + 1, kNames<Enum>.end(), " "));
 }
 
+// Unlike CLI::Range, it refuses NaN.
+auto Between(double low, double high) {
+  return [=](const std::string& text) {
+    double number = 0;
+    const bool inside = CLI::detail::lexical_cast(text, number) && number >= low && number <= high;
+    return inside ? "" : fmt::format("'{}' is not a number from {:g} to {:g}", text, low, high);
+  };
+}
+
 // One command's flags, in groups.
 class Flags {
  public:
   Flags(CLI::App& app, Arguments& arguments) : app_(app), a_(arguments) {}
 
   Flags& Files(const std::string& input, const std::string& output) {
-    app_.add_option("input", a_.inputs, input + "; several, a folder, or - for standard input")
+    app_.add_option("input", a_.inputs,
+                    input + ". Give one or several, a folder, or - for standard input")
         ->required()
         ->type_name("FILE");
     group_ = "Files";
@@ -33,7 +44,8 @@ class Flags {
   }
 
   Flags& AudioOutput() {
-    Add("--format", a_.format, "Extension for a folder or standard output (default: wav)");
+    Add("--format", a_.format,
+        "File type for a folder or standard output, such as flac (default: wav)");
     AddText("--sample-format", "float pcm16 pcm24 (default: float, if the format has it)",
             [&a = a_](const std::string& text) {
               a.sample_bits = text == "pcm16" ? 16 : text == "pcm24" ? 24 : 0;
@@ -45,21 +57,23 @@ class Flags {
 
   Flags& ArrayOutput(bool analysis) {
     Add("--format", a_.format, "npy or npz, for a folder or standard output (default: npy)");
-    CLI::Option* const complex = Switch("--complex", a_.complex, "Write complex coefficients");
+    CLI::Option* const complex = Switch("--complex", a_.complex, "Write the complex STFT");
     if (analysis) Switch("--phase", a_.phase, "Write the phase, in radians")->excludes(complex);
     return *this;
   }
 
   Flags& ArrayInput() {
-    Add("--key", a_.key, "Which array of a file that holds several");
-    AddText("--row-order", "high-first low-first; of a picture, from its top (default: high-first)",
-            [&a = a_](const std::string& text) {
-              a.row_order = text == "low-first" ? RowOrder::kLowFirst : RowOrder::kHighFirst;
-            })
+    Add("--key", a_.key, "Name of the array to read, if the file holds several");
+    AddText(
+        "--row-order",
+        "high-first low-first; which frequencies are at the top of a picture (default: high-first)",
+        [&a = a_](const std::string& text) {
+          a.row_order = text == "low-first" ? RowOrder::kLowFirst : RowOrder::kHighFirst;
+        })
         ->check(CLI::IsMember({"high-first", "low-first"}).description(""));
     if (a_.command == Command::kInvert)
       Add("--plot", a_.plot,
-          "Draw the input as it was understood beside the result; a .png, or a folder")
+          "Draw the input, as it was understood, beside the result. Name a .png or a folder")
           ->type_name("PATH");
     return *this;
   }
@@ -67,29 +81,49 @@ class Flags {
   Flags& Sizes() {
     TransformOptions& t = a_.transform;
     group_ = "Transform";
-    Add("--fft-size", t.fft_size, "Points (default: what the input implies)");
-    Add("--hop", t.hop, "Samples between frames");
-    AddText("--window", Choices<Window>() + ", or a file of samples",
-            [&a = a_](const std::string& text) {
-              a.transform.window = FromName<Window>(text).value_or(Window::kUnspecified);
-              if (a.transform.window != Window::kUnspecified) return;
-              a.window_file = text;
-              if (!std::filesystem::exists(text)) {
-                throw CLI::ValidationError(
-                    "--window",
-                    fmt::format("'{}' is no file, and none of: {}", text, Choices<Window>()));
-              }
-            });
-    Add("--window-length", t.window_length, "Samples (default: the FFT size)");
-    Add("--gamma", t.gamma, "Width of the Gaussian, in samples squared (default: hop x FFT size)");
-    Add("--sample-rate", t.sample_rate, "Hz");
+    Add("--fft-size", t.fft_size,
+        a_.command == Command::kStretch
+            ? "Points of each FFT (default: 1 to 4 times the window length)"
+        : a_.takes_audio()
+            ? "Points of each FFT; librosa's n_fft (default: the convention's, 2048 for librosa)"
+            : "Points of each FFT; librosa's n_fft (default: what the number of bins implies)");
+    Add("--hop", t.hop,
+        a_.command == Command::kStretch
+            ? "Samples between the frames of the output (default: at most an eighth of the window)"
+            : "Samples between frames; librosa's hop_length (default: the convention's, a quarter "
+              "of the window for librosa)");
+    AddText(
+        "--window",
+        Choices<Window>() + ", or a file of samples (default: " +
+            (a_.command == Command::kStretch ? "gauss)" : "the convention's, hann for librosa)"),
+        [&a = a_](const std::string& text) {
+          a.transform.window = FromName<Window>(text).value_or(Window::kUnspecified);
+          if (a.transform.window != Window::kUnspecified) return;
+          a.window_file = text;
+          if (!std::filesystem::exists(text)) {
+            throw CLI::ValidationError("--window", fmt::format("'{}' is no file, and none of: {}",
+                                                               text, Choices<Window>()));
+          }
+        });
+    Add("--window-length", t.window_length,
+        a_.command == Command::kStretch ? "Samples of the window (default: about 70 ms)"
+                                        : "Samples of the window; librosa's win_length (default: "
+                                          "the FFT size, but more for gauss)");
+    Add("--gamma", t.gamma,
+        fmt::format(
+            "Width of the gauss window exp(-pi t^2 / gamma), in samples squared (default: {})",
+            a_.command == Command::kStretch ? "window length^2 / 8" : "hop x FFT size"));
+    Add("--sample-rate", t.sample_rate,
+        "In Hz; needed for mel bands and audio files, unless the input or a preset has it");
     return *this;
   }
 
   Flags& Model() {
     group_ = "Model";
-    AddEnum("--preset", a_.transform.preset, "; any other flag overrides it");
-    Add("--config", a_.config_file, "The model's own JSON or YAML; any other flag overrides it")
+    AddEnum("--preset", a_.transform.preset,
+            "; all the settings of that model or library. Any other flag overrides its part");
+    Add("--config", a_.config_file,
+        "The model's own JSON or YAML configuration. Any other flag overrides its part")
         ->type_name("FILE");
     return *this;
   }
@@ -98,30 +132,37 @@ class Flags {
     TransformOptions& t = a_.transform;
     Model();
     group_ = "Transform";
-    AddEnum("--convention", t.convention, " (default: librosa)");
+    AddEnum("--convention", t.convention,
+            "; whose STFT it is, which sets the defaults of this group (default: librosa)");
     Sizes();
     if (!a_.takes_audio())
-      Add("--length", t.length, "Samples of the original (default: as the library's inverse)");
+      Add("--length", t.length,
+          "Samples of the original audio (default: as many as the library's inverse returns)");
     app_.add_flag_callback(
-            "--no-center", [&t] { t.center = false; }, "Frames start at their sample")
+            "--no-center", [&t] { t.center = false; },
+            "Frames are not centred; librosa's center=False")
         ->group(group_);
     app_.add_flag_callback(
             "--symmetric-window", [&t] { t.symmetric_window = true; },
-            "As numpy.hanning, not periodic")
+            "The window includes both its ends, as numpy.hanning does")
         ->group(group_);
     app_.add_flag_callback(
             "--periodic-window", [&t] { t.symmetric_window = false; },
-            "Where the convention's or the preset's is symmetric")
+            "The window is periodic, although that of the convention or preset is symmetric")
         ->group(group_);
     app_.add_flag_callback(
-            "--pad-end", [&t] { t.pad_end = true; }, "TensorFlow's pad_end")
+            "--pad-end", [&t] { t.pad_end = true; },
+            "Pad the audio so that frames reach its end; TensorFlow's pad_end")
         ->group(group_);
-    AddEnum("--padding", t.padding, " (default: the convention's)");
-    AddEnum("--normalization", t.normalization, " (default: the convention's)");
-    AddEnum("--layout", t.layout, " (default: the convention's)");
-    AddEnum("--bins", t.bins, "; which ones the rows are (default: the convention's)");
+    AddEnum("--padding", t.padding,
+            "; what frames see past the ends of the audio (default: the convention's)");
+    AddEnum("--normalization", t.normalization,
+            "; what the STFT was divided by (default: the convention's)");
+    AddEnum("--layout", t.layout,
+            "; the order of the array's last axes (default: the convention's)");
+    AddEnum("--bins", t.bins, "; which frequency bins the rows are (default: the convention's)");
     Add("--preemphasis", t.preemphasis,
-        "C, if the audio was filtered by 1 - C/z; inversion undoes it");
+        "C, if the audio was filtered by y[t] = x[t] - C x[t-1]. Inversion undoes that");
     Add("--full-scale", t.full_scale,
         "32768 if the audio was analysed in 16-bit units (default: 1)");
     return Values();
@@ -130,15 +171,22 @@ class Flags {
   Flags& Values() {
     ValueOptions& v = a_.values;
     group_ = "Values";
-    AddEnum("--scale", v.scale, " (default: magnitude)");
-    Add("--power", v.power, "1 or 2: whether a log or mel bank was taken of magnitude or power");
-    Add("--reference,--db-reference", v.reference, "The value of 0 dB (default: 1)");
-    Add("--mel-bands", v.mel_bands, "Number of mel bands; 0 for linear bins");
-    AddEnum("--mel-scale", v.mel_scale, " (default: slaney)");
-    AddEnum("--mel-norm", v.mel_norm, " (default: slaney)");
-    Add("--mel-min-hz", v.mel_min_hz, "(default: 0)");
-    Add("--mel-max-hz", v.mel_max_hz, "(default: half the sample rate)");
-    Add("--mel-filters", a_.mel_filters_file, "File with your own bands x bins matrix");
+    AddEnum("--scale", v.scale, "; what the numbers of the spectrogram are (default: magnitude)");
+    Add("--power", v.power,
+        "1 if the logarithm or the mel bands were taken of magnitudes, 2 if of power (default: 2 "
+        "for mel bands in dB, else as the scale implies)");
+    Add("--reference,--db-reference", v.reference,
+        "The magnitude or power that 0 dB stands for; librosa's ref (default: 1)");
+    Add("--mel-bands", v.mel_bands,
+        "Number of mel bands; librosa's n_mels (default: 0, for linear bins)");
+    AddEnum("--mel-scale", v.mel_scale, "; where the bands lie (default: slaney)");
+    AddEnum("--mel-norm", v.mel_norm,
+            "; whether each band has unit area or peaks at 1 (default: slaney)");
+    Add("--mel-min-hz", v.mel_min_hz, "Lower edge of the bands; librosa's fmin (default: 0)");
+    Add("--mel-max-hz", v.mel_max_hz,
+        "Upper edge of the bands; librosa's fmax (default: half the sample rate)");
+    Add("--mel-filters", a_.mel_filters_file,
+        "File with your own filter bank, as a matrix of bands by bins");
     AddText(
         "--mfcc", "The rows are cepstral coefficients of the mel bands; a number may say how many",
         [&v](const std::string& text) {
@@ -151,62 +199,92 @@ class Flags {
         ->expected(0, 1)
         ->default_str("")
         ->type_name("[COUNT]");
-    Add("--lifter", v.lifter, "Of the cepstral coefficients (default: 0, for none)");
+    Add("--lifter", v.lifter,
+        "The lifter that weighted the cepstral coefficients (default: 0, for none)");
     AddRange("--stored-range", v.stored_range,
-             "A:B, two stored values (default for a picture: black and white)");
+             "A:B, if the values were mapped to a range such as 0:255; see --value-range (default "
+             "for a picture: black and white)");
     AddRange("--value-range", v.value_range,
-             "LOW:HIGH, the values on the scale that those two stand for");
-    Add("--mean", a_.mean, "A number, or a file with one for each row, that was subtracted");
-    Add("--std", a_.std, "Likewise, that the values were then divided by");
+             "LOW:HIGH, the values on the --scale that A and B stand for, such as -80:0");
+    Add("--mean", a_.mean,
+        "What was subtracted to standardise the values: a number, or a file with one for each row");
+    Add("--std", a_.std,
+        "What the values were then divided by: a number, or a file with one for each row");
     if (a_.command == Command::kAnalyze)
-      Add("--floor", v.floor, "The least magnitude or power under a logarithm");
+      Add("--floor", v.floor,
+          "Smaller magnitudes or powers are raised to this before a logarithm (default: -100 dB, "
+          "1e-5 for log, 1e-10 for log10)");
     return *this;
   }
 
   Flags& Method(bool given_phase) {
     MethodOptions& m = a_.method;
     group_ = "Method";
-    AddEnum("--quality", m.quality, given_phase ? " (default: balanced)" : " (default: fast)");
-    AddEnum("--init", m.init, "");
+    AddEnum("--quality", m.quality,
+            fmt::format("; the trade between time and error. The other flags here are for "
+                        "experiments (default: {})",
+                        given_phase ? "balanced" : "fast"));
+    AddEnum("--init", m.init,
+            "; the start, which gives every cell of the spectrogram a first phase (default: pghi)");
     AddEnum("--gradient", m.gradient,
-            "; where PGHI's steps come from (default: learned, but formula for --init without "
+            "; whether a small network corrects the phase steps that PGHI adds up (default: "
+            "learned, but formula for --init without "
             "--quality)");
-    AddEnum("--refine", m.refine, "");
-    Add("--iterations", m.iterations, "For rtisi-la and with --lookahead, passes for each frame");
-    Add("--momentum", m.momentum, "Of fgla, flegla and admm (default: 0.99)");
+    AddEnum("--refine", m.refine,
+            "; the refinement, which iterates from the start. gla is Griffin-Lim, and fgla adds "
+            "momentum (default: the quality's)");
+    Add("--iterations", m.iterations,
+        "Iterations of the refinement; passes for each frame with rtisi-la or a --lookahead up to "
+        "16 (default: the quality's; for --refine alone 32, but 100 for admm and 4 for rtisi-la)");
+    Add("--momentum", m.momentum, "From 0 to 1, for fgla, flegla and admm (default: 0.99)");
     Add("--tolerance", m.tolerance,
-        "Cells this far below the peak get random phase (default: 1e-10)");
-    Add("--first-pass-tolerance", m.first_pass_tolerance, "Of pghi-paper (default: 0.1)");
-    Add("--seed", m.seed, "Of all that is random (default: 0)");
+        "Cells up to this fraction of the largest magnitude start with random phase (default: "
+        "1e-10)");
+    Add("--first-pass-tolerance", m.first_pass_tolerance,
+        "The same for the first pass of pghi-paper (default: 0.1)");
+    Add("--seed", m.seed, "Seed of the random phases (default: 0)");
     AddEnum("--channels", m.channels,
-            "; whether they are one recording, and keep its stereo image (default: linked for "
-            "audio and pictures, else independent)");
+            "; linked channels are one recording and keep its stereo image, independent ones are a "
+            "batch (default: linked for up to 8 channels of an audio file or a picture, else "
+            "independent)");
     if (!given_phase) return *this;
-    Add("--known-phase", a_.known_phase, "File of radians to keep");
-    Add("--known-mask", a_.known_mask, "File that is not zero where the phase is known");
-    Add("--initial-phase", a_.initial_phase, "File of radians to start from");
+    Add("--known-phase", a_.known_phase,
+        "File of phases in radians, shaped like the spectrogram, that are to be kept");
+    Add("--known-mask", a_.known_mask,
+        "File of that shape that is not zero where the phase is known (default: everywhere)");
+    Add("--initial-phase", a_.initial_phase,
+        "File of phases in radians for the refinement to start from, in place of --init");
     Switch("--use-input-phase", m.use_input_phase,
-           "Start from the phase of audio or complex input");
+           "Start from the phase of audio or of complex input, instead of dropping it");
     return *this;
   }
 
   Flags& Stretch() {
     group_ = "Stretch";
-    Add("--rate", a_.stretch.rate, "0.25 to 4; 2 is twice as fast");
-    Add("--semitones", a_.stretch.semitones, "-24 to 24");
+    Add("--rate", a_.stretch.rate, "Speed, from 0.25 to 4; 2 is twice as fast (default: 1)");
+    Add("--semitones", a_.stretch.semitones, "Pitch shift, from -24 to 24 (default: 0)");
     return *this;
   }
 
   Flags& Compare() {
-    Add("--csv", a_.csv, "Also write every measurement here");
+    Add("--csv", a_.csv, "Also write every measurement to this CSV file");
     group_ = "Experiment";
-    Add("--seconds", a_.clip_seconds, "How much of each file's first channel (default: 10)")
-        ->check(CLI::Range(0.01, 60.0).description(""));
-    Add("--fft-size", a_.transform.fft_size, "(default: 1024 up to 24 kHz, else 2048)");
-    Add("--hop", a_.transform.hop, "(default: an eighth of the FFT size)");
-    AddEnum("--window", a_.transform.window, "; for curves, pictures and players (default: gauss)");
-    Add("--iterations", a_.method.iterations, "Where the curves end (default: 32)")
+    Add("--seconds", a_.clip_seconds,
+        "Seconds to use from the start of each file's first channel, up to 60 (default: 10)")
+        ->check(Between(0.01, 60));
+    Add("--fft-size", a_.transform.fft_size,
+        "Points of each FFT (default: 1024 up to 24 kHz, else 2048)");
+    Add("--hop", a_.transform.hop,
+        "Samples between frames (default: a quarter of the FFT size for the qualities, an eighth "
+        "for the paper's methods)");
+    AddEnum("--window", a_.transform.window,
+            "; the window to compare in (default: hann for the qualities, gauss for the paper's "
+            "methods)");
+    Add("--iterations", a_.method.iterations,
+        "Most iterations of the paper's refinements (default: 32)")
         ->check(CLI::Range(1, 1000).description(""));
+    Add("--range-db", a_.range_db, "How far below the peak the pictures reach (default: 60)")
+        ->check(Between(1, 200));
     return Running(false);
   }
 
@@ -215,20 +293,25 @@ class Flags {
     if (streams) {
       app_.add_flag_callback(
               "--stream", [&a = a_] { a.stream = true; },
-              "Work piece by piece (default: for large jobs)")
+              "Work piece by piece, in little memory (default: only for large input)")
           ->group(group_);
       app_.add_flag_callback(
               "--no-stream", [&a = a_] { a.stream = false; },
-              "Refuse a job that is too large for one call")
+              "Work on the whole input at once, and refuse one that is too large for that")
           ->group(group_);
       if (a_.command != Command::kAnalyze)
-        Add("--lookahead", a_.lookahead, "Stream, waiting for this many future frames");
+        Add("--lookahead", a_.lookahead,
+            "Stream with a set delay: each frame waits for this many later ones. Try 2 for live "
+            "audio");
       Add("-j,--jobs", a_.client.jobs,
-          "Files, or parts of a batch, at once (default: 2 for each of several servers, else 1)")
+          "How many files, or parts of a batch, are under way at once (default: 2 for each of "
+          "several servers, else 1)")
           ->check(CLI::Range(1, kMostJobs).description(""));
-      Switch("--skip-existing", a_.skip_existing, "Pass over an input whose output is there");
+      Switch("--skip-existing", a_.skip_existing,
+             "Skip each input whose output file exists already");
     }
-    Add("--threads", a_.threads, "Without a server (default: all cores)")
+    Add("--threads", a_.threads,
+        "Most threads to use when there is no server (default: one for each core)")
         ->check(CLI::Range(0, 4096).description(""));
     Switch("-q,--quiet", a_.quiet, "Print only warnings and errors");
     return Server();
@@ -238,20 +321,30 @@ class Flags {
     ClientOptions& c = a_.client;
     group_ = "Running";
     Switch("--json", a_.json, "Print one JSON object on standard output");
-    Add("--timeout", c.timeout_seconds, "Seconds for each call")
-        ->check(CLI::Range(0.0, 1e8).description(""));
+    Add("--timeout", c.timeout_seconds,
+        fmt::format("Seconds after which a call is given up (default: {})",
+                    a_.command == Command::kHealth ? "5" : "no limit"))
+        ->check(Between(0, 1e8));
     group_ = "Server";
-    Add("--server", c.server, "HOST:PORT, or several with commas (default: work in this process)")
+    Add("--server", c.server,
+        "HOST:PORT of a pghi-server, or several with commas between them (default: work in this "
+        "process)")
         ->envname("PGHI_SERVER");
-    Switch("--tls", c.tls, "Use TLS, with the system's authorities")->envname("PGHI_TLS");
-    Add("--tls-ca", c.ca_file, "Use TLS, with these authorities")->envname("PGHI_TLS_CA");
-    Add("--tls-server-name", c.tls_server_name, "The name in its certificate")
+    Switch("--tls", c.tls, "Use TLS, and trust the system's certificate authorities")
+        ->envname("PGHI_TLS");
+    Add("--tls-ca", c.ca_file, "Use TLS, and trust the authorities in this PEM file")
+        ->envname("PGHI_TLS_CA");
+    Add("--tls-server-name", c.tls_server_name,
+        "The name to expect in the server's certificate (default: its host)")
         ->envname("PGHI_TLS_SERVER_NAME");
-    Add("--client-cert", c.cert_file, "For mutual TLS")->envname("PGHI_CLIENT_CERT");
-    Add("--client-key", c.key_file, "Its key")->envname("PGHI_CLIENT_KEY");
-    Add("--token-file", a_.token_file, "File whose first token is sent")
+    Add("--client-cert", c.cert_file, "PEM certificate to show the server, for mutual TLS")
+        ->envname("PGHI_CLIENT_CERT");
+    Add("--client-key", c.key_file, "PEM private key of that certificate")
+        ->envname("PGHI_CLIENT_KEY");
+    Add("--token-file", a_.token_file,
+        "File of bearer tokens, of which the first is sent to the server")
         ->envname("PGHI_TOKEN_FILE");
-    Add("--request-id", c.request_id, "Shown in the server's log");
+    Add("--request-id", c.request_id, "A name for the calls in the server's log");
     return *this;
   }
 
@@ -333,7 +426,8 @@ void AddCommands(CLI::App& app, Arguments& a) {
       .Transform()
       .Method(true)
       .Running(true);
-  add(Command::kAnalyze, "analyze", "Make a spectrogram; .npz keeps its parameters for invert",
+  add(Command::kAnalyze, "analyze",
+      "Make a spectrogram of audio. An .npz output also keeps the parameters for invert",
       "  pghi analyze speech.wav -o speech.npz --fft-size 1024 --hop 256\n"
       "  pghi analyze speech.wav -o mel.npy --preset whisper")
       .Files(audio_in, array_out)
@@ -357,16 +451,17 @@ void AddCommands(CLI::App& app, Arguments& a) {
       .Sizes()
       .Method(false)
       .Running(true);
-  add(Command::kCompare, "compare", "Repeat the paper's comparison of methods on your audio",
+  add(Command::kCompare, "compare",
+      "Compare the qualities and methods on your audio, and say which to use",
       "  pghi compare recordings/ -o report.html --csv numbers.csv")
-      .Files("Audio", "The page, .html; or the numbers alone, .json or .csv")
+      .Files("Audio", "An .html page, or a .json or .csv file for the numbers alone")
       .Compare();
   add(Command::kInfo, "info", "Show the version, the limits, and what each preset stands for",
       "  pghi info --server localhost:50051\n"
       "  pghi info --config config.json")
       .Model()
       .Server();
-  add(Command::kHealth, "health", "Exit with 0 if the server is serving",
+  add(Command::kHealth, "health", "Check a server, and exit with 0 if it is serving",
       "  pghi health --server localhost:50051")
       .Server();
 }
@@ -406,10 +501,12 @@ std::vector<std::pair<std::string_view, std::string>> Arguments::SideFiles() con
 }
 
 std::optional<Arguments> ParseArguments(int argc, char** argv, int& exit_status) {
-  CLI::App app("Turns magnitude spectrograms back into sound.", "pghi");
+  CLI::App app(
+      "Turns magnitude or mel spectrograms back into sound, by finding the phase that they lack.",
+      "pghi");
   app.set_version_flag("--version", PGHI_VERSION);
   app.require_subcommand(1);
-  app.get_formatter()->column_width(32);
+  app.formatter(std::make_shared<HelpFormatter>());
   Arguments arguments;
   AddCommands(app, arguments);
   app.footer(

@@ -58,7 +58,8 @@ struct Arguments {
   bool json = false;
   bool quiet = false;
 
-  double clip_seconds = 10;  // These two are for `compare`.
+  double clip_seconds = 10;  // These three are for `compare`.
+  double range_db = 60;
   std::string csv;
 
   std::string config;                 // The text of config_file, once it has been read.
