@@ -17,8 +17,8 @@ constexpr std::array kColors = {"#0072b2", "#d55e00", "#009e73", "#cc79a7", "#b8
 
 class Chart {
  public:
-  Chart(const std::vector<Measurement>& summary, Against against) : against_(against) {
-    const std::string& window = summary.back().condition.window;
+  Chart(const std::vector<Measurement>& summary, const std::string& window, Against against)
+      : against_(against) {
     for (const Measurement& point : summary) {
       if (point.condition.window != window) continue;
       (point.condition.start.empty() ? starts_ : points_).push_back(point);
@@ -131,8 +131,9 @@ class Chart {
 
 }  // namespace
 
-std::string DrawChart(const std::vector<Measurement>& summary, Against against) {
-  return Chart(summary, against).Draw();
+std::string DrawChart(const std::vector<Measurement>& summary, const std::string& window,
+                      Against against) {
+  return Chart(summary, window, against).Draw();
 }
 
 }  // namespace pghi

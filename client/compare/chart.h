@@ -3,13 +3,14 @@
 #include <string>
 #include <vector>
 
-#include "client/compare/experiment.h"
+#include "client/compare/clip.h"
 
 namespace pghi {
 
 enum class Against { kIterations, kTime };
 
-// Error of the iterative methods as inline SVG, with the others of the same window for reference.
-std::string DrawChart(const std::vector<Measurement>& summary, Against against);
+// Error of the iterative methods as inline SVG, with the starts for reference, under one window.
+std::string DrawChart(const std::vector<Measurement>& summary, const std::string& window,
+                      Against against);
 
 }  // namespace pghi

@@ -8,6 +8,7 @@
 #include "client/command/file_guard.h"
 #include "client/command/file_job.h"
 #include "client/command/source.h"
+#include "client/compare/experiment.h"
 #include "client/compare/page.h"
 #include "client/formats/json.h"
 #include "client/formats/output_file.h"
@@ -29,7 +30,11 @@ Json MeasurementsJson(const std::vector<Measurement>& measurements, const char* 
 }
 
 std::string RenderJson(const std::vector<Clip>& clips, const std::vector<std::string>& skipped) {
-  Json json = {{"summary", MeasurementsJson(Summarize(clips), "seconds_per_audio_second")},
+  const auto summary = [&](std::vector<Measurement> Clip::*list) {
+    return MeasurementsJson(Summarize(clips, list), "seconds_per_audio_second");
+  };
+  Json json = {{"summary", summary(&Clip::measurements)},
+               {"qualities", summary(&Clip::qualities)},
                {"warnings", skipped}};
   for (const Clip& clip : clips) {
     json["files"].push_back({{"input", clip.name},
@@ -37,7 +42,10 @@ std::string RenderJson(const std::vector<Clip>& clips, const std::vector<std::st
                              {"sample_rate", clip.sample_rate},
                              {"fft_size", clip.fft_size},
                              {"hop", clip.hop},
-                             {"measurements", MeasurementsJson(clip.measurements, "seconds")}});
+                             {"measurements", MeasurementsJson(clip.measurements, "seconds")},
+                             {"quality_hop", clip.quality_hop},
+                             {"mel_bands", clip.mel_bands},
+                             {"qualities", MeasurementsJson(clip.qualities, "seconds")}});
   }
   return Dump(json) + "\n";
 }
@@ -51,9 +59,11 @@ std::string CsvName(const std::string& path) {
 std::string RenderCsv(const std::vector<Clip>& clips) {
   std::string csv = "input,window,method,start,iterations,spectral_convergence_db,seconds\n";
   for (const Clip& clip : clips) {
-    for (const auto& [condition, db, seconds] : clip.measurements) {
-      csv += fmt::format("{},{},{},{},{},{:.3f},{:.6f}\n", CsvName(clip.name), condition.window,
-                         condition.method, condition.start, condition.iterations, db, seconds);
+    for (const auto* list : {&clip.measurements, &clip.qualities}) {
+      for (const auto& [condition, db, seconds] : *list) {
+        csv += fmt::format("{},{},{},{},{},{:.3f},{:.6f}\n", CsvName(clip.name), condition.window,
+                           condition.method, condition.start, condition.iterations, db, seconds);
+      }
     }
   }
   return csv;
@@ -107,7 +117,11 @@ int RunCompare(const Arguments& arguments, Backend& backend, Console& console) {
       status = status == 1 ? 1 : failure.status;
     }
   }
-  if (clips.empty()) return status;
+  if (clips.empty()) {
+    if (arguments.json && !skipped.empty())
+      console.Output(Dump({{"error", skipped.front()}, {"warnings", skipped}}) + "\n");
+    return status;
+  }
   output.sink().Append(page              ? RenderPage(clips, skipped)
                        : format == "csv" ? RenderCsv(clips)
                                          : RenderJson(clips, skipped));

@@ -1,70 +1,19 @@
 #include "client/compare/experiment.h"
 
 #include <algorithm>
-#include <array>
 #include <cmath>
 
 #include "audio/sound_writer.h"
 #include "client/command/source.h"
 #include "client/compare/pictures.h"
-#include "core/options/fields.h"
+#include "client/compare/trials.h"
 #include "core/values/array_reader.h"
 
 namespace pghi {
 namespace {
 
-constexpr std::array kStarts = {Init::kSpsi, Init::kPghiPaper, Init::kPghi, Init::kRtpghi};
-constexpr std::array kRefinements = {Refine::kGla, Refine::kFgla, Refine::kFlegla, Refine::kLbfgs};
-
-struct WindowChoice {
-  Window window;
-  bool cut;  // To the FFT size.
-
-  std::string name() const {
-    return window == Window::kGauss && cut ? "truncated gauss" : std::string(NameOf(window));
-  }
-  bool operator==(const WindowChoice&) const = default;
-};
-
-struct Trial {
-  WindowChoice window;
-  MethodOptions method;
-  Condition condition;
-  bool exhibited;
-};
-
-std::vector<Trial> PlanTrials(const WindowChoice& main, int64_t most, int64_t overlap) {
-  std::vector<WindowChoice> windows = {{Window::kGauss, false},
-                                       {Window::kGauss, true},
-                                       {Window::kHann, true},
-                                       {Window::kHamming, true}};
-  if (std::ranges::count(windows, main) == 0) windows.push_back(main);
-  std::vector<Trial> trials;
-  for (const WindowChoice& window : windows) {
-    for (const Init init : kStarts) {
-      trials.push_back(
-          {window, {.init = init}, {window.name(), std::string(NameOf(init))}, window == main});
-    }
-  }
-  const auto add_curve = [&](Init init, Refine refine, int64_t unit) {
-    const int64_t last = std::max<int64_t>(1, most / unit);
-    for (int64_t count = 1; count < 2 * last; count *= 2) {
-      const int64_t iterations = std::min(count, last);
-      trials.push_back({main,
-                        {.init = init, .refine = refine, .iterations = iterations},
-                        {main.name(), std::string(NameOf(refine)),
-                         init == Init::kPghi ? "warm" : "cold", iterations * unit},
-                        iterations == last});
-    }
-  };
-  for (const Refine refine : kRefinements) {
-    add_curve(Init::kZero, refine, 1);
-    add_curve(Init::kPghi, refine, 1);
-  }
-  // Each pass works on `overlap` frames, so it counts as that many iterations.
-  add_curve(Init::kUnspecified, Refine::kRtisiLa, overlap);
-  return trials;
-}
+// The original's peak in the players. It leaves room for the higher peaks of a rebuilt signal.
+constexpr float kPlayedPeak = 0.6F;
 
 Array FirstChannel(Source& source, double seconds) {
   const int64_t wanted =
@@ -97,11 +46,59 @@ void CheckPlayable(const std::string& path, int64_t sample_rate) try {
        sample_rate);
 }
 
-// All players of a clip share one gain, which leaves room for the higher peaks of a rebuilt signal.
-std::string ToFlac(Array audio, float gain, int64_t sample_rate) {
-  for (float& sample : audio.values) sample *= gain;
-  return EncodeSound(audio, SoundFormat::Choose("flac", 16), 1, sample_rate);
+// Spectral convergence, with the floor of the reports.
+double ErrorDb(const Array& wanted, const Array& found) {
+  double error = 0;
+  double energy = 0;
+  for (size_t i = 0; i < wanted.values.size(); ++i) {
+    error += std::pow(double{wanted.values[i]} - found.values[i], 2);
+    energy += std::pow(double{wanted.values[i]}, 2);
+  }
+  return error > 0 ? std::clamp(10 * std::log10(error / energy), -300.0, 300.0) : -300;
 }
+
+// Runs trials on one recording, and makes their players.
+class Runner {
+ public:
+  Runner(const Array& audio, int64_t sample_rate, Backend& backend)
+      : audio_(audio),
+        sample_rate_(sample_rate),
+        backend_(backend),
+        gain_(kPlayedPeak / std::abs(std::ranges::max(
+                                audio.values, {}, [](float sample) { return std::abs(sample); }))) {
+  }
+
+  std::pair<Measurement, Result> Run(const Trial& trial, bool with_phase) const {
+    Result result = backend_.Reconstruct({.audio = audio_.view(),
+                                          .transform = trial.transform,
+                                          .values = trial.values,
+                                          .method = trial.method,
+                                          .outputs = {.audio = true, .phase = with_phase}});
+    const Report& report = result.report;
+    Measurement measurement = {trial.condition, *report.spectral_convergence_db,
+                               report.seconds.init + report.seconds.refine};
+    if (!trial.method.iterations) measurement.condition.iterations = *report.method.iterations;
+    // Nearly any mel bands can be matched, so the bins that they hide say more about a result.
+    if (trial.values.mel_bands) {
+      measurement.spectral_convergence_db =
+          ErrorDb(backend_.Analyze({audio_.view(), trial.transform}).spectrogram,
+                  backend_.Analyze({result.audio.view(), trial.transform}).spectrogram);
+    }
+    return {std::move(measurement), std::move(result)};
+  }
+
+  // All players of a clip share one gain.
+  std::string ToFlac(Array audio) const {
+    for (float& sample : audio.values) sample *= gain_;
+    return EncodeSound(audio, SoundFormat::Choose("flac", 16), 1, sample_rate_);
+  }
+
+ private:
+  const Array& audio_;
+  int64_t sample_rate_;
+  Backend& backend_;
+  float gain_;
+};
 
 }  // namespace
 
@@ -113,72 +110,40 @@ Clip RunExperiment(const std::string& path, const Arguments& arguments, bool wit
   for (const std::string& note : source.notes())
     console.Alert("warning", fmt::format("{}: {}", path, note));
   if (with_exhibits) CheckPlayable(path, *source.transform.sample_rate);
-  Clip clip = {path, 0, *source.transform.sample_rate};
-  clip.seconds = static_cast<double>(audio.values.size()) / static_cast<double>(clip.sample_rate);
-  clip.fft_size = arguments.transform.fft_size.value_or(clip.sample_rate <= 24000 ? 1024 : 2048);
-  clip.hop = arguments.transform.hop.value_or(std::max<int64_t>(1, clip.fft_size / 8));
-  const auto transform = [&](const WindowChoice& choice) {
-    TransformOptions options = {.convention = Convention::kLtfat,
-                                .fft_size = clip.fft_size,
-                                .hop = clip.hop,
-                                .window = choice.window};
-    if (choice.cut) options.window_length = clip.fft_size;
-    return options;
-  };
-  const WindowChoice main = {FirstSet(arguments.transform.window, Window::kGauss), true};
-  const Result original =
-      backend.Analyze({audio.view(), transform(main), {}, {.phase = true, .spectrogram = true}});
-  const float gain = 0.6F / std::abs(std::ranges::max(
-                                audio.values, {}, [](float sample) { return std::abs(sample); }));
-  if (with_exhibits)
-    clip.exhibits.push_back(
-        {"original", ToFlac(audio, gain, clip.sample_rate), DrawSpectrogram(original.spectrogram)});
+  const double rate = Real(*source.transform.sample_rate);
+  Clip clip = {path, Real(audio.shape[0]) / rate, *source.transform.sample_rate};
+  const TransformOptions& given = arguments.transform;
+  ChooseSizes(given, clip);
 
-  const std::vector<Trial> trials =
-      PlanTrials(main, arguments.method.iterations.value_or(32), CeilDiv(clip.fft_size, clip.hop));
-  for (const Trial& trial : trials) {
-    const Condition& condition = trial.condition;
+  const Runner runner(audio, clip.sample_rate, backend);
+  const Result original = backend.Analyze(
+      {audio.view(), PaperTransform(given, clip), {}, {.phase = true, .spectrogram = true}});
+  const Backdrop backdrop = {original.spectrogram, Real(clip.hop) / rate,
+                             rate / Real(clip.fft_size), arguments.range_db};
+  if (with_exhibits) {
+    clip.original.flac = runner.ToFlac(audio);
+    clip.original.picture = DrawSpectrogram(backdrop);
+  }
+
+  const std::vector<Trial> paper =
+      PaperTrials(given, clip, arguments.method.iterations.value_or(32));
+  const std::vector<Trial> qualities = QualityTrials(given, clip);
+  const auto run = [&](const Trial& trial, std::vector<Measurement>& list) {
     const bool shown = with_exhibits && trial.exhibited;
-    const bool drawn = shown && condition.start.empty();
-    const Result result = backend.Reconstruct({.audio = audio.view(),
-                                               .transform = transform(trial.window),
-                                               .method = trial.method,
-                                               .outputs = {.audio = true, .phase = drawn}});
-    const Report& report = result.report;
-    clip.measurements.push_back(
-        {condition, *report.spectral_convergence_db, report.seconds.init + report.seconds.refine});
-    console.Progress(static_cast<double>(clip.measurements.size()) /
-                     static_cast<double>(trials.size()));
-    if (!shown) continue;
-    const std::string effort =
-        drawn ? "" : fmt::format(", {}, {} iterations", condition.start, condition.iterations);
-    clip.exhibits.push_back(
-        {fmt::format("{}{}: {:.1f} dB", condition.method, effort, *report.spectral_convergence_db),
-         ToFlac(result.audio, gain, clip.sample_rate),
-         drawn ? DrawPhaseDifference(original.spectrogram, original.phase, result.phase) : ""});
-  }
-  return clip;
-}
-
-std::vector<Measurement> Summarize(const std::vector<Clip>& clips) {
-  std::vector<Measurement> summary;
-  for (const Measurement& first : clips.front().measurements) {
-    double error = 0;
-    double seconds = 0;
-    double duration = 0;
-    double count = 0;
-    for (const Clip& clip : clips) {
-      const auto found =
-          std::ranges::find(clip.measurements, first.condition, &Measurement::condition);
-      if (found == clip.measurements.end()) continue;
-      error += std::pow(10, found->spectral_convergence_db / 20);
-      seconds += found->seconds;
-      duration += clip.seconds;
-      ++count;
+    const bool drawn = shown && trial.condition.start.empty();
+    const auto [measurement, result] = runner.Run(trial, drawn);
+    list.push_back(measurement);
+    if (shown) {
+      clip.exhibits.push_back(
+          {measurement, runner.ToFlac(result.audio),
+           drawn ? DrawPhaseDifference(backdrop, original.phase, result.phase) : ""});
     }
-    summary.push_back({first.condition, 20 * std::log10(error / count), seconds / duration});
-  }
-  return summary;
+    console.Progress(Real(clip.measurements.size() + clip.qualities.size()) /
+                     Real(paper.size() + qualities.size()));
+  };
+  for (const Trial& trial : paper) run(trial, clip.measurements);
+  for (const Trial& trial : qualities) run(trial, clip.qualities);
+  return clip;
 }
 
 }  // namespace pghi

@@ -3,7 +3,7 @@
 #include <string>
 #include <vector>
 
-#include "client/compare/experiment.h"
+#include "client/compare/clip.h"
 
 namespace pghi {
 

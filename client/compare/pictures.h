@@ -1,4 +1,4 @@
-// The pictures of the paper's figures, as PNG. Arrays are bins by frames.
+// The pictures of the paper's figures, as inline SVG with axes and a colour key.
 
 #pragma once
 
@@ -8,11 +8,18 @@
 
 namespace pghi {
 
-// The top 60 dB, from dark to bright.
-std::string DrawSpectrogram(const Array& magnitude);
+// What all the pictures of one recording show: the cells of its spectrogram that are loud enough.
+struct Backdrop {
+  const Array& magnitude;  // Bins by frames.
+  double seconds_per_frame;
+  double hz_per_bin;
+  double range_db;  // Cells further below the peak are black.
+};
 
-// The difference between two phases in units of pi, modulo 1, as a hue; black outside the top 60
-// dB.
-std::string DrawPhaseDifference(const Array& magnitude, const Array& phase, const Array& other);
+// The level of each cell, from dark to bright.
+std::string DrawSpectrogram(const Backdrop& backdrop);
+
+// The difference between two phases in units of pi, modulo 1, as a hue.
+std::string DrawPhaseDifference(const Backdrop& backdrop, const Array& phase, const Array& other);
 
 }  // namespace pghi

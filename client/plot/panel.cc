@@ -6,16 +6,12 @@
 #include <cmath>
 #include <numeric>
 
+#include "client/plot/ticks.h"
+
 namespace pghi {
 namespace {
 
 constexpr int kTick = 6;
-
-// The least of 1, 2 and 5 times a power of ten that is at least this.
-double RoundStep(double least) {
-  const double power = std::pow(10, std::floor(std::log10(least)));
-  return power * (least <= power ? 1 : least <= 2 * power ? 2 : least <= 5 * power ? 5 : 10);
-}
 
 // The pixels from one share of `size` to another. It is at least one, unless they lie outside.
 std::pair<int, int> PixelsBetween(double from, double to, int size) {

@@ -3,14 +3,21 @@ import csv
 import html.parser
 import io
 import os
+import re
+import shutil
 from pathlib import Path
+from xml.etree import ElementTree
 
 import numpy as np
 import pytest
 import soundfile
 from PIL import Image
+from selenium import webdriver
+from selenium.webdriver import ActionChains
+from selenium.webdriver.chrome.service import Service
+from selenium.webdriver.common.by import By
 
-from harness import recording, report
+from harness import ENVIRONMENT, SPEECH, error_db, eventually, recording, refusal, report, run, stft
 
 NAME = '=<img src=x onerror="alert(1)">&.wav'
 
@@ -28,8 +35,16 @@ class Page(html.parser.HTMLParser):
         self.text += data
 
     def files(self, kind):
-        return [io.BytesIO(base64.b64decode(attributes["src"].split(",")[1]))
+        return [io.BytesIO(base64.b64decode(address(attributes).split(",")[1]))
                 for tag, attributes in self.tags if tag == kind]
+
+    def audio(self, label):
+        labels = [attributes["aria-label"] for tag, attributes in self.tags if tag == "audio"]
+        return soundfile.read(self.files("audio")[labels.index(label)])[0]
+
+
+def address(attributes):
+    return attributes.get("src", attributes.get("href", "data:"))
 
 
 def test_the_page_and_the_numbers(where):
@@ -42,10 +57,14 @@ def test_the_page_and_the_numbers(where):
 
     page = Page("r.html")
     assert NAME in page.text and "clips/notes.txt: it is not audio" in page.text
-    assert all(attributes.get("src", "data:").startswith("data:") for _, attributes in page.tags)
-    assert [tag for tag, _ in page.tags].count("svg") == 2
-    assert [np.ptp(Image.open(file)) > 0 for file in page.files("img")] == [True] * 10
-    assert [soundfile.info(file).frames for file in page.files("audio")] == [8000] * 28
+    assert all(address(attributes).startswith("data:") for _, attributes in page.tags)
+    # There are two charts, and each recording has six pictures with a key beside each.
+    assert [tag for tag, _ in page.tags].count("svg") == 2 + 2 * 6
+    assert [np.ptp(Image.open(file)) > 0 for file in page.files("image")] == [True] * 2 * 12
+    assert [soundfile.info(file).frames for file in page.files("audio")] == [8000] * (2 * 23 + 1)
+    for row in numbers["summary"] + numbers["qualities"]:
+        explained = f'<th>{row["method"]}</th><td class="note">[^<]{{20,}}\\.</td>'
+        assert re.search(explained, Path("r.html").read_text(encoding="utf-8"))
 
     def mean(method, start="", iterations=0):
         rows = [row for row in csv.DictReader(open("r.csv"))
@@ -60,3 +79,98 @@ def test_the_page_and_the_numbers(where):
     assert mean("pghi") == pytest.approx(stated, abs=0.01) and f"{stated:.1f}" in page.text
     assert mean("pghi") < mean("spsi") - 3
     assert mean("gla", "warm", 8) < mean("gla", "cold", 8) - 3
+
+
+def qualities(flags):
+    """The page, and the error of each method from each kind of input."""
+    numbers = report("compare", SPEECH, "-o r.html --seconds 1 --iterations 1", flags)
+    return Page("r.html"), {(row["method"], row["start"]): row["spectral_convergence_db"]
+                            for row in numbers["qualities"]}
+
+
+def test_each_quality_has_the_error_that_its_player_has():
+    page, errors = qualities("")
+    assert len(errors) == 8
+    original = abs(stft(page.audio("original"), 1024, 256))
+    for (method, source), stated in errors.items():
+        heard = abs(stft(page.audio(f"{method} from {source}"), 1024, 256))
+        assert error_db(original, heard) == pytest.approx(stated, abs=0.1)
+    assert errors["best", "bins"] < errors["balanced", "bins"] < errors["fast", "bins"]
+    assert errors["balanced", "bins"] < errors["balanced", "mel"] < errors["griffin-lim", "mel"]
+    gain = errors["griffin-lim", "bins"] - errors["balanced", "bins"]
+    assert ("From linear bins, use --quality balanced, the default. Against Griffin-Lim it has "
+            f"{gain:.1f} dB less error") in page.text
+
+
+def test_the_verdict_does_not_recommend_a_quality_that_loses():
+    page, errors = qualities("--window rectangular --hop 256")
+    assert errors["best", "bins"] < errors["griffin-lim", "bins"] < errors["balanced", "bins"]
+    assert "From linear bins, use --quality best." in page.text
+
+
+def test_the_pictures_put_a_sound_where_their_axes_say():
+    """A tone of 3 kHz in the second half of a second, over a fainter one of 5 kHz."""
+    time = np.arange(16000) / 16000
+    burst = np.sin(2 * np.pi * 3000 * time) * np.exp(-((time - 0.6) / 0.03) ** 2)
+    soundfile.write("in.wav", 0.5 * burst + 0.01 * np.sin(2 * np.pi * 5000 * time), 16000)
+    run("compare in.wav -o r.html --iterations 1 --range-db 50")
+    svg = ElementTree.fromstring(re.search('<svg[^>]*"Spectrogram">.*?</svg>',
+                                           Path("r.html").read_text(encoding="utf-8"))[0])
+    labels = {(text.get("text-anchor"), text.text): text for text in svg.iter("text")}
+    assert {("middle", "seconds"), ("end", "kHz"), ("start", "dB"), ("start", "−50")} <= set(labels)
+    frame = {name: float(svg[0].get(name)) for name in ("x", "y", "width", "height")}
+    shades = np.asarray(Image.open(Page("r.html").files("image")[0]))
+    row, column = (np.argwhere(shades == shades.max()).mean(0) + 0.5) / shades.shape
+    assert frame["x"] + column * frame["width"] == pytest.approx(
+        float(labels["middle", "0.6"].get("x")), abs=3)
+    # A label's baseline lies 4 units under its tick.
+    assert frame["y"] + row * frame["height"] + 4 == pytest.approx(
+        np.mean([float(labels["end", khz].get("y")) for khz in "24"]), abs=3)
+
+
+@pytest.mark.parametrize("flag", ["--range-db 0", "--range-db nan", "--seconds nan"])
+def test_a_bad_number_is_refused(flag):
+    assert "is not a number from" in refusal("compare", SPEECH, "-o r.html", flag)
+
+
+def test_the_smallest_fft_has_a_band_too():
+    assert len(qualities("--fft-size 2")[1]) == 8
+
+
+def test_the_json_says_why_nothing_was_compared():
+    assert "leaves gaps" in report("compare", SPEECH, "-o r.html --hop 2000", status=2)["error"]
+
+
+@pytest.fixture
+def browser():
+    options = webdriver.ChromeOptions()
+    options.binary_location = shutil.which("chromium")
+    for flag in ("headless disable-gpu disable-quic no-first-run disable-background-networking "
+                 "disable-component-update disable-sync mute-audio").split():
+        options.add_argument("--" + flag)
+    if os.geteuid() == 0:
+        options.add_argument("--no-sandbox")  # Chromium does not start as root without it.
+    options.set_capability("goog:loggingPrefs", {"browser": "ALL"})
+    service = Service(shutil.which("chromedriver"), env=ENVIRONMENT)
+    with webdriver.Chrome(service=service, options=options) as driver:
+        driver.set_window_size(1280, 900)
+        yield driver
+
+
+def test_every_player_plays_in_a_browser(browser):
+    soundfile.write(NAME, recording()[8000:12000], 16000)
+    run("compare", Path(NAME), "-o r.html --iterations 1")
+    browser.get(Path("r.html").resolve().as_uri())
+    assert browser.find_element(By.CLASS_NAME, "verdict").rect["y"] < 300
+    players = browser.find_elements(By.TAG_NAME, "audio")
+    assert len(players) == 24
+    for player in players:
+        browser.execute_script("arguments[0].scrollIntoView({block: 'center'})", player)
+        # The play button is at the left end of the controls.
+        ActionChains(browser, duration=0).move_to_element_with_offset(
+            player, 25 - player.rect["width"] / 2, 0).click().perform()
+    for player in players:
+        eventually(lambda: player.get_property("ended"))
+        assert player.get_property("currentTime") == pytest.approx(0.25, abs=0.01)
+    # What the page's security policy blocks, or the browser cannot draw, would be logged.
+    assert browser.get_log("browser") == []
