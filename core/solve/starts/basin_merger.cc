@@ -4,6 +4,21 @@
 #include <utility>
 
 namespace pghi {
+namespace {
+
+// Marks in place of a parent, until the groups are numbered.
+constexpr int32_t kJoinsGround = ~kGround;
+constexpr int32_t kFoundsGroup = kJoinsGround - 1;
+
+// Calls visit(begin, end) on pieces of the range up to `count`, in parallel.
+void InParallel(Context& context, Index count, FunctionRef<void(Index, Index)> visit) {
+  constexpr Index kPiece = 1 << 13;
+  context.ParallelFor(CeilDiv(count, kPiece), [&](Index piece, int /*worker*/) {
+    visit(piece * kPiece, std::min(count, (piece + 1) * kPiece));
+  });
+}
+
+}  // namespace
 
 void BasinMerger::Choose(int32_t nodes, std::span<const Saddle> saddles, Context& context) {
   uint64_t* const best = best_.data();
@@ -26,28 +41,34 @@ int32_t BasinMerger::Join(int32_t nodes, const Saddle* saddles, Link* links, Con
   uint32_t* const open = words_.data();
   // Branches here would be mispredicted half the time, so masks of all ones stand in for them:
   //
-  //   if the node has no saddle: it joins the ground's group
+  //   if the node has no saddle: it is a whole island, and takes phase zero as the ground does
   //   else if the other end chose the same saddle, and this node comes first: it founds a group
-  //   else: its parent is the other end, its offset is the saddle's step, and it is listed as open
-  Index groups = 0;
+  //   else: its parent is the other end, and its offset is the saddle's step
+  InParallel(context, nodes, [=](Index begin, Index end) {
+    for (auto node = static_cast<int32_t>(begin); node < end; ++node) {
+      const uint64_t key = best[node];
+      const Saddle& saddle = saddles[static_cast<uint32_t>(key)];
+      const int32_t other = key == 0 ? node : saddle.from ^ saddle.to ^ node;
+      const int32_t stays = -static_cast<int32_t>((best[other] == key) & (node <= other));
+      const uint32_t reversed = -static_cast<uint32_t>(node != saddle.to);
+      const int32_t mark = key == 0 ? kJoinsGround : kFoundsGroup;
+      links[node] = {(mark & stays) | (other & ~stays),
+                     ((saddle.step ^ reversed) - reversed) & ~stays};
+    }
+  });
+  // The founders number their groups, after the ground's. Nodes with a parent are listed as open.
+  Index groups = kGround + 1;
   Index count = 0;
   context.InPieces(nodes, [&](Index begin, Index end) {
     auto group = static_cast<int32_t>(groups);
     uint32_t* listed = open + count;
     for (auto node = static_cast<int32_t>(begin); node < end; ++node) {
-      const uint64_t key = best[node];
-      const Saddle& saddle = saddles[static_cast<uint32_t>(key)];
-      const int32_t other = key == 0 ? node : saddle.from ^ saddle.to ^ node;
-      // Of two nodes that choose each other, the first stays put.
-      const int32_t stays = -static_cast<int32_t>((best[other] == key) & (node <= other));
-      const uint32_t reversed = -static_cast<uint32_t>(node != saddle.to);
-      // An island that is complete has phase zero, as the ground has, and so joins its group.
-      const int32_t founds = stays & -static_cast<int32_t>((key != 0) | (node == kGround));
-      links[node] = {(~(group & founds) & stays) | (other & ~stays),
-                     ((saddle.step ^ reversed) - reversed) & ~stays};
+      const int32_t parent = links[node].parent;
+      const int32_t founds = -static_cast<int32_t>(parent == kFoundsGroup);
+      links[node].parent = (~group & founds) | (parent & ~founds);
       group -= founds;
       *listed = node;
-      listed += 1 + stays;
+      listed += parent >= 0 ? 1 : 0;
     }
     groups = group;
     count = listed - open;
@@ -88,14 +109,18 @@ std::span<const uint32_t> BasinMerger::Merge(Index basins, Index most_basins,
     Choose(nodes, saddles, context);
     nodes = Join(nodes, saddles.data(), links, context);
     // The saddles between two different groups go on to the next round.
+    InParallel(context, std::ssize(saddles), [=](Index begin, Index end) {
+      for (Saddle& saddle : saddles.subspan(begin, end - begin)) {
+        const Link from = links[saddle.from];
+        const Link to = links[saddle.to];
+        saddle = {~from.parent, ~to.parent, from.offset + saddle.step - to.offset, saddle.strength};
+      }
+    });
     Index kept = 0;
     context.InPieces(std::ssize(saddles), [&](Index begin, Index end) {
       for (const Saddle saddle : saddles.subspan(begin, end - begin)) {
-        const Link from = links[saddle.from];
-        const Link to = links[saddle.to];
-        saddles[kept] = {~from.parent, ~to.parent, from.offset + saddle.step - to.offset,
-                         saddle.strength};
-        kept += from.parent != to.parent ? 1 : 0;
+        saddles[kept] = saddle;
+        kept += saddle.from != saddle.to ? 1 : 0;
       }
     });
     saddles = saddles.first(kept);
@@ -104,7 +129,7 @@ std::span<const uint32_t> BasinMerger::Merge(Index basins, Index most_basins,
   for (; rounds > 1; --rounds) {
     Link* const links = links_.data() + starts[rounds - 2];
     const Link* const groups = links_.data() + starts[rounds - 1];
-    context.InPieces(groups - links, [=](Index begin, Index end) {
+    InParallel(context, groups - links, [=](Index begin, Index end) {
       for (Index i = begin; i < end; ++i) links[i].offset += groups[~links[i].parent].offset;
     });
   }
