@@ -18,8 +18,8 @@
 // A window that is longer than the FFT size M also lets in the samples j M away, by shares C_j(t)
 // that would cancel if no frame were missing. With f0 the result above, the signal then solves
 //
-//   f = f0 - K f,   (K f)(l) = sum of w(t) C_j(t) z(t + j M) / sum of w(t) C(t),   over t and j !=
-//   0
+//   f = f0 - K f
+//   (K f)(l) = sum of w(t) C_j(t) z(t + j M) / sum of w(t) C(t),   over those t and all j but 0
 //
 // The entries of K are the "leaks". They are small, so Restore repeats that assignment a few times,
 // which is Jacobi's iteration.

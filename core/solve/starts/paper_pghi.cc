@@ -11,8 +11,7 @@
 //         phase(neighbour) = phase(cell) + the step from the cell to it          (gradient.h)
 //         move the neighbour to the heap
 //
-// Algorithm 2 first puts the cells of known phase on the heap. A bucket queue stands in for the
-// heap.
+// Algorithm 2 first puts the cells of known phase on the heap. Our heap is a bucket queue.
 
 #include <array>
 #include <bit>

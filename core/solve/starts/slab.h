@@ -44,8 +44,7 @@ struct Slab {
 
 class SlabMemory {
  public:
-  // A word in each of the eight arrays, and at worst two more for the cell to be a basin of its
-  // own.
+  // A word in each of the eight arrays, and at worst two more if the cell is a peak.
   static constexpr double kBytesPerCell = (8 + 2) * sizeof(uint32_t);
 
   // The slab holds until the next call. Its levels, steps and strengths are left for the caller to
