@@ -43,8 +43,11 @@ def run_pghi(clip, size, flags):
     with tempfile.TemporaryDirectory() as folder:
         source, result = Path(folder, "in.npy"), Path(folder, "out.npy")
         np.save(source, target.T)
-        seconds = report("invert", source, "-o", result, "--convention ltfat --threads 1 --hop",
-                         circle.hop, flags)["seconds"]
+        words = ("invert", source, "-o", result,
+                 f"--convention ltfat --threads 1 --hop {circle.hop}")
+        # A virtual machine may first have to fetch from its host the memory that lay unused.
+        report(*words)
+        seconds = report(*words, flags)["seconds"]
         audio = np.load(result)
     return error_db(target, circle.analyze(audio)), seconds["init"] + seconds["refine"]
 
