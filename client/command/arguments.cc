@@ -221,15 +221,15 @@ class Flags {
     MethodOptions& m = a_.method;
     group_ = "Method";
     AddEnum("--quality", m.quality,
-            fmt::format("; the trade between time and error. The other flags here are for "
-                        "experiments (default: {})",
+            fmt::format("; the trade between time and error. The next four flags replace its parts "
+                        "(default: {})",
                         given_phase ? "balanced" : "fast"));
     AddEnum("--init", m.init,
             "; the start, which gives every cell of the spectrogram a first phase (default: pghi)");
     AddEnum("--gradient", m.gradient,
-            "; whether a small network corrects the phase steps that PGHI adds up (default: "
-            "learned, but formula for --init without "
-            "--quality)");
+            fmt::format("; whether a small network corrects the phase steps that PGHI adds up ({})",
+                        given_phase ? "default: learned, but formula for --init without --quality"
+                                    : "stretching always uses the formula"));
     AddEnum("--refine", m.refine,
             "; the refinement, which iterates from the start. gla is Griffin-Lim, and fgla adds "
             "momentum (default: the quality's)");
@@ -461,7 +461,8 @@ void AddCommands(CLI::App& app, Arguments& a) {
       "  pghi info --config config.json")
       .Model()
       .Server();
-  add(Command::kHealth, "health", "Check a server, and exit with 0 if it is serving",
+  add(Command::kHealth, "health",
+      "Exit with 0 if the server is serving, or without one, if this program works",
       "  pghi health --server localhost:50051")
       .Server();
 }
