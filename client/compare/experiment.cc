@@ -142,7 +142,20 @@ Clip RunExperiment(const std::string& path, const Arguments& arguments, bool wit
                      Real(paper.size() + qualities.size()));
   };
   for (const Trial& trial : paper) run(trial, clip.measurements);
-  for (const Trial& trial : qualities) run(trial, clip.qualities);
+  for (Trial trial : qualities) {
+    try {
+      run(trial, clip.qualities);
+    } catch (const Error& error) {
+      // The user cannot lower a quality's iterations, so a server's limit must not end the job.
+      if (!std::string_view(error.what()).starts_with("method.iterations")) throw;
+      const int64_t most = backend.GetCapabilities().limits.iterations;
+      trial.method.iterations = trial.condition.iterations = most;
+      console.Alert("warning",
+                    fmt::format("{}: {} from {} is cut to the server's {} iterations", path,
+                                trial.condition.method, trial.condition.start, most));
+      run(trial, clip.qualities);
+    }
+  }
   return clip;
 }
 

@@ -2,6 +2,7 @@ import base64
 import csv
 import html.parser
 import io
+import json
 import os
 import re
 import shutil
@@ -17,7 +18,8 @@ from selenium.webdriver import ActionChains
 from selenium.webdriver.chrome.service import Service
 from selenium.webdriver.common.by import By
 
-from harness import ENVIRONMENT, SPEECH, error_db, eventually, recording, refusal, report, run, stft
+from harness import (ENVIRONMENT, SPEECH, Server, error_db, eventually, recording, refusal, report,
+                     run, stft)
 
 NAME = '=<img src=x onerror="alert(1)">&.wav'
 
@@ -135,6 +137,14 @@ def test_a_bad_number_is_refused(flag):
 
 def test_the_smallest_fft_has_a_band_too():
     assert len(qualities("--fft-size 2")[1]) == 8
+
+
+def test_a_quality_is_cut_to_the_iterations_that_a_server_allows():
+    with Server("--max-iterations 40") as server:
+        done = run("compare", SPEECH, "-o r.html --seconds 0.2 --json --server", server.address)
+    assert "best from mel is cut to the server's 40 iterations" in done.stderr
+    assert [row["iterations"] for row in json.loads(done.stdout)["qualities"]] == [
+        32, 0, 8, 40, 32, 0, 32, 40]
 
 
 def test_the_json_says_why_nothing_was_compared():
