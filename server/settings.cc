@@ -3,6 +3,7 @@
 #include <CLI/CLI.hpp>
 #include <algorithm>
 
+#include "proto/number_flag.h"
 #include "server/load/machine.h"
 
 namespace pghi {
@@ -28,14 +29,7 @@ class Flags {
 
   template <typename T>
   void Number(const std::string& name, T& value, double low, double high, const std::string& help) {
-    const auto check = [=](const std::string& text) {
-      double number = 0;
-      const bool inside =
-          CLI::detail::lexical_cast(text, number) && number >= low && number <= high;
-      return inside ? ""
-                    : fmt::format("'{}' is not a number from {:.10g} to {:.10g}", text, low, high);
-    };
-    Add(name, value, help)->check(check);
+    Add(name, value, help)->check(Between(low, high));
   }
 
   void Bytes(const std::string& name, int64_t& value, const std::string& help) {

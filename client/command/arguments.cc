@@ -10,6 +10,7 @@
 #include "client/formats/file_sink.h"
 #include "client/library/spread.h"
 #include "core/options/fields.h"
+#include "proto/number_flag.h"
 
 namespace pghi {
 namespace {
@@ -17,15 +18,6 @@ namespace {
 template <typename Enum>
 std::string Choices() {
   return fmt::format("{}", fmt::join(kNames<Enum>.begin() + 1, kNames<Enum>.end(), " "));
-}
-
-// Unlike CLI::Range, it refuses NaN.
-auto Between(double low, double high) {
-  return [=](const std::string& text) {
-    double number = 0;
-    const bool inside = CLI::detail::lexical_cast(text, number) && number >= low && number <= high;
-    return inside ? "" : fmt::format("'{}' is not a number from {:g} to {:g}", text, low, high);
-  };
 }
 
 // One command's flags, in groups.

@@ -6,6 +6,8 @@
 #include <array>
 #include <cmath>
 
+#include "client/compare/svg.h"
+
 namespace pghi {
 namespace {
 
@@ -54,8 +56,7 @@ class Chart {
   double Y(double db) const { return std::lerp(kTop, kBottom, std::min(0.0, db) / low_db_); }
 
   void Text(double x, double y, const char* anchor, const std::string& text) {
-    svg_ += fmt::format(R"(<text x="{:.1f}" y="{:.1f}" text-anchor="{}">{}</text>)", x, y, anchor,
-                        text);
+    svg_ += SvgText(x, y, anchor, text);
   }
   void Line(const std::string& points, const char* color, bool dashed, double width) {
     svg_ += fmt::format(

@@ -5,6 +5,15 @@
 
 namespace pghi {
 
+const Measurement* Find(const std::vector<Measurement>& list, std::string_view window,
+                        std::string_view method, std::string_view start) {
+  const auto found = std::find_if(list.rbegin(), list.rend(), [&](const Measurement& row) {
+    const Condition& condition = row.condition;
+    return condition.window == window && condition.method == method && condition.start == start;
+  });
+  return found == list.rend() ? nullptr : &*found;
+}
+
 std::vector<Measurement> Summarize(const std::vector<Clip>& clips,
                                    std::vector<Measurement> Clip::*list) {
   std::vector<Measurement> summary;

@@ -14,6 +14,10 @@ inline constexpr std::string_view kFromBins = "bins";
 inline constexpr std::string_view kFromMel = "mel";
 inline constexpr std::string_view kGriffinLim = "griffin-lim";
 
+constexpr std::string_view InputName(std::string_view from) {
+  return from == kFromMel ? "mel bands" : "linear bins";
+}
+
 struct Condition {
   std::string window;
   std::string method;
@@ -56,6 +60,10 @@ struct Clip {
   Exhibit original;
   std::vector<Exhibit> exhibits;
 };
+
+// The measurement of that method with the most iterations, or null if there is none.
+const Measurement* Find(const std::vector<Measurement>& list, std::string_view window,
+                        std::string_view method, std::string_view start);
 
 // The mean error of one list over the clips, taken before conversion to dB as in the paper, and the
 // seconds for each second of audio.

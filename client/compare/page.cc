@@ -49,16 +49,6 @@ std::string Escape(const std::string& text) {
 
 using Measurements = std::vector<Measurement>;
 
-// The last one is that with the most iterations. Null if there is none.
-const Measurement* Find(const Measurements& list, std::string_view window, std::string_view method,
-                        std::string_view start) {
-  const auto found = std::find_if(list.rbegin(), list.rend(), [&](const Measurement& row) {
-    const Condition& condition = row.condition;
-    return condition.window == window && condition.method == method && condition.start == start;
-  });
-  return found == list.rend() ? nullptr : &*found;
-}
-
 const Exhibit* ExhibitOf(const Clip& clip, std::string_view method, std::string_view start) {
   const auto found = std::ranges::find_if(clip.exhibits, [&](const Exhibit& exhibit) {
     const Condition& condition = exhibit.measurement.condition;
@@ -93,8 +83,7 @@ std::string QualityTable(const Measurements& summary, const Clip& first) {
       R"(<tr><th>original</th><td></td><td></td><td></td><td>{}</td></tr>)",
       Player(first.original, "original"));
   for (const std::string_view from : {kFromBins, kFromMel}) {
-    html += fmt::format(R"(<tr><th colspan="5"><i>From {}</i></th></tr>)",
-                        from == kFromMel ? "mel bands" : "linear bins");
+    html += fmt::format(R"(<tr><th colspan="5"><i>From {}</i></th></tr>)", InputName(from));
     for (const MethodNote& note : kQualityNotes) {
       const Measurement* const row = Find(summary, window, note.method, from);
       html += fmt::format("{}{}<td>{:.2f}</td><td>{}</td></tr>\n", RowHead(note, true),
@@ -167,8 +156,7 @@ std::string Grid(std::string_view title, const std::string& figures) {
 std::string Recording(const Clip& clip, bool first) {
   std::string html = fmt::format(
       "<details{}><summary><b>{}</b>: {:.2f} s at {} Hz, with FFT size {}. The qualities use hop "
-      "{} "
-      "and {} mel bands, and the paper's methods hop {}.</summary>\n",
+      "{} and {} mel bands, and the paper's methods hop {}.</summary>\n",
       first ? " open" : "", Escape(clip.name), clip.seconds, clip.sample_rate, clip.fft_size,
       clip.quality_hop, clip.mel_bands, clip.hop);
   if (!first) html += Grid("Qualities", Figures(clip, kQualityNotes, {kFromBins, kFromMel}));
@@ -183,13 +171,11 @@ std::string WhichToUse(const std::vector<Clip>& clips) {
   return fmt::format(
       "<h2>Which do I use?</h2>\n<div class=\"verdict\">{}</div>\n"
       "<p>The phase of {} was dropped and rebuilt, in librosa's transform with the {} window. "
-      "Phase "
-      "Gradient Heap Integration (PGHI) works out from the magnitudes how the phase steps from "
-      "each "
-      "cell of the spectrogram to the next, and adds up those steps. The error compares the "
-      "original's magnitudes with the result's, always in the linear bins, and lower is better. It "
-      "is no listening test, so listen too. All times are those of pghi, for Griffin-Lim as "
-      "well.</p>\n{}",
+      "Phase Gradient Heap Integration (PGHI) works out from the magnitudes how the phase steps "
+      "from each cell of the spectrogram to the next, and adds up those steps. The error compares "
+      "the original's magnitudes with the result's, always in the linear bins, and lower is "
+      "better. It is no listening test, so listen too. All times are those of pghi, for "
+      "Griffin-Lim as well.</p>\n{}",
       Verdict(summary),
       clips.size() == 1 ? "one recording" : fmt::format("{} recordings", clips.size()),
       summary.front().condition.window, QualityTable(summary, clips.front()));
@@ -202,16 +188,13 @@ std::string PapersMethods(const std::vector<Clip>& clips) {
       "<h2>The paper's methods</h2>\n"
       "<p>These repeat the experiments of Průša, Balazs and Søndergaard, <i>A Non-iterative Method "
       "for (Re)Construction of Phase from STFT Magnitude</i>, in its circular transform. The "
-      "figures "
-      "are errors in dB.</p>\n"
+      "figures are errors in dB.</p>\n"
       "<h3>Starts</h3>\n<p>A start gives every cell a phase without iterating. Choose one with "
       "<code>--init</code>. Each column is a window.</p>\n{}"
       "<h3>Refinements</h3>\n<p>A refinement iterates from a start. Choose one with "
       "<code>--refine</code>. These use the {} window. A cold start is zero phase, and a warm "
-      "start "
-      "is pghi, whose time is included. One pass of rtisi-la counts as one iteration for each "
-      "frame "
-      "that it works on.</p>\n{}<div class=\"charts\">{}{}</div>\n",
+      "start is pghi, whose time is included. One pass of rtisi-la counts as one iteration for "
+      "each frame that it works on.</p>\n{}<div class=\"charts\">{}{}</div>\n",
       StartTable(summary, true), window, RefinementTable(summary, window),
       DrawChart(summary, window, Against::kIterations), DrawChart(summary, window, Against::kTime));
 }
@@ -222,12 +205,11 @@ std::string RenderPage(const std::vector<Clip>& clips, const std::vector<std::st
   std::string html(kHead);
   for (const std::string& reason : skipped)
     html += fmt::format("<p><b>Left out:</b> {}</p>\n", Escape(reason));
-  html +=
-      WhichToUse(clips) + PapersMethods(clips) +
-      "<h2>Recordings</h2>\n<p>The original shows its spectrogram. Each start shows how far its "
-      "phase is from the original's, modulo π. A constant difference cannot be heard, so the "
-      "colour itself does not matter: the larger the patches of one colour, the better. Quiet "
-      "cells are black.</p>\n";
+  html += WhichToUse(clips) + PapersMethods(clips) +
+          "<h2>Recordings</h2>\n<p>The original shows its spectrogram. Each start shows how far "
+          "its phase is from the original's, modulo π. A constant difference cannot be heard, so "
+          "the colour itself does not matter: the larger the patches of one colour, the better. "
+          "Quiet cells are black.</p>\n";
   for (const Clip& clip : clips) html += Recording(clip, &clip == clips.data());
   return html + "</html>\n";
 }

@@ -9,6 +9,7 @@
 #include <numbers>
 #include <numeric>
 
+#include "client/compare/svg.h"
 #include "client/formats/pixels.h"
 #include "client/plot/ticks.h"
 #include "core/base/function_ref.h"
@@ -64,26 +65,21 @@ std::string Image(double left, double right, const std::string& png) {
       left, kTop, right - left, kBottom - kTop, absl::Base64Escape(png));
 }
 
-std::string Text(double x, double y, const char* anchor, const std::string& text) {
-  return fmt::format(R"(<text x="{:.1f}" y="{:.1f}" text-anchor="{}">{}</text>)", x, y, anchor,
-                     text);
-}
-
 std::string Axes(double seconds, double kilohertz) {
-  std::string svg = Text((kLeft + kRight) / 2, kBottom + 32, "middle", "seconds") +
-                    Text(kLeft - kTick, kTop - 8, "end", "kHz");
+  std::string svg = SvgText((kLeft + kRight) / 2, kBottom + 32, "middle", "seconds") +
+                    SvgText(kLeft - kTick, kTop - 8, "end", "kHz");
   std::string ticks;
   const double time_step = RoundStep(seconds / kMostTicks);
   for (int tick = 0; tick * time_step <= seconds; ++tick) {
     const double x = std::lerp(kLeft, kRight, tick * time_step / seconds);
     ticks += fmt::format("M{:.1f} {}v{}", x, kBottom, kTick);
-    svg += Text(x, kBottom + 17, "middle", fmt::format("{:g}", tick * time_step));
+    svg += SvgText(x, kBottom + 17, "middle", fmt::format("{:g}", tick * time_step));
   }
   const double frequency_step = RoundStep(kilohertz / kMostTicks);
   for (int tick = 0; tick * frequency_step <= kilohertz; ++tick) {
     const double y = std::lerp(kBottom, kTop, tick * frequency_step / kilohertz);
     ticks += fmt::format("M{} {:.1f}h-{}", kLeft, y, kTick);
-    svg += Text(kLeft - 2 * kTick, y + 4, "end", fmt::format("{:g}", tick * frequency_step));
+    svg += SvgText(kLeft - 2 * kTick, y + 4, "end", fmt::format("{:g}", tick * frequency_step));
   }
   return svg + fmt::format(R"(<path d="{}" stroke="#222"/>)", ticks);
 }
@@ -92,10 +88,10 @@ std::string DrawKey(const Key& key) {
   std::vector<uint8_t> shades(kShades);
   std::iota(shades.rbegin(), shades.rend(), 1);
   std::string svg = Image(kKeyLeft, kKeyRight, EncodePng(1, shades, Palette(key.stops))) +
-                    Text(kKeyLeft, kTop - 8, "start", key.unit);
+                    SvgText(kKeyLeft, kTop - 8, "start", key.unit);
   for (size_t i = 0; i < key.labels.size(); ++i) {
     const double y = std::lerp(kBottom, kTop, Real(i) / Real(key.labels.size() - 1));
-    svg += Text(kKeyRight + kTick, y + 4, "start", key.labels[i]);
+    svg += SvgText(kKeyRight + kTick, y + 4, "start", key.labels[i]);
   }
   return svg;
 }

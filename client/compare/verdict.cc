@@ -25,12 +25,10 @@ std::string Against(const Measurement& ours, const Measurement& other) {
 
 std::string Advise(const std::vector<Measurement>& qualities, std::string_view from) {
   const auto row = [&](std::string_view method) -> const Measurement& {
-    return *std::ranges::find_if(qualities, [&](const Measurement& measurement) {
-      return measurement.condition.method == method && measurement.condition.start == from;
-    });
+    return *Find(qualities, qualities.front().condition.window, method, from);
   };
   const auto error = [&](std::string_view method) { return row(method).spectral_convergence_db; };
-  const char* const input = from == kFromMel ? "mel bands" : "linear bins";
+  const std::string_view input = InputName(from);
   // The quickest that beats Griffin-Lim, unless the default is clearly better than that.
   const auto* const chosen = std::ranges::find_if(kQualities, [&](std::string_view quality) {
     return error(quality) < error(kGriffinLim) && error(quality) < error("balanced") + kSameDb;
@@ -38,9 +36,8 @@ std::string Advise(const std::vector<Measurement>& qualities, std::string_view f
   if (chosen == kQualities.end()) {
     return fmt::format(
         "<p><b>From {}, no quality beats Griffin-Lim here.</b> That happens when the frames "
-        "overlap "
-        "too little, when the window is no bell, or when the input says too little about the "
-        "sound.</p>\n",
+        "overlap too little, when the window is no bell, or when the input says too little about "
+        "the sound.</p>\n",
         input);
   }
   std::string html = fmt::format(
