@@ -130,7 +130,7 @@ def test_each_kind_of_break_is_noticed():
         part[path[-1]] = value
         return old, new
 
-    release = RELEASES[0]
+    release = ROOT / "tests/released/7447326"
     flags = recorded(release, "flags")["pghi invert"]
     for path, value in ((["--hop"], {"required": False, "takes_value": False}),
                         (["--init", "choices"], ["pghi"]), (["--server", "variable"], None),
@@ -144,3 +144,13 @@ def test_each_kind_of_break_is_noticed():
     for path, value in ((["fixed", "transform.fft_size"], 512), (["keys", "seconds.total"], None),
                         (["errors", "audio"], outcome["errors"]["audio"] + 0.3)):
         assert len(outcomes.outcome_breaks(*broken(outcome, *path, value=value))) == 1
+    bands = recorded(release, "requests")["mel"]
+    for key, worse_db, breaks in (("audio", 1.1, 1), ("audio", 0.9, 0),
+                                  ("spectral_convergence_db", 5, 0)):
+        change = broken(bands, "errors", key, value=bands["errors"][key] + worse_db)
+        assert len(outcomes.outcome_breaks(*change)) == breaks
+
+
+def test_the_stored_files_cover_every_format_version():
+    assert {int(np.load(file)["pghi_format_version"])
+            for release in RELEASES for file in release.glob("stored/*.npz")} == {1, 2}

@@ -33,8 +33,14 @@ COMMANDS = [(line, 0, "speech") for line in (
     f"analyze speech.wav -o out.npy {SIZES} --phase --convention tensorflow --pad-end",
     f"roundtrip speech.wav -o out.wav {SIZES}",
     f"roundtrip speech.wav -o out.wav {SIZES} --use-input-phase --no-center --window hamming",
+    f"invert s.npy {INVERT} --init pghi --gradient learned --channels independent --jobs 2",
+    f"invert s.npy {INVERT} --init onsets --plot out.png",
+    f"invert db.npy {INVERT} --scale db --mean 6.0206 --std 1 --layout frames-bins --full-scale 1",
+    f"roundtrip speech.wav -o out.wav {SIZES} --mel-bands 40 --quality best",
+    f"analyze speech.wav -o out.npy {SIZES} --convention matlab-stft --periodic-window",
+    "analyze speech.wav -o out.npy --preset kaldi --mfcc 13 --lifter 20 --floor 1e-6",
     "compare speech.wav -o out.html --csv out.csv --iterations 2 --seconds 0.2",
-    "info", "health")] + [
+    "info", "info --preset nemo", "health")] + [
     ("stretch tone.wav -o out.wav --rate 0.5 --semitones 12", 0, 880),
     (f"invert in -o out --hop {HOP} --sample-rate {RATE} --format flac", 2, "speech"),
     (f"invert s.npy {INVERT} --hop 0", 2, "speech")]
@@ -57,6 +63,20 @@ STORED = {
                                  "--symmetric-window --window blackman --padding reflect "
                                  "--normalization window-sum --complex",
     "scipy-window-with-a-tail": f"speech.wav {SIZES} --convention scipy --window tailed.npy",
+    # Each of these uses an option of format version 2.
+    "tacotron": "speech.wav --preset tacotron",
+    "coqui": "speech.wav --preset coqui",
+    "ast": "speech.wav --preset ast",
+    "nemo": "speech.wav --preset nemo",
+    "kaldi-16-bit": "speech.wav --preset kaldi --mel-bands 80 --full-scale 32768",
+    "kaldi-bins": "speech.wav --preset kaldi --mel-bands 0",
+    "kaldi-mfcc": "speech.wav --preset kaldi --mfcc",
+    "liftered-mfcc": f"speech.wav {SIZES} --mel-bands 40 --mfcc 30 --lifter 22",
+    "standardised-rows": f"speech.wav {SIZES} --scale log --floor 1e-4 --mean rows.npy --std 2",
+    "stored-range": f"speech.wav {SIZES} --scale db --stored-range 0:255 --value-range=-80:20",
+    "emphasised-no-nyquist": f"speech.wav {SIZES} --preemphasis 0.9 --bins no-nyquist",
+    "two-sided-stereo": f"stereo.wav {SIZES} --bins two-sided --layout frames-bins-channels",
+    "matlab-centered": f"speech.wav {SIZES} --convention matlab-stft --complex",
 }
 
 
@@ -65,6 +85,7 @@ def write_sources():
     soundfile.write("stereo.wav", np.stack([speech(), speech()[::-1]], 1), RATE)
     np.save("window.npy", np.kaiser(SIZE, 8))
     np.save("tailed.npy", np.pad(np.hanning(180), (0, SIZE - 180)))
+    np.save("rows.npy", np.linspace(0, -5, SIZE // 2 + 1))
     np.save("bank.npy", np.maximum(0, 1 - abs(np.arange(129) / 3 - np.arange(43)[:, None])))
 
 
@@ -79,6 +100,7 @@ def requests(address):
     soundfile.write(flac, speech(), RATE, format="FLAC")
     with pghi.Client(address) as client:
         whisper = client.analyze(speech(), preset="whisper")
+        coqui = client.analyze(speech(), preset="coqui")
         bands = client.analyze(speech(), mel_bands=40, mel_max_hz=4000, scale="log", **sizes)
 
     def reconstruct(**fields):
@@ -110,6 +132,13 @@ def requests(address):
                                transform={"preset": "PRESET_WHISPER"}),
         "mel": reconstruct(spectrogram=array_message(bands),
                            values={"scale": "SCALE_LOG", "mel_bands": 40, "mel_max_hz": 4000}),
+        "coqui": reconstruct(spectrogram=array_message(coqui),
+                             transform={"preset": "PRESET_COQUI"}),
+        "config": reconstruct(spectrogram=array_message(whisper), transform={},
+                              config='{"feature_extractor_type": "WhisperFeatureExtractor"}'),
+        "linked": reconstruct(spectrogram=array_message(np.stack([magnitudes, magnitudes / 2])),
+                              method={"channels": "CHANNELS_LINKED",
+                                      "gradient": "GRADIENT_FORMULA"}),
         "flac": reconstruct(audio={"encoded": flac.getvalue()}, encoding="ENCODING_FLAC",
                             sample_bits=16),
         **{name.lower().replace("_", "-"): reconstruct(
@@ -123,10 +152,15 @@ def requests(address):
             transform={**sizes, "convention": "CONVENTION_SCIPY_LEGACY", "hop": 2 * HOP},
             outputs={"coefficients": True}),
         "analyze-hifigan": analyze(transform={"preset": "PRESET_HIFIGAN"}),
+        "analyze-mfcc": analyze(transform={**sizes, "preemphasis": 0.97},
+                                values={"mel_bands": 40, "mfcc": 13, "lifter": 22}),
         "stretch": ("Stretch", [pb.StretchRequest(
             audio={"samples": array_message(tone()), "sample_rate": RATE},
             stretch={"rate": 0.5, "semitones": 12})], 880),
         "stream-tiles": stream("frames", magnitudes, outputs=everything),
+        "stream-known-length": stream("frames", magnitudes, rows=len(magnitudes), items=1,
+                                      input_length=magnitudes.shape[1],
+                                      input_peak=magnitudes.max()),
         "stream-live": stream("audio", speech(), lookahead=2),
         "stream-analyze": stream("audio", speech(), analyze=True, values={"mel_bands": 20}),
         "stream-stretch": stream("audio", tone(), 440, stretch={"rate": 0.5},

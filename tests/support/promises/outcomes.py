@@ -21,6 +21,9 @@ LEAST_SLACK_DB = 0.1  # For the rounding of a processor that the record was not 
 # Long ADMM runs amplify rounding. Over 200 runs of one release, on inputs that differed in the last
 # bit, the error passed the recorded one by up to this many of its spreads between instruction sets.
 SPREADS = 3
+# A quality on mel bands may give up fit of the bands for a truer sound. So it is held only to the
+# linear bins of the true audio, and by this much.
+BANDS_SLACK_DB = 1
 # These follow from the request alone. What a quality runs, times, warnings and versions do not.
 FIXED = ("transform.", "values.", "channels", "frames", "samples", "status", "output", "input")
 
@@ -142,7 +145,11 @@ def command(line, status, truth, **options):
 
 
 def outcome_breaks(old, new):
+    quality_on_bands = old["fixed"].get("values.mel_bands") and "method.quality" in old["keys"]
+
     def holds(part, key, was, now):
+        if part == "errors" and quality_on_bands:
+            return now is not None and (key != "audio" or now <= was + BANDS_SLACK_DB)
         if part == "errors":
             slack_db = LEAST_SLACK_DB + SPREADS * old["spread_db"][key]
             return now is not None and now <= was + slack_db
