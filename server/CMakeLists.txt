@@ -6,8 +6,19 @@ pkg_check_modules(PGHI_HTTP REQUIRED IMPORTED_TARGET GLOBAL libmicrohttpd)
 pghi_internal_library(calls calls/stream_call.cc calls/survey.cc calls/unary_call.cc)
 target_link_libraries(pghi_calls PUBLIC pghi_proto pghi_audio pghi_config)
 
+set(generated ${CMAKE_CURRENT_BINARY_DIR}/generated)
+set(health grpc/health/v1/health)
+file(MAKE_DIRECTORY ${generated})
+add_custom_command(
+  OUTPUT ${generated}/${health}.pb.cc ${generated}/${health}.pb.h
+  COMMAND protobuf::protoc --cpp_out=${generated} ${health}.proto
+  DEPENDS net/${health}.proto
+  WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}/net)
+
 file(GLOB sources CONFIGURE_DEPENDS load/*.cc net/*.cc observe/*.cc security/*.cc)
-pghi_internal_library(server call.cc gate.cc server.cc service.cc settings.cc ${sources})
+pghi_internal_library(server call.cc gate.cc server.cc service.cc settings.cc ${sources}
+                      ${generated}/${health}.pb.cc)
+target_include_directories(pghi_server SYSTEM PRIVATE ${generated})
 target_link_libraries(
   pghi_server
   PUBLIC pghi_calls

@@ -1,8 +1,12 @@
 #include "server/call.h"
 
+#include <google/protobuf/io/coded_stream.h>
 #include <grpcpp/impl/codegen/proto_utils.h>
 
+#include <array>
+
 #include "server/calls/survey.h"
+#include "server/net/socket.h"
 
 namespace pghi {
 namespace {
@@ -30,28 +34,48 @@ void Parse(grpc::ByteBuffer& bytes, google::protobuf::Message& message) {
   if (!Codec::Deserialize(&bytes, &message).ok()) RefuseAsUnparsable();
 }
 
-// A peer is written as ipv4:127.0.0.1:50000, or has no port.
-int PortOf(const std::string& peer) {
-  return peer.starts_with("ip") ? std::stoi(peer.substr(peer.rfind(':') + 1)) : 0;
+// gRPC hands over a compressed message as it came, since a small one could unpack to any size. No
+// request starts as gzip or zlib data do.
+void RefuseIfCompressed(grpc::ByteBuffer& bytes) {
+  grpc::ProtoBufferReader reader(&bytes);
+  google::protobuf::io::CodedInputStream start(&reader);
+  std::array<uint8_t, 2> mark{};
+  if (!start.ReadRaw(mark.data(), mark.size())) return;
+  const int both = mark[0] << 8 | mark[1];
+  if (both == 0x1F8B || (mark[0] == 0x78 && both % 31 == 0)) {
+    throw StatusError(StatusCode::UNIMPLEMENTED,
+                      "the message is compressed, which this server does not take; turn "
+                      "compression off in the client");
+  }
 }
 
 }  // namespace
 
-Call::Call(Resources& resources, Kind kind, std::shared_ptr<Exchange> exchange, CallRecord record)
+Call::Call(Resources& resources, Kind kind, std::shared_ptr<Exchange> exchange, CallRecord record,
+           std::string caller)
     : record(std::move(record)),
       resources_(resources),
       kind_(kind),
-      exchange_(std::move(exchange)) {}
+      exchange_(std::move(exchange)),
+      cancelled_([&exchange = *exchange_] { return exchange.cancelled(); }),
+      caller_(std::move(caller)) {}
 
 void Call::Arrive() {
-  if (kind_ != Kind::kFree) resources_.admission.CheckRoom(kind_ == Kind::kStream);
+  if (kind_ != Kind::kFree) {
+    since_ = resources_.waiting_list.Arrive(caller_);
+    resources_.admission.CheckRoom(kind_ == Kind::kStream, since_);
+  }
   visit_.emplace(resources_.intake, [this] { exchange_->Dismiss(); });
+}
+
+void Call::KeepTurn() {
+  if (kind_ != Kind::kFree) resources_.waiting_list.NoteRefusal(caller_, since_);
 }
 
 void Call::Leave() {
   visit_.reset();
   ticket_.reset();
-  if (busy_port_) resources_.busy_ports.Remove(*busy_port_);
+  if (busy_peer_) resources_.busy_peers.Remove(*busy_peer_);
   record.seconds = watch_.Lap();
 }
 
@@ -74,7 +98,7 @@ void Call::RefuseAsDismissed() const {
 }
 
 bool Call::Read(grpc::ByteBuffer& bytes) {
-  const bool may_read = !visit_ || visit_->AwaitSlot([&] { return exchange_->cancelled(); });
+  const bool may_read = !visit_ || visit_->AwaitSlot(cancelled_);
   const Outcome outcome = may_read
                               ? exchange_->Read(bytes, Exchange::Seconds(settings().idle_seconds))
                               : Outcome::kDismissed;
@@ -85,6 +109,7 @@ bool Call::Read(grpc::ByteBuffer& bytes) {
   if (visit_) visit_->Received();
   input_ended_ = outcome == Outcome::kEnded;
   message_bytes_ = static_cast<double>(bytes.Length());
+  if (!input_ended_) RefuseIfCompressed(bytes);
   return !input_ended_;
 }
 
@@ -116,16 +141,17 @@ void Call::SkipRequest(const google::protobuf::Descriptor& type) {
 void Call::Open(Message& request, FunctionRef<Cost()> plan) {
   grpc::ByteBuffer bytes;
   if (!Read(bytes)) RefuseAsUnparsable();
-  ticket_.emplace(resources_.admission, kind_ == Kind::kStream);
-  ticket_->Hold(kBytesOfCall + message_bytes_ + SurveyOf(bytes, *request.GetDescriptor()));
+  ticket_.emplace(resources_.admission, kind_ == Kind::kStream, since_);
+  ticket_->Hold(kBytesOfCall + message_bytes_ + SurveyOf(bytes, *request.GetDescriptor()),
+                cancelled_);
   visit_.reset();
   // That may have happened just as the message came, and would end any later wait.
   if (exchange_->dismissed()) RefuseAsDismissed();
-  resources_.busy_ports.Add(busy_port_.emplace(PortOf(record.peer)));
+  resources_.busy_peers.Add(busy_peer_.emplace(ConnectionName(record.peer)));
   const std::lock_guard planning(resources_.planners);
   if (exchange_->cancelled()) ThrowCancelled("the call was cancelled while it waited");
   Parse(bytes, request);
-  ticket_->Hold(BytesOf(plan()));
+  ticket_->Hold(BytesOf(plan()));  // Waiting here would keep other calls from being planned.
 }
 
 // The reply exists as a result, as a message and as bytes on the wire. A call has freed its working
@@ -137,7 +163,7 @@ double Call::BytesOf(const Cost& cost) const {
 }
 
 void Call::Work(const Cost& cost, FunctionRef<void(const Control&)> work) {
-  Control control = {.cancelled = [&exchange = *exchange_] { return exchange.cancelled(); }};
+  Control control = {.cancelled = cancelled_};
   Stopwatch watch;
   control.threads = std::min(settings().threads,
                              ticket_->Begin(BytesOf(cost), cost.seconds(), control.cancelled));
@@ -158,7 +184,7 @@ void Call::Accept(const Cost& least, const Cost& standing, bool live) {
   accepted_ = true;
   room_for_message_ = kSmallChunkBytes;
   ticket_->CheckLimits(BytesOf(least), 0);
-  ticket_->Accept(BytesOf(standing), live);
+  ticket_->Accept(BytesOf(standing), live, cancelled_);
 }
 
 bool Call::Receive(Message& chunk) {

@@ -32,10 +32,13 @@ class Call {
   using Message = google::protobuf::Message;
   enum class Kind { kFree, kUnary, kStream };
 
-  Call(Resources& resources, Kind kind, std::shared_ptr<Exchange> exchange, CallRecord record);
+  // `caller` stays the same when a refused call is tried again, and so lets it keep its turn.
+  Call(Resources& resources, Kind kind, std::shared_ptr<Exchange> exchange, CallRecord record,
+       std::string caller);
 
   // These are for the gate. Only the last may wait, and only after a read has found no message.
   void Arrive();
+  void KeepTurn();  // After a refusal.
   void Leave();
   Exchange& exchange() { return *exchange_; }
   bool CallerHasLeft();
@@ -80,10 +83,13 @@ class Call {
   Resources& resources_;
   Kind kind_;
   std::shared_ptr<Exchange> exchange_;
+  std::function<bool()> cancelled_;
+  std::string caller_;
+  Admission::Clock::time_point since_;  // Of the caller's first attempt.
   Stopwatch watch_;
   std::optional<Intake::Visit> visit_;
   std::optional<Admission::Ticket> ticket_;
-  std::optional<int> busy_port_;
+  std::optional<std::string> busy_peer_;
   bool accepted_ = false;
   bool input_ended_ = false;
   double message_bytes_ = 0;     // Of the message that is being worked on.

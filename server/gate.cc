@@ -19,12 +19,14 @@ std::string_view Header(const grpc::ServerContext& context, const char* name) {
   return {found->second.data(), found->second.size()};
 }
 
-// The caller's id if it is fit to send back in a header, else a new one.
-std::string RequestId(const grpc::ServerContext& context) {
+// The caller's id, if it has one that is fit to send back in a header.
+std::string GivenId(const grpc::ServerContext& context) {
   const std::string_view given = Header(context, "x-request-id").substr(0, kLongestRequestId);
-  if (!given.empty() && std::ranges::all_of(given, [](char c) { return c >= ' ' && c <= '~'; })) {
-    return std::string(given);
-  }
+  const bool fit = std::ranges::all_of(given, [](char c) { return c >= ' ' && c <= '~'; });
+  return std::string(fit ? given : "");
+}
+
+std::string NewId() {
   thread_local std::mt19937_64 random(std::random_device{}() * 0x100000001ULL ^
                                       std::random_device{}());
   return fmt::format("{:016x}", random());
@@ -51,6 +53,7 @@ Status Outcome(Call& call, FunctionRef<void()> step) try {
 } catch (const Error& error) {
   return Translate(error, call);
 } catch (const Overloaded& error) {
+  call.KeepTurn();
   call.exchange().context().AddTrailingMetadata("grpc-retry-pushback-ms",
                                                 std::to_string(error.retry_after.count()));
   return {StatusCode::RESOURCE_EXHAUSTED, error.what()};
@@ -72,9 +75,11 @@ Gate::Gate(const Settings& settings)
 
 void Gate::Serve(const Method& method, std::shared_ptr<Exchange> exchange) {
   grpc::ServerContext& context = exchange->context();
-  const auto call =
-      std::make_shared<Call>(resources_, method.kind, std::move(exchange),
-                             CallRecord{method.name, RequestId(context), context.peer()});
+  const std::string id = GivenId(context);
+  const std::string peer = context.peer();
+  const auto call = std::make_shared<Call>(resources_, method.kind, std::move(exchange),
+                                           CallRecord{method.name, id.empty() ? NewId() : id, peer},
+                                           id.empty() ? peer : id);
   context.AddTrailingMetadata("x-request-id", call->record.request_id);
   std::unique_lock lock(mutex_);
   const bool closed = closed_;

@@ -1,12 +1,15 @@
 #include "server/server.h"
 
+#include <google/protobuf/stubs/logging.h>
 #include <grpc/grpc.h>
+#include <grpc/health/v1/health.pb.h>
 #include <grpc/support/log.h>
 #include <grpcpp/ext/proto_server_reflection_plugin.h>
 #include <grpcpp/health_check_service_interface.h>
 #include <grpcpp/resource_quota.h>
 #include <grpcpp/server.h>
 #include <grpcpp/server_builder.h>
+#include <grpcpp/server_posix.h>
 
 #include "core/simd/targets.h"
 #include "server/gate.h"
@@ -66,9 +69,8 @@ void Configure(const Settings& settings, grpc::ServerBuilder& builder) {
   // Clients look their server up again when a connection ends, and so find new replicas. Calls
   // that are under way finish on the old connection.
   builder.AddChannelArgument(GRPC_ARG_MAX_CONNECTION_AGE_MS, 300'000);
-  // A small compressed message could unpack to any size, and floats hardly compress.
-  builder.SetCompressionAlgorithmSupportStatus(GRPC_COMPRESS_GZIP, false);
-  builder.SetCompressionAlgorithmSupportStatus(GRPC_COMPRESS_DEFLATE, false);
+  // A call refuses compressed messages itself. If gRPC did, the log would see a cancellation.
+  builder.AddChannelArgument(GRPC_ARG_ENABLE_PER_MESSAGE_DECOMPRESSION, 0);
 }
 
 }  // namespace
@@ -90,13 +92,20 @@ Server::Server(const Settings& settings) : parts_(new Parts{settings}) {
     Log(args->severity == GPR_LOG_SEVERITY_ERROR ? Level::kWarn : Level::kDebug, "grpc",
         {{"message", args->message}});
   });
+  // Protobuf would write to standard error itself, on the thread of a call with a bad message.
+  google::protobuf::SetLogHandler([](google::protobuf::LogLevel /*level*/, const char* /*file*/,
+                                     int /*line*/, const std::string& message) {
+    Log(Level::kWarn, "protobuf", {{"message", message}});
+  });
   // This is never undone. After a write that had to wait, gRPC takes ten seconds to shut down.
   grpc_init();
   grpc::EnableDefaultHealthCheckService(true);
+  // gRPC's health service has no descriptors for reflection to show, so ours are linked in.
+  grpc::health::v1::HealthCheckRequest::descriptor();
   grpc::reflection::InitProtoReflectionServerBuilderPlugin();
   Parts& parts = *parts_;
   const int connections = MostConnections(settings);
-  ListeningSockets listening = Listen(settings.listen, "--listen", /*any_family=*/true);
+  ListeningSockets listening = Listen(settings.listen, "--listen");
   parts.address = listening.address;
   if (!settings.http_listen.empty())
     parts.http.emplace(settings.http_listen, parts.gate.metrics(), parts.ready);
@@ -114,12 +123,22 @@ Server::Server(const Settings& settings) : parts_(new Parts{settings}) {
   parts.dispatcher->Start(static_cast<int>(CeilDiv(settings.workers, kWorkersPerNetworkThread)));
   parts.listener.emplace(
       std::move(listening.sockets), connections,
-      [acceptor](int socket) {
+      [acceptor, &parts](int socket) {
+        const int port = RemotePort(socket);
+        // The peers of a Unix socket all look alike to the acceptor. This way gRPC calls each by
+        // its descriptor, but offers no TLS.
+        if (port == 0 && parts.settings.tls_cert.empty()) {
+          grpc::AddInsecureChannelFromFd(parts.server.get(), socket);
+          return fmt::format("fd:{}", socket);
+        }
         grpc::experimental::ExternalConnectionAcceptor::NewConnectionParameters connection;
         connection.fd = socket;
         acceptor->HandleNewConnection(&connection);
+        return std::to_string(port);
       },
-      [&parts](int port) { return parts.gate.resources().busy_ports.Contains(port); });
+      [&parts](const std::string& name) {
+        return parts.gate.resources().busy_peers.Contains(name);
+      });
   parts.server->GetHealthCheckService()->SetServingStatus("pghi.v1.PhaseReconstruction", true);
   parts.ready = true;
   Log(Level::kInfo, "listening",

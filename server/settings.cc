@@ -3,8 +3,8 @@
 #include <CLI/CLI.hpp>
 #include <algorithm>
 
+#include "core/base/machine.h"
 #include "proto/number_flag.h"
-#include "server/load/machine.h"
 
 namespace pghi {
 namespace {

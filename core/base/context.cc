@@ -12,7 +12,7 @@
 
 #include "core/base/fail.h"
 #include "core/base/helpers.h"
-#include "core/base/process.h"
+#include "core/base/machine.h"
 
 namespace pghi {
 namespace {
@@ -23,8 +23,7 @@ constexpr Index kValuesPerTask = 1 << 15;
 int CountWorkers(int threads, int most) {
   CheckRange("threads", threads, 0, 4096);
   if (threads == 1 || most == 1) return 1;
-  const int cores = std::min(most, UsableCores());
-  return threads == 0 ? cores : std::min(threads, cores);
+  return std::min(most, threads == 0 ? DefaultThreads() : std::min(threads, UsableCores()));
 }
 
 }  // namespace

@@ -13,6 +13,7 @@
 #include <thread>
 #include <vector>
 
+#include "core/base/machine.h"
 #include "core/base/process.h"
 
 namespace pghi {
@@ -42,7 +43,7 @@ class Pool {
   void Run(Offer& offer, FunctionRef<void()> waiting) {
     std::unique_lock lock(mutex_);
     wanted_ += offer.wanted;
-    if (threads_ < wanted_) Grow(std::min(wanted_, std::max(offer.wanted, UsableCores() - 1)));
+    if (threads_ < wanted_) Grow(std::min(wanted_, std::max(offer.wanted, DefaultThreads() - 1)));
     offers_.push_back(&offer);
     any_offer_ = true;
     for (int i = 0; i < offer.wanted; ++i) offered_.notify_one();

@@ -2,10 +2,6 @@
 
 #include <malloc.h>
 #include <pthread.h>
-#include <sched.h>
-
-#include <algorithm>
-#include <thread>
 
 namespace pghi {
 namespace {
@@ -33,12 +29,6 @@ void ClaimProcess() {
 }
 
 bool ProcessClaimed() { return claimed; }
-
-int UsableCores() {
-  cpu_set_t cores;
-  if (sched_getaffinity(0, sizeof(cores), &cores) == 0) return CPU_COUNT(&cores);
-  return std::max(1, static_cast<int>(std::thread::hardware_concurrency()));
-}
 
 ForkGuard::ForkGuard() { pthread_rwlock_rdlock(&fork_gate); }
 ForkGuard::~ForkGuard() { pthread_rwlock_unlock(&fork_gate); }

@@ -13,9 +13,6 @@ namespace pghi {
 void ClaimProcess();
 bool ProcessClaimed();
 
-// The cores that this thread may run on.
-int UsableCores();
-
 // Delays a fork on any other thread while it lives. Hold one while using state that all calls
 // share, or a child could find that state half changed, or locked for ever. Guards may be nested.
 class ForkGuard {

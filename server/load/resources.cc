@@ -10,19 +10,19 @@ constexpr int64_t kMostPlanningBytes = 32 << 20;
 
 }  // namespace
 
-void BusyPorts::Add(int port) {
+void BusyPeers::Add(const std::string& peer) {
   const std::lock_guard lock(mutex_);
-  ports_.insert(port);
+  peers_.insert(peer);
 }
 
-void BusyPorts::Remove(int port) {
+void BusyPeers::Remove(const std::string& peer) {
   const std::lock_guard lock(mutex_);
-  ports_.erase(ports_.find(port));
+  peers_.erase(peers_.find(peer));
 }
 
-bool BusyPorts::Contains(int port) const {
+bool BusyPeers::Contains(const std::string& peer) const {
   const std::lock_guard lock(mutex_);
-  return ports_.contains(port);
+  return peers_.contains(peer);
 }
 
 void Places::lock() {

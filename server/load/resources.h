@@ -3,23 +3,25 @@
 #include <condition_variable>
 #include <mutex>
 #include <set>
+#include <string>
 
 #include "server/load/admission.h"
 #include "server/load/intake.h"
+#include "server/load/waiting_list.h"
 #include "server/settings.h"
 
 namespace pghi {
 
-// The remote ports of the connections that carry work, once for each call.
-class BusyPorts {
+// The connections that carry work, by their peers and once for each call.
+class BusyPeers {
  public:
-  void Add(int port);
-  void Remove(int port);
-  bool Contains(int port) const;
+  void Add(const std::string& peer);
+  void Remove(const std::string& peer);
+  bool Contains(const std::string& peer) const;
 
  private:
   mutable std::mutex mutex_;
-  std::multiset<int> ports_;
+  std::multiset<std::string> peers_;
 };
 
 // A lock that several may hold at once. GCC 12's std::counting_semaphore can lose a wake-up.
@@ -40,8 +42,9 @@ struct Resources {
   explicit Resources(const Settings& settings);
 
   const Settings& settings;
+  WaitingList waiting_list;
   Intake intake;
-  BusyPorts busy_ports;
+  BusyPeers busy_peers;
   // Making a plan takes memory before it can say how much. So only a few are made at once.
   Places planners;
   Admission admission;

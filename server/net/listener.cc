@@ -29,8 +29,7 @@ void SetOption(int socket, int option, int value) {
 
 }  // namespace
 
-Listener::Listener(std::vector<Descriptor> sockets, int most_connections,
-                   std::function<void(int)> take, std::function<bool(int)> in_use)
+Listener::Listener(std::vector<Descriptor> sockets, int most_connections, Take take, InUse in_use)
     : sockets_(std::move(sockets)),
       most_connections_(most_connections),
       take_(std::move(take)),
@@ -65,14 +64,14 @@ void Listener::Accept(int listening) {
   if (std::ssize(connections_) >= most_connections_ && !MakeRoom()) return;
   SetOption(fresh.get(), TCP_NODELAY, 1);
   SetOption(fresh.get(), TCP_USER_TIMEOUT, kUnacknowledgedMilliseconds);
-  connections_.push_back({fresh.get(), InodeOf(fresh.get()), RemotePort(fresh.get())});
-  take_(fresh.Release());
+  connections_.push_back({fresh.get(), InodeOf(fresh.get())});
+  connections_.back().name = take_(fresh.Release());
 }
 
 bool Listener::MakeRoom() {
   const auto closed = [](const Connection& one) { return InodeOf(one.number) != one.inode; };
   if (std::erase_if(connections_, closed) > 0) return true;
-  const auto idle = std::ranges::find_if_not(connections_, in_use_, &Connection::remote_port);
+  const auto idle = std::ranges::find_if_not(connections_, in_use_, &Connection::name);
   if (idle == connections_.end()) return false;
   // Its owner may close it at any moment. A copy keeps hold of the socket that is then checked.
   if (const Descriptor copy(fcntl(idle->number, F_DUPFD_CLOEXEC, 0));

@@ -9,6 +9,7 @@
 #include <sys/types.h>
 
 #include <functional>
+#include <string>
 #include <thread>
 #include <vector>
 
@@ -18,17 +19,19 @@ namespace pghi {
 
 class Listener {
  public:
-  // `take` gets each new socket, and closes it some time. `in_use` says whether a connection from
-  // that remote port carries work. Both are called from the listener's own thread.
-  Listener(std::vector<Descriptor> sockets, int most_connections, std::function<void(int)> take,
-           std::function<bool(int)> in_use);
+  using Take = std::function<std::string(int)>;
+  using InUse = std::function<bool(const std::string&)>;
+
+  // `take` gets each new socket, closes it some time, and returns a name for the connection.
+  // `in_use` says whether the one of that name carries work. Both run on the listener's own thread.
+  Listener(std::vector<Descriptor> sockets, int most_connections, Take take, InUse in_use);
   ~Listener();
 
  private:
   struct Connection {
     int number;
     ino_t inode;  // It tells the socket from a later file of the same number.
-    int remote_port;
+    std::string name;
   };
 
   void Run();
@@ -37,8 +40,8 @@ class Listener {
 
   std::vector<Descriptor> sockets_;
   int most_connections_;
-  std::function<void(int)> take_;
-  std::function<bool(int)> in_use_;
+  Take take_;
+  InUse in_use_;
   std::vector<Connection> connections_;  // Oldest first. Some may have been closed since.
   Descriptor stop_;
   std::thread thread_;

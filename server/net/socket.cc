@@ -61,22 +61,22 @@ std::vector<Descriptor> ListenAtHost(const std::string& host, const std::string&
   return sockets;
 }
 
-std::vector<Descriptor> ListenAt(const std::string& address, bool any_family) {
+std::vector<Descriptor> ListenAt(const std::string& address) {
   if (address.starts_with("unix:")) return ListenAtPath(address.substr(5));
   const size_t colon = address.rfind(':');
   const std::string port = address.substr(colon + 1);
   std::string host = address.substr(0, colon);
   if (host.starts_with("dns:")) host.erase(0, host.find_first_not_of('/', 4));
   if (host.starts_with('[') && host.ends_with(']')) host = host.substr(1, host.size() - 2);
-  if (host != "::" && !(host == "0.0.0.0" && any_family)) return ListenAtHost(host, port);
+  if (host != "::" && host != "0.0.0.0") return ListenAtHost(host, port);
   std::vector<Descriptor> both = ListenAtHost("::", port);
   return both.empty() ? ListenAtHost("0.0.0.0", port) : std::move(both);
 }
 
 }  // namespace
 
-ListeningSockets Listen(const std::string& address, std::string_view flag, bool any_family) {
-  ListeningSockets result = {ListenAt(address, any_family), address};
+ListeningSockets Listen(const std::string& address, std::string_view flag) {
+  ListeningSockets result = {ListenAt(address), address};
   if (result.sockets.empty()) {
     throw std::runtime_error(fmt::format(
         "cannot listen on {}: the port is taken or the address is not this machine's; choose "
@@ -89,5 +89,10 @@ ListeningSockets Listen(const std::string& address, std::string_view flag, bool 
 }
 
 int RemotePort(int socket) { return FindPort(socket, getpeername); }
+
+std::string ConnectionName(const std::string& peer) {
+  if (peer.starts_with("ip")) return peer.substr(peer.rfind(':') + 1);
+  return peer.starts_with("fd:") ? peer : "0";
+}
 
 }  // namespace pghi

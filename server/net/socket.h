@@ -30,11 +30,15 @@ struct ListeningSockets {
   std::string address;              // As it was given, but with the port that was taken.
 };
 
-// `address` is HOST:PORT or unix:PATH. If it cannot be had, the error names `flag`. With
-// `any_family`, 0.0.0.0 takes IPv6 too, as it does in gRPC's own servers.
-ListeningSockets Listen(const std::string& address, std::string_view flag, bool any_family);
+// `address` is HOST:PORT or unix:PATH. If it cannot be had, the error names `flag`. The host
+// 0.0.0.0 takes IPv6 too, as it does in gRPC's own servers.
+ListeningSockets Listen(const std::string& address, std::string_view flag);
 
 // The port at the other end of a connection; zero if it has none.
 int RemotePort(int socket);
+
+// What a connection is known by, given the name that gRPC has for its peer. Over TCP that is the
+// remote port, since one host has several spellings.
+std::string ConnectionName(const std::string& peer);
 
 }  // namespace pghi

@@ -34,15 +34,16 @@ HttpEndpoint::HttpEndpoint(const std::string& address, Metrics& metrics,
                                MHD_OPTION_END),
               MHD_stop_daemon) {
   if (!daemon_) throw std::runtime_error("cannot start HTTP; raise the limit on open files");
-  ListeningSockets listening = Listen(address, "--http-listen", /*any_family=*/false);
+  ListeningSockets listening = Listen(address, "--http-listen");
   address_ = listening.address;
   const auto take = [this](int socket) {
     const sockaddr_in nobody{};  // The library wants the peer's address, and nothing here uses it.
     MHD_add_connection(daemon_.get(), socket, reinterpret_cast<const sockaddr*>(&nobody),
                        sizeof(nobody));
+    return std::string();
   };
   listener_.emplace(std::move(listening.sockets), kMostConnections, take,
-                    [](int /*port*/) { return false; });
+                    [](const std::string& /*name*/) { return false; });
 }
 
 std::pair<int, std::string> HttpEndpoint::Answer(std::string_view path) const {

@@ -1,8 +1,10 @@
 // The server's log: one line an event on standard error, as text or JSON. Text from callers is
-// escaped in both, so it can never start a line or a field of its own.
+// escaped in both, so it can never start a line or a field of its own. Logging never waits for the
+// reader: lines that it does not take in time are dropped, and counted.
 
 #pragma once
 
+#include <cstdint>
 #include <initializer_list>
 #include <string>
 #include <string_view>
@@ -21,5 +23,9 @@ void SetUpLog(const std::string& format, const std::string& level);
 // Empty text fields are left out.
 void Log(Level level, std::string_view event, std::initializer_list<LogField> fields = {});
 void LogCall(const CallRecord& call);
+
+int64_t DroppedLogLines();
+// Gives the reader a moment to take the last lines, before the process ends.
+void FlushLog();
 
 }  // namespace pghi

@@ -6,6 +6,8 @@
 #include <prometheus/registry.h>
 #include <prometheus/text_serializer.h>
 
+#include "server/observe/log.h"
+
 namespace pghi {
 
 using prometheus::BuildCounter;
@@ -25,6 +27,11 @@ struct Metrics::Families {
       BuildHistogram().Name("pghi_call_seconds").Help("Time of a call").Register(registry);
   prometheus::Family<prometheus::Histogram>& wait =
       BuildHistogram().Name("pghi_queue_seconds").Help("Wait for a worker").Register(registry);
+  prometheus::Counter& dropped = BuildCounter()
+                                     .Name("pghi_log_dropped_lines_total")
+                                     .Help("Lines of the log that its reader did not take in time")
+                                     .Register(registry)
+                                     .Add({});
   prometheus::Gauge& running = Gauge("pghi_running_calls", "Calls that have a worker");
   prometheus::Gauge& queued = Gauge("pghi_queued_calls", "Calls that wait for a worker");
   prometheus::Gauge& receiving = Gauge("pghi_receiving_calls", "Calls whose request is arriving");
@@ -58,6 +65,7 @@ std::string Metrics::Render() {
   families_->receiving.Set(intake_.waiting());
   families_->streams.Set(load.streams);
   families_->reserved.Set(static_cast<double>(load.bytes));
+  families_->dropped.Increment(static_cast<double>(DroppedLogLines()) - families_->dropped.Value());
   return prometheus::TextSerializer().Serialize(families_->registry.Collect());
 }
 

@@ -16,7 +16,7 @@ class Metrics {
 
   void Count(const CallRecord& call);
 
-  // In Prometheus's text format.
+  // In Prometheus's text format. One thread may call it at a time.
   std::string Render();
 
  private:

@@ -4,9 +4,10 @@
 #include <future>
 #include <thread>
 
+#include "core/base/machine.h"
 #include "server/load/admission.h"
-#include "server/load/machine.h"
 #include "server/load/thread_cache.h"
+#include "server/load/waiting_list.h"
 #include "tests/support/expect.h"
 
 namespace pghi::test {
@@ -14,8 +15,11 @@ namespace {
 
 using Ticket = Admission::Ticket;
 
+using Clock = Admission::Clock;
+using namespace std::chrono_literals;
+
 constexpr Admission::Capacity kCapacity = {
-    .workers = 1, .queue = 1, .streams = 1, .bytes = 800, .work_seconds = 10};
+    .workers = 1, .queue = 1, .streams = 1, .bytes = 800, .work_seconds = 10, .patience = 0s};
 constexpr double kShort = 0.01;
 constexpr double kLong = 5;
 
@@ -119,6 +123,82 @@ TEST(Admission, StreamsLeaveMemoryForCalls) {
   Ticket(admission, true).Accept(100, false);
   EXPECT_TRUE(first.TryHold(700));
   EXPECT_FALSE(first.TryHold(701));
+}
+
+TEST(Admission, LaterCallsGetOnlyWhatARefusedOneWillNotNeed) {
+  Admission admission(kCapacity);
+  const auto first_attempt = Clock::now() - 1s;
+  {
+    Ticket medium(admission, false);
+    medium.Begin(300, kLong, Never);
+    EXPECT_THROW(Ticket(admission, false, first_attempt).Begin(700, kLong, Never), Overloaded);
+    EXPECT_THROW(Ticket(admission, true).Accept(50, false), Overloaded);
+    EXPECT_THROW(Ticket(admission, false).Begin(101, kShort, Never), Overloaded);
+    Ticket(admission, false).Begin(100, kShort, Never);
+  }
+  EXPECT_THROW(Ticket(admission, false).Begin(300, kLong, Never), Overloaded);
+  Ticket(admission, false, first_attempt - 1s).Begin(300, kLong, Never);
+  Ticket(admission, false, first_attempt).Begin(700, kLong, Never);
+  Ticket(admission, false).Begin(300, kLong, Never);
+}
+
+TEST(Admission, ACallWaitsForMemoryUntilAnEarlierOneWantsIt) {
+  Admission::Capacity capacity = kCapacity;
+  capacity.patience = 1h;
+  Admission admission(capacity);
+  std::optional<Ticket> running(std::in_place, admission, false);
+  running->Begin(300, kLong, Never);
+  std::atomic<bool> waits = false;
+  const auto begin = [&](Clock::duration ago) {
+    Ticket(admission, false, Clock::now() - ago).Begin(700, kLong, [&] { return !(waits = true); });
+  };
+  auto later = std::async(begin, 0s);
+  while (!waits) std::this_thread::yield();
+  auto earlier = std::async(begin, 9s);
+  EXPECT_THROW(later.get(), Overloaded);
+  running.reset();
+  earlier.get();
+  EXPECT_EQ(admission.load().bytes, 0);
+}
+
+TEST(Admission, AStreamThatMayNeverEndIsNotWaitedFor) {
+  Admission::Capacity capacity = kCapacity;
+  capacity.streams = 9;
+  for (const bool lasts : {false, true}) {
+    capacity.lasting = lasts ? 0h : 1h;
+    Admission admission(capacity);
+    Ticket open(admission, true);
+    open.Accept(100, true);
+    EXPECT_THROW(Ticket(admission, false, Clock::now() - 1s).Begin(700, kLong, Never), Overloaded);
+    const auto open_another = [&] { Ticket(admission, true).Accept(100, true); };
+    if (lasts) {
+      EXPECT_NO_THROW(open_another());
+    } else {
+      EXPECT_THROW(open_another(), Overloaded);
+    }
+  }
+}
+
+TEST(Admission, TheLastPlaceForAStreamIsKeptForTheEarliest) {
+  Admission admission(kCapacity);
+  const auto first_attempt = Clock::now() - 1s;
+  {
+    const Ticket open(admission, true);
+    EXPECT_THROW(admission.CheckRoom(true, first_attempt), Overloaded);
+  }
+  EXPECT_THROW(admission.CheckRoom(true), Overloaded);
+  EXPECT_NO_THROW(Ticket(admission, true, first_attempt));
+  EXPECT_NO_THROW(Ticket(admission, true));
+}
+
+TEST(WaitingList, ARefusedCallerKeepsItsTurnForOneCall) {
+  WaitingList list;
+  const auto first_attempt = Clock::now() - 1s;
+  list.NoteRefusal("one", first_attempt);
+  list.NoteRefusal("one", first_attempt + 1ms);
+  EXPECT_GT(list.Arrive("other"), first_attempt + 1ms);
+  EXPECT_EQ(list.Arrive("one"), first_attempt);
+  EXPECT_GT(list.Arrive("one"), first_attempt + 1ms);
 }
 
 TEST(Admission, OnlyRepliesBeyondTheirShareAreDismissed) {

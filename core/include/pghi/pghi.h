@@ -32,7 +32,8 @@ namespace pghi {
 // How a call runs. `cancelled` is asked on the thread that called, and `progress` may come from any
 // other. No two callbacks run at once.
 struct Control {
-  int threads = 0;                       // The most to use; 0 means one for each core.
+  // The most to use. 0 means one for each core, within a container's quota and OMP_NUM_THREADS.
+  int threads = 0;
   std::function<bool()> cancelled;       // Optional. It is asked every few milliseconds.
   std::function<void(double)> progress;  // Optional. Its argument rises from 0 to 1.
 };

@@ -18,6 +18,7 @@
 
 #include "core/base/context.h"
 #include "core/base/helpers.h"
+#include "core/base/machine.h"
 #include "core/gabor/complex_fft.h"
 #include "tests/support/signals.h"
 
