@@ -176,7 +176,7 @@ def stub() -> Iterator[str]:
         elif member in clients:
             yield f'\nclass {name}:\n    """{member.__doc__}"""'
             for method, function in inspect.getmembers(member, inspect.isfunction):
-                if method.endswith("__") or not method.startswith("_"):
+                if method != "__reduce__" and (method.endswith("__") or method[0] != "_"):
                     yield from definitions(function, 4 * " ")
 
 

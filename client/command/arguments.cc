@@ -303,7 +303,8 @@ class Flags {
              "Skip each input whose output file exists already");
     }
     Add("--threads", a_.threads,
-        "Most threads to use when there is no server (default: one for each core)")
+        "Most threads to use when there is no server (default: one for each core, but at most "
+        "OMP_NUM_THREADS)")
         ->check(CLI::Range(0, 4096).description(""));
     Switch("-q,--quiet", a_.quiet, "Print only warnings and errors");
     return Server();
@@ -333,7 +334,7 @@ class Flags {
         ->envname("PGHI_CLIENT_CERT");
     Add("--client-key", c.key_file, "PEM private key of that certificate")
         ->envname("PGHI_CLIENT_KEY");
-    Add("--token-file", a_.token_file,
+    Add("--token-file", c.token_file,
         "File of bearer tokens, of which the first is sent to the server")
         ->envname("PGHI_TOKEN_FILE");
     Add("--request-id", c.request_id, "A name for the calls in the server's log");
@@ -484,7 +485,7 @@ std::vector<std::pair<std::string_view, std::string>> Arguments::SideFiles() con
           {"--known-phase", known_phase},
           {"--known-mask", known_mask},
           {"--initial-phase", initial_phase},
-          {"--token-file", token_file},
+          {"--token-file", client.token_file},
           {"--tls-ca", client.ca_file},
           {"--client-cert", client.cert_file},
           {"--client-key", client.key_file},

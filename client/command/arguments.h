@@ -54,7 +54,6 @@ struct Arguments {
   std::optional<int64_t> lookahead;
   int threads = 0;
   ClientOptions client = {.server = ""};
-  std::string token_file;
   bool json = false;
   bool quiet = false;
 

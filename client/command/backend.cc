@@ -4,10 +4,9 @@
 
 #include "client/library/spread.h"
 #include "core/base/limits.h"
-#include "core/base/process.h"
+#include "core/base/machine.h"
 #include "core/options/fields.h"
 #include "core/simd/targets.h"
-#include "proto/token_file.h"
 
 namespace pghi {
 namespace {
@@ -39,7 +38,7 @@ class Embedded final : public Backend {
   Embedded(const Arguments& arguments, std::function<void(double)> progress)
       : threads_(arguments.threads > 0 || arguments.client.jobs <= 1
                      ? arguments.threads
-                     : std::max(1, UsableCores() / arguments.client.jobs)),
+                     : std::max(1, DefaultThreads() / arguments.client.jobs)),
         timeout_(arguments.client.timeout_seconds),
         progress_(std::move(progress)) {}
 
@@ -95,13 +94,13 @@ class Embedded final : public Backend {
 
 }  // namespace
 
-std::unique_ptr<Backend> Backend::Make(const Arguments& arguments,
+std::unique_ptr<Backend> Backend::Make(const Arguments& arguments, Console& console,
                                        std::function<void(double)> progress) {
   if (arguments.client.server.empty())
     return std::make_unique<Embedded>(arguments, std::move(progress));
   ClientOptions options = arguments.client;
   options.jobs = 1;  // The command spreads its work itself.
-  if (!arguments.token_file.empty()) options.token = ReadTokenFile(arguments.token_file).front();
+  options.on_busy = [&console](const std::string& reason) { console.AlertOnce("warning", reason); };
   if (arguments.command == Command::kHealth && options.timeout_seconds == 0)
     options.timeout_seconds = 5;
   auto for_arrays = JobsOf(arguments.client) > 1 ? std::make_unique<Remote>(options) : nullptr;

@@ -4,6 +4,7 @@
 #include <memory>
 
 #include "client/command/arguments.h"
+#include "client/command/console.h"
 #include "pghi/client.h"
 
 namespace pghi {
@@ -13,7 +14,7 @@ namespace pghi {
 class Backend {
  public:
   // `progress` hears of unary calls in this process.
-  static std::unique_ptr<Backend> Make(const Arguments& arguments,
+  static std::unique_ptr<Backend> Make(const Arguments& arguments, Console& console,
                                        std::function<void(double)> progress);
   virtual ~Backend() = default;
 

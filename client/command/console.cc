@@ -44,6 +44,13 @@ void Console::Alert(std::string_view kind, std::string_view line) {
   Print(std::string(kind).append(": ").append(line));
 }
 
+void Console::AlertOnce(std::string_view kind, const std::string& line) {
+  std::unique_lock lock(mutex_);
+  if (!alerts_.insert(line).second) return;
+  lock.unlock();
+  Alert(kind, line);
+}
+
 void Console::Output(std::string_view text) {
   const std::lock_guard lock(mutex_);
   EraseBar();
@@ -102,6 +109,7 @@ std::string InCommandTerms(std::string message, const std::string& input) {
   rename("values.", ValueOptions());
   rename("method.", MethodOptions());
   rename("stretch.", StretchOptions());
+  ReplaceAll(message, "timeout_seconds", "--timeout");
   const std::string field = message.substr(0, message.find(": "));
   for (const char* name : {"known_phase", "known_mask", "initial_phase", "lookahead", "sample_bits",
                            "output", "server", "config"}) {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <mutex>
+#include <set>
 #include <string>
 #include <string_view>
 
@@ -18,6 +19,8 @@ class Console {
   // Control characters, as file names may have, are shown as '?'.
   void Info(std::string_view line);
   void Alert(std::string_view kind, std::string_view line);
+  // For what many jobs may have to say alike.
+  void AlertOnce(std::string_view kind, const std::string& line);
 
   // Writes all of the text to standard output, or throws. After a failure it writes nothing more.
   void Output(std::string_view text);
@@ -36,6 +39,7 @@ class Console {
   bool terminal_;
   bool output_failed_ = false;
   std::mutex mutex_;
+  std::set<std::string> alerts_;
   size_t index_ = 0;
   size_t count_ = 1;
   bool alone_ = true;

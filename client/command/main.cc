@@ -30,7 +30,7 @@ int Dispatch(const Arguments& arguments, Console& console) {
   // gRPC's own log would only repeat, less clearly, what the error says.
   setenv("GRPC_VERBOSITY", "NONE", /*replace=*/0);
   const bool one_call_each = arguments.command != Command::kCompare;
-  const auto backend = Backend::Make(arguments, [&](double fraction) {
+  const auto backend = Backend::Make(arguments, console, [&](double fraction) {
     if (one_call_each) console.Progress(fraction);
   });
   // The commands that turn files into files put these into each file's report.

@@ -1,11 +1,16 @@
 #include "client/library/connection.h"
 
+#include <absl/strings/ascii.h>
+#include <absl/strings/match.h>
+
 #include <cmath>
+#include <filesystem>
 #include <random>
 
 #include "client/library/spread.h"
 #include "core/base/fail.h"
 #include "proto/status_names.h"
+#include "proto/token_file.h"
 
 namespace pghi {
 namespace {
@@ -15,6 +20,9 @@ using Clock = Replicas::Clock;
 
 // After this many lost attempts, the network may be slow rather than the server frozen.
 constexpr int kQuickAttempts = 2;
+constexpr double kSecondsOfSilentWaiting = 3;
+// The server's clock may run out a moment before ours.
+constexpr double kSecondsOfSkew = 0.1;
 
 std::optional<std::string> Trailer(const grpc::ClientContext& context, const char* name) {
   const auto found = context.GetServerTrailingMetadata().find(name);
@@ -37,19 +45,35 @@ bool Lost(const grpc::Status& status, const grpc::ClientContext& context) {
           (code == StatusCode::RESOURCE_EXHAUSTED && !Oversized(status)));
 }
 
-// gRPC's own text is kept only where it says what is wrong with a certificate.
+// gRPC's wording changes between versions, so its text is replaced only where it is known.
 std::string WhyLost(const std::string& text, bool begun) {
   if (begun) {
     return "the server went away or stopped answering in mid-stream, and live input cannot be sent "
            "again; start the stream anew";
   }
-  const auto has = [&](const char* part) { return text.find(part) != std::string::npos; };
-  if (has("DNS")) return "the name cannot be looked up; check it";
-  const bool of_tls = has("andshake") || has("SSL") || has("certificate");
-  return (of_tls                      ? text
-          : has("Connection refused") ? "the connection was refused"
-                                      : "the server went away or does not answer") +
+  const std::string lower = absl::AsciiStrToLower(text);
+  const auto has = [&](std::initializer_list<const char*> parts) {
+    return std::ranges::any_of(parts,
+                               [&](const char* part) { return absl::StrContains(lower, part); });
+  };
+  if (has({"dns resolution", "errors resolving"})) return "the name cannot be looked up; check it";
+  const bool gone = !has({"handshake", "ssl", "certificate"}) &&
+                    (text.empty() || has({"socket closed", "connection reset", "broken pipe",
+                                          "keepalive", "ping timeout", "rst_stream", "goaway"}));
+  return (has({"connection refused"}) ? "the connection was refused"
+          : gone                      ? "the server went away or does not answer"
+                                      : text) +
          "; check that pghi-server runs there, and that both sides agree on TLS";
+}
+
+std::mt19937_64& Random() {
+  thread_local std::mt19937_64 random(uint64_t{std::random_device{}()} << 32 |
+                                      std::random_device{}());
+  return random;
+}
+
+std::string NewRequestId() {
+  return fmt::format("{:016x}", std::uniform_int_distribution<uint64_t>()(Random()));
 }
 
 Clock::time_point After(double seconds) {
@@ -59,9 +83,8 @@ Clock::time_point After(double seconds) {
 
 // The pause after the count-th failure: `least` at first, and then doubling up to a second.
 Clock::time_point AfterPause(double least, int count) {
-  thread_local std::minstd_rand random(std::random_device{}());
   const double grown = std::min(1.0, std::ldexp(std::max(least, 0.02), std::min(count - 1, 8)));
-  return After(std::max(least, grown) * std::uniform_real_distribution(1.0, 1.5)(random));
+  return After(std::max(least, grown) * std::uniform_real_distribution(1.0, 1.5)(Random()));
 }
 
 void CheckHeader(std::string_view field, std::string_view text) {
@@ -79,17 +102,39 @@ Client::Connection::Connection(const ClientOptions& options)
   CheckRange("jobs", options.jobs, 0, kMostJobs);
   CheckHeader("token", options.token);
   CheckHeader("request_id", options.request_id);
+  if (!options.token.empty()) options_.token_file.clear();
+  token_ = options_.token_file.empty() ? options.token : ReadTokenFile(options.token_file).front();
+}
+
+std::string Client::Connection::token() {
+  const std::lock_guard lock(token_mutex_);
+  return token_;
+}
+
+bool Client::Connection::RenewToken(const std::string& refused) try {
+  // A pipe cannot be read again.
+  if (std::error_code ignored; !std::filesystem::is_regular_file(options_.token_file, ignored))
+    return false;
+  const std::string fresh = ReadTokenFile(options_.token_file).front();
+  const std::lock_guard lock(token_mutex_);
+  return (token_ = fresh) != refused;
+} catch (const Error&) {
+  return false;  // It may be half written. The server's refusal says what matters.
 }
 
 void Client::Connection::Repeat(const Attempt& attempt, int attempts, const bool* begun) {
   const auto deadline =
       options_.timeout_seconds > 0 ? After(options_.timeout_seconds) : Clock::time_point::max();
   std::vector<Clock::time_point> resume(replicas_.size());
+  // By this id a busy server knows the call again, and keeps its turn.
+  const std::string id = options_.request_id.empty() ? NewRequestId() : options_.request_id;
+  auto silent_until = After(kSecondsOfSilentWaiting);
   for (int failures = 0, refusals = 0;;) {
     grpc::ClientContext context;
     context.set_deadline(deadline);
-    if (!options_.token.empty()) context.AddMetadata("authorization", "Bearer " + options_.token);
-    if (!options_.request_id.empty()) context.AddMetadata("x-request-id", options_.request_id);
+    const std::string sent = token();
+    if (!sent.empty()) context.AddMetadata("authorization", "Bearer " + sent);
+    context.AddMetadata("x-request-id", id);
     const size_t index = replicas_.Take(resume, deadline);
     grpc::Status status;
     try {
@@ -100,9 +145,14 @@ void Client::Connection::Repeat(const Attempt& attempt, int attempts, const bool
       throw;
     }
     const bool lost = Lost(status, context);
-    const bool failed = lost || status.error_code() == StatusCode::UNAVAILABLE;
-    replicas_.Release(index, !failed && status.error_code() != StatusCode::DEADLINE_EXCEEDED);
+    const StatusCode code = status.error_code();
+    const bool gone = lost || code == StatusCode::UNAVAILABLE;
+    const bool late = code == StatusCode::DEADLINE_EXCEEDED && After(kSecondsOfSkew) >= deadline;
+    replicas_.Release(index, !gone && !late);
     if (status.ok()) return;
+    if (code == StatusCode::UNAUTHENTICATED && RenewToken(sent)) continue;
+    // Before our own deadline, it is the server that has given up waiting for this process.
+    const bool failed = gone || (code == StatusCode::DEADLINE_EXCEEDED && !late);
     // A busy server uses up no attempts.
     const std::optional<std::string> pushback = Trailer(context, "grpc-retry-pushback-ms");
     if (pushback) {
@@ -114,11 +164,17 @@ void Client::Connection::Repeat(const Attempt& attempt, int attempts, const bool
     const bool committed = begun != nullptr && *begun;
     if ((!pushback && !failed) || committed || std::max(1, failures) >= attempts ||
         std::ranges::min(resume) >= deadline)
-      Throw(status, lost && !pushback, committed);
+      Throw(status, lost && !pushback, committed, late);
+    if (pushback && options_.on_busy && std::ranges::min(resume) >= silent_until) {
+      silent_until = Clock::time_point::max();
+      const std::string& reason = status.error_message();
+      options_.on_busy(
+          fmt::format("waiting for {}: {}", options_.server, reason.substr(0, reason.rfind(';'))));
+    }
   }
 }
 
-void Client::Connection::Throw(const grpc::Status& status, bool lost, bool begun) const {
+void Client::Connection::Throw(const grpc::Status& status, bool lost, bool begun, bool late) const {
   const StatusCode code = lost ? StatusCode::UNAVAILABLE : status.error_code();
   const std::string& text = status.error_message();
   if (code == StatusCode::INVALID_ARGUMENT) throw Error(ErrorCode::kInvalidArgument, text);
@@ -127,8 +183,13 @@ void Client::Connection::Throw(const grpc::Status& status, bool lost, bool begun
     throw Error(ErrorCode::kTooLarge,
                 fmt::format("request: {}; send it in pieces through ReconstructStream", text));
   }
-  throw RpcError(code, fmt::format("{} from {}: {}", StatusName(code), options_.server,
-                                   lost ? WhyLost(text, begun) : text));
+  const std::string why =
+      lost ? WhyLost(text, begun)
+      : late
+          ? fmt::format("there was no result within {:g} s; raise timeout_seconds, or ask for less",
+                        options_.timeout_seconds)
+          : text;
+  throw RpcError(code, fmt::format("{} from {}: {}", StatusName(code), options_.server, why));
 }
 
 }  // namespace pghi

@@ -3,6 +3,7 @@
 #include <grpcpp/client_context.h>
 
 #include <functional>
+#include <mutex>
 
 #include "client/library/replicas.h"
 
@@ -28,9 +29,14 @@ class Client::Connection {
 
  private:
   void Repeat(const Attempt& attempt, int attempts, const bool* begun);
-  [[noreturn]] void Throw(const grpc::Status& status, bool lost, bool begun) const;
+  [[noreturn]] void Throw(const grpc::Status& status, bool lost, bool begun, bool late) const;
+  std::string token();
+  // After `refused` was refused: whether the token file now has another.
+  bool RenewToken(const std::string& refused);
 
   ClientOptions options_;
+  std::mutex token_mutex_;
+  std::string token_;
   Replicas replicas_;
 };
 

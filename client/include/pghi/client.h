@@ -35,7 +35,7 @@ struct ClientOptions {
   std::string key_file;         // The private key of that certificate, as PEM.
   std::string tls_server_name;  // The name to expect in the certificate. Default: the host.
   std::string token;            // It is sent as a bearer token. Default: none.
-  std::string request_id;       // It is shown in the server's log. Default: the server makes one.
+  std::string request_id;       // It is shown in the server's log. Default: one for each call.
   double timeout_seconds = 0;   // For each call, with all its attempts; 0 means no limit.
   // How often a call is tried. A busy server uses up no attempt, but with 1 nothing is repeated.
   int attempts = 8;
@@ -43,6 +43,10 @@ struct ClientOptions {
   // How many parts of a batch are under way at once. 0 means two for each of several servers, and
   // one for a single server.
   int jobs = 0;
+  // A file whose first token is sent, if `token` is empty. It is read again when that is refused.
+  std::string token_file;
+  // Optional. It gets the server's reason, once, from a call that has to wait for some seconds.
+  std::function<void(const std::string&)> on_busy;
 };
 
 // A failure that is not the fault of the input, such as a timeout or a server that is not there.

@@ -68,7 +68,8 @@ class AsyncClient:
     def __init__(self, server: str | None = ..., *, timeout: float | None = ...,
         attempts: int = ..., token: str | None = ..., token_file: File = ..., tls: bool = ...,
         ca_file: File = ..., cert_file: File = ..., key_file: File = ...,
-        tls_server_name: str | None = ..., jobs: int | None = ...) -> None:
+        tls_server_name: str | None = ..., jobs: int | None = ...,
+        request_id: str | None = ...) -> None:
         ...
     @overload
     async def analyze(self, audio: Sequence[_Shaped], *, output: str = ...,
@@ -267,8 +268,9 @@ class Client:
 
     `server` is HOST:PORT, or several with commas between them. `timeout` is in seconds, for each
     call with all its attempts. `jobs` is how many items of a list, or parts of a batch, are under
-    way at once: by default two for each of several servers, else one. What else is left out comes
-    from the same PGHI_* environment variables as for the command.
+    way at once: by default two for each of several servers, else one. `request_id` names the calls
+    in the server's log. What else is left out comes from the same PGHI_* environment variables as
+    for the command. It pickles as its settings, and the copy makes connections of its own.
     """
     def __enter__(self) -> Client:
         ...
@@ -277,7 +279,8 @@ class Client:
     def __init__(self, server: str | None = ..., *, timeout: float | None = ...,
         attempts: int = ..., token: str | None = ..., token_file: File = ..., tls: bool = ...,
         ca_file: File = ..., cert_file: File = ..., key_file: File = ...,
-        tls_server_name: str | None = ..., jobs: int | None = ...) -> None:
+        tls_server_name: str | None = ..., jobs: int | None = ...,
+        request_id: str | None = ...) -> None:
         ...
     @overload
     def analyze(self, audio: Sequence[_Shaped], *, output: str = ..., convention: _Convention = ...,

@@ -55,6 +55,9 @@ class AsyncClient:
         self._threads = ThreadPoolExecutor(_MOST_CALLS_AT_ONCE, "pghi")
         self._running: set[Cancellation] = set()
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return functools.partial(type(self), **self._client._settings), ()
+
     async def close(self) -> None:
         """Cancels whatever is still running."""
         for cancellation in list(self._running):

@@ -1,8 +1,9 @@
 """The calls of one server, or of several replicas."""
 from __future__ import annotations
 
+import functools
 import os
-from typing import Union
+from typing import Any, Union
 
 from ._calls import Calls
 
@@ -16,24 +17,33 @@ class Client(Calls):
 
     `server` is HOST:PORT, or several with commas between them. `timeout` is in seconds, for each
     call with all its attempts. `jobs` is how many items of a list, or parts of a batch, are under
-    way at once: by default two for each of several servers, else one. What else is left out comes
-    from the same PGHI_* environment variables as for the command.
+    way at once: by default two for each of several servers, else one. `request_id` names the calls
+    in the server's log. What else is left out comes from the same PGHI_* environment variables as
+    for the command. It pickles as its settings, and the copy makes connections of its own.
     """
 
     def __init__(self, server: str | None = None, *, timeout: float | None = None,
                  attempts: int = 8, token: str | None = None, token_file: File = None,
                  tls: bool = False, ca_file: File = None, cert_file: File = None,
                  key_file: File = None, tls_server_name: str | None = None,
-                 jobs: int | None = None) -> None:
+                 jobs: int | None = None, request_id: str | None = None) -> None:
         from . import _connection, _remote, _settings  # These import gRPC.
-        name = tls_server_name or os.environ.get("PGHI_TLS_SERVER_NAME")
         server = server or os.environ.get("PGHI_SERVER") or USUAL_SERVER
+        self._settings = settings = _settings.completed({
+            "server": server, "timeout": timeout, "attempts": attempts, "token": token,
+            "token_file": token_file, "tls": tls, "ca_file": ca_file, "cert_file": cert_file,
+            "key_file": key_file, "tls_server_name": tls_server_name, "jobs": jobs,
+            "request_id": request_id})
         jobs = _settings.jobs(jobs, server)
         self._connection = _connection.Connection(
-            server, _settings.credentials(tls or bool(name), ca_file, cert_file, key_file), name,
-            _settings.token(token, token_file), timeout, attempts)
+            server, _settings.credentials(settings), settings["tls_server_name"],
+            _settings.Token(token, settings["token_file"]),
+            _settings.header("request_id", request_id), timeout, attempts)
         self._remote = _remote.Remote(self._connection, jobs)
         super().__init__(self._remote)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return functools.partial(type(self), **self._settings), ()
 
     def close(self) -> None:
         self._connection.close()

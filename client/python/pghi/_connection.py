@@ -3,7 +3,9 @@ from __future__ import annotations
 
 import contextlib
 import copy
+import logging
 import math
+import os
 import random
 import threading
 import time
@@ -14,6 +16,7 @@ import grpc
 from ._cancellation import Cancellation
 from ._errors import PghiError, TooLargeError, UnavailableError, error_of
 from ._replicas import Replicas
+from ._settings import Token
 from .v1 import service_pb2
 
 T = TypeVar("T")
@@ -25,6 +28,15 @@ _QUICK_ATTEMPTS = 2
 # A proxy reports a replica that died in mid-call with one of the middle three, and gRPC its own
 # full buffers with the last.
 _CODES_OF_LOSS = ("UNAVAILABLE", "CANCELLED", "INTERNAL", "UNKNOWN", "RESOURCE_EXHAUSTED")
+# What gRPC says of a connection that has ended, and of one that failed in TLS.
+_WORDS_OF_LOSS = ("socket closed", "connection reset", "broken pipe", "keepalive", "ping timeout",
+                  "rst_stream", "goaway")
+_WORDS_OF_TLS = ("handshake", "ssl", "certificate")
+_SECONDS_OF_SILENT_WAITING = 3
+_SECONDS_OF_SKEW = 0.1  # The server's clock may run out a moment before ours.
+_LOG = logging.getLogger("pghi")
+
+Metadata = list[tuple[str, str]]
 
 
 def _trailer(error: Any, name: str) -> str | None:
@@ -48,11 +60,11 @@ def _after_pause(least: float, count: int) -> float:
 
 
 class Connection:
-    def __init__(self, server: str, credentials: Any, server_name: str | None, token: str | None,
-                 timeout: float | None, attempts: int) -> None:
+    def __init__(self, server: str, credentials: Any, server_name: str | None, token: Token,
+                 request_id: str | None, timeout: float | None, attempts: int) -> None:
         self._server = server
         self._replicas = Replicas(server, credentials, server_name)
-        self._metadata = [("authorization", f"Bearer {token}")] if token else []
+        self._token, self._request_id = token, request_id
         self._timeout = timeout
         self._attempts = attempts
         self.cancellation: Cancellation | None = None
@@ -78,13 +90,13 @@ class Connection:
         parse = getattr(service_pb2, method + "Response").FromString
         payload = request.SerializeToString()
 
-        def attempt(channel: Any, timeout: float | None) -> Any:
+        def attempt(channel: Any, timeout: float | None, metadata: Metadata) -> Any:
             call = channel.unary_unary(_PREFIX + method, response_deserializer=parse)
             if self.cancellation is None:
-                return call(payload, timeout, self._metadata)
+                return call(payload, timeout, metadata)
             try:
                 return self.cancellation.watch(
-                    lambda: call.future(payload, timeout, self._metadata)).result()
+                    lambda: call.future(payload, timeout, metadata)).result()
             except grpc.FutureCancelledError:
                 self.cancellation.check()
                 raise
@@ -94,8 +106,9 @@ class Connection:
     def stream(self, first: Any,
                rest: Callable[[Any], Iterator[Any]]) -> Generator[Any, None, None]:
         """Yields the replies. `rest` gets the first one; only the opening is ever repeated."""
-        def attempt(channel: Any, timeout: float | None) -> tuple[Any, Generator[Any, None, None]]:
-            replies = self._exchange(channel, timeout, first, rest)
+        def attempt(channel: Any, timeout: float | None,
+                    metadata: Metadata) -> tuple[Any, Generator[Any, None, None]]:
+            replies = self._exchange(channel, timeout, metadata, first, rest)
             return next(replies), replies
 
         opening, replies = self._repeat(attempt, live=True)
@@ -110,13 +123,14 @@ class Connection:
     def whole_stream(self, first: Any, rest: Callable[[Any], Iterator[Any]],
                      gather: Callable[[Iterator[Any]], T]) -> T:
         """For input that can be read again: each attempt calls `rest` and `gather` anew."""
-        def attempt(channel: Any, timeout: float | None) -> T:
-            with contextlib.closing(self._exchange(channel, timeout, first, rest)) as replies:
+        def attempt(channel: Any, timeout: float | None, metadata: Metadata) -> T:
+            replies = self._exchange(channel, timeout, metadata, first, rest)
+            with contextlib.closing(replies):
                 return gather(replies)
 
         return self._repeat(attempt)
 
-    def _exchange(self, channel: Any, timeout: float | None, first: Any,
+    def _exchange(self, channel: Any, timeout: float | None, metadata: Metadata, first: Any,
                   rest: Callable[[Any], Iterator[Any]]) -> Generator[Any, None, None]:
         answered = threading.Event()
         opened: list[Any] = []
@@ -135,7 +149,7 @@ class Connection:
             _PREFIX + "ReconstructStream", lambda message: message.SerializeToString(),
             service_pb2.ReconstructStreamResponse.FromString)
         call = (self.cancellation or Cancellation()).watch(
-            lambda: method(requests(), timeout, self._metadata))
+            lambda: method(requests(), timeout, metadata))
         try:
             opened.append(next(call))
             answered.set()
@@ -159,39 +173,55 @@ class Connection:
         code, message = error.code().name, error.details()
         if _oversized(error):
             return TooLargeError(message, code)
+        if code == "DEADLINE_EXCEEDED" and "idle" not in message and self._timeout:
+            message = (f"there was no result from {self._server} within {self._timeout:g} s; raise "
+                       "the client's timeout, or ask for less")
         if not _lost(error):
             return error_of(code, message)
         return UnavailableError(self._why_lost(message, begun), "UNAVAILABLE")
 
     def _why_lost(self, text: str, begun: bool) -> str:
-        """gRPC's own text is kept only where it says what is wrong with a certificate."""
+        """gRPC's wording changes between versions, so its text is replaced only where known."""
         if begun:
             return (f"the server at {self._server} went away or stopped answering in mid-stream, "
                     "and live input cannot be sent again; start the stream anew")
-        if "DNS" in text:
+        lower = text.lower()
+        if "dns resolution" in lower or "errors resolving" in lower:
             return f"the name in {self._server} cannot be looked up; check it"
-        if not any(part in text for part in ("andshake", "SSL", "certificate")):
-            text = ("the connection was refused" if "Connection refused" in text
-                    else "the server went away or does not answer")
+        if "connection refused" in lower:
+            text = "the connection was refused"
+        elif not text or (any(word in lower for word in _WORDS_OF_LOSS)
+                          and not any(word in lower for word in _WORDS_OF_TLS)):
+            text = "the server went away or does not answer"
         return self.unreachable or (f"{text}; check that pghi-server runs at {self._server}, and "
                                     "that both sides agree on TLS")
 
-    def _repeat(self, attempt: Callable[[Any, float | None], T], live: bool = False) -> T:
+    def _repeat(self, attempt: Callable[[Any, float | None, Metadata], T], live: bool = False) -> T:
         deadline = time.monotonic() + (self._timeout or math.inf)
+        silent_until = time.monotonic() + _SECONDS_OF_SILENT_WAITING
         resume = [0.0] * len(self._replicas.all)
         failures = refusals = 0
+        # By this id a busy server knows the call again, and keeps its turn.
+        named = [("x-request-id", self._request_id or os.urandom(8).hex())]
         while True:
             index = self._replicas.take(resume, deadline, self._check_cancelled)
-            replica, answered = self._replicas.all[index], True
+            replica, answered, token = self._replicas.all[index], True, self._token.text
             try:
                 return attempt(replica.patient if live or failures >= _QUICK_ATTEMPTS
                                else replica.quick,
-                               deadline - time.monotonic() if self._timeout else None)
+                               deadline - time.monotonic() if self._timeout else None,
+                               named + [("authorization", f"Bearer {token}")] * bool(token))
             except grpc.RpcError as error:
                 self._check_cancelled()
-                pushback = _trailer(error, "grpc-retry-pushback-ms")
-                failed = _lost(error) or error.code().name == "UNAVAILABLE"
-                answered = not failed and error.code().name != "DEADLINE_EXCEEDED"
+                code, pushback = error.code().name, _trailer(error, "grpc-retry-pushback-ms")
+                if code == "UNAUTHENTICATED" and self._token.renew(token):
+                    continue
+                gone = _lost(error) or code == "UNAVAILABLE"
+                late = (code == "DEADLINE_EXCEEDED"
+                        and time.monotonic() + _SECONDS_OF_SKEW >= deadline)
+                answered = not gone and not late
+                # Before our own deadline, it is the server that has given up waiting for us.
+                failed = gone or (code == "DEADLINE_EXCEEDED" and not late)
                 if pushback is not None:  # A busy server uses up no attempts.
                     refusals += 1
                     resume[index] = _after_pause(min(max(float(pushback) / 1000, 0), 10), refusals)
@@ -201,5 +231,9 @@ class Connection:
                 if ((pushback is None and not failed) or max(1, failures) >= self._attempts
                         or min(resume) >= deadline):
                     raise self._translate(error) from None
+                if pushback is not None and min(resume) >= silent_until:
+                    silent_until = math.inf
+                    _LOG.warning("waiting for %s: %s", self._server,
+                                 error.details().rsplit(";", 1)[0])
             finally:
                 self._replicas.release(index, answered)

@@ -1,47 +1,73 @@
 """A client's settings, with the command's environment variables as their defaults."""
 from __future__ import annotations
 
+import contextlib
 import os
 from pathlib import Path
 from typing import Any
 
 import grpc
 
-from ._client import File
 from ._errors import InvalidArgumentError
 from ._requests import scalar
 
 _MOST_JOBS = 64  # As for the command.
+_FILE_VARIABLES = {"token_file": "PGHI_TOKEN_FILE", "ca_file": "PGHI_TLS_CA",
+                   "cert_file": "PGHI_CLIENT_CERT", "key_file": "PGHI_CLIENT_KEY"}
 
 
-def _read(path: File, variable: str) -> bytes | None:
-    path = path or os.environ.get(variable)
-    return Path(path).read_bytes() if path else None
+def completed(given: dict[str, Any]) -> dict[str, Any]:
+    """The arguments of a client, with what the environment says of those that were left out."""
+    found = dict(given)
+    found["tls_server_name"] = given["tls_server_name"] or os.environ.get("PGHI_TLS_SERVER_NAME")
+    found["tls"] = bool(given["tls"] or found["tls_server_name"]
+                        or os.environ.get("PGHI_TLS", "").lower() in ("1", "true", "yes", "on"))
+    for name, variable in _FILE_VARIABLES.items():
+        path = given[name] or os.environ.get(variable)
+        found[name] = os.path.abspath(path) if path else None
+    return found
 
 
-def credentials(tls: bool, ca_file: File, cert_file: File, key_file: File) -> Any:
+def credentials(settings: dict[str, Any]) -> Any:
     """None for plaintext."""
-    authorities = _read(ca_file, "PGHI_TLS_CA")
-    certificate = _read(cert_file, "PGHI_CLIENT_CERT")
-    key = _read(key_file, "PGHI_CLIENT_KEY")
+    authorities, certificate, key = (settings[name] and Path(settings[name]).read_bytes()
+                                     for name in ("ca_file", "cert_file", "key_file"))
     if (certificate is None) != (key is None):
-        raise InvalidArgumentError("tls: give both the certificate and its key")
-    tls = tls or os.environ.get("PGHI_TLS", "").lower() in ("1", "true", "yes", "on")
-    if not tls and authorities is None and certificate is None:
+        raise InvalidArgumentError("cert_file: give both it and key_file")
+    if not settings["tls"] and authorities is None and certificate is None:
         return None
     return grpc.ssl_channel_credentials(authorities, key, certificate)
 
 
-def token(given: str | None, token_file: File) -> str | None:
-    text = None if given else _read(token_file, "PGHI_TOKEN_FILE")
-    if text is not None:
-        lines = map(str.strip, text.decode("utf-8-sig", "replace").splitlines())
-        given = next((line for line in lines if line and not line.startswith("#")), None)
-        if given is None:
+def header(name: str, text: str | None) -> str | None:
+    if text and not (isinstance(text, str) and text.isascii() and text.isprintable()):
+        raise InvalidArgumentError(f"{name}: a header can hold only printable ASCII; take the "
+                                   "other characters out")
+    return text
+
+
+class Token:
+    """The token to send: the one given, else the first of a file, else none."""
+
+    def __init__(self, given: str | None, token_file: str | None) -> None:
+        self._path = Path(token_file) if token_file and not given else None
+        self.text = self._read(self._path) if self._path else header("token", given)
+
+    def renew(self, refused: str | None) -> bool:
+        """Reads the file again, and returns whether it now has another token."""
+        # It may be half written, and then the server's refusal says what matters.
+        with contextlib.suppress(OSError, InvalidArgumentError):
+            if self._path and self._path.is_file():  # A pipe cannot be read again.
+                self.text = self._read(self._path)
+        return self.text != refused
+
+    @staticmethod
+    def _read(path: Path) -> str | None:
+        lines = map(str.strip, path.read_bytes().decode("utf-8-sig", "replace").splitlines())
+        first = next((line for line in lines if line and not line.startswith("#")), None)
+        if first is None:
             raise InvalidArgumentError("token_file: it holds no token; put one on a line")
-    if given and not (given.isascii() and given.isprintable()):
-        raise InvalidArgumentError("token: a header can hold only printable ASCII")
-    return given
+        return header("token", first)
 
 
 def jobs(given: int | None, server: str) -> int:
