@@ -1,4 +1,4 @@
-"""Overload, failover, scaling, endurance and cancellation, against servers on loopback.
+"""Overload, turns, failover, scaling, endurance and cancellation, against servers on loopback.
 
     load.py [PART...]
 """
@@ -17,7 +17,9 @@ import numpy as np
 import pghi
 from callers import ENDLESS, health_checks, live_streams, outcome
 from cluster import MixedJobs, addresses, survive_failover
+from flood import call_of, flood, most_frames, payload_of
 from harness import MUSIC, SERVICE, Server, eventually, inversion, recording, run, stft
+from unread_log import server_with_unread_log
 
 SPEECH = recording(length=16000)
 MAGNITUDES = abs(stft(SPEECH))
@@ -86,6 +88,41 @@ def overload():
                          ("two shared cores", (CORES[:2], CORES[:2]))):
         overload_of(f"1 s of speech, {where}", MAGNITUDES, 128, *cores)
         overload_of(f"5 s of music, {where}", music, 512, *cores)
+
+
+def turns():
+    def seconds_of_call():
+        start = time.monotonic()
+        run("invert", path, "-o /dev/null --format npy --hop 128 --iterations 60 --no-stream",
+            "--timeout 100 --server", server.address)
+        return time.monotonic() - start
+
+    for flags in ("--memory 256MiB --workers 1", "--memory 1GiB --workers 2"):
+        with Server(flags) as server, tempfile.TemporaryDirectory() as folder:
+            frames = most_frames(server, 60)
+            np.save(path := Path(folder, "largest.npy"), call_of(frames, 60)["spectrogram"])
+            alone = min(seconds_of_call() for _ in range(3))
+            for kind, size, callers in (("short", 126, 32), ("medium", frames // 5, 8)):
+                with flood(server, payload_of(size, 60), callers) as others:
+                    eventually(lambda: others["OK"] > callers)
+                    worst = max(seconds_of_call() for _ in range(5))
+                verdict = "holds" if worst <= 10 * alone + 2 else "SHORT"
+                print(f"{flags}: {frames} frames take {alone:.2f} s alone, and at worst "
+                      f"{worst:.2f} s among {callers} callers of {kind} calls: {verdict}; "
+                      f"their calls {dict(others)}")
+
+
+def unread_log():
+    payload = inversion(MAGNITUDES).SerializeToString()
+    with server_with_unread_log() as (process, channel, _):
+        call = channel.unary_unary(SERVICE + "Reconstruct")
+        outcomes = collections.Counter()
+        while outcomes.total() < 5000 and set(outcomes) <= {"OK"}:
+            outcomes[outcome(call.future(payload, timeout=10))] += 1
+        start = time.monotonic()
+        process.terminate()
+        print(f"with the log unread: {dict(outcomes)}; exit status {process.wait(60)}, "
+              f"{time.monotonic() - start:.1f} s after SIGTERM")
 
 
 def failover():
@@ -191,6 +228,6 @@ def cancellation():
 if __name__ == "__main__":
     warnings.simplefilter("ignore", pghi.PghiWarning)
     parts = {part.__name__: part for part in
-             (cancellation, failover, freezing, scaling, endurance, overload)}
+             (cancellation, failover, freezing, scaling, endurance, overload, turns, unread_log)}
     for name in sys.argv[1:] or parts:
         parts[name]()

@@ -1,5 +1,6 @@
 """The core inside Python: the same as a server, and a good guest."""
 import gc
+import os
 import random
 import threading
 import tracemalloc
@@ -10,7 +11,7 @@ import numpy as np
 import pytest
 
 import pghi
-from harness import SANITIZER, python, recording, run, stft
+from harness import SANITIZER, namespace, python, recording, run, stft
 from pghi._requests import keywords_of
 
 NOISE = """import numpy as np, pghi
@@ -152,6 +153,21 @@ pghi.griffinlim(S, threads=1)
 print(helpers())
 pghi.griffinlim(S, threads=2)
 print(helpers() == min(2, len(os.sched_getaffinity(0))) - 1)""") == "0\nTrue\n"
+
+
+@pytest.mark.skipif(len(os.sched_getaffinity(0)) < 2, reason="one core allows only one thread")
+@pytest.mark.parametrize("limit", ["none", "variable", "quota"])
+def test_the_default_threads_honour_omp_num_threads_and_a_quota(limit):
+    quota = 'mount -t tmpfs none /sys/fs/cgroup; echo 1000 1000 >/sys/fs/cgroup/cpu.max; exec "$@"'
+    printed = python("""
+        import os, numpy, pghi
+        for threads in (None, 2):
+            before = len(os.listdir("/proc/self/task"))
+            pghi.reconstruct(audio=numpy.sin(numpy.arange(99999.0)), threads=threads)
+            print(len(os.listdir("/proc/self/task")) > before)""",
+                     [*namespace("--mount"), "sh", "-ec", quota, "sh"] if limit == "quota" else [],
+                     OMP_NUM_THREADS="1" if limit == "variable" else "64")
+    assert printed.split() == (["True", "False"] if limit == "none" else ["False", "True"])
 
 
 def test_many_threads_at_once():

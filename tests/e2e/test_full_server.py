@@ -162,3 +162,14 @@ def test_connections_that_say_nothing_shut_nobody_out():
         stream.send(SPEECH)
         assert len(stream.audio()) == 16000
         assert "open files" in server.events("fewer_connections")[0]["reason"]
+
+
+def test_idle_connections_to_a_unix_socket_shut_nobody_out():
+    with Server("--listen unix:socket --max-connections 4") as server, \
+            contextlib.ExitStack() as stack:
+        stream = stack.enter_context(Stream(server, LIVE))
+        for _ in range(3):
+            stack.enter_context(socket.socket(socket.AF_UNIX)).connect("socket")
+        run("health --timeout 20 --server", server.address)
+        stream.send(SPEECH)
+        assert len(stream.audio()) == 16000

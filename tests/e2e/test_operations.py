@@ -16,7 +16,7 @@ import pghi
 from callers import ENDLESS, LIVE, Stream, occupy
 from cluster import survive_failover
 from harness import (ENVIRONMENT, ROOT, SERVER, SPEECH, Server, address_of, eventually, failure,
-                     free_port, http_get, inversion, run, words)
+                     free_port, http_get, inversion, namespace, python, run, words)
 from pghi.v1 import service_pb2 as pb
 
 CODE = grpc.StatusCode
@@ -85,11 +85,11 @@ def test_a_passed_deadline_frees_the_worker():
         def ends_during_the_work(timeout):
             assert occupy(server, timeout=timeout).exception().code() == CODE.DEADLINE_EXCEEDED
             eventually(lambda: server.metric("pghi_budget_used_bytes") == 0)
-            return any(call["queue_seconds"] > 0 for call in server.events("call"))
+            return any(call["queue_seconds"] > 0 for call in server.calls())
 
         # On a slow machine, a short deadline passes before the call has a worker.
         assert any(ends_during_the_work(0.1 * 2**step) for step in range(9))
-        codes = {call["code"] for call in server.events("call")}
+        codes = {call["code"] for call in server.calls()}
         assert codes <= {"DEADLINE_EXCEEDED", "CANCELLED"}
         assert server.metric("pghi_running_calls") == 0
 
@@ -149,6 +149,35 @@ def test_a_bad_setting_stops_start_up(flags, env, part):
     assert done.returncode == 2 and part in done.stderr
 
 
+def test_the_images_addresses_take_both_families():
+    """They are open to every host, so the server gets a network of its own with only loopback."""
+    inside = """
+        import fcntl, re, socket, struct
+        from harness import ROOT, Server, http_get
+        fcntl.ioctl(socket.socket(), 0x8914, struct.pack("16sH22x", b"lo", 1))  # Sets it up.
+        settings = re.findall(r"(PGHI_\\w*LISTEN)=(\\S+)", (ROOT / "docker/Dockerfile").read_text())
+        with Server(env=dict(settings)):
+            for host in ("127.0.0.1", "[::1]"):
+                socket.create_connection((host.strip("[]"), 50051)).close()
+                print(http_get(f"http://{host}:9090/readyz"), end="")"""
+    if "lo" not in Path("/proc/net/if_inet6").read_text():
+        pytest.skip("this machine has no IPv6")
+    assert python(inside, prefix=namespace("--net")) == "ok\nok\n"
+
+
+def test_the_systemd_unit_can_open_secrets_and_a_socket_and_little_else():
+    unit = ROOT / "packaging/pghi-server.service"
+    page = (ROOT / "docs/operations.md").read_text()
+    credentials = re.findall(r"^LoadCredential=(.*)", unit.read_text(), re.MULTILINE)
+    [folder] = re.findall(r"^RuntimeDirectory=(.*)", unit.read_text(), re.MULTILINE)
+    assert credentials and f"unix:/run/{folder}/" in page
+    assert all(f"/run/credentials/{unit.name}/{name}" in page for name in credentials)
+    Path(unit.name).write_text(unit.read_text().replace("=pghi-server", f"={SERVER}"))
+    done = subprocess.run(["systemd-analyze", "security", "--offline=true", "--threshold=19",
+                           f"./{unit.name}"], capture_output=True, text=True)
+    assert done.returncode == 0 and "Unknown" not in done.stderr, done.stdout[-200:] + done.stderr
+
+
 def test_a_taken_port_stops_start_up(server):
     for flags in (f"--listen {server.address}",
                   f"--listen 127.0.0.1:0 --http-listen {server.http_address}"):
@@ -173,7 +202,7 @@ def test_one_log_line_a_call_with_the_callers_id_as_text(magnitudes):
         _, call = server.method("Reconstruct").with_call(request, metadata=[("x-request-id", name)])
         failure(lambda: server.method("Analyze")(pb.AnalyzeRequest()))
         assert dict(call.trailing_metadata())["x-request-id"] == name
-        good, bad = server.events("call")
+        good, bad = server.calls()
         assert (good["request_id"], good["code"], bad["code"]) == (name, "OK", "INVALID_ARGUMENT")
         assert len(bad["request_id"]) == 16
         assert server.metric('pghi_calls_total{code="OK",method="Reconstruct"}') == 1
@@ -185,11 +214,11 @@ def test_a_client_spreads_calls_and_passes_over_a_dead_replica(magnitudes):
     with Server() as one, Server() as two, pghi.Client(f"{one.address},{two.address}") as client:
         answer = client.invert(magnitudes, hop=128)
         eventually(lambda: client.invert(magnitudes, hop=128).size
-                   and one.events("call") and two.events("call"))
-        before = [len(server.events("call")) for server in (one, two)]
+                   and one.calls() and two.calls())
+        before = [len(server.calls()) for server in (one, two)]
         for _ in range(4):
             client.invert(magnitudes, hop=128)
-        assert [len(server.events("call")) - 2 for server in (one, two)] == before
+        assert [len(server.calls()) - 2 for server in (one, two)] == before
         one.process.kill()
         for _ in range(3):
             assert np.array_equal(client.invert(magnitudes, hop=128), answer)
@@ -207,7 +236,7 @@ def test_a_client_finds_a_server_that_starts_late(magnitudes, client):
             impostor.accept()[0].close()
         with Server("--listen", address) as server:
             call.result()
-            assert len(server.events("call")) == 1
+            assert len(server.calls()) == 1
 
 
 def test_no_call_fails_behind_haproxy_while_replicas_die():

@@ -1,11 +1,14 @@
+import asyncio
+import pickle
 import queue
 import warnings
+from pathlib import Path
 
 import numpy as np
 import pytest
 
 import pghi
-from harness import Server, error_db, eventually, free_port, recording, stft
+from harness import Server, error_db, eventually, free_port, recording, run, stft
 
 pytestmark = pytest.mark.filterwarnings("error::pghi.PghiWarning")
 
@@ -124,3 +127,27 @@ def test_a_bad_list_is_refused_by_its_item(client, magnitudes):
         with pytest.raises(pghi.InvalidArgumentError, match=words), warnings.catch_warnings():
             warnings.simplefilter("ignore")
             client.invert(clips, **{"hop": 128, **options})
+
+
+def test_a_client_pickles_as_its_settings(magnitudes, monkeypatch):
+    Path("tokens").write_text("secret")
+    with Server("--token-file tokens") as server:
+        with monkeypatch.context() as settings:
+            settings.setenv("PGHI_SERVER", server.address)
+            settings.setenv("PGHI_TOKEN_FILE", "tokens")
+            pickles = [pickle.dumps(kind(request_id="batch 7", timeout=60))
+                       for kind in (pghi.Client, pghi.AsyncClient)]
+        plain, asynchronous = map(pickle.loads, pickles)
+        audio = pickle.loads(pickle.dumps(plain.invert))(magnitudes, hop=128)
+        assert np.array_equal(audio, asyncio.run(asynchronous.invert(magnitudes, hop=128)))
+        assert [call["request_id"] for call in server.calls()] == ["batch 7"] * 2
+    with pytest.raises(pghi.InvalidArgumentError, match="request_id"):
+        pghi.Client(request_id="two\nlines")
+
+
+def test_a_passed_timeout_names_the_fix(server, magnitudes):
+    with pytest.raises(pghi.DeadlineError, match="within 0.05 s; raise the client's timeout"):
+        pghi.Client(server.address, timeout=0.05).invert(magnitudes, hop=128, iterations=10000)
+    assert "within 0.05 s; raise --timeout" in run(
+        "invert m.npy -o o.npy --hop 128 --iterations 10000 --timeout 0.05 --server",
+        server.address, status=1).stderr

@@ -113,10 +113,10 @@ def test_the_proxy_lets_a_stopping_replica_finish_its_stream():
         stopping.process.terminate()
 
         def is_passed_over():
-            before = len(stopping.events("call"))
+            before = len(stopping.calls())
             for _ in range(6):
                 client.invert(SPEECH, hop=128)
-            return len(stopping.events("call")) == before
+            return len(stopping.calls()) == before
 
         eventually(lambda: stopping.events("stopping"))
         eventually(is_passed_over)

@@ -5,6 +5,7 @@ import shutil
 import signal
 import subprocess
 import time
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import grpc
@@ -101,7 +102,7 @@ def test_mutual_tls(magnitudes):
             for channel in (None, tls_channel(server, "ca"), tls_channel(server, "ca", "bad"),
                             tls_channel(server, "other", "good")):
                 assert status(server, name, channel) == "UNAVAILABLE"
-        assert server.events("call") == []
+        assert server.calls() == []
         run("invert m.npy -o o.npy --tls-ca ca.pem --client-cert good.pem --client-key good.key",
             "--server", server.address)
         run("health --tls-ca ca.pem --client-cert bad.pem --client-key bad.key --server",
@@ -215,3 +216,31 @@ def test_a_key_that_may_not_be_read_is_refused_for_that(closed):
                           capture_output=True, text=True, timeout=60)
     Path(closed).chmod(0o700)
     assert done.returncode == 2 and "cannot be read: Permission denied" in done.stderr
+
+
+def test_clients_follow_a_rotation_of_tokens(magnitudes):
+    def rotate_to(text):
+        Path("new").write_text(text)
+        os.replace("new", "tokens")
+        reloads = len(server.events("tokens_reloaded"))
+        server.process.send_signal(signal.SIGHUP)
+        eventually(lambda: len(server.events("tokens_reloaded")) > reloads)
+
+    Path("tokens").write_text("old\n")
+    os.mkfifo("second.npy")
+    with Server("--token-file tokens") as server, ThreadPoolExecutor() as pool, \
+            pghi.Client(server.address, token_file="tokens") as client:
+        before = client.invert(magnitudes, hop=128)
+        command = pool.submit(run, "invert m.npy second.npy -o out/ --format npy --hop 128",
+                              "--token-file tokens --server", server.address)
+        with open("second.npy", "wb") as second:  # The command is between its two files.
+            rotate_to("old\nnew\n")
+            rotate_to("new\n")
+            second.write(Path("m.npy").read_bytes())
+        command.result()
+        assert len(list(client.stream([magnitudes], hop=128))) > 0
+        rotate_to("newest\n")
+        assert (client.invert(magnitudes, hop=128) == before).all()
+        Path("tokens").write_text("wrong\n")
+        with pytest.raises(pghi.AuthenticationError):
+            pghi.Client(server.address, token_file="tokens").invert(magnitudes, hop=128)

@@ -80,6 +80,15 @@ def test_health_and_reflection(server):
     assert b"pghi.v1.PhaseReconstruction" in next(reflect(iter([b"\x3a\x00"])))
 
 
+@pytest.mark.parametrize("service, method", [(b"grpc.health.v1.Health", b"Check"),
+                                             (b"pghi.v1.PhaseReconstruction", b"Analyze")])
+def test_reflection_describes_what_it_lists(server, service, method):
+    reflect = server.channel.stream_stream(
+        "/grpc.reflection.v1alpha.ServerReflection/ServerReflectionInfo")
+    file_containing_symbol = b"\x22" + bytes([len(service)]) + service
+    assert method in next(reflect(iter([file_containing_symbol])))
+
+
 def test_a_stream_states_its_delay_and_answers_as_it_goes(server, magnitudes):
     requests = queue.Queue()
     replies = server.method("ReconstructStream")(iter(requests.get, None), timeout=60)

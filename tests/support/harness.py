@@ -8,6 +8,7 @@ import sys
 import tempfile
 import textwrap
 import time
+import unittest
 import urllib.request
 from pathlib import Path
 
@@ -16,6 +17,7 @@ import numpy as np
 import scipy.fft
 import soundfile
 
+import pghi
 from pghi.v1 import service_pb2
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -80,12 +82,20 @@ def run(*arguments, status=0, stdin=None, env=None, **options):
     return done
 
 
-def python(script, **env):
+def namespace(kind):
+    """The words that start a program in a namespace of its own. Without one, the test is skipped."""
+    prefix = ["unshare", "--map-root-user", kind]
+    if subprocess.run([*prefix, "true"], capture_output=True).returncode != 0:
+        raise unittest.SkipTest("this machine allows no namespaces")
+    return prefix
+
+
+def python(script, prefix=(), **env):
     """Runs a script in a fresh interpreter, and returns what it prints. It must end cleanly."""
-    path = os.pathsep.join([str(ROOT / "client/python"), str(ROOT / "tests/support")])
-    done = subprocess.run([sys.executable, "-c", textwrap.dedent(script)], text=True, timeout=300,
+    path = os.pathsep.join([str(Path(pghi.__file__).parents[1]), str(ROOT / "tests/support")])
+    done = subprocess.run([*prefix, sys.executable, "-c", textwrap.dedent(script)], text=True,
                           env={**ENVIRONMENT, **SANITIZER, "PYTHONPATH": path, **env},
-                          capture_output=True)
+                          capture_output=True, timeout=300)
     assert (done.returncode, done.stderr) == (0, ""), done.stderr
     return done.stdout
 
@@ -185,6 +195,12 @@ class Server:
     def events(self, name):
         lines = [json.loads(line) for line in self.log().split("\n")[:-1] if line.startswith("{")]
         return [line for line in lines if line["event"] == name]
+
+    def calls(self):
+        """The log's line of each call that has ended. Lines are written a moment after that."""
+        ended = self.metric("pghi_calls_total")
+        eventually(lambda: len(self.events("call")) >= ended)
+        return self.events("call")
 
     def method(self, name, channel=None, streamed=False):
         """The bare RPC, without the package's retries."""
