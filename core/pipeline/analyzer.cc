@@ -50,6 +50,9 @@ void Analyzer::AnalyzeOne(Index start, FrameFft& fft, float* spectrum) {
     const Index source = PaddedSource(start + t, samples_.end(), padding_, period_);
     frame[t] = Sample(source) - (signal_emphasis_ > 0 ? signal_emphasis_ * Sample(source - 1) : 0);
   }
+  for (Index t = std::max(start, -std::ssize(lead_));
+       t < std::min<Index>(0, start + std::ssize(frame)); ++t)
+    frame[t - start] = lead_.end()[t];
   if (removes_mean_) Condition(frame);
   fft.Analyze(fft.samples(), spectrum);
 }

@@ -24,6 +24,9 @@ class Analyzer {
   // Says how often a circular signal repeats. Until then, its first frames see zeros before it.
   void SetPeriod(Index period) { period_ = period; }
 
+  // Has zero padding begin with these samples, which lie before the first and must outlive it.
+  void SetLead(std::span<const float> lead) { lead_ = lead; }
+
   // Leaves in fft.spectrum() the frame whose first window sample lies on sample `start`. The
   // samples so far count as all. Several threads may call it at once.
   void Analyze(Index start, FrameFft& fft) { AnalyzeOne(start, fft, fft.spectrum()); }
@@ -49,6 +52,7 @@ class Analyzer {
   float frame_emphasis_ = 0;
   SlidingBuffer samples_;
   std::vector<float> head_;  // The first samples of a circle, once they are dropped.
+  std::span<const float> lead_;
   Index period_ = INT64_MAX / 2;
 };
 

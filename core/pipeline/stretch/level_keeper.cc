@@ -28,7 +28,7 @@ double LevelKeeper::MeantEnergy(const float* spectrum) const {
          (static_cast<double>(system_.fft_size) * window_energy_);
 }
 
-void LevelKeeper::Push(const float* spectra, FunctionRef<void(Index, const float*)> emit) {
+void LevelKeeper::Push(const float* spectra, FunctionRef<void(Index, float*)> emit) {
   const Index frame = pieces_.end();
   const Index span = system_.span;
   pieces_.ExtendWithZeros(frame + 1);

@@ -29,7 +29,7 @@ class LevelKeeper {
   // Takes a spectrum for each channel, a line apart. Calls emit(channel, samples) with one hop of
   // samples for each, starting where the first frame's span starts. They lag the frames by the
   // overlap and the radius.
-  void Push(const float* spectra, FunctionRef<void(Index, const float*)> emit);
+  void Push(const float* spectra, FunctionRef<void(Index, float*)> emit);
 
  private:
   double MeantEnergy(const float* spectrum) const;

@@ -2,7 +2,9 @@
 
 #include <soxr.h>
 
+#include <algorithm>
 #include <array>
+#include <cmath>
 #include <mutex>
 #include <stdexcept>
 
@@ -10,7 +12,7 @@
 
 namespace pghi {
 
-Resampler::Resampler(double ratio) : state_(nullptr, soxr_delete) {
+Resampler::Resampler(double ratio) : state_(nullptr, soxr_delete), ratio_(ratio) {
   if (ratio == 1) return;
   // Creating one sets up libsoxr's global tables.
   const ForkGuard guard;
@@ -19,6 +21,12 @@ Resampler::Resampler(double ratio) : state_(nullptr, soxr_delete) {
   soxr_error_t error = nullptr;
   state_.reset(soxr_create(ratio, 1, 1, &error, nullptr, nullptr, nullptr));
   if (error != nullptr) throw std::runtime_error(error);
+}
+
+void Resampler::Prime(std::span<const float> before, SlidingBuffer& out) {
+  if (!state_) return;
+  early_ = static_cast<size_t>(static_cast<double>(before.size()) / ratio_);
+  Push(before.last(std::llround(static_cast<double>(early_) * ratio_)), out);
 }
 
 void Resampler::Push(std::span<const float> samples, SlidingBuffer& out) {
@@ -32,7 +40,9 @@ void Resampler::Push(std::span<const float> samples, SlidingBuffer& out) {
                                             block.data(), block.size(), &made);
     if (error != nullptr) throw std::runtime_error(error);
     samples = samples.subspan(used);
-    out.Append({block.data(), made});
+    const size_t early = std::min(early_, made);
+    early_ -= early;
+    out.Append({block.data() + early, made - early});
   } while (!samples.empty() || made == block.size());
 }
 

@@ -21,6 +21,9 @@ class Resampler {
     return ratio == 1 ? Cost{} : Cost{1.5e6, 2e6 + 10 * (1 + ratio) * samples};
   }
 
+  // Tells it what came before the first sample, so that its filter does not ring there.
+  void Prime(std::span<const float> before, SlidingBuffer& out);
+
   // Appends what is ready to `out`.
   void Push(std::span<const float> samples, SlidingBuffer& out);
 
@@ -29,6 +32,8 @@ class Resampler {
 
  private:
   std::unique_ptr<soxr, void (*)(soxr*)> state_;
+  double ratio_;
+  size_t early_ = 0;  // Samples of output that are still to come before the first.
 };
 
 }  // namespace pghi

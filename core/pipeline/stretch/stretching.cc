@@ -10,6 +10,7 @@
 #include <cmath>
 
 #include "core/pipeline/item.h"
+#include "core/pipeline/stretch/ends.h"
 #include "core/pipeline/stretch/level_keeper.h"
 #include "core/pipeline/stretch/resampler.h"
 
@@ -53,8 +54,10 @@ class Stretching final : public Item {
         waiting_(WaitingWidth(plan)),
         keeper_(system_, channels_, KeeperRadius(plan)),
         ones_(system_.stride, 1),
+        window_(plan.framing().window_length()),
+        ends_(channels_, Ends(window_)),
         ready_(channels_),
-        early_samples_(system_.overlap() * system_.hop + system_.origin) {
+        position_(-(system_.overlap() * system_.hop + system_.origin)) {
     waiting_.Reserve(plan.solver.schedule.lookahead + 1);
     while (std::ssize(resamplers_) < channels_) resamplers_.emplace_back(plan.pitch_factor);
   }
@@ -69,8 +72,9 @@ class Stretching final : public Item {
         resamplers_[channel].Push(
             input_[channel].samples().between(ready_[channel].end(), received), ready_[channel]);
     }
+    if (!Unchanged(plan_)) ContinueEnds(end);
     // At the end, silence pushes the rest out of the solver, the level keeper and the resampler.
-    while ((!Unchanged(plan_) && NextStart() + system_.span - 2 * system_.margin <= received) ||
+    while ((ends_[0].opened() && NextStart() + system_.span - 2 * system_.margin <= received) ||
            (end && ready() < end->length)) {
       workers_.context().InPart(waiting_.end(), extent.frames + 1, [&] { TakeFrame(); });
     }
@@ -83,7 +87,7 @@ class Stretching final : public Item {
       tally.Quantize(plan_.config.sample_bits, audio);
       outlet.PutAudio(first_channel_ + channel, 0, audio);
       ready_[channel].DropBefore(final);
-      input_[channel].Drop(Unchanged(plan_) ? received : NextStart(), INT64_MAX);
+      input_[channel].Drop(Unchanged(plan_) ? received : NextStart(), received - window_);
     }
     tally.frames = waiting_.end();
     tally.seconds = solver_->seconds;
@@ -91,6 +95,19 @@ class Stretching final : public Item {
   }
 
  private:
+  void ContinueEnds(const std::optional<Extent>& end) {
+    for (Index channel = 0; channel < channels_; ++channel) {
+      Ends& ends = ends_[channel];
+      SlidingBuffer& source = input_[channel].samples();
+      if (!ends.opened() && (end || source.end() >= window_)) {
+        ends.Open(source);
+        input_[channel].SetLead(ends.before());
+        resamplers_[channel].Prime(ends.before(), ready_[channel]);
+      }
+      if (end) ends.Close(source, std::llround(Real(end->length - 1) * plan_.pitch_factor));
+    }
+  }
+
   // The first frames are centred before time zero, so that the first samples are fully covered.
   Index NextStart() const {
     return std::llround(Real(waiting_.end() - system_.overlap()) * plan_.input_hop()) -
@@ -169,10 +186,12 @@ class Stretching final : public Item {
       }
       LineMath().multiply(spectrum, rotation, stride, spectrum);
     }
-    const Index dropped = std::min(early_samples_, system_.hop);
-    keeper_.Push(Spectrum(frame, 0), [&](Index channel, const float* block) {
-      resamplers_[channel].Push({block + dropped, block + system_.hop}, ready_[channel]);
-      if (channel == 0) early_samples_ -= dropped;
+    keeper_.Push(Spectrum(frame, 0), [&](Index channel, float* block) {
+      const Index early = std::clamp<Index>(-position_, 0, system_.hop);
+      const std::span samples(block + early, block + system_.hop);
+      ends_[channel].Blend(position_ + early, samples);
+      resamplers_[channel].Push(samples, ready_[channel]);
+      if (channel == channels_ - 1) position_ += system_.hop;
     });
     waiting_.DropBefore(frame + 1);
   }
@@ -184,9 +203,11 @@ class Stretching final : public Item {
   SlidingBuffer waiting_;  // The frames that are in the solver.
   LevelKeeper keeper_;
   std::vector<float> ones_;
+  Index window_;
+  std::vector<Ends> ends_;
   std::deque<Resampler> resamplers_;
   std::vector<SlidingBuffer> ready_;  // Finished samples, perhaps past the end of the output.
-  Index early_samples_;               // Still to be dropped, because they lie before time zero.
+  Index position_;  // Of the level keeper's next samples. Those before time zero are dropped.
 };
 
 Cost Price(const Plan& plan, const Workload& work, const Step& input) {
@@ -207,6 +228,8 @@ Cost Price(const Plan& plan, const Workload& work, const Step& input) {
   const Cost channel = Cost{SlidingBuffer::Bytes(samples + delay / plan.rate) + 16 * work.stride,
                             fresh * (work.transform + (channels > 1 ? 10 : 3) * work.stride)} +
                        LevelKeeper::Price(work.Of(fresh), Real(KeeperRadius(plan))) +
+                       Ends::Price(Real(plan.framing().window_length()),
+                                   input.before < plan.framing().window_length() || input.last) +
                        Resampler::Price(plan.pitch_factor, samples) +
                        Outlet::Price(plan, work.Of(0), samples);
   return PriceItem(plan, run, input, 0) + Repeat(channel, channels, channels) +

@@ -40,6 +40,21 @@ void StepsAcrossFrames(const float* from, const float* to, float gain, const uin
   }
 }
 
+// A valley is where s curves upward in time. `scale` measures that against the downward curve of a
+// click.
+void ScatterInValleys(const float* oldest, const float* middle, const float* newest, float scale,
+                      const float* scatter, Index stride, uint32_t* steps) {
+  constexpr float kFlat = 0.05F;  // A steady tone stays below this, and keeps its pitch.
+  constexpr float kDeep = 0.3F;
+  for (Index k = 0; k < stride; k += Width()) {
+    const Floats curve = Get(oldest + k) + Get(newest + k) - Get(middle + k) * Splat(2);
+    const Floats share = hn::Min(
+        hn::Max((curve * Splat(scale) - Splat(kFlat)) * Splat(1 / (kDeep - kFlat)), Splat(0)),
+        Splat(1));
+    Put(Get(steps + k) + ToFixed(share * Get(scatter + k)), steps + k);
+  }
+}
+
 }  // namespace pghi::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
@@ -48,6 +63,7 @@ namespace pghi {
 
 HWY_EXPORT(StepsAcrossBins);
 HWY_EXPORT(StepsAcrossFrames);
+HWY_EXPORT(ScatterInValleys);
 
 GradientFormula::GradientFormula(const GaborSystem& system, double stretch, bool corrected,
                                  const PatchShape& patch)
@@ -74,10 +90,29 @@ GradientFormula::GradientFormula(const GaborSystem& system, double stretch, bool
     delay_bend_ =
         static_cast<float>(bend * std::pow(static_cast<double>(system.fft_size) / gain, 2));
   }
+  PrepareScatter(system, stretch);
   for (Index k = 0; k < bins_; ++k) {
     const Index remainder = k * system.hop % system.fft_size;
     carrier_[k] =
         static_cast<uint32_t>(((remainder << 32) + system.fft_size / 2) / system.fft_size);
+  }
+}
+
+void GradientFormula::PrepareScatter(const GaborSystem& system, double stretch) {
+  // From this far off an even factor, the jumps themselves put the bins out of phase.
+  constexpr double kNearlyEven = 0.1;
+  // Over a window's width of valleys. It spreads a symmetric sound as far as other factors do.
+  constexpr double kMostTurns = 2;
+  const double need = 1 - std::abs(std::remainder(stretch, 2)) / kNearlyEven;
+  if (need <= 0) return;
+  const double frames_in_width = std::sqrt(system.gamma) * stretch / Real(system.hop);
+  valley_scale_ = static_cast<float>(frames_in_width * frames_in_width / (2 * std::numbers::pi));
+  Buffer<uint32_t> random(stride_);
+  LineMath().random(0, stride_, random.data());
+  scatter_.Resize(stride_);
+  for (Index k = 0; k < stride_; ++k) {
+    const double share = static_cast<int32_t>(random[k]) * 0x1p-31;
+    scatter_[k] = static_cast<float>(share * need * kMostTurns / frames_in_width);
   }
 }
 
@@ -118,6 +153,9 @@ void GradientFormula::CausalFrequencySteps(uint32_t* steps) const {
 void GradientFormula::TimeSteps(int age, uint32_t* steps) const {
   HWY_DYNAMIC_DISPATCH(StepsAcrossFrames)
   (log(age + 1), log(age), time_gain_, carrier_.data(), stride_, steps);
+  if (scatter_.size() == 0 || !present(0) || !present(2)) return;
+  HWY_DYNAMIC_DISPATCH(ScatterInValleys)
+  (log(2), log(1), log(0), valley_scale_, scatter_.data(), stride_, steps);
 }
 
 }  // namespace pghi

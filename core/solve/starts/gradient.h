@@ -19,6 +19,13 @@
 //   from frame n to n + 1:  (T(m, n) + T(m, n + 1)) / 2
 //
 // Steps are kept in turns, which are radians over 2 pi, as wrapping 32-bit fractions.
+//
+// Frames that are put back k times as far apart as they were taken get k times the phase. Where
+// sound is symmetric in time, as it is in places after a lossy codec, its spectrum is real: the
+// phase only jumps by half a turn at each change of sign. An even k makes those jumps whole turns,
+// so all bins fall in phase, and the sound collapses into a click. Near such a k, each bin is
+// therefore turned by an amount of its own wherever its magnitude passes through a valley in time.
+// Noise is full of valleys, while a true click is a ridge and a steady tone is flat.
 
 #pragma once
 
@@ -43,7 +50,7 @@ class GradientFormula {
                   const PatchShape& patch = {0, 1, 0});
 
   static double Bytes(double frames, double stride) {
-    return 4 * (frames + 1) * (stride + 3 * kLanes);
+    return 4 * (frames + 3) * (stride + 3 * kLanes);
   }
 
   // Makes this frame the newest. Null stands for a frame past either end of the signal.
@@ -80,6 +87,7 @@ class GradientFormula {
     return kLanes + (newest_ + frames_ - age) % frames_ * (stride_ + 3 * kLanes);
   }
   void Differentiate(float oldest, float newest, uint32_t* steps, float bend = 0) const;
+  void PrepareScatter(const GaborSystem& system, double stretch);
 
   Index bins_;
   Index stride_;
@@ -91,6 +99,8 @@ class GradientFormula {
   float axis_step_;
   float delay_gain_ = 1;
   float delay_bend_ = 0;
+  float valley_scale_ = 0;  // One over the second difference in time of a click's s.
+  Buffer<float> scatter_;   // The turns to add to each bin in a valley. Most rates need none.
   Buffer<uint32_t> carrier_;
   Buffer<float> logs_;
   float peak_ = 0;
