@@ -42,8 +42,9 @@ constexpr const char* kTooOld =
     "server: it is too old for some of these options, and would pass over them; upgrade "
     "pghi-server";
 
-// A server that knows the later options always reports the bins.
+// A server that knows the later options always reports the bins, and repeats a stated energy.
 bool Understood(const auto& request, const v1::Report& report) {
+  if (request.values.energy == true && !report.values().has_energy()) return false;
   return report.transform().bins() != v1::BINS_UNSPECIFIED ||
          !UsesLaterOptions(request.transform, request.values);
 }

@@ -10,7 +10,7 @@ inline bool UsesLaterOptions(const TransformOptions& t, const ValueOptions& v) {
   return t.preemphasis.value_or(0) != 0 || t.bins > Bins::kOneSided ||
          t.full_scale.value_or(1) != 1 || !v.stored_range.empty() || !v.value_range.empty() ||
          !v.mean.empty() || !v.std.empty() || v.mfcc.value_or(0) != 0 ||
-         v.lifter.value_or(0) != 0 || v.floor;
+         v.lifter.value_or(0) != 0 || v.floor || v.energy == true;
 }
 
 }  // namespace pghi

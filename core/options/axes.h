@@ -77,6 +77,11 @@ class BinOrder {
     for (Index k = 0; k <= size_ / 2; ++k)
       bins[k] = rows[RowOf(k) >= 0 ? RowOf(k) : k == 0 ? 0 : rows_ - 1];
   }
+  // The same from the negative frequencies, if there are two sides.
+  bool two_sided() const { return rows_ > bins(); }
+  void MirrorToBins(const float* rows, float* bins) const {
+    for (Index k = 0; k <= size_ / 2; ++k) bins[k] = rows[Mod(-k - first_, size_)];
+  }
   // `sign` is -1 for a phase or an imaginary part, which a conjugate negates.
   void ToRows(const float* bins, float* rows, float sign = 1) const {
     for (Index row = 0; row < rows_; ++row)

@@ -106,6 +106,7 @@ void ForEachField(Is<ValueOptions> auto& s, auto&& visit) {
   visit("mfcc", s.mfcc);
   visit("lifter", s.lifter);
   visit("floor", s.floor);
+  visit("energy", s.energy);
 }
 
 void ForEachField(Is<MethodOptions> auto& s, auto&& visit) {

@@ -45,6 +45,7 @@ struct PresetEntry {
   bool even_bins =
       false;          // Its bank spreads the bins evenly up to rate // 2, as torchaudio's does.
   bool pads = false;  // It fills up a lone recording with frames of zeros, too.
+  bool pads_audio = false;  // It does so with samples of silence.
 };
 
 inline constexpr double kFloatEpsilon = 0x1p-23;
@@ -61,7 +62,8 @@ inline constexpr std::array kPresets = {
                 .mel_bands = {80}, .mel_max_hz = 8000},
     PresetEntry{.preset = Preset::kWhisper, .convention = Convention::kWhisper,
                 .sample_rate = 16000, .fft_size = 400, .hop = 160,
-                .scale = Scale::kWhisper, .power = 2, .mel_bands = {80, 128}, .mel_max_hz = 8000},
+                .scale = Scale::kWhisper, .power = 2, .mel_bands = {80, 128}, .mel_max_hz = 8000,
+                .pads_audio = true},
     PresetEntry{.preset = Preset::kRiffusion, .sample_rate = 44100,
                 .fft_size = 17640, .window_length = 4410, .hop = 441, .scale = Scale::kRiffusion,
                 .mel_bands = {512}, .mel_scale = MelScale::kHtk, .mel_norm = MelNorm::kNone,

@@ -50,6 +50,17 @@ void ApplyToBands(const PresetEntry& entry, std::optional<Index> rows, bool line
   Default(values.mel_min_hz, entry.mel_min_hz);
 }
 
+// Kaldi's spectrogram always has the energy in place of its first bin, and its bands may have it in
+// front. Among cepstral coefficients, only the values can show it.
+void FindEnergy(const PresetEntry& entry, Index rows, bool linear_rows, ValueOptions& values) {
+  if (entry.preset != Preset::kKaldi || values.mfcc.value_or(0) != 0) return;
+  const bool logarithms = FirstSet(values.scale, entry.scale) == entry.scale;
+  const bool bins = values.mel_bands.value_or(linear_rows ? 0 : 1) == 0;
+  const bool one_more = values.mel_bands ? rows == *values.mel_bands + 1
+                                         : std::ranges::count(entry.mel_bands, rows - 1) > 0;
+  if (!values.energy && (bins ? logarithms : one_more)) values.energy = true;
+}
+
 void ApplyToScale(const PresetEntry& entry, ValueOptions& values) {
   // A caller who states the scale has taken the values off the model's stored form, unless one of
   // the two ranges is given too.
@@ -125,7 +136,10 @@ void ApplyPreset(std::optional<Index> rows, TransformOptions& transform, ValueOp
   const auto are_bins_of = [&](Index fft_size) {
     return fft_size > 1 && rows == BinOrder(bins, fft_size).rows();
   };
-  ApplyToBands(entry, rows, are_bins_of(transform.fft_size.value_or(entry.fft_size)), values);
+  const bool linear_rows = are_bins_of(transform.fft_size.value_or(entry.fft_size));
+  if (rows && transform.convention == entry.convention && bins == Bins::kOneSided)
+    FindEnergy(entry, *rows, linear_rows, values);
+  ApplyToBands(entry, values.energy == true && rows ? *rows - 1 : rows, linear_rows, values);
   ApplyToScale(entry, values);
   ApplyToWindow(entry, transform);
   const bool implied = rows && !IsMel(values) && !are_bins_of(entry.fft_size);

@@ -5,6 +5,8 @@
 #include <tuple>
 #include <utility>
 
+#include "core/pipeline/result_doubts.h"
+
 namespace pghi {
 namespace {
 
@@ -13,8 +15,6 @@ constexpr double kCellsPerThread = 1 << 14;  // Less work does not pay for wakin
 constexpr double kLargestSmallItem = 1 << 19;
 // The report, and what FFTW's planner and the helper threads take when they are first used.
 constexpr Cost kOverhead = {5e5, 5e4};
-// A larger error means that the parameters are probably wrong.
-constexpr double kPoorDecibels = -13;
 
 const TaskEntry& EntryOf(Task task) {
   return *std::array{&kRebuilding, &kAnalysis, &kStretching}[static_cast<int>(task)];
@@ -134,7 +134,8 @@ ArrayReader Pipeline::Open(const ArrayView& chunk, bool audio) try {
   if (audio) return reader;
   CheckSpectrogram(plan_.setup, reader);
   const std::optional<Index> length = plan_.framing().options().length;
-  if (length && step.after > plan_.framing().Frames(*length) + plan_.system->overlap() + 1) {
+  if (length && std::min(step.after, plan_.MostFrames()) >
+                    plan_.framing().Frames(*length) + plan_.system->overlap() + 1) {
     Fail("transform.length", "{} samples at hop {} make {} frames, but {} have come; check both",
          *length, plan_.framing().hop(), plan_.framing().Frames(*length), step.after);
   }
@@ -145,11 +146,14 @@ ArrayReader Pipeline::Open(const ArrayView& chunk, bool audio) try {
 }
 
 Result& Pipeline::Push(const ArrayReader& chunk, const std::function<void()>& on_read) {
-  if (!chunk.audio())
-    judge_.See(
-        chunk,
-        StepOf(&chunk).last && channels_done_ + chunk.channels() == plan_.items * plan_.channels,
-        context_);
+  if (plan_.task == Task::kRebuild) {
+    const Step step = StepOf(&chunk);
+    judge_.See(chunk,
+               step.last && channels_done_ + chunk.channels() == plan_.items * plan_.channels,
+               context_);
+    if (step.once() && channels_done_ == 0 && judge_.FindsEnergy())
+      plan_.setup.values.TakeFirstTermForEnergy(plan_.framing());
+  }
   Run(&chunk, on_read);
   return result_;
 }
@@ -167,7 +171,10 @@ Result& Pipeline::Finish() {
   // A call's only push has left its arrays here.
   if (!plan_.call) Run(nullptr, nullptr);
   report.samples = extent.length;
-  judge_.Warn(tally_.peak, report.warnings);
+  tally_.convergence += {tally_.asymmetry, tally_.asymmetry};
+  const ValueJudge::Findings found = {tally_.peak, tally_.convergence.reference, tally_.asymmetry};
+  judge_.RefuseIfFaint(found);
+  judge_.Warn(found, report.warnings);
   FinishReport();
   return result_;
 }
@@ -252,25 +259,7 @@ void Pipeline::FinishReport() {
   tally_.seconds.total = report.seconds.total;
   report.seconds = tally_.seconds;
   if (plan_.task != Task::kStretch) report.transform.length = report.samples;
-  // An analysis is exact if its first frames would have found only padding around the circle.
-  const Grid& grid = plan_.solver.grid;
-  if (grid.open && grid.padding == Padding::kCircular &&
-      (plan_.task == Task::kRebuild ||
-       report.frames * plan_.framing().hop() + grid.start < report.samples)) {
-    report.warnings.push_back(fmt::format(
-        "transform.convention: it is circular, but this job was streamed, so the first and last {} "
-        "samples do not wrap around and differ from those of one call",
-        -grid.start));
-  }
-  if (plan_.call && plan_.call->known_mask && !tally_.any_known) {
-    report.warnings.emplace_back(
-        "known_mask: it is zero everywhere, so no phase was kept; use 1 for the known cells");
-  }
-  if (tally_.clipped > 0) {
-    report.warnings.push_back(fmt::format(
-        "{} samples were clipped, since the audio peaks at {:.3g}; float output keeps them",
-        tally_.clipped, tally_.peak));
-  }
+  WarnOfAudio(plan_, tally_, report);
   if (too_loud_ > 0) {
     report.warnings.push_back(
         fmt::format("values.value_range: {} values were louder than its end, and were clipped; "
@@ -283,13 +272,7 @@ void Pipeline::FinishReport() {
   report.energies = {tally_.convergence.reference, tally_.inconsistency.reference,
                      tally_.relative_error.reference};
   if (*plan_.audio) report.relative_error_db = Decibels(tally_.relative_error);
-  if (*report.spectral_convergence_db > kPoorDecibels) {
-    report.warnings.push_back(fmt::format(
-        "poor result: spectral convergence is {:.1f} dB; {}check transform.hop, transform.window, "
-        "transform.layout and values.scale against how the spectrogram was made, or iterate more",
-        *report.spectral_convergence_db,
-        tally_.clipped > 0 ? "the clipping may be the cause; else " : ""));
-  }
+  WarnOfPoorFit(plan_, tally_, report);
 }
 
 }  // namespace pghi

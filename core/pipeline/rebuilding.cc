@@ -52,17 +52,19 @@ class Rebuilding final : public Item {
 
  private:
   void ReadFrames(const ArrayReader& chunk) override {
-    const Index end = solver_->received() + chunk.frames();
+    const Index frames = std::min(chunk.frames(), plan_.MostFrames() - solver_->received());
+    const Index end = solver_->received() + frames;
+    asymmetries_.resize(CeilDiv(frames, kFramesPerRead));
     for (Index channel = 0; channel < plan_.solver.channels; ++channel) {
       Plane rows = solver_->Receive(channel, end);
-      workers_.ForEachBlock(
-          CeilDiv(chunk.frames(), kFramesPerRead), [&](Index block, FrameFft& fft) {
-            const Index first = block * kFramesPerRead;
-            plan_.setup.values.Read(
-                chunk, first_channel_ + channel, first,
-                std::min(kFramesPerRead, chunk.frames() - first), rows[first],
-                own_rows_.frames() > 0 ? own_rows_[workers_.WorkerOf(fft)] : fft.spectrum());
-          });
+      workers_.ForEachBlock(std::ssize(asymmetries_), [&](Index block, FrameFft& fft) {
+        const Index first = block * kFramesPerRead;
+        asymmetries_[block] = plan_.setup.values.Read(
+            chunk, first_channel_ + channel, first, std::min(kFramesPerRead, frames - first),
+            rows[first],
+            own_rows_.frames() > 0 ? own_rows_[workers_.WorkerOf(fft)] : fft.spectrum());
+      });
+      for (const double asymmetry : asymmetries_) tally.asymmetry += asymmetry;
     }
   }
 
@@ -195,6 +197,7 @@ class Rebuilding final : public Item {
   std::vector<double> last_samples_;
   Coefficients
       own_rows_;  // For each worker, a frame as the caller has it, if that must be rearranged.
+  std::vector<double> asymmetries_;  // Of each block of frames that is being read.
   GivenPhase known_;
   Index released_ = 0;
   bool audio_ended_ = false;
@@ -215,7 +218,8 @@ Cost Price(const Plan& plan, const Workload& work, const Step& input) {
       plan.audio == true
           ? Cost{0, Analyzer::Nanoseconds(plan.framing(), work.Of(fresh)) +
                         fresh * solver.target->projection_price()}
-          : Cost{values.rearranges() ? 8 * work.threads * Real(StrideFor(values.rows())) : 0,
+          : Cost{(values.rearranges() ? 8 * work.threads * Real(StrideFor(values.rows())) : 0) +
+                     16 * fresh / kFramesPerRead,
                  fresh * values.price()};
   const Cost emphasis = {0, plan.framing().options().preemphasis > 0 ? 5 * out.samples() : 0};
   Cost output =

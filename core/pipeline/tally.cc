@@ -8,6 +8,7 @@ Tally& Tally::operator+=(const Tally& other) {
   convergence += other.convergence;
   inconsistency += other.inconsistency;
   relative_error += other.relative_error;
+  asymmetry += other.asymmetry;
   seconds.init += other.seconds.init;
   seconds.refine += other.seconds.refine;
   seconds.synthesis += other.seconds.synthesis;

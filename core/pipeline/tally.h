@@ -25,6 +25,9 @@ struct Tally {
   ErrorSum convergence;     // The wanted rows against those of the audio returned.
   ErrorSum inconsistency;   // The coefficients against those of that audio.
   ErrorSum relative_error;  // The audio given against that audio.
+  // What either side of a two-sided spectrum adds to both norms of the convergence, which is
+  // measured against their mean.
+  double asymmetry = 0;
   Seconds seconds;
   Index iterations = 0;
   Index frames = 0;

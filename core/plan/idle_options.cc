@@ -50,6 +50,7 @@ ValueOptions Deliberate(TransformOptions transform, ValueOptions given) {
   forget(given.std, usual.std);
   forget(given.mfcc, 0);
   forget(given.lifter, 0);
+  forget(given.energy, false);
   return given;
 }
 
@@ -99,7 +100,7 @@ void WarnOfIdleValueOptions(const TransformOptions& transform, const ValueOption
         "values", deliberate,
         [mel](auto name) {
           return Among({"reference", "stored_range", "value_range", "mean", "std", "mfcc", "lifter",
-                        "floor"})(name) ||
+                        "floor", "energy"})(name) ||
                  (!mel && Among({"scale", "power"})(name));
         },
         "audio is rebuilt from its own magnitudes, on no scale", warnings);

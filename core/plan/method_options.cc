@@ -6,6 +6,7 @@
 
 #include "core/options/fields.h"
 #include "core/solve/methods.h"
+#include "core/solve/refinements/griffin_lim.h"
 
 namespace pghi {
 namespace {
@@ -95,7 +96,15 @@ void ChooseStart(MethodOptions& options, const SolverPlan& solver, Warnings& war
 // Gives the settings that the chosen methods use their defaults, and clears the others.
 void SettleSettings(MethodOptions& options, bool mel, Warnings& warnings) {
   if (EntryOf(options.refine).momentum) {
-    options.momentum = options.momentum.value_or(kUsualMomentum);
+    const bool fades =
+        mel && options.gradient == Gradient::kLearned && options.refine == Refine::kFgla;
+    const double most = fades ? MostMomentumOnBands(*options.iterations - 1) : 1;
+    if (options.momentum > most) {
+      warnings.push_back(fmt::format(
+          "method.momentum: on mel bands, {} iterations use at most {:.3f}, so that ran instead",
+          *options.iterations, most));
+    }
+    options.momentum = std::min(options.momentum.value_or(kUsualMomentum), most);
   } else if (std::exchange(options.momentum, 0).value_or(0) != 0) {
     WarnOfIdle("method.momentum", "only fgla, flegla and admm have one", warnings);
   }

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "core/gabor/dual_window.h"
+#include "core/options/presets.h"
 #include "core/plan/idle_options.h"
 #include "core/plan/scheduling.h"
 #include "core/plan/stretch_options.h"
@@ -104,6 +105,8 @@ void Plan::Settle(bool takes_audio) {
                                                                         : ValueUse::kAll;
   if (task != Task::kStretch)
     WarnOfIdleValueOptions(config.transform, config.values, use, setup.warnings);
+  if (task == Task::kAnalyze && outputs.spectrogram && config.values.energy == true)
+    Fail("values.energy", "an analysis does not add it; leave it out");
   if (task == Task::kAnalyze) return;
   solver.channels = LinkedChannels(config.method.channels, takes_audio, channels);
   const bool has_start = EntryOf(solver.method.init).make != nullptr && !(call && call->any());
@@ -151,10 +154,21 @@ Extent Plan::ExtentOf(Index steps, Warnings& warnings) const {
   if (*audio && task == Task::kRebuild && config.input_length && length.value_or(steps) != steps)
     Fail("transform.length", "the audio has {} samples, not {}; leave the length out", steps,
          *length);
-  const Extent extent =
-      *audio ? framing().ExtentOfAudio(steps, warnings) : framing().ExtentOfFrames(steps, warnings);
+  const Extent extent = *audio ? framing().ExtentOfAudio(steps, warnings)
+                               : framing().ExtentOfFrames(std::min(steps, MostFrames()), warnings);
   if (task == Task::kRebuild) framing().WarnOfUncoveredTail(extent, warnings);
   return extent;
+}
+
+Index Plan::MostFrames() const {
+  const TransformOptions& transform = framing().options();
+  const PresetEntry& preset = FindPreset(transform.preset);
+  if (!(preset.pads || preset.pads_audio) || !transform.length || solver.start_given ||
+      (call && call->any()))
+    return INT64_MAX;
+  const Index frames = std::max<Index>(1, framing().Frames(*transform.length));
+  // One frame more is no padding, but another way of counting.
+  return config.input_length == frames + 1 ? INT64_MAX : frames;
 }
 
 void Plan::CheckSize(std::string_view field, Index count, const Extent& extent) const {

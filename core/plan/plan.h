@@ -42,6 +42,8 @@ struct Plan {
 
   // The frames and the output of an input of this many frames or samples.
   Extent ExtentOf(Index steps, Warnings& warnings) const;
+  // How many frames of a spectrogram are used. Those past the length are a model's padding.
+  Index MostFrames() const;
   // Refuses too many frames or samples for one push.
   void CheckSize(std::string_view field, Index count, const Extent& extent) const;
   Report MakeReport() const;

@@ -18,7 +18,8 @@ std::string ImplyFftSize(const SpectrogramShape& shape, const ValueOptions& valu
   Index rows = shape.rows;
   Bins bins = BinsOf(transform);
   if (IsMel(values)) {
-    const Index bands = values.mfcc > 0 ? values.mel_bands.value_or(0) : shape.rows;
+    const Index bands = values.mfcc > 0 ? values.mel_bands.value_or(0)
+                                        : shape.rows - (values.energy == true ? 1 : 0);
     if (values.mel_filters.empty() || bands < 1 || std::ssize(values.mel_filters) % bands != 0)
       return "";
     rows = std::ssize(values.mel_filters) / bands;
@@ -55,7 +56,8 @@ void CheckRows(const Setup& setup, const SpectrogramShape& shape, std::string_vi
   Fail(field, "a frame has {} values, but {}; {}", shape.rows,
        values.mfcc > 0 ? fmt::format("there are {} cepstral coefficients", expected)
        : IsMel(values)
-           ? fmt::format("there are {} mel bands", expected)
+           ? fmt::format("there are {} mel bands{}", *values.mel_bands,
+                         values.energy == true ? " and the energy" : "")
            : fmt::format("FFT size {} gives {} bins", setup.framing.fft_size(), expected),
        AdviceOnRows(shape, setup));
 }

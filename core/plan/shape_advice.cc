@@ -92,7 +92,11 @@ std::string AdviceOnRows(const SpectrogramShape& shape, const Setup& setup) {
   }
   if (values.mfcc > 0) return fmt::format("set values.mfcc to {}", rows);
   if (IsMel(values)) {
-    Hints hints = {fmt::format("set values.mel_bands to {}, or to 0 if the rows are bins", rows)};
+    Hints hints = {fmt::format("set values.mel_bands to {}, or to 0 if the rows are bins",
+                               rows - (values.energy == true ? 1 : 0))};
+    if (setup.framing.options().convention == Convention::kKaldi && !values.energy)
+      hints.push_back(
+          fmt::format("if the first value is the energy, set values.mel_bands to {}", rows - 1));
     if (rows < values.mel_bands && rows <= kMostUsualTerms)
       hints.emplace_back("if they are cepstral coefficients, set values.mfcc");
     return Joined(hints);

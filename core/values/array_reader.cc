@@ -236,6 +236,18 @@ Range ArrayReader::range() const {
   return range;
 }
 
+double ArrayReader::LargestSize(double enough) const {
+  double largest = 0;
+  WithType(array_.dtype, [&]<typename T>(T value) {
+    using Wide = std::conditional_t<std::is_same_v<T, double>, double, float>;
+    for (size_t at = 0; at < array_.bytes.size() && largest < enough; at += sizeof(T)) {
+      std::memcpy(&value, &array_.bytes[at], sizeof(T));
+      largest = std::max<double>(largest, std::abs(static_cast<Wide>(value)));
+    }
+  });
+  return largest;
+}
+
 Index ArrayReader::FrameOf(float value) const {
   std::vector<float> line(rows_);
   for (Index index = 0; index < frames_ * channels_; ++index) {

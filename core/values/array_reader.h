@@ -57,6 +57,10 @@ class ArrayReader {
   Range range() const;
   Index FrameOf(float value) const;
 
+  // The largest size of a value as it is stored, also of one that a float cannot hold. The search
+  // ends at the first that is `enough`.
+  double LargestSize(double enough) const;
+
   // Where the array starts in the caller's whole input, for messages. A step is a frame or a
   // sample.
   struct {

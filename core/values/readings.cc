@@ -69,10 +69,10 @@ constexpr std::array kReadings = {
         [](const ValueSummary& v) { return FillsUnitRange(v.range()); },
         "decibels mapped to 0..1 (transform.preset tacotron, or values.scale db with values.power "
         "1, values.stored_range, values.value_range and any transform.preemphasis)"},
-    ReadingEntry{
-        MayBeSymmetric,
-        "decibels mapped to -4..4 (transform.preset coqui, or values.scale db with values.power 1, "
-        "values.stored_range, values.value_range and any transform.preemphasis)"},
+    ReadingEntry{MayBeSymmetric,
+                 "decibels mapped to -4..4 (transform.preset coqui if Coqui made them, else "
+                 "values.scale db with values.power 1, "
+                 "values.stored_range, values.value_range and any transform.preemphasis)"},
     ReadingEntry{MayBePixels,
                  "pixels (transform.preset audio-diffusion or riffusion, or values.scale db with "
                  "values.stored_range and values.value_range)"},

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "core/options/fields.h"
 #include "core/options/presets.h"
@@ -92,6 +93,12 @@ void ValueScaling::ResolveRows(const Framing& framing) {
   } else if (options_.lifter > 0) {
     Fail("values.lifter", "only cepstral coefficients have one; set values.mfcc");
   }
+  if (options_.energy == true) {
+    if (framing.options().convention != Convention::kKaldi || !framing.bin_order().plain() ||
+        (cepstrum_ && options_.power != 2))
+      Fail("values.energy", "only Kaldi's features have it; set transform.preset to kaldi");
+    if (cepstrum_) TakeFirstTermForEnergy(framing);
+  }
   if (!IsMel(options_) && !framing.bin_order().plain()) order_ = framing.bin_order();
   if (framing.convention().doubles_power && options_.power == 2 && !TwoSided(transform.bins) &&
       transform.normalization != Normalization::kNone) {
@@ -101,6 +108,11 @@ void ValueScaling::ResolveRows(const Framing& framing) {
   }
 }
 
+void ValueScaling::TakeFirstTermForEnergy(const Framing& framing) {
+  options_.energy = true;
+  energy_.emplace(framing, *target_);
+}
+
 float ValueScaling::unit() const {
   return static_cast<float>(options_.reference.value_or(1) / (pixels() ? kInt16Scale : 1));
 }
@@ -108,14 +120,15 @@ float ValueScaling::unit() const {
 double ValueScaling::decibels_per_unit() const { return 20 / std::numbers::ln10 * slope_; }
 
 double ValueScaling::price() const {
-  const double each = order_ ? 6 : storage_.plain() ? 1.5 : 3;
+  const double each = order_ ? (order_->two_sided() ? 9 : 6) : storage_.plain() ? 1.5 : 3;
   return (cepstrum_ ? cepstrum_->price() : 0) + each * Real(rows() + target_->rows());
 }
 
-void ValueScaling::Read(const ArrayReader& array, Index channel, Index first, Index count,
-                        float* lines, float* scratch) const {
+double ValueScaling::Read(const ArrayReader& array, Index channel, Index first, Index count,
+                          float* lines, float* scratch) const {
   const Index stride = StrideFor(target_->rows());
   const bool at_once = !array.complex() && !rearranges();
+  double asymmetry = 0;
   if (at_once) array.Read(channel, first, count, lines, stride);
   for (Index frame = first; frame < first + count; ++frame, lines += stride) {
     float* const own = rearranges() ? scratch : lines;
@@ -129,7 +142,17 @@ void ValueScaling::Read(const ArrayReader& array, Index channel, Index first, In
     const Range stored = CheckFinite(own, array, named_channel, array.origin.step + frame);
     if (!Unpack(own, lines)) {
       std::fill_n(lines, stride, 0.0F);
-    } else if (!(Decode(lines, stored) <= kLargestMagnitude)) {
+      continue;
+    }
+    float largest = Decode(lines, stored);
+    if (energy_) energy_->Impose(std::exp(double{slope_} * own[0] + offset_), lines);
+    if (order_ && order_->two_sided())
+      asymmetry += JoinSides(own, stored, lines, scratch + StrideFor(rows()));
+    if (energy_ || order_) {
+      const Range range = LineMath().range(lines, stride);
+      largest = range.finite ? range.high : INFINITY;
+    }
+    if (!(largest <= kLargestMagnitude)) {
       Fail(array.field(),
            "frame {} of channel {} holds {:g}, which on this scale is a magnitude above {:g}; "
            "check values.scale, since linear values on a log scale do this, and so do decibels, "
@@ -137,6 +160,20 @@ void ValueScaling::Read(const ArrayReader& array, Index channel, Index first, In
            array.origin.step + frame, named_channel, stored.high, kLargestMagnitude);
     }
   }
+  return asymmetry;
+}
+
+double ValueScaling::JoinSides(const float* own, const Range& stored, float* line,
+                               float* mirror) const {
+  order_->MirrorToBins(own, mirror);
+  Decode(mirror, stored);
+  double distance = 0;
+  for (Index k = 0; k < target_->rows(); ++k) {
+    const float half = (mirror[k] - line[k]) / 2;
+    line[k] += half;
+    distance += double{half} * half;
+  }
+  return distance;
 }
 
 Range ValueScaling::CheckFinite(const float* own, const ArrayReader& array, Index channel,
@@ -165,7 +202,16 @@ bool ValueScaling::Unpack(float* own, float* line) const {
   storage_.Restore(own);
   if (may_be_padding && !storage_.plain() && AllWithin(own, rows(), kRounding)) return false;
   if (pixels()) std::reverse(own, own + rows());
-  if (cepstrum_) cepstrum_->ToBands(own, line);
+  if (cepstrum_) {
+    // In place of the first coefficient, the energy says nothing of the bands' shape.
+    const float first = energy_ ? std::exchange(own[0], 0) : own[0];
+    cepstrum_->ToBands(own, line);
+    own[0] = first;
+  } else if (energy_leads()) {
+    std::copy_n(own + 1, target_->rows(), line);
+  } else if (options_.energy == true) {
+    line[0] = line[1];  // As for any other bin that is left out.
+  }
   if (order_) order_->ToBins(own, line);
   return true;
 }

@@ -14,6 +14,7 @@
 #include "core/options/framing.h"
 #include "core/values/array_reader.h"
 #include "core/values/cepstrum.h"
+#include "core/values/frame_energy.h"
 #include "core/values/scale_table.h"
 #include "core/values/storage.h"
 #include "core/values/target.h"
@@ -39,18 +40,26 @@ class ValueScaling {
   // The model divided by its largest value, and the caller has not said what that was.
   bool level_unknown() const { return peak_reference_; }
 
+  // Has the first cepstral coefficient read as the frame's log energy from now on.
+  void TakeFirstTermForEnergy(const Framing& framing);
+
   // The values in one of the caller's frames, and whether they are other than the target's rows.
   Index rows() const {
-    return cepstrum_ ? cepstrum_->terms() : order_ ? order_->rows() : target_->rows();
+    return cepstrum_ ? cepstrum_->terms()
+           : order_  ? order_->rows()
+                     : target_->rows() + (energy_leads() ? 1 : 0);
   }
-  bool rearranges() const { return cepstrum_ || order_; }
+  bool rearranges() const { return cepstrum_ || order_ || energy_leads(); }
   double price() const;  // Nanoseconds for each frame, either way.
 
   // Reads `count` frames of one channel as magnitudes, of bins or of bands, into padded lines.
   // Refuses values that are not finite or are absurdly large, and clamps negative ones. `scratch`
   // is two lines of the caller's rows; it is used only if they are complex or rearranged.
-  void Read(const ArrayReader& array, Index channel, Index first, Index count, float* lines,
-            float* scratch) const;
+  //
+  // A real signal has the same magnitudes at f and -f, so where both are given, the nearest to them
+  // is their mean. It returns the squared distance of either side from that.
+  double Read(const ArrayReader& array, Index channel, Index first, Index count, float* lines,
+              float* scratch) const;
 
   // Writes the values of a spectrum, and returns the first. `line` has room for the target's rows,
   // and `scratch` for the caller's rows and for two lines of bins.
@@ -71,8 +80,14 @@ class ValueScaling {
   bool Unpack(float* own, float* line) const;
   // From that line's values on the scale to magnitudes. Returns the largest.
   float Decode(float* line, const Range& stored) const;
+  // Decodes the negative frequencies into `mirror`, and leaves the mean of both sides in `line`.
+  double JoinSides(const float* own, const Range& stored, float* line, float* mirror) const;
   void ScaleDoubledRows(float* line, float factor) const;
   bool silences_zeros() const;
+  // Whether a frame has its energy in front of its bands.
+  bool energy_leads() const {
+    return options_.energy == true && options_.mel_bands > 0 && !cepstrum_;
+  }
   bool pixels() const { return scale_->white > 0; }
   float unit() const;  // The reference, for samples with full scale at 1.
 
@@ -89,6 +104,7 @@ class ValueScaling {
   std::pair<Index, Index> doubled_;  // The power of these rows of the target was doubled.
   std::unique_ptr<const Target> target_;
   std::optional<Cepstrum> cepstrum_;
+  std::optional<FrameEnergy> energy_;
   std::optional<BinOrder> order_;
   Storage storage_;
 };

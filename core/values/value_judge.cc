@@ -17,6 +17,8 @@ constexpr float kBeyondFullScale = 2;
 constexpr Index kFewestValues = 500;
 // Even the bands of white noise span more than this.
 constexpr double kLeastDecibels = 14;
+// Floats end near 1e-38, which leaves a power that peaks here only 60 dB.
+constexpr double kFaintestPeak = 1e-32;
 
 bool HasTwoSides(const ValueScaling& scaling, const Framing& framing) {
   return !IsMel(scaling.options()) && TwoSided(framing.options().bins);
@@ -34,11 +36,23 @@ ValueJudge::ValueJudge(const ValueScaling& scaling, const Framing& framing,
     : scaling_(scaling),
       framing_(framing),
       given_(given),
-      summary_(IsMel(scaling.options()) || HasTwoSides(scaling, framing), scaling.rising()) {}
+      summary_(
+          IsMel(scaling.options()) || HasTwoSides(scaling, framing) || !given.values.std.empty(),
+          scaling.rising()) {
+  const ValueOptions& options = scaling.options();
+  if (framing.options().preset == Preset::kKaldi &&
+      framing.options().convention == Convention::kKaldi && framing.bin_order().plain() &&
+      options.mfcc > 0 && options.power == 2 && !options.energy)
+    energy_.emplace();
+}
 
 void ValueJudge::See(const ArrayReader& chunk, bool last, Context& context) {
-  if (chunk.complex()) return;
+  first_field_ = chunk.field();
+  if (largest_size_ < kFaintestPeak)
+    largest_size_ = std::max(largest_size_, chunk.LargestSize(kFaintestPeak));
+  if (chunk.complex() || chunk.audio()) return;
   field_ = chunk.field();
+  if (energy_) energy_->Add(chunk, scaling_.storage(), context);
   const float low = summary_.range().low;
   summary_.Add(chunk, context);
   // Decoding refuses a value that is not finite, and names its place.
@@ -82,21 +96,49 @@ void ValueJudge::Check(bool peak_known) const {
        slightly ? "; if they are a network's magnitudes, clip them at zero" : "");
 }
 
-void ValueJudge::Warn(float peak, Warnings& warnings) const {
+void ValueJudge::RefuseIfFaint(const Findings& found) const {
+  const bool as_stored = field_.empty() || (!scaling_.logarithmic() && scaling_.storage().plain());
+  if (as_stored && largest_size_ > 0 && largest_size_ < kFaintestPeak) {
+    Fail(first_field_,
+         "its largest value is {:.3g}, which is too small for the 32-bit floats that the work is "
+         "done in; multiply it by a constant that brings that above {:g}",
+         largest_size_, kFaintestPeak);
+  }
+  const Range& range = summary_.range();
+  const float loudest = scaling_.rising() ? range.high : range.low;
+  if (!field_.empty() && scaling_.logarithmic() && found.energy < kFaintestPeak * kFaintestPeak &&
+      range.low < range.high && !scaling_.IsPadding(loudest)) {
+    Fail(field_,
+         "values run from {:g} to {:g}, which on this scale are magnitudes below {:g}, too small "
+         "for "
+         "32-bit floats; check values.scale, or add a constant",
+         range.low, range.high, kFaintestPeak);
+  }
+}
+
+bool ValueJudge::FindsEnergy() const {
+  return energy_ && !scaling_.options().energy && energy_->Found(*scaling_.options().lifter);
+}
+
+void ValueJudge::Warn(const Findings& found, Warnings& warnings) const {
+  if (std::string doubt = DoubtOfSides(found); !doubt.empty()) warnings.push_back(std::move(doubt));
   if (field_.empty()) return;
+  const float peak = found.peak;
   const Range range = scaling_.storage().Restored(summary_.range());
   if (!scaling_.logarithmic() && scaling_.scale().white == 0 && range.low < 0)
     warnings.push_back(
         fmt::format("slightly negative values, down to {:g}, were clamped to zero", range.low));
   std::string reading = DoubtOfRange(peak);
   if (reading.empty()) {
-    reading = DoubtOfLevel(peak);
+    reading = DoubtOfDeviation();
+    if (reading.empty()) reading = DoubtOfEnergy();
+    if (reading.empty()) reading = DoubtOfLevel(peak);
   } else {
     reading = fmt::format("values run from {:.3g} to {:.3g}, {}; {}", summary_.range().low,
                           summary_.range().high, reading,
                           Advice(summary_, "check values.scale and transform.preset"));
   }
-  for (const std::string& doubt : {reading, DoubtOfTail(), DoubtOfSides()}) {
+  for (const std::string& doubt : {reading, DoubtOfTail()}) {
     if (!doubt.empty()) warnings.push_back(doubt);
   }
 }
@@ -208,23 +250,84 @@ std::string ValueJudge::DoubtOfTail() const {
           : "on this scale that is a loud noise, so cut them off, or pad with the quietest value");
 }
 
-std::string ValueJudge::DoubtOfSides() const {
-  if (!HasTwoSides(scaling_, framing_) || !summary_.range().finite) return "";
+// Values that were divided by their deviation have one of 1. Those that only lost their mean have
+// the deviation that was given for them.
+std::string ValueJudge::DoubtOfDeviation() const {
+  const ValueOptions& options = scaling_.options();
+  if (given_.values.std.empty() || options.mean.empty() || !options.stored_range.empty() ||
+      summary_.count() < kFewestValues)
+    return "";
+  const double spread = summary_.root_mean_square();
+  const double stated = std::sqrt(
+      std::inner_product(options.std.begin(), options.std.end(), options.std.begin(), 0.0) /
+      Real(std::ssize(options.std)));
+  constexpr double kClearlyWider = 1.5;
+  if (!(spread > kClearlyWider && spread * spread > stated && spread < kClearlyWider * stated))
+    return "";
+  return fmt::format(
+      "values.std: the values are spread by {:.2g} instead of 1, so only the mean seems to have "
+      "been "
+      "taken off, as Kaldi's apply-cmvn and ESPnet's utterance_mvn do by default; if so, leave it "
+      "out",
+      spread);
+}
+
+std::string ValueJudge::DoubtOfEnergy() const {
+  if (FindsEnergy()) {
+    return "values.energy: the first coefficient looks like the frame's log energy, which a stream "
+           "learns too late; if it is, state values.energy";
+  }
+  const ValueOptions& options = scaling_.options();
+  if (given_.values.energy || options.energy != true || !IsMel(options) || options.mfcc > 0 ||
+      !scaling_.logarithmic() || !scaling_.storage().plain())
+    return "";
+  // Pre-emphasis leaves the lowest band far below the energy, but near the next band.
+  constexpr double kLeastLeadDecibels = 6;
+  const std::vector<double> means = summary_.row_means();
+  if (summary_.range().low == summary_.range().high ||
+      !((means[0] - means[1]) * scaling_.decibels_per_unit() < kLeastLeadDecibels))
+    return "";
+  return fmt::format(
+      "the first value of each frame was taken for Kaldi's energy, but does not look like it; if "
+      "htk_compat put the energy last, take that value off; if all are bands, set values.mel_bands "
+      "to {}",
+      scaling_.rows());
+}
+
+// Whether the rows do mirror each other, but about the row beside the stated middle.
+bool ValueJudge::SidesAreShifted() const {
+  if (field_.empty()) return false;
   const BinOrder order = framing_.bin_order();
   const std::vector<double> means = summary_.row_means();
-  const auto [least, most] = std::ranges::minmax(means);
-  double mismatch = 0;
+  const auto mismatch = [&](Index shift) {
+    double sum = 0;
+    for (Index row = 0; row < order.rows(); ++row)
+      sum += std::abs(means[row] - means[Mod(2 * (order.RowOf(0) + shift) - row, order.rows())]);
+    return sum;
+  };
+  return std::min(mismatch(-1), mismatch(1)) < mismatch(0) / 4;
+}
+
+std::string ValueJudge::DoubtOfSides(const Findings& found) const {
+  constexpr double kMostAsymmetry = 0.01;  // That alone is an error of -20 dB.
+  if (!HasTwoSides(scaling_, framing_)) return "";
+  if (found.asymmetry > kMostAsymmetry * found.energy) {
+    return SidesAreShifted()
+               ? "transform.bins: the negative frequencies mirror the positive ones only if the "
+                 "middle lies one row further; check transform.convention, since MATLAB centres "
+                 "one "
+                 "row earlier than NumPy"
+               : "the negative frequencies do not mirror the positive ones, as those of a real "
+                 "signal do, so the mean of both sides was used; complex signals such as I/Q are "
+                 "not supported; if the signal was real, check transform.bins";
+  }
+  if (field_.empty() || !summary_.range().finite) return "";
+  const BinOrder order = framing_.bin_order();
+  const std::vector<double> means = summary_.row_means();
+  const double least = std::ranges::min(means);
   double tilt = 0;  // How far the upper half of the band lies above the lower one.
-  for (Index row = 0; row < order.rows(); ++row) {
-    const Index bin = std::abs(order.BinOf(row));
-    mismatch = std::max(mismatch, std::abs(means[row] - means[order.RowOf(bin)]));
-    tilt += (2 * bin > order.bins() ? 1 : -1) * (means[row] - least);
-  }
-  if (mismatch > 0.05 * (most - least)) {
-    return "transform.bins: the negative frequencies do not mirror the positive ones, and were "
-           "left out; check it, and transform.convention, since MATLAB centres one row earlier "
-           "than NumPy";
-  }
+  for (Index row = 0; row < order.rows(); ++row)
+    tilt += (2 * std::abs(order.BinOf(row)) > order.bins() ? 1 : -1) * (means[row] - least);
   const double total = std::accumulate(means.begin(), means.end(), -least * Real(order.rows()));
   if (!(tilt * (scaling_.rising() ? 1 : -1) > 0.3 * total)) return "";
   return fmt::format(

@@ -17,12 +17,24 @@ class ValueJudge {
   // `given` holds the options as the caller stated them. All three must outlive it.
   ValueJudge(const ValueScaling& scaling, const Framing& framing, const StreamConfig& given);
 
-  // Refuses as soon as that is safe. Until the peak is known, a value has to be far below zero.
+  // Takes audio too. It refuses as soon as that is safe. Until the peak is known, a value has to be
+  // far below zero.
   void See(const ArrayReader& chunk, bool last, Context& context);
 
-  // These two come after the last chunk. `peak` is that of the audio that the values gave.
+  // Whether the first cepstral coefficient so far looks like the energy, of which nothing was said.
+  bool FindsEnergy() const;
+
+  // What the work on the values has shown.
+  struct Findings {
+    float peak;        // Of the audio.
+    double energy;     // The sum of the squares of the magnitudes that the values stand for.
+    double asymmetry;  // The part of that in which two sides of a spectrum differ.
+  };
+
+  // These come after the last chunk.
   void RefuseIfImpossible() const { Check(true); }
-  void Warn(float peak, Warnings& warnings) const;
+  void RefuseIfFaint(const Findings& found) const;
+  void Warn(const Findings& found, Warnings& warnings) const;
 
  private:
   Range stored_range() const;  // So far, and with the peak if that is given.
@@ -34,14 +46,20 @@ class ValueJudge {
   std::string DoubtOfLogarithms(float peak) const;
   std::string DoubtOfLevel(float peak) const;
   std::string DoubtOfTail() const;
-  std::string DoubtOfSides() const;
+  std::string DoubtOfDeviation() const;
+  std::string DoubtOfEnergy() const;
+  std::string DoubtOfSides(const Findings& found) const;
+  bool SidesAreShifted() const;
 
   const ValueScaling& scaling_;
   const Framing& framing_;
   const StreamConfig& given_;
   std::string_view field_;
   ValueSummary summary_;
-  Index lowest_frame_ = 0;  // Only kept for a value that is too negative so far.
+  std::optional<EnergyDetector> energy_;
+  std::string_view first_field_;
+  double largest_size_ = 0;  // Followed only for as long as it is too faint.
+  Index lowest_frame_ = 0;   // Only kept for a value that is too negative so far.
 };
 
 }  // namespace pghi

@@ -13,7 +13,7 @@ StreamConfig ConfigOf(const StreamCall::Request& first, Warnings& warnings) {
   if (!first.has_config()) Fail("config", "a stream's first message must be it; send it first");
   auto config = FromProto<StreamConfig>(first.config());
   if (const std::string& text = first.config().config(); !text.empty())
-    ApplyModelConfig(text, TakesAudio(config), config.transform, config.values, warnings);
+    ApplyModelConfig(text, config, warnings);
   return config;
 }
 

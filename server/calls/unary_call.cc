@@ -25,7 +25,8 @@ UnaryCall::UnaryCall(v1::ReconstructRequest& request, const Limits& limits) {
   if (request.has_spectrogram()) out.spectrogram = ViewOf(request.spectrogram(), "spectrogram");
   if (request.has_audio()) out.audio = OpenAudio(request.audio(), limits, out.transform);
   if (!request.config().empty())
-    ApplyModelConfig(request.config(), request.has_audio(), out.transform, out.values, warnings_);
+    ApplyModelConfig(request.config(), request.has_audio(), out.transform, out.values, warnings_,
+                     out.spectrogram.value_or(ArrayView()).shape);
   if (request.has_known_phase()) out.known_phase = ViewOf(request.known_phase(), "known_phase");
   if (request.has_known_mask()) out.known_mask = ViewOf(request.known_mask(), "known_mask");
   if (request.has_initial_phase())

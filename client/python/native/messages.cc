@@ -44,16 +44,20 @@ StreamConfig OptionsOf(const Json& request) {
   return options;
 }
 
+std::optional<ArrayView> ArrayIn(const Json& request, const char* name) {
+  return request.contains(name) ? std::optional(ReadArray(request.at(name))) : std::nullopt;
+}
+
+std::string_view ConfigText(const Json& request) {
+  const std::span<const std::byte> text = BytesOf(request.at("config"));
+  return {reinterpret_cast<const char*>(text.data()), text.size()};
+}
+
 void ApplyConfigOf(const Json& request, bool takes_audio, StreamConfig& options,
                    Warnings& warnings) {
   if (!request.contains("config")) return;
-  const std::span<const std::byte> text = BytesOf(request.at("config"));
-  ApplyModelConfig({reinterpret_cast<const char*>(text.data()), text.size()}, takes_audio,
-                   options.transform, options.values, warnings);
-}
-
-std::optional<ArrayView> ArrayIn(const Json& request, const char* name) {
-  return request.contains(name) ? std::optional(ReadArray(request.at(name))) : std::nullopt;
+  ApplyModelConfig(ConfigText(request), takes_audio, options.transform, options.values, warnings,
+                   ArrayIn(request, "spectrogram").value_or(ArrayView()).shape);
 }
 
 ArrayView SamplesIn(const Json& request) { return ReadArray(request.at("audio").at("samples")); }
@@ -96,7 +100,7 @@ StretchRequest ReadStretch(const Json& request) {
 
 StreamConfig ReadStreamConfig(const Json& request, Warnings& warnings) {
   StreamConfig config = OptionsOf(request);
-  ApplyConfigOf(request, TakesAudio(config), config, warnings);
+  if (request.contains("config")) ApplyModelConfig(ConfigText(request), config, warnings);
   return config;
 }
 

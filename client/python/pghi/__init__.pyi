@@ -83,7 +83,8 @@ class AsyncClient:
         mel_scale: _MelScale = ..., mel_norm: _MelNorm = ..., mel_min_hz: _Float = ...,
         mel_max_hz: _Float = ..., mel_filters: _Array = ..., stored_range: _Array = ...,
         value_range: _Array = ..., mean: _Array = ..., std: _Array = ..., mfcc: _Int = ...,
-        lifter: _Float = ..., floor: _Float = ..., config: object = ...) -> Sequence[NDArray[Any]]:
+        lifter: _Float = ..., floor: _Float = ..., energy: _Bool = ...,
+        config: object = ...) -> Sequence[NDArray[Any]]:
         """See `Client.analyze`."""
     @overload
     async def analyze(self, audio: ArrayLike, *, output: str = ..., convention: _Convention = ...,
@@ -97,7 +98,8 @@ class AsyncClient:
         mel_scale: _MelScale = ..., mel_norm: _MelNorm = ..., mel_min_hz: _Float = ...,
         mel_max_hz: _Float = ..., mel_filters: _Array = ..., stored_range: _Array = ...,
         value_range: _Array = ..., mean: _Array = ..., std: _Array = ..., mfcc: _Int = ...,
-        lifter: _Float = ..., floor: _Float = ..., config: object = ...) -> NDArray[Any]:
+        lifter: _Float = ..., floor: _Float = ..., energy: _Bool = ...,
+        config: object = ...) -> NDArray[Any]:
         """See `Client.analyze`."""
     async def close(self) -> None:
         """Cancels whatever is still running."""
@@ -113,8 +115,8 @@ class AsyncClient:
         mel_scale: _MelScale = ..., mel_norm: _MelNorm = ..., mel_min_hz: _Float = ...,
         mel_max_hz: _Float = ..., mel_filters: _Array = ..., stored_range: _Array = ...,
         value_range: _Array = ..., mean: _Array = ..., std: _Array = ..., mfcc: _Int = ...,
-        lifter: _Float = ..., floor: _Float = ..., quality: _Quality = ..., init: _Init = ...,
-        refine: _Refine = ..., iterations: _Int = ..., momentum: _Float = ...,
+        lifter: _Float = ..., floor: _Float = ..., energy: _Bool = ..., quality: _Quality = ...,
+        init: _Init = ..., refine: _Refine = ..., iterations: _Int = ..., momentum: _Float = ...,
         tolerance: _Float = ..., first_pass_tolerance: _Float = ..., seed: _Int = ...,
         use_input_phase: _Bool = ..., channels: _Channels = ..., gradient: _Gradient = ...,
         known_phase: _Array = ..., known_mask: _Array = ..., initial_phase: _Array = ...,
@@ -132,8 +134,8 @@ class AsyncClient:
         mel_scale: _MelScale = ..., mel_norm: _MelNorm = ..., mel_min_hz: _Float = ...,
         mel_max_hz: _Float = ..., mel_filters: _Array = ..., stored_range: _Array = ...,
         value_range: _Array = ..., mean: _Array = ..., std: _Array = ..., mfcc: _Int = ...,
-        lifter: _Float = ..., floor: _Float = ..., quality: _Quality = ..., init: _Init = ...,
-        refine: _Refine = ..., iterations: _Int = ..., momentum: _Float = ...,
+        lifter: _Float = ..., floor: _Float = ..., energy: _Bool = ..., quality: _Quality = ...,
+        init: _Init = ..., refine: _Refine = ..., iterations: _Int = ..., momentum: _Float = ...,
         tolerance: _Float = ..., first_pass_tolerance: _Float = ..., seed: _Int = ...,
         use_input_phase: _Bool = ..., channels: _Channels = ..., gradient: _Gradient = ...,
         known_phase: _Array = ..., known_mask: _Array = ..., initial_phase: _Array = ...,
@@ -151,8 +153,8 @@ class AsyncClient:
         mel_scale: _MelScale = ..., mel_norm: _MelNorm = ..., mel_min_hz: _Float = ...,
         mel_max_hz: _Float = ..., mel_filters: _Array = ..., stored_range: _Array = ...,
         value_range: _Array = ..., mean: _Array = ..., std: _Array = ..., mfcc: _Int = ...,
-        lifter: _Float = ..., floor: _Float = ..., quality: _Quality = ..., init: _Init = ...,
-        refine: _Refine = ..., iterations: _Int = ..., momentum: _Float = ...,
+        lifter: _Float = ..., floor: _Float = ..., energy: _Bool = ..., quality: _Quality = ...,
+        init: _Init = ..., refine: _Refine = ..., iterations: _Int = ..., momentum: _Float = ...,
         tolerance: _Float = ..., first_pass_tolerance: _Float = ..., seed: _Int = ...,
         use_input_phase: _Bool = ..., channels: _Channels = ..., gradient: _Gradient = ...,
         known_phase: _Array = ..., known_mask: _Array = ..., initial_phase: _Array = ...,
@@ -170,8 +172,8 @@ class AsyncClient:
         mel_scale: _MelScale = ..., mel_norm: _MelNorm = ..., mel_min_hz: _Float = ...,
         mel_max_hz: _Float = ..., mel_filters: _Array = ..., stored_range: _Array = ...,
         value_range: _Array = ..., mean: _Array = ..., std: _Array = ..., mfcc: _Int = ...,
-        lifter: _Float = ..., floor: _Float = ..., quality: _Quality = ..., init: _Init = ...,
-        refine: _Refine = ..., iterations: _Int = ..., momentum: _Float = ...,
+        lifter: _Float = ..., floor: _Float = ..., energy: _Bool = ..., quality: _Quality = ...,
+        init: _Init = ..., refine: _Refine = ..., iterations: _Int = ..., momentum: _Float = ...,
         tolerance: _Float = ..., first_pass_tolerance: _Float = ..., seed: _Int = ...,
         use_input_phase: _Bool = ..., channels: _Channels = ..., gradient: _Gradient = ...,
         known_phase: _Array = ..., known_mask: _Array = ..., initial_phase: _Array = ...,
@@ -190,11 +192,11 @@ class AsyncClient:
         mel_min_hz: _Float = ..., mel_max_hz: _Float = ..., mel_filters: _Array = ...,
         stored_range: _Array = ..., value_range: _Array = ..., mean: _Array = ...,
         std: _Array = ..., mfcc: _Int = ..., lifter: _Float = ..., floor: _Float = ...,
-        quality: _Quality = ..., init: _Init = ..., refine: _Refine = ..., iterations: _Int = ...,
-        momentum: _Float = ..., tolerance: _Float = ..., first_pass_tolerance: _Float = ...,
-        seed: _Int = ..., use_input_phase: _Bool = ..., channels: _Channels = ...,
-        gradient: _Gradient = ..., known_phase: _Array = ..., known_mask: _Array = ...,
-        initial_phase: _Array = ..., sample_bits: _Int = ...,
+        energy: _Bool = ..., quality: _Quality = ..., init: _Init = ..., refine: _Refine = ...,
+        iterations: _Int = ..., momentum: _Float = ..., tolerance: _Float = ...,
+        first_pass_tolerance: _Float = ..., seed: _Int = ..., use_input_phase: _Bool = ...,
+        channels: _Channels = ..., gradient: _Gradient = ..., known_phase: _Array = ...,
+        known_mask: _Array = ..., initial_phase: _Array = ..., sample_bits: _Int = ...,
         config: object = ...) -> Sequence[Result]:
         """See `Client.reconstruct`."""
     @overload
@@ -210,8 +212,8 @@ class AsyncClient:
         mel_scale: _MelScale = ..., mel_norm: _MelNorm = ..., mel_min_hz: _Float = ...,
         mel_max_hz: _Float = ..., mel_filters: _Array = ..., stored_range: _Array = ...,
         value_range: _Array = ..., mean: _Array = ..., std: _Array = ..., mfcc: _Int = ...,
-        lifter: _Float = ..., floor: _Float = ..., quality: _Quality = ..., init: _Init = ...,
-        refine: _Refine = ..., iterations: _Int = ..., momentum: _Float = ...,
+        lifter: _Float = ..., floor: _Float = ..., energy: _Bool = ..., quality: _Quality = ...,
+        init: _Init = ..., refine: _Refine = ..., iterations: _Int = ..., momentum: _Float = ...,
         tolerance: _Float = ..., first_pass_tolerance: _Float = ..., seed: _Int = ...,
         use_input_phase: _Bool = ..., channels: _Channels = ..., gradient: _Gradient = ...,
         known_phase: _Array = ..., known_mask: _Array = ..., initial_phase: _Array = ...,
@@ -229,11 +231,11 @@ class AsyncClient:
         mel_min_hz: _Float = ..., mel_max_hz: _Float = ..., mel_filters: _Array = ...,
         stored_range: _Array = ..., value_range: _Array = ..., mean: _Array = ...,
         std: _Array = ..., mfcc: _Int = ..., lifter: _Float = ..., floor: _Float = ...,
-        quality: _Quality = ..., init: _Init = ..., refine: _Refine = ..., iterations: _Int = ...,
-        momentum: _Float = ..., tolerance: _Float = ..., first_pass_tolerance: _Float = ...,
-        seed: _Int = ..., use_input_phase: _Bool = ..., channels: _Channels = ...,
-        gradient: _Gradient = ..., sample_bits: _Int = ..., lookahead: _Int = ...,
-        config: object = ...) -> AsyncGenerator[NDArray[Any], None]:
+        energy: _Bool = ..., quality: _Quality = ..., init: _Init = ..., refine: _Refine = ...,
+        iterations: _Int = ..., momentum: _Float = ..., tolerance: _Float = ...,
+        first_pass_tolerance: _Float = ..., seed: _Int = ..., use_input_phase: _Bool = ...,
+        channels: _Channels = ..., gradient: _Gradient = ..., sample_bits: _Int = ...,
+        lookahead: _Int = ..., config: object = ...) -> AsyncGenerator[NDArray[Any], None]:
         """Yields `output` as it becomes final. Plain `chunks` are read from another thread."""
     @overload
     async def stretch(self, audio: Sequence[_Shaped], *, sample_rate: int, rate: float = ...,
@@ -294,7 +296,8 @@ class Client:
         mel_scale: _MelScale = ..., mel_norm: _MelNorm = ..., mel_min_hz: _Float = ...,
         mel_max_hz: _Float = ..., mel_filters: _Array = ..., stored_range: _Array = ...,
         value_range: _Array = ..., mean: _Array = ..., std: _Array = ..., mfcc: _Int = ...,
-        lifter: _Float = ..., floor: _Float = ..., config: object = ...) -> Sequence[NDArray[Any]]:
+        lifter: _Float = ..., floor: _Float = ..., energy: _Bool = ...,
+        config: object = ...) -> Sequence[NDArray[Any]]:
         """The "spectrogram", "phase" or "coefficients" of audio of shape (..., samples)."""
     @overload
     def analyze(self, audio: ArrayLike, *, output: str = ..., convention: _Convention = ...,
@@ -308,7 +311,8 @@ class Client:
         mel_scale: _MelScale = ..., mel_norm: _MelNorm = ..., mel_min_hz: _Float = ...,
         mel_max_hz: _Float = ..., mel_filters: _Array = ..., stored_range: _Array = ...,
         value_range: _Array = ..., mean: _Array = ..., std: _Array = ..., mfcc: _Int = ...,
-        lifter: _Float = ..., floor: _Float = ..., config: object = ...) -> NDArray[Any]:
+        lifter: _Float = ..., floor: _Float = ..., energy: _Bool = ...,
+        config: object = ...) -> NDArray[Any]:
         """The "spectrogram", "phase" or "coefficients" of audio of shape (..., samples)."""
     def close(self) -> None:
         ...
@@ -324,8 +328,8 @@ class Client:
         mel_scale: _MelScale = ..., mel_norm: _MelNorm = ..., mel_min_hz: _Float = ...,
         mel_max_hz: _Float = ..., mel_filters: _Array = ..., stored_range: _Array = ...,
         value_range: _Array = ..., mean: _Array = ..., std: _Array = ..., mfcc: _Int = ...,
-        lifter: _Float = ..., floor: _Float = ..., quality: _Quality = ..., init: _Init = ...,
-        refine: _Refine = ..., iterations: _Int = ..., momentum: _Float = ...,
+        lifter: _Float = ..., floor: _Float = ..., energy: _Bool = ..., quality: _Quality = ...,
+        init: _Init = ..., refine: _Refine = ..., iterations: _Int = ..., momentum: _Float = ...,
         tolerance: _Float = ..., first_pass_tolerance: _Float = ..., seed: _Int = ...,
         use_input_phase: _Bool = ..., channels: _Channels = ..., gradient: _Gradient = ...,
         known_phase: _Array = ..., known_mask: _Array = ..., initial_phase: _Array = ...,
@@ -343,8 +347,8 @@ class Client:
         mel_scale: _MelScale = ..., mel_norm: _MelNorm = ..., mel_min_hz: _Float = ...,
         mel_max_hz: _Float = ..., mel_filters: _Array = ..., stored_range: _Array = ...,
         value_range: _Array = ..., mean: _Array = ..., std: _Array = ..., mfcc: _Int = ...,
-        lifter: _Float = ..., floor: _Float = ..., quality: _Quality = ..., init: _Init = ...,
-        refine: _Refine = ..., iterations: _Int = ..., momentum: _Float = ...,
+        lifter: _Float = ..., floor: _Float = ..., energy: _Bool = ..., quality: _Quality = ...,
+        init: _Init = ..., refine: _Refine = ..., iterations: _Int = ..., momentum: _Float = ...,
         tolerance: _Float = ..., first_pass_tolerance: _Float = ..., seed: _Int = ...,
         use_input_phase: _Bool = ..., channels: _Channels = ..., gradient: _Gradient = ...,
         known_phase: _Array = ..., known_mask: _Array = ..., initial_phase: _Array = ...,
@@ -362,8 +366,8 @@ class Client:
         mel_scale: _MelScale = ..., mel_norm: _MelNorm = ..., mel_min_hz: _Float = ...,
         mel_max_hz: _Float = ..., mel_filters: _Array = ..., stored_range: _Array = ...,
         value_range: _Array = ..., mean: _Array = ..., std: _Array = ..., mfcc: _Int = ...,
-        lifter: _Float = ..., floor: _Float = ..., quality: _Quality = ..., init: _Init = ...,
-        refine: _Refine = ..., iterations: _Int = ..., momentum: _Float = ...,
+        lifter: _Float = ..., floor: _Float = ..., energy: _Bool = ..., quality: _Quality = ...,
+        init: _Init = ..., refine: _Refine = ..., iterations: _Int = ..., momentum: _Float = ...,
         tolerance: _Float = ..., first_pass_tolerance: _Float = ..., seed: _Int = ...,
         use_input_phase: _Bool = ..., channels: _Channels = ..., gradient: _Gradient = ...,
         known_phase: _Array = ..., known_mask: _Array = ..., initial_phase: _Array = ...,
@@ -381,11 +385,12 @@ class Client:
         mel_min_hz: _Float = ..., mel_max_hz: _Float = ..., mel_filters: _Array = ...,
         stored_range: _Array = ..., value_range: _Array = ..., mean: _Array = ...,
         std: _Array = ..., mfcc: _Int = ..., lifter: _Float = ..., floor: _Float = ...,
-        quality: _Quality = ..., init: _Init = ..., refine: _Refine = ..., iterations: _Int = ...,
-        momentum: _Float = ..., tolerance: _Float = ..., first_pass_tolerance: _Float = ...,
-        seed: _Int = ..., use_input_phase: _Bool = ..., channels: _Channels = ...,
-        gradient: _Gradient = ..., known_phase: _Array = ..., known_mask: _Array = ...,
-        initial_phase: _Array = ..., sample_bits: _Int = ..., config: object = ...) -> Floats:
+        energy: _Bool = ..., quality: _Quality = ..., init: _Init = ..., refine: _Refine = ...,
+        iterations: _Int = ..., momentum: _Float = ..., tolerance: _Float = ...,
+        first_pass_tolerance: _Float = ..., seed: _Int = ..., use_input_phase: _Bool = ...,
+        channels: _Channels = ..., gradient: _Gradient = ..., known_phase: _Array = ...,
+        known_mask: _Array = ..., initial_phase: _Array = ..., sample_bits: _Int = ...,
+        config: object = ...) -> Floats:
         """The phase of every bin, in radians and in the spectrogram's own convention."""
     @overload
     def reconstruct(self, spectrogram: Sequence[_Shaped], *, audio: ArrayLike | None = ...,
@@ -400,11 +405,11 @@ class Client:
         mel_min_hz: _Float = ..., mel_max_hz: _Float = ..., mel_filters: _Array = ...,
         stored_range: _Array = ..., value_range: _Array = ..., mean: _Array = ...,
         std: _Array = ..., mfcc: _Int = ..., lifter: _Float = ..., floor: _Float = ...,
-        quality: _Quality = ..., init: _Init = ..., refine: _Refine = ..., iterations: _Int = ...,
-        momentum: _Float = ..., tolerance: _Float = ..., first_pass_tolerance: _Float = ...,
-        seed: _Int = ..., use_input_phase: _Bool = ..., channels: _Channels = ...,
-        gradient: _Gradient = ..., known_phase: _Array = ..., known_mask: _Array = ...,
-        initial_phase: _Array = ..., sample_bits: _Int = ...,
+        energy: _Bool = ..., quality: _Quality = ..., init: _Init = ..., refine: _Refine = ...,
+        iterations: _Int = ..., momentum: _Float = ..., tolerance: _Float = ...,
+        first_pass_tolerance: _Float = ..., seed: _Int = ..., use_input_phase: _Bool = ...,
+        channels: _Channels = ..., gradient: _Gradient = ..., known_phase: _Array = ...,
+        known_mask: _Array = ..., initial_phase: _Array = ..., sample_bits: _Int = ...,
         config: object = ...) -> Sequence[Result]:
         """Any of "audio", "phase" and "coefficients", with the report."""
     @overload
@@ -420,11 +425,12 @@ class Client:
         mel_min_hz: _Float = ..., mel_max_hz: _Float = ..., mel_filters: _Array = ...,
         stored_range: _Array = ..., value_range: _Array = ..., mean: _Array = ...,
         std: _Array = ..., mfcc: _Int = ..., lifter: _Float = ..., floor: _Float = ...,
-        quality: _Quality = ..., init: _Init = ..., refine: _Refine = ..., iterations: _Int = ...,
-        momentum: _Float = ..., tolerance: _Float = ..., first_pass_tolerance: _Float = ...,
-        seed: _Int = ..., use_input_phase: _Bool = ..., channels: _Channels = ...,
-        gradient: _Gradient = ..., known_phase: _Array = ..., known_mask: _Array = ...,
-        initial_phase: _Array = ..., sample_bits: _Int = ..., config: object = ...) -> Result:
+        energy: _Bool = ..., quality: _Quality = ..., init: _Init = ..., refine: _Refine = ...,
+        iterations: _Int = ..., momentum: _Float = ..., tolerance: _Float = ...,
+        first_pass_tolerance: _Float = ..., seed: _Int = ..., use_input_phase: _Bool = ...,
+        channels: _Channels = ..., gradient: _Gradient = ..., known_phase: _Array = ...,
+        known_mask: _Array = ..., initial_phase: _Array = ..., sample_bits: _Int = ...,
+        config: object = ...) -> Result:
         """Any of "audio", "phase" and "coefficients", with the report."""
     def stream(self, chunks: Iterable[ArrayLike], *, audio: bool = ..., output: str = ...,
         convention: _Convention = ..., preset: _Preset = ..., fft_size: _Int = ..., hop: _Int = ...,
@@ -437,8 +443,8 @@ class Client:
         mel_scale: _MelScale = ..., mel_norm: _MelNorm = ..., mel_min_hz: _Float = ...,
         mel_max_hz: _Float = ..., mel_filters: _Array = ..., stored_range: _Array = ...,
         value_range: _Array = ..., mean: _Array = ..., std: _Array = ..., mfcc: _Int = ...,
-        lifter: _Float = ..., floor: _Float = ..., quality: _Quality = ..., init: _Init = ...,
-        refine: _Refine = ..., iterations: _Int = ..., momentum: _Float = ...,
+        lifter: _Float = ..., floor: _Float = ..., energy: _Bool = ..., quality: _Quality = ...,
+        init: _Init = ..., refine: _Refine = ..., iterations: _Int = ..., momentum: _Float = ...,
         tolerance: _Float = ..., first_pass_tolerance: _Float = ..., seed: _Int = ...,
         use_input_phase: _Bool = ..., channels: _Channels = ..., gradient: _Gradient = ...,
         sample_bits: _Int = ..., lookahead: _Int = ...,
@@ -484,7 +490,7 @@ def analyze(audio: Sequence[_Shaped], *, output: str = ..., threads: int | None 
     mel_norm: _MelNorm = ..., mel_min_hz: _Float = ..., mel_max_hz: _Float = ...,
     mel_filters: _Array = ..., stored_range: _Array = ..., value_range: _Array = ...,
     mean: _Array = ..., std: _Array = ..., mfcc: _Int = ..., lifter: _Float = ...,
-    floor: _Float = ..., config: object = ...) -> Sequence[NDArray[Any]]:
+    floor: _Float = ..., energy: _Bool = ..., config: object = ...) -> Sequence[NDArray[Any]]:
     """The "spectrogram", "phase" or "coefficients" of audio of shape (..., samples)."""
 @overload
 def analyze(audio: ArrayLike, *, output: str = ..., threads: int | None = ...,
@@ -498,7 +504,7 @@ def analyze(audio: ArrayLike, *, output: str = ..., threads: int | None = ...,
     mel_norm: _MelNorm = ..., mel_min_hz: _Float = ..., mel_max_hz: _Float = ...,
     mel_filters: _Array = ..., stored_range: _Array = ..., value_range: _Array = ...,
     mean: _Array = ..., std: _Array = ..., mfcc: _Int = ..., lifter: _Float = ...,
-    floor: _Float = ..., config: object = ...) -> NDArray[Any]:
+    floor: _Float = ..., energy: _Bool = ..., config: object = ...) -> NDArray[Any]:
     """The "spectrogram", "phase" or "coefficients" of audio of shape (..., samples)."""
 
 @overload
@@ -506,14 +512,14 @@ def griffinlim(S: Sequence[_Shaped], *, n_iter: int = ..., hop_length: int | Non
     win_length: int | None = ..., n_fft: int | None = ..., window: Any = ..., center: bool = ...,
     dtype: DTypeLike = ..., length: _Int | Sequence[int] = ..., pad_mode: str = ...,
     momentum: float = ..., init: str | None = ..., rng: Any = ..., random_state: Any = ...,
-    threads: int | None = ...) -> Sequence[NDArray[Any]]:
+    channels: str | None = ..., threads: int | None = ...) -> Sequence[NDArray[Any]]:
     """As librosa's, but it starts from PGHI unless `init` is "random" or None."""
 @overload
 def griffinlim(S: ArrayLike, *, n_iter: int = ..., hop_length: int | None = ...,
     win_length: int | None = ..., n_fft: int | None = ..., window: Any = ..., center: bool = ...,
     dtype: DTypeLike = ..., length: _Int | Sequence[int] = ..., pad_mode: str = ...,
     momentum: float = ..., init: str | None = ..., rng: Any = ..., random_state: Any = ...,
-    threads: int | None = ...) -> NDArray[Any]:
+    channels: str | None = ..., threads: int | None = ...) -> NDArray[Any]:
     """As librosa's, but it starts from PGHI unless `init` is "random" or None."""
 
 @overload
@@ -528,8 +534,8 @@ def invert(spectrogram: Sequence[_Shaped], *, threads: int | None = ...,
     mel_norm: _MelNorm = ..., mel_min_hz: _Float = ..., mel_max_hz: _Float = ...,
     mel_filters: _Array = ..., stored_range: _Array = ..., value_range: _Array = ...,
     mean: _Array = ..., std: _Array = ..., mfcc: _Int = ..., lifter: _Float = ...,
-    floor: _Float = ..., quality: _Quality = ..., init: _Init = ..., refine: _Refine = ...,
-    iterations: _Int = ..., momentum: _Float = ..., tolerance: _Float = ...,
+    floor: _Float = ..., energy: _Bool = ..., quality: _Quality = ..., init: _Init = ...,
+    refine: _Refine = ..., iterations: _Int = ..., momentum: _Float = ..., tolerance: _Float = ...,
     first_pass_tolerance: _Float = ..., seed: _Int = ..., use_input_phase: _Bool = ...,
     channels: _Channels = ..., gradient: _Gradient = ..., known_phase: _Array = ...,
     known_mask: _Array = ..., initial_phase: _Array = ..., sample_bits: _Int = ...,
@@ -546,12 +552,12 @@ def invert(spectrogram: ArrayLike, *, threads: int | None = ..., convention: _Co
     mel_bands: _Int = ..., mel_scale: _MelScale = ..., mel_norm: _MelNorm = ...,
     mel_min_hz: _Float = ..., mel_max_hz: _Float = ..., mel_filters: _Array = ...,
     stored_range: _Array = ..., value_range: _Array = ..., mean: _Array = ..., std: _Array = ...,
-    mfcc: _Int = ..., lifter: _Float = ..., floor: _Float = ..., quality: _Quality = ...,
-    init: _Init = ..., refine: _Refine = ..., iterations: _Int = ..., momentum: _Float = ...,
-    tolerance: _Float = ..., first_pass_tolerance: _Float = ..., seed: _Int = ...,
-    use_input_phase: _Bool = ..., channels: _Channels = ..., gradient: _Gradient = ...,
-    known_phase: _Array = ..., known_mask: _Array = ..., initial_phase: _Array = ...,
-    sample_bits: _Int = ..., config: object = ...) -> Floats:
+    mfcc: _Int = ..., lifter: _Float = ..., floor: _Float = ..., energy: _Bool = ...,
+    quality: _Quality = ..., init: _Init = ..., refine: _Refine = ..., iterations: _Int = ...,
+    momentum: _Float = ..., tolerance: _Float = ..., first_pass_tolerance: _Float = ...,
+    seed: _Int = ..., use_input_phase: _Bool = ..., channels: _Channels = ...,
+    gradient: _Gradient = ..., known_phase: _Array = ..., known_mask: _Array = ...,
+    initial_phase: _Array = ..., sample_bits: _Int = ..., config: object = ...) -> Floats:
     """Audio of shape (..., samples) from a spectrogram of shape (..., bins, frames)."""
 
 @overload
@@ -560,14 +566,15 @@ def mel_to_audio(M: Sequence[_Shaped], *, sr: float = ..., n_fft: int = ...,
     center: bool = ..., pad_mode: str = ..., power: float = ..., n_iter: int = ...,
     length: _Int | Sequence[int] = ..., dtype: DTypeLike = ..., fmin: float = ...,
     fmax: float | None = ..., htk: bool = ..., norm: str | float | None = ...,
-    threads: int | None = ...) -> Sequence[NDArray[Any]]:
+    channels: str | None = ..., threads: int | None = ...) -> Sequence[NDArray[Any]]:
     """As librosa's, but it refines against the bands themselves."""
 @overload
 def mel_to_audio(M: ArrayLike, *, sr: float = ..., n_fft: int = ..., hop_length: int | None = ...,
     win_length: int | None = ..., window: Any = ..., center: bool = ..., pad_mode: str = ...,
     power: float = ..., n_iter: int = ..., length: _Int | Sequence[int] = ...,
     dtype: DTypeLike = ..., fmin: float = ..., fmax: float | None = ..., htk: bool = ...,
-    norm: str | float | None = ..., threads: int | None = ...) -> NDArray[Any]:
+    norm: str | float | None = ..., channels: str | None = ...,
+    threads: int | None = ...) -> NDArray[Any]:
     """As librosa's, but it refines against the bands themselves."""
 
 @overload
@@ -575,8 +582,8 @@ def mfcc_to_audio(mfcc: Sequence[_Shaped], *, sr: float = ..., n_fft: int = ...,
     hop_length: int | None = ..., win_length: int | None = ..., window: Any = ...,
     center: bool = ..., pad_mode: str = ..., power: float = ..., n_iter: int = ...,
     length: _Int | Sequence[int] = ..., dtype: DTypeLike = ..., fmin: float = ...,
-    fmax: float | None = ..., htk: bool = ..., norm: str | None = ..., threads: int | None = ...,
-    n_mels: int = ..., dct_type: int = ..., ref: float = ...,
+    fmax: float | None = ..., htk: bool = ..., norm: str | None = ..., channels: str | None = ...,
+    threads: int | None = ..., n_mels: int = ..., dct_type: int = ..., ref: float = ...,
     lifter: float = ...) -> Sequence[NDArray[Any]]:
     """As librosa's. The other keywords are those of `mel_to_audio`."""
 @overload
@@ -584,8 +591,9 @@ def mfcc_to_audio(mfcc: ArrayLike, *, sr: float = ..., n_fft: int = ...,
     hop_length: int | None = ..., win_length: int | None = ..., window: Any = ...,
     center: bool = ..., pad_mode: str = ..., power: float = ..., n_iter: int = ...,
     length: _Int | Sequence[int] = ..., dtype: DTypeLike = ..., fmin: float = ...,
-    fmax: float | None = ..., htk: bool = ..., norm: str | None = ..., threads: int | None = ...,
-    n_mels: int = ..., dct_type: int = ..., ref: float = ..., lifter: float = ...) -> NDArray[Any]:
+    fmax: float | None = ..., htk: bool = ..., norm: str | None = ..., channels: str | None = ...,
+    threads: int | None = ..., n_mels: int = ..., dct_type: int = ..., ref: float = ...,
+    lifter: float = ...) -> NDArray[Any]:
     """As librosa's. The other keywords are those of `mel_to_audio`."""
 
 @overload
@@ -600,8 +608,8 @@ def phase(spectrogram: Sequence[_Shaped], *, threads: int | None = ...,
     mel_norm: _MelNorm = ..., mel_min_hz: _Float = ..., mel_max_hz: _Float = ...,
     mel_filters: _Array = ..., stored_range: _Array = ..., value_range: _Array = ...,
     mean: _Array = ..., std: _Array = ..., mfcc: _Int = ..., lifter: _Float = ...,
-    floor: _Float = ..., quality: _Quality = ..., init: _Init = ..., refine: _Refine = ...,
-    iterations: _Int = ..., momentum: _Float = ..., tolerance: _Float = ...,
+    floor: _Float = ..., energy: _Bool = ..., quality: _Quality = ..., init: _Init = ...,
+    refine: _Refine = ..., iterations: _Int = ..., momentum: _Float = ..., tolerance: _Float = ...,
     first_pass_tolerance: _Float = ..., seed: _Int = ..., use_input_phase: _Bool = ...,
     channels: _Channels = ..., gradient: _Gradient = ..., known_phase: _Array = ...,
     known_mask: _Array = ..., initial_phase: _Array = ..., sample_bits: _Int = ...,
@@ -618,12 +626,12 @@ def phase(spectrogram: ArrayLike, *, threads: int | None = ..., convention: _Con
     mel_bands: _Int = ..., mel_scale: _MelScale = ..., mel_norm: _MelNorm = ...,
     mel_min_hz: _Float = ..., mel_max_hz: _Float = ..., mel_filters: _Array = ...,
     stored_range: _Array = ..., value_range: _Array = ..., mean: _Array = ..., std: _Array = ...,
-    mfcc: _Int = ..., lifter: _Float = ..., floor: _Float = ..., quality: _Quality = ...,
-    init: _Init = ..., refine: _Refine = ..., iterations: _Int = ..., momentum: _Float = ...,
-    tolerance: _Float = ..., first_pass_tolerance: _Float = ..., seed: _Int = ...,
-    use_input_phase: _Bool = ..., channels: _Channels = ..., gradient: _Gradient = ...,
-    known_phase: _Array = ..., known_mask: _Array = ..., initial_phase: _Array = ...,
-    sample_bits: _Int = ..., config: object = ...) -> Floats:
+    mfcc: _Int = ..., lifter: _Float = ..., floor: _Float = ..., energy: _Bool = ...,
+    quality: _Quality = ..., init: _Init = ..., refine: _Refine = ..., iterations: _Int = ...,
+    momentum: _Float = ..., tolerance: _Float = ..., first_pass_tolerance: _Float = ...,
+    seed: _Int = ..., use_input_phase: _Bool = ..., channels: _Channels = ...,
+    gradient: _Gradient = ..., known_phase: _Array = ..., known_mask: _Array = ...,
+    initial_phase: _Array = ..., sample_bits: _Int = ..., config: object = ...) -> Floats:
     """The phase of every bin, in radians and in the spectrogram's own convention."""
 
 @overload
@@ -638,12 +646,12 @@ def reconstruct(spectrogram: Sequence[_Shaped], *, audio: ArrayLike | None = ...
     mel_bands: _Int = ..., mel_scale: _MelScale = ..., mel_norm: _MelNorm = ...,
     mel_min_hz: _Float = ..., mel_max_hz: _Float = ..., mel_filters: _Array = ...,
     stored_range: _Array = ..., value_range: _Array = ..., mean: _Array = ..., std: _Array = ...,
-    mfcc: _Int = ..., lifter: _Float = ..., floor: _Float = ..., quality: _Quality = ...,
-    init: _Init = ..., refine: _Refine = ..., iterations: _Int = ..., momentum: _Float = ...,
-    tolerance: _Float = ..., first_pass_tolerance: _Float = ..., seed: _Int = ...,
-    use_input_phase: _Bool = ..., channels: _Channels = ..., gradient: _Gradient = ...,
-    known_phase: _Array = ..., known_mask: _Array = ..., initial_phase: _Array = ...,
-    sample_bits: _Int = ..., config: object = ...) -> Sequence[Result]:
+    mfcc: _Int = ..., lifter: _Float = ..., floor: _Float = ..., energy: _Bool = ...,
+    quality: _Quality = ..., init: _Init = ..., refine: _Refine = ..., iterations: _Int = ...,
+    momentum: _Float = ..., tolerance: _Float = ..., first_pass_tolerance: _Float = ...,
+    seed: _Int = ..., use_input_phase: _Bool = ..., channels: _Channels = ...,
+    gradient: _Gradient = ..., known_phase: _Array = ..., known_mask: _Array = ...,
+    initial_phase: _Array = ..., sample_bits: _Int = ..., config: object = ...) -> Sequence[Result]:
     """Any of "audio", "phase" and "coefficients", with the report."""
 @overload
 def reconstruct(spectrogram: ArrayLike | None = ..., *, audio: ArrayLike | None = ...,
@@ -657,12 +665,12 @@ def reconstruct(spectrogram: ArrayLike | None = ..., *, audio: ArrayLike | None 
     mel_bands: _Int = ..., mel_scale: _MelScale = ..., mel_norm: _MelNorm = ...,
     mel_min_hz: _Float = ..., mel_max_hz: _Float = ..., mel_filters: _Array = ...,
     stored_range: _Array = ..., value_range: _Array = ..., mean: _Array = ..., std: _Array = ...,
-    mfcc: _Int = ..., lifter: _Float = ..., floor: _Float = ..., quality: _Quality = ...,
-    init: _Init = ..., refine: _Refine = ..., iterations: _Int = ..., momentum: _Float = ...,
-    tolerance: _Float = ..., first_pass_tolerance: _Float = ..., seed: _Int = ...,
-    use_input_phase: _Bool = ..., channels: _Channels = ..., gradient: _Gradient = ...,
-    known_phase: _Array = ..., known_mask: _Array = ..., initial_phase: _Array = ...,
-    sample_bits: _Int = ..., config: object = ...) -> Result:
+    mfcc: _Int = ..., lifter: _Float = ..., floor: _Float = ..., energy: _Bool = ...,
+    quality: _Quality = ..., init: _Init = ..., refine: _Refine = ..., iterations: _Int = ...,
+    momentum: _Float = ..., tolerance: _Float = ..., first_pass_tolerance: _Float = ...,
+    seed: _Int = ..., use_input_phase: _Bool = ..., channels: _Channels = ...,
+    gradient: _Gradient = ..., known_phase: _Array = ..., known_mask: _Array = ...,
+    initial_phase: _Array = ..., sample_bits: _Int = ..., config: object = ...) -> Result:
     """Any of "audio", "phase" and "coefficients", with the report."""
 
 def stream(chunks: Iterable[ArrayLike], *, audio: bool = ..., output: str = ...,
@@ -676,11 +684,11 @@ def stream(chunks: Iterable[ArrayLike], *, audio: bool = ..., output: str = ...,
     mel_bands: _Int = ..., mel_scale: _MelScale = ..., mel_norm: _MelNorm = ...,
     mel_min_hz: _Float = ..., mel_max_hz: _Float = ..., mel_filters: _Array = ...,
     stored_range: _Array = ..., value_range: _Array = ..., mean: _Array = ..., std: _Array = ...,
-    mfcc: _Int = ..., lifter: _Float = ..., floor: _Float = ..., quality: _Quality = ...,
-    init: _Init = ..., refine: _Refine = ..., iterations: _Int = ..., momentum: _Float = ...,
-    tolerance: _Float = ..., first_pass_tolerance: _Float = ..., seed: _Int = ...,
-    use_input_phase: _Bool = ..., channels: _Channels = ..., gradient: _Gradient = ...,
-    sample_bits: _Int = ..., lookahead: _Int = ...,
+    mfcc: _Int = ..., lifter: _Float = ..., floor: _Float = ..., energy: _Bool = ...,
+    quality: _Quality = ..., init: _Init = ..., refine: _Refine = ..., iterations: _Int = ...,
+    momentum: _Float = ..., tolerance: _Float = ..., first_pass_tolerance: _Float = ...,
+    seed: _Int = ..., use_input_phase: _Bool = ..., channels: _Channels = ...,
+    gradient: _Gradient = ..., sample_bits: _Int = ..., lookahead: _Int = ...,
     config: object = ...) -> Generator[NDArray[Any], None, dict[str, Any]]:
     """Yields `output` as it becomes final, for chunks of frames, or of audio."""
 

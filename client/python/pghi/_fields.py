@@ -75,6 +75,7 @@ GROUPS: dict[str, dict[str, Any]] = {
         "mfcc": "int32",
         "lifter": "double",
         "floor": "double",
+        "energy": "bool",
     },
     "method": {
         "quality": (

@@ -214,6 +214,10 @@ struct ValueOptions {
   // Analysis raises q to this before it takes a logarithm. Default: -100 dB, 1e-5 for kLog, and
   // 1e-10 for kLog10.
   std::optional<double> floor;
+  // Whether each frame starts with its log energy, as Kaldi's may: in front of the mel bands, or in
+  // place of the first bin or cepstral coefficient. Analysis does not add it. Default: false, but
+  // with Kaldi's preset it is recognised.
+  std::optional<bool> energy;
 };
 
 // A start and a refinement that go well together. What each one runs may improve between releases.

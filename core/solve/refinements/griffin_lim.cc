@@ -7,11 +7,8 @@ namespace pghi {
 
 namespace {
 
-// Scaling toward bands is no projection, and full momentum keeps it circling around the answer. So
-// after the learned start, which is near enough for that to matter, the momentum fades at the end.
 double Momentum(const Problem& problem, Index iterations_left) {
-  constexpr double kFade = 1.5;
-  const double most = problem.learning.sharpens() ? 1 - kFade / (kFade + Real(iterations_left)) : 1;
+  const double most = problem.learning.sharpens() ? MostMomentumOnBands(iterations_left) : 1;
   return std::min(*problem.method.momentum, most);
 }
 
@@ -35,6 +32,11 @@ double PullShare(Index iterations_left, Index iterations) {
 }
 
 }  // namespace
+
+double MostMomentumOnBands(Index iterations_left) {
+  constexpr double kFade = 1.5;
+  return 1 - kFade / (kFade + Real(iterations_left));
+}
 
 Index GriffinLim::Finish(const Problem& problem, Index done, Coefficients& coefficients) {
   const Index iterations = *problem.method.iterations;

@@ -4,6 +4,11 @@
 
 namespace pghi {
 
+// Scaling toward bands is no projection, and full momentum keeps it circling around the answer. So
+// after the learned start, which is near enough for that to matter, the momentum is at most this,
+// and fades at the end.
+double MostMomentumOnBands(Index iterations_left);
+
 // Griffin-Lim, and with momentum fast Griffin-Lim (Perraudin, Balazs and Sondergaard, 2013).
 //
 // Let P be synthesis followed by analysis, and Q give coefficients the wanted magnitudes. Then

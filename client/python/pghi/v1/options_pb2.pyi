@@ -201,7 +201,8 @@ class TransformOptions(_message.Message):
     def __init__(self, convention: _Optional[_Union[Convention, str]] = ..., preset: _Optional[_Union[Preset, str]] = ..., fft_size: _Optional[int] = ..., hop: _Optional[int] = ..., window: _Optional[_Union[Window, str]] = ..., window_samples: _Optional[_Iterable[float]] = ..., window_length: _Optional[int] = ..., symmetric_window: bool = ..., gamma: _Optional[float] = ..., center: bool = ..., padding: _Optional[_Union[Padding, str]] = ..., pad_end: bool = ..., normalization: _Optional[_Union[Normalization, str]] = ..., layout: _Optional[_Union[Layout, str]] = ..., sample_rate: _Optional[int] = ..., length: _Optional[int] = ..., preemphasis: _Optional[float] = ..., bins: _Optional[_Union[Bins, str]] = ..., full_scale: _Optional[float] = ...) -> None: ...
 
 class ValueOptions(_message.Message):
-    __slots__ = ["floor", "lifter", "mean", "mel_bands", "mel_filters", "mel_max_hz", "mel_min_hz", "mel_norm", "mel_scale", "mfcc", "power", "reference", "scale", "std", "stored_range", "value_range"]
+    __slots__ = ["energy", "floor", "lifter", "mean", "mel_bands", "mel_filters", "mel_max_hz", "mel_min_hz", "mel_norm", "mel_scale", "mfcc", "power", "reference", "scale", "std", "stored_range", "value_range"]
+    ENERGY_FIELD_NUMBER: _ClassVar[int]
     FLOOR_FIELD_NUMBER: _ClassVar[int]
     LIFTER_FIELD_NUMBER: _ClassVar[int]
     MEAN_FIELD_NUMBER: _ClassVar[int]
@@ -218,6 +219,7 @@ class ValueOptions(_message.Message):
     STD_FIELD_NUMBER: _ClassVar[int]
     STORED_RANGE_FIELD_NUMBER: _ClassVar[int]
     VALUE_RANGE_FIELD_NUMBER: _ClassVar[int]
+    energy: bool
     floor: float
     lifter: float
     mean: _containers.RepeatedScalarFieldContainer[float]
@@ -234,7 +236,7 @@ class ValueOptions(_message.Message):
     std: _containers.RepeatedScalarFieldContainer[float]
     stored_range: _containers.RepeatedScalarFieldContainer[float]
     value_range: _containers.RepeatedScalarFieldContainer[float]
-    def __init__(self, scale: _Optional[_Union[Scale, str]] = ..., power: _Optional[int] = ..., reference: _Optional[float] = ..., mel_bands: _Optional[int] = ..., mel_scale: _Optional[_Union[MelScale, str]] = ..., mel_norm: _Optional[_Union[MelNorm, str]] = ..., mel_min_hz: _Optional[float] = ..., mel_max_hz: _Optional[float] = ..., mel_filters: _Optional[_Iterable[float]] = ..., stored_range: _Optional[_Iterable[float]] = ..., value_range: _Optional[_Iterable[float]] = ..., mean: _Optional[_Iterable[float]] = ..., std: _Optional[_Iterable[float]] = ..., mfcc: _Optional[int] = ..., lifter: _Optional[float] = ..., floor: _Optional[float] = ...) -> None: ...
+    def __init__(self, scale: _Optional[_Union[Scale, str]] = ..., power: _Optional[int] = ..., reference: _Optional[float] = ..., mel_bands: _Optional[int] = ..., mel_scale: _Optional[_Union[MelScale, str]] = ..., mel_norm: _Optional[_Union[MelNorm, str]] = ..., mel_min_hz: _Optional[float] = ..., mel_max_hz: _Optional[float] = ..., mel_filters: _Optional[_Iterable[float]] = ..., stored_range: _Optional[_Iterable[float]] = ..., value_range: _Optional[_Iterable[float]] = ..., mean: _Optional[_Iterable[float]] = ..., std: _Optional[_Iterable[float]] = ..., mfcc: _Optional[int] = ..., lifter: _Optional[float] = ..., floor: _Optional[float] = ..., energy: bool = ...) -> None: ...
 
 class Convention(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     __slots__ = []
