@@ -29,17 +29,14 @@ void ReadSizes(Section& audio, Model& model) {
 
 // Coqui's level is spec_gain * log(magnitude). Returns how many units of our scale one of its own
 // is.
-double ReadScale(Section& audio, ValueOptions& values) {
+double ReadScale(Section& audio, bool linear, ValueOptions& values) {
   const std::optional<std::string> function = audio.TextOrNull("log_func", "np.log10");
   if (function != "np.log10" && function != "np.log")
     audio.Refuse("log_func", "Coqui has only np.log10 and np.log");
   const double gain = audio.Number("spec_gain", 20);
   if (!(gain > 1e-9)) audio.Refuse("spec_gain", "it must be above zero");
-  const bool logarithmic = audio.Flag("do_amp_to_db_mel", true);
-  if (audio.Flag("do_amp_to_db_linear", true) != logarithmic)
-    audio.Warn("do_amp_to_db_linear",
-               "the scale of the mel bands is used, so state values.scale for linear bins");
-  if (!logarithmic) {
+  audio.Pass({"do_amp_to_db_linear", "do_amp_to_db_mel"});
+  if (!audio.Flag(linear ? "do_amp_to_db_linear" : "do_amp_to_db_mel", true)) {
     values.scale = Scale::kMagnitude;
     return 1;
   }
@@ -54,7 +51,9 @@ void ReadNormalization(Section& audio, double unit, Model& model) {
   const bool normalizes = audio.Flag("signal_norm", true);
   const bool standardizes = normalizes && !audio.TextOrNull("stats_path").value_or("").empty();
   if (standardizes)
-    model.WarnOfStatistics(audio, "stats_path", "the mel_mean and mel_std in that file");
+    model.WarnOfStatistics(audio, "stats_path",
+                           model.WantsBins() ? "the linear_mean and linear_std in that file"
+                                             : "the mel_mean and mel_std in that file");
   if (model.has_statistics && unit != 1)
     audio.Refuse("spec_gain",
                  "statistics in its unit cannot be used; state values.scale, and give them on that "
@@ -91,6 +90,8 @@ void ReadCoqui(Section& top, Model& model) {
   if (!audio.Has("num_mels") || !audio.Has("sample_rate"))
     top.Refuse("audio", "it lacks Coqui's num_mels and sample_rate; give the options instead");
   ReadSizes(audio, model);
+  const bool linear = model.WantsBins();
+  if (linear) model.values = {.mel_bands = 0};
   model.WarnIfAnalysing(audio, "do_trim_silence", audio.Flag("do_trim_silence", name != "vits"),
                         "trims silence");
   for (const char* key : {"do_sound_norm", "do_rms_norm"})
@@ -98,6 +99,7 @@ void ReadCoqui(Section& top, Model& model) {
   if (name == "vits") {
     // VITS uses HiFi-GAN's code, whatever the other settings say.
     model.transform.preset = Preset::kHifigan;
+    if (linear) model.values.scale = Scale::kMagnitude;  // It takes logarithms of its bands alone.
     model.WarnIfAnalysing(top, "model", true, "adds 1e-6 to each power instead of 1e-9");
     audio.Pass({"stft_pad_mode", "preemphasis", "log_func", "spec_gain", "do_amp_to_db_mel",
                 "do_amp_to_db_linear", "signal_norm"});
@@ -108,7 +110,7 @@ void ReadCoqui(Section& top, Model& model) {
     if (padding != "reflect" && padding != "constant")
       audio.Refuse("stft_pad_mode", "only reflect and constant are read");
     model.transform.padding = padding == "reflect" ? Padding::kReflect : Padding::kZeros;
-    ReadNormalization(audio, ReadScale(audio, model.values), model);
+    ReadNormalization(audio, ReadScale(audio, linear, model.values), model);
   }
   // The first two are for Coqui's own Griffin-Lim. The last are read above, if they count.
   audio.Pass({"power", "griffin_lim_iters", "resample", "trim_db", "db_level", "pitch_fmin",

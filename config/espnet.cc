@@ -88,15 +88,16 @@ void ReadEspnet(Section& top, Model& model) {
   (synthesis ? ReadSynthesis : ReadRecognition)(top, model);
   const std::optional<std::string> normalize =
       top.TextOrNull("normalize", synthesis ? "global_mvn" : "utterance_mvn");
-  if (normalize && normalize != "none" && normalize != "None")
-    model.WarnOfStatistics(
-        top, "normalize",
-        normalize == "global_mvn" ? "its feats_stats.npz" : "the statistics of each utterance");
+  if (!normalize || normalize == "none" || normalize == "None") return;
   Section normalization = top.Child("normalize_conf");
-  for (const char* key : {"norm_means", "norm_vars"}) {
-    if (model.has_statistics && !normalization.Flag(key, true))
-      normalization.Warn(key, "give only the other of values.mean and values.std");
-  }
+  const bool global = normalize == "global_mvn";
+  const bool divides = normalization.Flag("norm_vars", global);
+  model.WarnOfStatistics(top, "normalize", global ? "its feats_stats.npz" : "each utterance",
+                         divides);
+  if (model.has_deviation && !divides)
+    normalization.Warn("norm_vars", "the model only subtracts the mean, so leave out values.std");
+  if (model.has_statistics && !normalization.Flag("norm_means", true))
+    normalization.Warn("norm_means", "the model subtracts no mean, so give values.std alone");
 }
 
 }  // namespace pghi

@@ -1,4 +1,5 @@
-// The preprocessor_config.json of Transformers, and the mel_config.json of audio-diffusion.
+// The preprocessor_config.json and processor_config.json of Transformers, and the mel_config.json
+// of audio-diffusion.
 
 #include <bit>
 
@@ -55,7 +56,8 @@ void ReadSpeech2Text(Section& top, Model& model) {
   model.transform.full_scale = 32768;
   ReadKaldiSizes(top, 80, model);
   if (top.Flag("do_ceptral_normalize", true))
-    model.WarnOfStatistics(top, "do_ceptral_normalize", "the statistics of each utterance");
+    model.WarnOfStatistics(top, "do_ceptral_normalize", "the statistics of each utterance",
+                           top.Flag("normalize_vars", true));
   top.Pass({"normalize_means", "normalize_vars"});
 }
 
@@ -77,6 +79,18 @@ void ReadHuggingFace(Section& top, Model& model) {
   top.Pass({"feature_size", "padding_side", "padding_value", "processor_class",
             "return_attention_mask"});
   top.WarnOfOtherKeys();
+}
+
+const char* ExtractorKey(const Section& top) {
+  for (const char* key : {"feature_extractor", "audio_processor"}) {
+    if (top.ChildHas(key, "feature_extractor_type")) return key;
+  }
+  return nullptr;
+}
+
+void ReadProcessor(Section& top, Model& model) {
+  Section extractor = top.Child(ExtractorKey(top));
+  ReadHuggingFace(extractor, model);
 }
 
 void ReadAudioDiffusion(Section& top, Model& model) {

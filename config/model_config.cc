@@ -4,6 +4,7 @@
 
 #include "config/readers.h"
 #include "core/base/process.h"
+#include "core/options/axes.h"
 #include "core/options/fields.h"
 #include "core/options/presets.h"
 
@@ -17,6 +18,7 @@ struct ReaderEntry {
 
 constexpr std::array kReaders = {
     ReaderEntry{[](const Section& s) { return s.Has("feature_extractor_type"); }, ReadHuggingFace},
+    ReaderEntry{[](const Section& s) { return ExtractorKey(s) != nullptr; }, ReadProcessor},
     ReaderEntry{[](const Section& s) {
                   return s.Has("feats_extract") || s.Has("feats_extract_conf") ||
                          s.Has("frontend_conf");
@@ -58,7 +60,7 @@ void ReadModel(std::string_view text, Model& model, Warnings& warnings) {
          "training wrote beside the model");
   Fail("config",
        "its keys are not those of HiFi-GAN, BigVGAN, Coqui, ParallelWaveGAN, ESPnet, Vocos, "
-       "audio-diffusion or a Hugging Face preprocessor_config.json; give the file that holds the "
+       "audio-diffusion or a Hugging Face feature extractor; give the file that holds the "
        "model's audio settings, or a preset or the options instead");
 }
 
@@ -111,24 +113,41 @@ void Model::SetBands(Index count, std::optional<double> low_hz, std::optional<do
   values.mel_max_hz = high_hz.value_or(Real(*transform.sample_rate) / 2);
 }
 
+bool Model::WantsBins() const {
+  const Index bins = *transform.fft_size / 2 + 1;
+  return given_bands ? given_bands == 0
+                     : rows == bins || (frames == bins && rows != values.mel_bands);
+}
+
 void Model::WarnIfAnalysing(Section& section, const char* key, bool active,
                             std::string_view effect) const {
   if (takes_audio && active)
     section.Warn(key, fmt::format("the model's code {}, and pghi does not", effect));
 }
 
-void Model::WarnOfStatistics(Section& section, const char* key, std::string_view where) const {
+void Model::WarnOfStatistics(Section& section, const char* key, std::string_view where,
+                             bool divides) const {
   if (has_statistics) return;
-  section.Warn(key, fmt::format("the model standardises its values by {}; give values.mean and "
-                                "values.std, or a mean of 0 if that is not wanted or was undone",
-                                where));
+  section.Warn(
+      key,
+      fmt::format(
+          "the model {} {}; give values.mean{}, or a mean of 0 if that is not wanted or was undone",
+          divides ? "standardises its values by" : "subtracts the mean of", where,
+          divides ? " and values.std" : " alone"));
 }
 
 void ApplyModelConfig(std::string_view text, bool takes_audio, TransformOptions& transform,
-                      ValueOptions& values, Warnings& warnings) {
+                      ValueOptions& values, Warnings& warnings, std::span<const int64_t> shape) {
   const ForkGuard guard;  // The readers make their tables, under a lock, when they first need them.
   Model model = {takes_audio, !values.mean.empty() || !values.std.empty(),
-                 values.scale != Scale::kUnspecified};
+                 values.scale != Scale::kUnspecified, !values.std.empty(), values.mel_bands};
+  if (IsMel(values)) model.given_bands = 1;
+  if (const size_t channels = ChannelsLast(transform.layout) ? 1 : 0;
+      shape.size() >= 2 + channels) {
+    model.rows = shape.end()[-2 - static_cast<Index>(channels)];
+    model.frames = shape.end()[-1 - static_cast<Index>(channels)];
+    if (FramesFirst(transform.layout)) std::swap(model.rows, model.frames);
+  }
   ReadModel(text, model, warnings);
   if (transform.preset != Preset::kUnspecified && transform.preset != model.transform.preset)
     Fail("transform.preset", "the configuration names the model already; leave one of them out");
@@ -141,6 +160,14 @@ void ApplyModelConfig(std::string_view text, bool takes_audio, TransformOptions&
   DropReplaced(transform, values, model);
   FillIn(model.transform, transform);
   FillIn(model.values, values);
+}
+
+void ApplyModelConfig(std::string_view text, StreamConfig& stream, Warnings& warnings) {
+  std::vector<int64_t> shape = {stream.rows.value_or(0), stream.input_length.value_or(0)};
+  if (FramesFirst(stream.transform.layout)) std::swap(shape[0], shape[1]);
+  if (ChannelsLast(stream.transform.layout)) shape.push_back(1);
+  const bool takes_audio = stream.analyze || (stream.input_length && !stream.rows);
+  ApplyModelConfig(text, takes_audio, stream.transform, stream.values, warnings, shape);
 }
 
 }  // namespace pghi

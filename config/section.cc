@@ -10,13 +10,22 @@
 namespace pghi {
 namespace {
 
-// As JSON in plain ASCII, and short, since it goes into a message.
+// As JSON, and short, since it goes into a message. Control characters are escaped.
 std::string Quoted(const Document& value) {
   constexpr size_t kLongest = 60;
-  const bool whole = value.is_number() && value == std::trunc(value.get<double>());
-  const std::string text = whole ? fmt::format("{}", value.get<double>())
-                                 : value.dump(-1, ' ', true, Document::error_handler_t::replace);
-  return text.size() > kLongest ? text.substr(0, kLongest) + "..." : text;
+  if (value.is_number() && value == std::trunc(value.get<double>()))
+    return fmt::format("{}", value.get<double>());
+  std::string text = value.dump(-1, ' ', false, Document::error_handler_t::replace);
+  // JSON leaves DEL and the control characters from U+0080 on as they are.
+  const auto is_control = [](unsigned char lead, unsigned char next) {
+    return next == 0x7F || (lead == 0xC2 && next < 0xA0);
+  };
+  if (std::ranges::adjacent_find(text, is_control) != text.end())
+    text = value.dump(-1, ' ', true, Document::error_handler_t::replace);
+  if (text.size() <= kLongest) return text;
+  size_t end = kLongest;
+  while ((text[end] & 0xC0) == 0x80) --end;  // Not within a character.
+  return text.substr(0, end) + "...";
 }
 
 bool SpeaksOfSpectrograms(std::string key) {

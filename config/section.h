@@ -23,6 +23,9 @@ class Section {
 
   bool Has(const char* key) const { return mapping_.contains(key); }
   bool HasAll(Keys keys) const;
+  bool ChildHas(const char* key, const char* inner) const {
+    return Has(key) && mapping_[key].contains(inner);
+  }
   // It is empty if the key is missing or null.
   Section Child(const char* key);
 
