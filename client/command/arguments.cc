@@ -193,6 +193,16 @@ class Flags {
         ->type_name("[COUNT]");
     Add("--lifter", v.lifter,
         "The lifter that weighted the cepstral coefficients (default: 0, for none)");
+    if (!a_.takes_audio()) {
+      app_.add_flag_callback(
+              "--energy", [&v] { v.energy = true; },
+              "Each frame starts with its log energy, as Kaldi's may (default: recognised with "
+              "--preset kaldi)")
+          ->group(group_);
+      app_.add_flag_callback(
+              "--no-energy", [&v] { v.energy = false; }, "No frame does, whatever it looks like")
+          ->group(group_);
+    }
     AddRange("--stored-range", v.stored_range,
              "A:B, if the values were mapped to a range such as 0:255; see --value-range (default "
              "for a picture: black and white)");
@@ -393,7 +403,7 @@ void AddCommands(CLI::App& app, Arguments& a) {
     return Flags(*sub, a);
   };
   const std::string array_in =
-      "Spectrogram: .npy, .npz, .mat, HDF5, safetensors, Kaldi ark, CSV, TSV, PNG or JPEG";
+      "Spectrogram: .npy, .npz, .mat, HDF5, safetensors, Kaldi ark, CSV, TSV, JSON, PNG or JPEG";
   const std::string audio_in = "Audio, or .npy of samples";
   const std::string audio_out = "Audio file, .npy, a folder, or - for standard output";
   const std::string array_out = ".npy, .npz, a folder, or - for standard output";

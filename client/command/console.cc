@@ -110,6 +110,7 @@ std::string InCommandTerms(std::string message, const std::string& input) {
   rename("method.", MethodOptions());
   rename("stretch.", StretchOptions());
   ReplaceAll(message, "timeout_seconds", "--timeout");
+  ReplaceAll(message, "through ReconstructStream", "with --stream (ReconstructStream)");
   const std::string field = message.substr(0, message.find(": "));
   for (const char* name : {"known_phase", "known_mask", "initial_phase", "lookahead", "sample_bits",
                            "output", "server", "config"}) {
@@ -128,7 +129,7 @@ Failure Explain(const std::exception& error, const std::string& input) {
     return {1, InCommandTerms("the time ran out; raise --timeout", input)};
   }
   if (dynamic_cast<const std::bad_alloc*>(&error) != nullptr) {
-    return {1, InCommandTerms("out of memory; try --stream", input)};
+    return {1, InCommandTerms("out of memory; give less at once", input)};
   }
   return {own != nullptr ? 2 : 1, InCommandTerms(error.what(), input)};
 }
@@ -148,6 +149,7 @@ std::string DescribeParameters(const Report& report) {
                         NameOf(v.mel_norm), v.mel_min_hz.value_or(0), *v.mel_max_hz);
   }
   if (v.mfcc > 0) text += fmt::format(" as {} cepstral coefficients", *v.mfcc);
+  if (v.energy == true) text += ", with the energy first";
   if (!v.mean.empty() || !v.std.empty()) text += ", standardised";
   if (v.stored_range.size() == 2 && v.value_range.size() == 2)
     text += fmt::format(", {:g}:{:g} stored as {:g}:{:g}", v.value_range[0], v.value_range[1],

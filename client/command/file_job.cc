@@ -34,6 +34,14 @@ Outputs ChooseOutputs(const Arguments& a) {
                                                  : Outputs{.spectrogram = true};
 }
 
+// Only an .npy file, an archive of them or audio is read piece by piece.
+Source OpenSource(const std::string& path, const Arguments& arguments, bool live) try {
+  return {path, arguments, live};
+} catch (const std::bad_alloc&) {
+  throw std::runtime_error(
+      "out of memory: this format is unpacked whole; save it as .npy, or in several parts");
+}
+
 class FileJob {
  public:
   FileJob(const Arguments& arguments, const JobPaths& paths, Backend& backend, Console& console)
@@ -41,7 +49,7 @@ class FileJob {
         backend_(backend),
         console_(console),
         streamed_(AsksForStream(arguments)),
-        source_(paths.input, arguments, streamed_),
+        source_(OpenSource(paths.input, arguments, streamed_)),
         output_(paths.output),
         format_(OutputFormat(arguments, paths.output)),
         notes_(arguments.warnings) {
@@ -163,7 +171,7 @@ class FileJob {
         {output_, source_.channels(), *plan.transform.sample_rate, length, job_.items > 1}, sound);
   }
 
-  Report Call() {
+  Report Call() try {
     const Arguments& a = arguments_;
     // This process has no budget as a server has, so it refuses what would take much memory.
     if (a.client.server.empty() && !a.stream && !GivesPhase(a) && preview_.streams) {
@@ -180,6 +188,9 @@ class FileJob {
     }
     writer_->Write(Wanted(result));
     return result.report;
+  } catch (const std::bad_alloc&) {
+    if (GivesPhase(arguments_) || !preview_.streams) throw;
+    throw std::runtime_error("out of memory; try --stream");
   }
 
   Result CallWith(Backend& backend, const ArrayView& whole) {

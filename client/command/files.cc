@@ -51,7 +51,7 @@ class Batch {
       : arguments_(arguments),
         backend_(backend),
         console_(console),
-        inputs_(ExpandFolders(arguments.inputs)),
+        inputs_(ExpandFolders(arguments.inputs, console)),
         guard_(arguments, inputs_) {
     const std::string& output = arguments.output;
     std::error_code error;

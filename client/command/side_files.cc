@@ -70,13 +70,12 @@ Floats LoadStatistic(const std::string& given, bool mean, Warnings& notes) {
   }
 }
 
-// All that matters in it is ASCII, so any other character may become a plain letter.
 std::string LoadConfig(const std::string& path) {
   InputFile file(path);
   if (file.size() > 4 * kLargestConfig)
     Fail("--config", "'{}' is larger than 1 MiB; give the model's JSON or YAML, not its weights",
          path);
-  const std::optional<std::string> text = DecodeText(file.ReadAll(), 'x');
+  const std::optional<std::string> text = DecodeText(file.ReadAll(), /*only_ascii=*/false);
   if (!text || text->empty())
     Fail("--config", "'{}' is empty or is no text; give the model's JSON or YAML", path);
   return *text;

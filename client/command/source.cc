@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <filesystem>
+#include <tuple>
 #include <utility>
 
 #include "client/formats/array_file.h"
@@ -11,6 +12,7 @@
 #include "core/base/limits.h"
 #include "core/options/presets.h"
 #include "core/plan/preview.h"
+#include "core/values/array_reader.h"
 
 namespace pghi {
 
@@ -42,10 +44,19 @@ void Source::OpenSound() {
 
 void Source::OpenArray(const Arguments& arguments) {
   const bool audio = arguments.takes_audio();
-  if (!arguments.config.empty())
-    ApplyModelConfig(arguments.config, audio, transform, values, notes_);
+  const auto apply_config = [&](std::span<const int64_t> shape) {
+    std::tie(transform, values) = std::tie(arguments.transform, arguments.values);
+    notes_.clear();
+    if (!arguments.config.empty())
+      ApplyModelConfig(arguments.config, audio, transform, values, notes_, shape);
+  };
+  // A picture cannot be read without the configuration, while an array's shape may choose a part of
+  // it.
+  apply_config({});
   const PictureOptions picture = {arguments.row_order, transform, values};
   ArrayFile content = OpenArrayFile(file_, arguments.key, &picture);
+  file_->CheckUnchanged();
+  if (content.kind != ArrayFile::kPicture && !audio) apply_config(content.array.header().shape);
   notes_.insert(notes_.end(), content.notes.begin(), content.notes.end());
   if (!content.parameters.empty()) {
     if (audio || content.key == "phase") {
@@ -60,8 +71,8 @@ void Source::OpenArray(const Arguments& arguments) {
   }
   if (!audio) FollowFormat(content, arguments);
   array_.emplace(std::move(content.array));
-  if (content.kind == ArrayFile::kKaldi) FindKaldiUnits();
   FindAxes(audio);
+  if (content.kind == ArrayFile::kKaldi && !audio) FindKaldiUnits();
   if (!content.parameters.empty()) MigrateStoredFrames(*length, transform, notes_);
 }
 
@@ -90,10 +101,28 @@ void Source::FollowFormat(ArrayFile& content, const Arguments& arguments) {
 // A band of samples within 1 stays below e^12, and one of audible 16-bit samples goes far above.
 void Source::FindKaldiUnits() {
   constexpr double kAboveFullScale = 13;
-  const bool plain = transform.preset == Preset::kKaldi && !transform.full_scale &&
-                     FirstSet(values.scale, Scale::kLog) == Scale::kLog && values.mean.empty() &&
-                     values.std.empty() && values.value_range.empty() && !values.mfcc;
-  if (plain && array_->Peak() > kAboveFullScale) transform.full_scale = 32768;
+  constexpr int64_t kFramesPerRead = 1024;
+  if (transform.preset != Preset::kKaldi || transform.full_scale || !values.value_range.empty() ||
+      FirstSet(values.scale, Scale::kLog) != Scale::kLog)
+    return;
+  const auto in_row = [](const std::vector<float>& statistic, size_t row, float otherwise) {
+    return statistic.empty() ? otherwise : statistic[std::min(row, statistic.size() - 1)];
+  };
+  std::vector<float> frame(rows);
+  for (int64_t first = 0; first < *length && !transform.full_scale; first += kFramesPerRead) {
+    const ArrayView part = array_->Cut(
+        inner_,
+        {.channels = 1, .first_step = first, .steps = std::min(kFramesPerRead, *length - first)});
+    const auto reader = ArrayReader::Spectral(part, "spectrogram", transform.layout);
+    for (Index step = 0; step < reader.frames(); ++step) {
+      reader.Read(0, step, 1, frame.data(), 0);
+      // Of cepstral coefficients, only the first tells the level.
+      for (size_t row = 0; row < (values.mfcc.value_or(0) != 0 ? 1 : frame.size()); ++row) {
+        if (frame[row] * in_row(values.std, row, 1) + in_row(values.mean, row, 0) > kAboveFullScale)
+          transform.full_scale = 32768;
+      }
+    }
+  }
 }
 
 void Source::FindAxes(bool audio) {
@@ -185,7 +214,7 @@ std::optional<ArrayView> Source::Read(const std::optional<Part>& part) {
   return ViewOfSamples();
 }
 
-std::vector<std::string> ExpandFolders(const std::vector<std::string>& inputs) {
+std::vector<std::string> ExpandFolders(const std::vector<std::string>& inputs, Console& console) {
   namespace fs = std::filesystem;
   std::vector<std::string> files;
   for (const std::string& input : inputs) {
@@ -195,8 +224,18 @@ std::vector<std::string> ExpandFolders(const std::vector<std::string>& inputs) {
     }
     const auto before = std::ssize(files);
     for (const fs::directory_entry& entry : fs::directory_iterator(input)) {
-      if (entry.is_regular_file() && !entry.path().filename().string().starts_with('.'))
+      if (entry.path().filename().string().starts_with('.')) continue;
+      std::error_code broken;
+      const fs::file_status status = entry.status(broken);
+      if (broken || !fs::exists(status) || fs::is_regular_file(status)) {
         files.push_back(entry.path());
+      } else {
+        console.Alert(
+            "warning",
+            fmt::format("{}: it is {}, and was passed over; name it as an input to have it read",
+                        entry.path().string(),
+                        fs::is_directory(status) ? "a folder" : "no plain file"));
+      }
     }
     if (std::ssize(files) == before)
       Fail(input, "the folder holds no files; name the one that does");

@@ -7,6 +7,7 @@
 
 #include "audio/sound_reader.h"
 #include "client/command/arguments.h"
+#include "client/command/console.h"
 #include "client/formats/array_file.h"
 #include "core/base/fail.h"
 #include "pghi/stream.h"
@@ -68,7 +69,8 @@ class Source {
   Warnings notes_;        // Of an array, and of the configuration.
 };
 
-// Replaces each folder by the files in it, in order of name.
-std::vector<std::string> ExpandFolders(const std::vector<std::string>& inputs);
+// Replaces each folder by the files in it, in order of name. A link that leads nowhere counts as a
+// file, and so fails in its turn. A warning names what else is passed over, unless it is hidden.
+std::vector<std::string> ExpandFolders(const std::vector<std::string>& inputs, Console& console);
 
 }  // namespace pghi

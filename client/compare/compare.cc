@@ -12,6 +12,7 @@
 #include "client/compare/page.h"
 #include "client/formats/json.h"
 #include "client/formats/output_file.h"
+#include "client/formats/unicode.h"
 
 namespace pghi {
 namespace {
@@ -52,8 +53,8 @@ std::string RenderJson(const std::vector<Clip>& clips, const std::vector<std::st
 
 // A spreadsheet would run a name that starts like a formula.
 std::string CsvName(const std::string& path) {
-  const char* const prefix = path.find_first_of("=+-@\t\r") == 0 ? "./" : "";
-  return fmt::format("\"{}{}\"", prefix, absl::StrReplaceAll(path, {{"\"", "\"\""}}));
+  const char* const prefix = path.find_first_of("=+-@") == 0 ? "./" : "";
+  return fmt::format("\"{}{}\"", prefix, absl::StrReplaceAll(Printable(path), {{"\"", "\"\""}}));
 }
 
 std::string RenderCsv(const std::vector<Clip>& clips) {
@@ -93,7 +94,7 @@ int RunCompare(const Arguments& arguments, Backend& backend, Console& console) {
       (arguments.output == "-" && arguments.json)) {
     Fail("--output", "name a file that ends in .html, .json or .csv");
   }
-  const std::vector<std::string> inputs = ExpandFolders(arguments.inputs);
+  const std::vector<std::string> inputs = ExpandFolders(arguments.inputs, console);
   FileGuard guard(arguments, inputs);
   guard.Claim("--output", arguments.output);
   if (!arguments.csv.empty()) {

@@ -10,6 +10,7 @@
 #include "client/compare/chart.h"
 #include "client/compare/method_notes.h"
 #include "client/compare/verdict.h"
+#include "client/formats/unicode.h"
 
 namespace pghi {
 namespace {
@@ -44,7 +45,8 @@ svg text { font-size: 12px; fill: #222 }
 
 std::string Escape(const std::string& text) {
   return absl::StrReplaceAll(
-      text, {{"&", "&amp;"}, {"<", "&lt;"}, {">", "&gt;"}, {"\"", "&quot;"}, {"'", "&#39;"}});
+      Printable(text),
+      {{"&", "&amp;"}, {"<", "&lt;"}, {">", "&gt;"}, {"\"", "&quot;"}, {"'", "&#39;"}});
 }
 
 using Measurements = std::vector<Measurement>;

@@ -5,6 +5,7 @@
 #include <mutex>
 
 #include "client/formats/hdf5_file.h"
+#include "client/formats/json_array.h"
 #include "client/formats/kaldi_ark.h"
 #include "client/formats/mat.h"
 #include "client/formats/npy.h"
@@ -22,10 +23,13 @@ bool IsZip(std::string_view head) {
 }
 
 // HDF5 and matio, which uses it, keep their state for the whole process.
-StoredArray OneAtATime(decltype(OpenHdf5) open, InputFile& file, const std::string& key) {
-  static std::mutex mutex;
-  const std::lock_guard lock(mutex);
-  return open(file, key);
+std::mutex hdf5_mutex;
+
+ArrayFile OpenHdf5Alone(InputFile& file, const std::string& key) {
+  const std::lock_guard lock(hdf5_mutex);
+  Warnings notes;
+  StoredArray array = OpenHdf5(file, key, notes);
+  return {.array = std::move(array), .notes = notes};
 }
 
 void RefuseLookalikes(std::string_view head, const std::string& name) {
@@ -66,11 +70,16 @@ ArrayFile OpenArrayFile(const std::shared_ptr<InputFile>& file, const std::strin
     StoredArray greys = OpenPicture(*file, *picture, notes);
     return keyless({.array = std::move(greys), .notes = notes, .kind = ArrayFile::kPicture});
   }
-  if (head.starts_with(kHdf5Magic)) return {OneAtATime(OpenHdf5, *file, key)};
+  if (head.starts_with(kHdf5Magic)) return OpenHdf5Alone(*file, key);
   if (LooksLikeSafetensors(head)) return {OpenSafetensors(file, key)};
-  if (LooksLikeMat(head))
-    return {.array = OneAtATime(OpenMat, *file, key), .kind = ArrayFile::kMatlab};
+  if (LooksLikeMat(head)) {
+    const std::lock_guard lock(hdf5_mutex);
+    return {.array = OpenMat(*file, key), .kind = ArrayFile::kMatlab};
+  }
   RefuseLookalikes(head, file->name());
+  if (HasUserBlock(*file)) return OpenHdf5Alone(*file, key);
+  if (LooksLikeJsonArray(file->Head(1024)))
+    return keyless({ParseJsonArray(file->ReadAll(), file->name())});
   if (LooksLikeKaldiArchive(file->Head(1024)))
     return {.array = OpenKaldiArchive(file, key), .kind = ArrayFile::kKaldi};
   const std::string bytes = file->ReadAll();

@@ -1,4 +1,6 @@
+#include <algorithm>
 #include <optional>
+#include <utility>
 
 #include "client/formats/npy.h"
 #include "client/formats/npz.h"
@@ -28,11 +30,11 @@ class ArrayWriter final : public ResultWriter {
 
   void Append(const Array& piece) override {
     if (piece.shape.empty()) return;
-    if (target_.length) return Place(piece);
+    if (target_.length) return Gather(piece);
     if (!pieces_) pieces_.emplace(OpenScratchFile(), target_.path);
     shape_ = piece.shape;
     complex_ = piece.complex;
-    lengths_.push_back(piece.shape.end()[target_.inner.time_axis()]);
+    lengths_.push_back(StepsOf(piece));
     FileSink::Scratch(pieces_->descriptor()).Append(piece.view().bytes);
   }
 
@@ -47,6 +49,30 @@ class ArrayWriter final : public ResultWriter {
     const std::string header = MakeNpyHeader(complex ? "<c8" : "<f4", shape);
     npy_.WriteAt(0, std::as_bytes(std::span(header)));
     return std::ssize(header);
+  }
+
+  int64_t StepsOf(const Array& piece) const { return piece.shape.end()[target_.inner.time_axis()]; }
+
+  // Joins short pieces along time, until they are worth writing or their item ends.
+  void Gather(const Array& piece) {
+    const int64_t steps = StepsOf(piece);
+    if (steps == 0) return Place(piece);
+    item_steps_ = (item_steps_ + steps) % *target_.length;
+    short_steps_ += steps;
+    const bool enough = short_steps_ >= kLeastStepsAtOnce || item_steps_ == 0;
+    if (!enough || !short_pieces_.empty()) short_pieces_.push_back(piece);
+    if (!enough) return;
+    Array joined = {piece.shape, {}, piece.complex};
+    joined.shape.end()[target_.inner.time_axis()] = std::exchange(short_steps_, 0);
+    if (short_pieces_.empty()) return Place(piece);
+    joined.values.resize(piece.values.size() / steps * StepsOf(joined));
+    PieceJoiner joiner(StepsOf(joined), target_.inner);
+    for (const Array& part : std::exchange(short_pieces_, {})) {
+      joiner.Place(part, [&](int64_t offset, std::span<const float> run) {
+        std::ranges::copy(run, joined.values.begin() + offset);
+      });
+    }
+    Place(joined);
   }
 
   void Place(const Array& piece) {
@@ -79,7 +105,8 @@ class ArrayWriter final : public ResultWriter {
     int64_t done = 0;
     for (size_t first = 0, end = 0; first < lengths_.size(); first = end) {
       int64_t length = 0;
-      while (end < lengths_.size() && length * rows * step < 4 * kValuesPerBatch)
+      while (end < lengths_.size() &&
+             (length < kLeastStepsAtOnce || length * rows * step < 4 * kValuesPerBatch))
         length += lengths_[end++];
       batch.resize(length * rows * step);
       pieces_->Read(done * rows * step, batch);
@@ -101,7 +128,10 @@ class ArrayWriter final : public ResultWriter {
   FileSink npy_;  // The output itself, or the member that goes into its archive.
   std::optional<InputFile> member_;
   std::optional<PieceJoiner> joiner_;
-  int64_t start_ = 0;  // Of the values, once the header is written.
+  std::vector<Array> short_pieces_;
+  int64_t short_steps_ = 0;
+  int64_t item_steps_ = 0;  // Of the item that is coming.
+  int64_t start_ = 0;       // Of the values, once the header is written.
   std::optional<InputFile> pieces_;
   std::vector<int64_t> lengths_;
   std::vector<int64_t> shape_;

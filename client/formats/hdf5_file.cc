@@ -4,6 +4,9 @@
 
 #include <algorithm>
 #include <array>
+#include <cstring>
+#include <map>
+#include <set>
 
 #include "client/formats/named_input.h"
 #include "core/base/fail.h"
@@ -40,25 +43,89 @@ std::vector<int64_t> ShapeOf(hid_t dataset) {
   return {sizes.begin(), sizes.begin() + std::max(rank, 0)};
 }
 
+// Whether the call that has just failed met a version of a structure that the library lacks.
+bool WasTooNew() {
+  bool found = false;
+  H5Ewalk2(
+      H5E_DEFAULT, H5E_WALK_UPWARD,
+      [](unsigned /*depth*/, const H5E_error2_t* error, void* found) {
+        *static_cast<bool*>(found) |=
+            error->min_num == H5E_VERSION ||
+            (error->desc != nullptr && std::strstr(error->desc, "bad version") != nullptr);
+        return herr_t{0};
+      },
+      &found);
+  return found;
+}
+
+[[noreturn]] void TooNew(const std::string& name, std::string_view what) {
+  Fail(name,
+       "{} is in a format that is too new for HDF5 {}.{}, which pghi has; save it without "
+       "libver=\"latest\", or as .npy",
+       what, H5_VERS_MAJOR, H5_VERS_MINOR);
+}
+
+// The datasets of a file. Only hard links are followed, so nothing outside it is opened. The
+// library's own walk would stop at the first object that it cannot read.
 struct Listing {
+  explicit Listing(hid_t file) : file(file) {
+    while (!groups.empty() && intact) {
+      group = std::move(groups.back());
+      groups.pop_back();
+      intact = H5Literate_by_name(file, group.empty() ? "." : group.c_str(), H5_INDEX_NAME,
+                                  H5_ITER_INC, nullptr, AddLink, this, H5P_DEFAULT) >= 0;
+    }
+  }
+
+  static herr_t AddLink(hid_t /*group*/, const char* name, const H5L_info_t* link, void* self) try {
+    if (link->type == H5L_TYPE_HARD) static_cast<Listing*>(self)->Add(name, link->u.address);
+    return 0;
+  } catch (const std::bad_alloc&) {
+    return -1;
+  }
+
+  void Add(const char* name, haddr_t address) {
+    const std::string path = group.empty() ? name : group + "/" + name;
+    const Handle object(H5Oopen(file, path.c_str(), H5P_DEFAULT));
+    if (*object < 0) {
+      unreadable[path] = WasTooNew();
+    } else if (H5Iget_type(*object) != H5I_DATASET) {
+      if (H5Iget_type(*object) == H5I_GROUP && seen.insert(address).second) groups.push_back(path);
+      return;
+    } else if (std::ranges::count_if(ShapeOf(*object), [](int64_t size) { return size > 1; }) > 1) {
+      matrices.push_back(names.size());
+    }
+    names.push_back(path);
+  }
+
+  hid_t file;
+  std::string group;                       // That is being listed.
+  std::vector<std::string> groups = {""};  // That are still to be.
+  std::set<haddr_t> seen;                  // Links may form a circle.
+  bool intact = true;
   std::vector<std::string> names;
   std::vector<size_t> matrices;
+  std::map<std::string, bool> unreadable;  // For each, whether it is only too new.
 };
 
-// Only hard links are followed, so nothing outside the file is opened.
-herr_t ListDataset(hid_t group, const char* name, const H5L_info_t* link, void* listing) try {
-  if (link->type != H5L_TYPE_HARD) return 0;
-  const Handle object(H5Oopen(group, name, H5P_DEFAULT));
-  if (*object < 0) return -1;
-  if (H5Iget_type(*object) != H5I_DATASET) return 0;
-  auto& [names, matrices] = *static_cast<Listing*>(listing);
-  const std::vector<int64_t> shape = ShapeOf(*object);
-  if (std::ranges::count_if(shape, [](int64_t size) { return size > 1; }) > 1)
-    matrices.push_back(names.size());
-  names.emplace_back(name);
-  return 0;
-} catch (const std::bad_alloc&) {
-  return -1;
+// A chunk that was never written is read as the fill value, without an error.
+void WarnOfMissingChunks(hid_t dataset, hid_t creation, const std::string& key, Warnings& notes) {
+  std::array<hsize_t, H5S_MAX_RANK> chunk{};
+  if (H5Pget_layout(creation) != H5D_CHUNKED ||
+      H5Pget_chunk(creation, H5S_MAX_RANK, chunk.data()) < 0)
+    return;
+  const std::vector<int64_t> shape = ShapeOf(dataset);
+  hsize_t all = 1;
+  for (size_t axis = 0; axis < shape.size(); ++axis)
+    all *= CeilDiv(shape[axis], std::max<int64_t>(1, static_cast<int64_t>(chunk[axis])));
+  hsize_t written = 0;
+  if (H5Dget_num_chunks(dataset, *Handle(H5Dget_space(dataset)), &written) < 0 || written >= all)
+    return;
+  notes.push_back(
+      fmt::format("only {} of the {} chunks of '{}' were written, and the others are read as its "
+                  "fill value; if "
+                  "its writer was interrupted, save it again",
+                  written, all, key));
 }
 
 // h5py keeps complex numbers as records with the fields r and i.
@@ -67,7 +134,7 @@ bool IsComplexRecord(hid_t type) {
          H5Tget_member_index(type, "r") >= 0 && H5Tget_member_index(type, "i") >= 0;
 }
 
-StoredArray ReadDataset(InputFile& file, hid_t dataset, const std::string& key) {
+StoredArray ReadDataset(InputFile& file, hid_t dataset, const std::string& key, Warnings& notes) {
   const std::string& name = file.name();
   const Handle type(H5Dget_type(dataset));
   const Handle creation(H5Dget_create_plist(dataset));
@@ -90,6 +157,7 @@ StoredArray ReadDataset(InputFile& file, hid_t dataset, const std::string& key) 
   CheckUnpackedSize(file, key, header, H5Pget_nfilters(*creation) > 0);
   if (H5Dget_storage_size(dataset) == 0)
     Fail(name, "'{}' was made but never written; save it again", key);
+  WarnOfMissingChunks(dataset, *creation, key, notes);
   const Handle wanted(complex ? H5Tcreate(H5T_COMPOUND, 2 * sizeof(float))
                               : H5Tcopy(H5T_NATIVE_FLOAT));
   if (complex) {
@@ -103,21 +171,34 @@ StoredArray ReadDataset(InputFile& file, hid_t dataset, const std::string& key) 
 
 }  // namespace
 
-StoredArray OpenHdf5(InputFile& file, const std::string& key) {
+bool HasUserBlock(InputFile& file) {
+  for (int64_t offset = 512; offset < file.size(); offset *= 2) {
+    if (file.Peek(offset, kHdf5Magic.size()) == kHdf5Magic) return true;
+  }
+  return false;
+}
+
+StoredArray OpenHdf5(InputFile& file, const std::string& key, Warnings& notes) {
   H5Eset_auto2(H5E_DEFAULT, nullptr, nullptr);
   H5PLset_loading_state(0);  // A file must not choose code for us to load.
   const NamedInput named(file, true);
   const Handle opened(H5Fopen(named.path().c_str(), H5F_ACC_RDONLY, H5P_DEFAULT));
+  if (*opened < 0 && WasTooNew()) TooNew(file.name(), "it");
   if (*opened < 0)
     Fail(file.name(),
          "it is a damaged or cut-off HDF5 file, or is still open for writing; close it, or save or "
          "copy it again");
-  Listing listing;
-  if (H5Lvisit(*opened, H5_INDEX_NAME, H5_ITER_INC, ListDataset, &listing) < 0)
-    Damaged(file.name());
+  const Listing listing(*opened);
+  if (!listing.intact) Damaged(file.name());
   const std::string& path = listing.names[PickArray(file.name(), listing.names, listing.matrices,
                                                     key.substr(key.starts_with('/') ? 1 : 0))];
-  return ReadDataset(file, *Handle(H5Dopen2(*opened, path.c_str(), H5P_DEFAULT)), path);
+  if (const auto found = listing.unreadable.find(path); found != listing.unreadable.end())
+    found->second ? TooNew(file.name(), fmt::format("'{}'", path)) : Damaged(file.name());
+  if (key.empty() && !listing.unreadable.empty()) {
+    notes.push_back(fmt::format("'{}' was read; '{}' is too new or damaged, and was passed over",
+                                path, listing.unreadable.begin()->first));
+  }
+  return ReadDataset(file, *Handle(H5Dopen2(*opened, path.c_str(), H5P_DEFAULT)), path, notes);
 }
 
 }  // namespace pghi

@@ -17,14 +17,20 @@ constexpr int64_t kBlockBytes = 1 << 20;
 
 int Open(const std::string& path) {
   const int descriptor = path == "-" ? dup(STDIN_FILENO) : open(path.c_str(), O_RDONLY | O_CLOEXEC);
-  if (descriptor < 0) Fail(path, "{}; check the path", std::strerror(errno));
-  return descriptor;
+  if (descriptor >= 0) return descriptor;
+  const int error = errno;
+  if (struct stat link{}; error == ENOENT && lstat(path.c_str(), &link) == 0)
+    Fail(path, "it is a link that leads nowhere; mend or remove it");
+  Fail(path, "{}; check the path", std::strerror(error));
 }
 
 }  // namespace
 
 InputFile::InputFile(const std::string& path)
-    : InputFile(Open(path), path == "-" ? "standard input" : path) {}
+    : InputFile(Open(path), path == "-" ? "standard input" : path) {
+  struct stat status {};
+  if (!is_pipe() && fstat(descriptor_, &status) == 0) modified_ = status.st_mtim;
+}
 
 InputFile::InputFile(int descriptor, std::string name)
     : name_(std::move(name)), descriptor_(descriptor) {
@@ -34,6 +40,14 @@ InputFile::InputFile(int descriptor, std::string name)
 }
 
 InputFile::~InputFile() { close(descriptor_); }
+
+void InputFile::CheckUnchanged() const {
+  struct stat status {};
+  if (modified_ && fstat(descriptor_, &status) == 0 &&
+      (status.st_size != size_ || status.st_mtim.tv_sec != modified_->tv_sec ||
+       status.st_mtim.tv_nsec != modified_->tv_nsec))
+    Fail(name_, "it was changed while it was being read; run this again once it is saved");
+}
 
 void InputFile::GiveUpAfter(double seconds) {
   using Clock = std::chrono::steady_clock;
@@ -64,6 +78,7 @@ size_t InputFile::ReadSome(int64_t offset, void* out, size_t count) {
     if (got == 0) break;
     done += got;
   }
+  CheckUnchanged();
   return done;
 }
 

@@ -4,6 +4,7 @@
 #include <chrono>
 #include <cstddef>
 #include <cstdint>
+#include <ctime>
 #include <optional>
 #include <span>
 #include <string>
@@ -40,6 +41,10 @@ class InputFile final : public ByteSource {
   size_t ReadAt(int64_t offset, std::span<char> out) override;
   void Release(int64_t offset) override;
 
+  // Refuses a file that has been written to since it was opened. Every read checks that, so this is
+  // for after a library has read it.
+  void CheckUnchanged() const;
+
   // The first `count` bytes, or all there are.
   std::string Head(size_t count) { return Peek(0, count); }
 
@@ -69,7 +74,8 @@ class InputFile final : public ByteSource {
   int descriptor_;
   int64_t size_ = -1;
   bool was_piped_;
-  std::string held_;  // What has come through a pipe, from held_begin_ on.
+  std::optional<timespec> modified_;  // Only of a file that others may write.
+  std::string held_;                  // What has come through a pipe, from held_begin_ on.
   int64_t held_begin_ = 0;
   std::optional<std::chrono::steady_clock::time_point> deadline_;
   std::atomic<bool> interrupted_ = false;

@@ -9,7 +9,7 @@ NamedInput::NamedInput(InputFile& file, bool needs_name) {
   file.Spool();
   struct stat status {};
   if (needs_name && (fstat(file.descriptor(), &status) != 0 || status.st_nlink == 0)) {
-    copy_.emplace(ScratchFolder(), S_IRUSR | S_IWUSR);
+    copy_.emplace(ScratchFolder(), S_IRUSR | S_IWUSR, /*needs_name=*/true);
     FileSink sink = FileSink::Scratch(copy_->descriptor());
     if (copy_->descriptor() < 0) sink.Throw();
     file.CopyTo(sink);

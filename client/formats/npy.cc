@@ -115,10 +115,7 @@ NpyFields ParseNpyHeader(std::string_view header, const std::string& name) {
     const std::string_view key = scanner.String();
     scanner.Expect(":");
     if (key == "descr") {
-      if (scanner.Take("["))
-        Fail(name,
-             "it holds records with named fields; save one field, as in numpy.save(path, "
-             "x['name'])");
+      if (scanner.Take("[")) return {};
       fields.descr = scanner.String();
       seen |= 1;
     } else if (key == "fortran_order") {
@@ -139,6 +136,9 @@ NpyFields ParseNpyHeader(std::string_view header, const std::string& name) {
 
 ArrayHeader ToArrayHeader(const NpyFields& fields, const std::string& name) {
   std::string_view type = fields.descr;
+  if (type.empty())
+    Fail(name,
+         "it holds records with named fields; save one field, as in numpy.save(path, x['name'])");
   type.remove_prefix(std::min(type.find_first_not_of("<>|="), type.size()));
   if (type.starts_with('O')) RefusePickle(name);
   const auto* const found = std::ranges::find(kTypes, type, &decltype(kTypes)::value_type::first);

@@ -13,7 +13,7 @@ inline constexpr std::string_view kNpyMagic = "\x93NUMPY";
 
 // What a header's dictionary says, before it is judged.
 struct NpyFields {
-  std::string descr;
+  std::string descr;  // Empty for records.
   bool fortran_order = false;
   std::vector<int64_t> shape;
 };

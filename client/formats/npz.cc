@@ -42,7 +42,9 @@ class NpzReader {
     std::vector<size_t> matrices;
     for (size_t i = 0; wanted.empty() && keys_.size() > 1 && i < keys_.size(); ++i) {
       Member member = Open(keys_[i]);
-      if (ParseNpyHeader(ReadHeader(member), name_).shape.size() > 1) matrices.push_back(i);
+      const NpyFields fields = ParseNpyHeader(ReadHeader(member), name_);
+      const bool numbers = fields.descr.find_first_of("OUSVMm") == std::string::npos;
+      if (fields.shape.size() > 1 && numbers) matrices.push_back(i);
     }
     const std::string& key = keys_[PickArray(name_, keys_, matrices, wanted)];
     return {OpenNpy(Extract(key)), key, parameters};

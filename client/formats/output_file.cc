@@ -49,6 +49,10 @@ OutputFile::OutputFile(const std::string& path) {
   if (!exists && errno != ENOENT) CannotWrite(path, errno);
   path_ = FinalPath(path);
   if (exists && !MayReplace(status, path_.parent_path())) CannotWrite(path, EPERM);
+  // Renaming would replace it all the same. Root may write to any file, and is held to the mode.
+  if (exists && ((status.st_mode & (S_IWUSR | S_IWGRP | S_IWOTH)) == 0 ||
+                 (faccessat(AT_FDCWD, path.c_str(), W_OK, AT_EACCESS) != 0 && errno == EACCES)))
+    Fail(path, "it is write-protected; choose another name, or allow writing with chmod");
   temporary_.emplace(path_.parent_path(), 0666);
   if (temporary_->descriptor() < 0) CannotWrite(path, errno);
   if (exists) fchmod(temporary_->descriptor(), status.st_mode & ALLPERMS);
@@ -79,7 +83,7 @@ void OutputFile::Finish() {
 
 void OutputFile::Commit() {
   Finish();
-  if (temporary_ && rename(temporary_->path().c_str(), path_.c_str()) != 0) sink_->Throw();
+  if (temporary_ && !temporary_->Publish(path_)) sink_->Throw();
 }
 
 }  // namespace pghi

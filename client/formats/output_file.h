@@ -10,7 +10,7 @@
 
 namespace pghi {
 
-// A file that appears whole or not at all: it is written under another name, and renamed by Commit.
+// A file that appears whole or not at all: it gets its name only from Commit.
 // For "-" and for devices, it is written to a scratch file and copied.
 class OutputFile {
  public:

@@ -89,6 +89,8 @@ void ApplyParameters(const std::string& json, const std::string& name, Transform
     const Preset preset = std::exchange(transform.preset, Preset::kUnspecified);
     FillIn(stored.at("transform"), name, transform);
     FillIn(stored.at("values"), name, values);
+    // Our own analysis never puts the energy where Kaldi's programs do.
+    if (transform.preset == Preset::kKaldi) values.energy = values.energy.value_or(false);
     if (preset != Preset::kUnspecified && preset != transform.preset)
       TakeRateAlone(preset, transform, notes);
   } catch (const Json::exception& error) {

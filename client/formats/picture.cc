@@ -106,6 +106,11 @@ float StateRange(const Pixels& pixels, bool riffusion, const PictureOptions& opt
          "--scale db --value-range=-80:0, or give --preset riffusion or audio-diffusion if one of "
          "them made it");
   }
+  // Nothing but decibels reaches that far below zero.
+  constexpr float kDeepestLogarithm = -50;
+  if (values.scale == Scale::kUnspecified && options.transform.preset == Preset::kUnspecified &&
+      std::ranges::min(values.value_range) <= kDeepestLogarithm)
+    values.scale = Scale::kDb;
   const float white = pixels.deep ? UINT16_MAX : UINT8_MAX;
   if (values.stored_range.empty()) values.stored_range = {0, white};
   return white;

@@ -62,6 +62,24 @@ ArrayView StoredArray::All() {
   return {header_.shape, bytes, header_.dtype, header_.column_major};
 }
 
+ArrayView StoredArray::Cut(InnerAxes inner, const Part& part) {
+  const int64_t length =
+      header_.shape.size() < inner.count ? 1 : header_.shape.end()[inner.time_axis()];
+  if (!file_ || file_->is_pipe() || part.steps >= std::min(length, kLeastStepsAtOnce))
+    return Cut(inner, part, part_);
+  if (part.first_channel != ahead_.first_channel || part.channels != ahead_.channels ||
+      part.first_step < ahead_.first_step ||
+      part.first_step + part.steps > ahead_.first_step + ahead_.steps) {
+    Part ahead = part;
+    ahead.steps = std::min(length - part.first_step, RoundUp(kLeastStepsAtOnce, part.steps));
+    ahead_ = {};  // In case the read fails.
+    ahead_view_ = Cut(inner, ahead, ahead_bytes_);
+    ahead_ = ahead;
+  }
+  return CutPart(ahead_view_, inner,
+                 {0, part.channels, part.first_step - ahead_.first_step, part.steps}, part_);
+}
+
 ArrayView StoredArray::Cut(InnerAxes inner, const Part& part, Buffer<std::byte>& bytes) {
   return CutPart(
       {header_.shape, {}, header_.dtype, header_.column_major}, inner, part,

@@ -22,6 +22,10 @@ struct ArrayHeader {
   int64_t Bytes(const std::string& name) const;
 };
 
+// A file that has time last is read and written row by row. The chunks of many channels have few
+// frames, so at least this many are moved at once, or each value would cost a call of the system.
+inline constexpr int64_t kLeastStepsAtOnce = 128;
+
 // An array in a file or in memory, read whole or in parts.
 class StoredArray {
  public:
@@ -34,7 +38,7 @@ class StoredArray {
   // Views hold until the next call. Parts of a pipe must be taken in the order in which they are
   // stored.
   ArrayView All();
-  ArrayView Cut(InnerAxes inner, const Part& part) { return Cut(inner, part, part_); }
+  ArrayView Cut(InnerAxes inner, const Part& part);
   ArrayView Cut(InnerAxes inner, const Part& part, Buffer<std::byte>& bytes);
 
   // The largest value, if all are real and none is infinite.
@@ -54,6 +58,10 @@ class StoredArray {
   int64_t offset_ = 0;
   std::string memory_;
   Buffer<std::byte> part_;
+  // What was read ahead of a short part.
+  Part ahead_;
+  ArrayView ahead_view_;
+  Buffer<std::byte> ahead_bytes_;
 };
 
 // An array of float32 in memory, in row-major order.

@@ -11,7 +11,7 @@ namespace pghi {
 namespace {
 
 constexpr std::string_view kFormats =
-    ".npy, .npz, .mat, HDF5, safetensors, a Kaldi ark, CSV, TSV, PNG or JPEG";
+    ".npy, .npz, .mat, HDF5, safetensors, a Kaldi ark, CSV, TSV, JSON, PNG or JPEG";
 
 using Cells = std::vector<std::string_view>;
 

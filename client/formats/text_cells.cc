@@ -4,6 +4,8 @@
 #include <array>
 #include <cstdint>
 
+#include "client/formats/unicode.h"
+
 namespace pghi {
 namespace {
 
@@ -31,23 +33,33 @@ Encoding Detect(std::string_view bytes) {
   return zero == kNone ? Encoding{"", 1, false} : Encoding{"", 2, zero % 2 == 0};
 }
 
-// Takes one unit off the bytes, or one of the UTF-8 sequences that matter.
-uint32_t TakeCharacter(std::string_view& bytes, const Encoding& encoding) {
-  if (encoding.width == 1 && static_cast<uint8_t>(bytes[0]) > 127) {
-    for (const auto& [sequence, character] :
-         {std::pair{"\xE2\x88\x92"sv, '-'}, {"\xC2\xA0"sv, ' '}}) {
-      if (!bytes.starts_with(sequence)) continue;
-      bytes.remove_prefix(sequence.size());
-      return character;
-    }
-  }
+uint32_t TakeUnit(std::string_view& bytes, const Encoding& encoding) {
   uint32_t unit = 0;
   for (size_t i = 0; i < encoding.width; ++i) {
     unit =
         unit << 8 | static_cast<uint8_t>(bytes[encoding.big_endian ? i : encoding.width - 1 - i]);
   }
   bytes.remove_prefix(encoding.width);
-  return unit == 0x2212 ? '-' : unit == 0xA0 ? ' ' : unit;
+  return unit;
+}
+
+// A byte that is not UTF-8 counts as Latin-1.
+uint32_t TakeCharacter(std::string_view& bytes, const Encoding& encoding) {
+  constexpr uint32_t kUnknown = 0xFFFD;
+  const std::optional<char32_t> utf8 =
+      encoding.width == 1 && static_cast<uint8_t>(bytes[0]) > 127 ? TakeUtf8(bytes) : std::nullopt;
+  uint32_t code = utf8 ? *utf8 : TakeUnit(bytes, encoding);
+  if (code < 0x7F) return code;
+  if (std::string_view rest = bytes; code >> 10 == 0xD800 >> 10 && rest.size() >= encoding.width) {
+    if (const uint32_t low = TakeUnit(rest, encoding); low >> 10 == 0xDC00 >> 10) {
+      code = 0x10000 + ((code & 0x3FF) << 10 | (low & 0x3FF));
+      bytes = rest;
+    }
+  }
+  if (code == 0x2212 || code == 0xA0) return code == 0xA0 ? ' ' : '-';
+  const bool shows =
+      code > 0xA0 && code >> 11 != 0xD800 >> 11 && code >> 1 != 0xFFFE >> 1 && code < 0x110000;
+  return shows ? code : kUnknown;
 }
 
 std::string_view Trim(std::string_view text) {
@@ -67,7 +79,7 @@ size_t FindDelimiter(std::string_view line, char delimiter) {
 
 }  // namespace
 
-std::optional<std::string> DecodeText(std::string_view bytes, char other) {
+std::optional<std::string> DecodeText(std::string_view bytes, bool only_ascii) {
   const Encoding encoding = Detect(bytes);
   bytes.remove_prefix(encoding.mark.size());
   std::string text;
@@ -78,7 +90,13 @@ std::optional<std::string> DecodeText(std::string_view bytes, char other) {
     if (unit < ' ' && unit != '\t' && unit != '\n' && unit != '\r' && unit != kDosEnd)
       return std::nullopt;
     if (unit != kDosEnd && !(unit == '\n' && previous == '\r')) {
-      text += unit == '\r' ? '\n' : unit > '~' ? other : static_cast<char>(unit);
+      if (unit <= '~') {
+        text += unit == '\r' ? '\n' : static_cast<char>(unit);
+      } else if (only_ascii) {
+        text += unit == U'∞' ? "inf" : "?";
+      } else {
+        AppendUtf8(unit, text);
+      }
     }
     previous = unit;
   }

@@ -9,10 +9,11 @@
 
 namespace pghi {
 
-// Decodes UTF-8, UTF-16, UTF-32 or a one-byte code page as far as numbers need it: any character
-// beyond ASCII becomes `other`, but for the minus sign and the no-break space. Lines end in '\n'.
-// Returns nothing if the bytes are not text.
-std::optional<std::string> DecodeText(std::string_view bytes, char other = '?');
+// Decodes UTF-8, UTF-16, UTF-32 or a one-byte code page, to UTF-8. The minus sign and the no-break
+// space become ASCII, and lines end in '\n'. With `only_ascii`, which is enough for numbers, the
+// sign of infinity becomes "inf" and any other character '?'. Returns nothing if the bytes are not
+// text.
+std::optional<std::string> DecodeText(std::string_view bytes, bool only_ascii = true);
 
 // A tab, semicolon, bar or comma; or a space, which stands for any run of blanks.
 char GuessDelimiter(std::string_view text);
