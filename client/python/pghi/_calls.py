@@ -10,14 +10,19 @@ from . import _batches, _spread, _streaming
 from ._arrays import Floats, Result, as_array
 from ._errors import InvalidArgumentError, warn
 from ._requests import make_request
+from ._wording import Vocabulary, errors_in, in_keywords, vocabulary_of
 from ._worker import Report, Worker
 
 
 class Calls:
-    """`on_warning` gets the text of each warning."""
+    """`on_warning` gets the text of each warning.
 
-    def __init__(self, worker: Worker, on_warning: Callable[[str], None] = warn) -> None:
-        self._worker, self._on_warning = worker, on_warning
+    Messages name the keywords of each call, or with a `vocabulary` those of a function above it.
+    """
+
+    def __init__(self, worker: Worker, on_warning: Callable[[str], None] = warn,
+                 vocabulary: Vocabulary | None = None) -> None:
+        self._worker, self._on_warning, self._vocabulary = worker, on_warning, vocabulary
 
     def reconstruct(self, spectrogram: ArrayLike | None = None, *, audio: ArrayLike | None = None,
                     outputs: Sequence[str] = ("audio",), **options: Any) -> Result:
@@ -54,13 +59,15 @@ class Calls:
         """
         config = make_request("Stream", options, [output])
         report: Report = {}
-        with contextlib.closing(_streaming.run(self._worker, config, chunks, audio)) as results:
+        vocabulary = vocabulary_of("Stream")
+        with errors_in(vocabulary), \
+                contextlib.closing(_streaming.run(self._worker, config, chunks, audio)) as results:
             for result in results:
                 report = result.report
                 array = getattr(result, output)
                 if array is not None and array.size:
                     yield array
-        self._warn_of(report)
+        self._warn_of(report, vocabulary)
         return report
 
     def _run(self, call: str, value: Any, audio: bool, options: Mapping[str, Any],
@@ -70,16 +77,20 @@ class Calls:
                                audio)
 
         def warned_of(result: Result) -> Result:
-            self._warn_of(result.report)
+            self._warn_of(result.report, vocabulary)
             return result
 
-        if not _batches.is_list(value, options.get("length")):
-            return warned_of(work(self._worker, value, options))
-        with contextlib.closing(_batches.run(self._worker, value, options, work)) as results:
-            return [warned_of(result) for result in results]
+        vocabulary = self._vocabulary or vocabulary_of(call)
+        with errors_in(vocabulary):
+            if not _batches.is_list(value, options.get("length")):
+                return warned_of(work(self._worker, value, options))
+            with contextlib.closing(_batches.run(self._worker, value, options, work)) as results:
+                return [warned_of(result) for result in results]
 
-    def _warn_of(self, report: Report) -> None:
-        for text in report.get("warnings", ()):
+    def _warn_of(self, report: Report, vocabulary: Vocabulary) -> None:
+        texts = report.get("warnings", [])
+        texts[:] = [in_keywords(text, vocabulary) for text in texts]
+        for text in texts:
             self._on_warning(text)
 
 

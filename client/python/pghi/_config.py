@@ -52,5 +52,7 @@ def read_config(options: Mapping[str, Any]) -> dict[str, Any]:
     if "window" in given or "window_samples" in given:
         del implied["window"]
     if given.get("scale", implied["scale"]) != implied["scale"]:
-        implied.update(floor=None, std=None)
+        implied.update(floor=None, std=None, reference=None)
+    if given.get("mel_bands") == 0:
+        implied.pop("mel_filters", None)
     return {**implied, **given, "config": None}

@@ -15,13 +15,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ._arrays import ARRAYS, DTYPE_NUMBERS, Result
-from ._errors import TooLargeError, error_of
+from ._errors import NoMemoryError, error_of
 from ._requests import Request
 from ._worker import Limits, Source, T, Worker
 
 _TYPE_NAMES = {number: dtype.str for dtype, number in DTYPE_NUMBERS.items()}
 _DECODER = json.JSONDecoder()  # json.loads takes twice as long over so short a text.
-_NO_MEMORY = "request: this process has too little memory left for it; give less at once"
 
 
 def _interpreter(checks_signals: bool) -> Any:
@@ -98,7 +97,7 @@ class _Work:
             self._handle, text.encode(),
             library.main_thread if on_main_thread else library.other_thread)
         if not answer:
-            raise TooLargeError(_NO_MEMORY, "RESOURCE_EXHAUSTED")
+            raise NoMemoryError()
         reply: dict[str, Any] = _DECODER.raw_decode(answer.decode())[0]
         if "error" in reply:
             raise error_of(reply["code"], reply["error"])

@@ -25,6 +25,14 @@ class TooLargeError(PghiError):
     """The job passes one of the limits, and could not be streamed."""
 
 
+class NoMemoryError(TooLargeError, MemoryError):
+    """This process has run out of memory, in the core or in NumPy."""
+
+    def __init__(self, message: str = "this process has too little memory left for the job; give "
+                                      "less at once", code: str = "RESOURCE_EXHAUSTED") -> None:
+        super().__init__(message, code)
+
+
 class UnavailableError(PghiError, ConnectionError):
     """No server answered, all stayed busy, or a live stream lost its server."""
 

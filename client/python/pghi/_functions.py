@@ -1,17 +1,19 @@
 """The calls as functions: in this process, or on the server that the environment names."""
 from __future__ import annotations
 
+import contextlib
 import os
-from typing import Any, Generator, Iterable, Sequence
+from typing import Any, Callable, Generator, Iterable, Iterator, Sequence
 
 from numpy.typing import ArrayLike, NDArray
 
 from . import _embedded
 from ._arrays import Floats, Result
 from ._calls import Calls
-from ._errors import InvalidArgumentError
+from ._errors import InvalidArgumentError, warn
 from ._requests import scalar
 from ._shared_client import shared_client
+from ._wording import Vocabulary
 
 _MOST_THREADS = 4096  # As for the command.
 
@@ -25,6 +27,14 @@ def _calls(threads: int | None) -> Calls:
     if isinstance(core, _embedded.Library):
         return Calls(_embedded.Embedded(core, threads))
     return shared_client(core)
+
+
+@contextlib.contextmanager
+def calls_in(vocabulary: Vocabulary, threads: int | None,
+             on_warning: Callable[[str], None] = warn) -> Iterator[Calls]:
+    """For a function that has other keywords than ours."""
+    calls = _calls(threads)  # A shared client stays open only for as long as it is referred to.
+    yield Calls(calls._worker, on_warning, vocabulary)
 
 
 def reconstruct(spectrogram: ArrayLike | None = None, *, audio: ArrayLike | None = None,

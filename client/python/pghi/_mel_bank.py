@@ -1,4 +1,4 @@
-"""Mel filter banks with a numeric norm, which librosa has and the protocol does not."""
+"""Mel filter banks in NumPy, for what the protocol cannot state and for checking a transform's."""
 from __future__ import annotations
 
 from typing import Any
@@ -21,11 +21,16 @@ def _corners(count: int, low_hz: float, high_hz: float, htk: bool) -> NDArray[An
                                np.exp((mel - _KNEE_MEL) * _LOG_STEP))
 
 
-def normed_bank(sample_rate: float, fft_size: int, bands: int, low_hz: float, high_hz: float,
-                htk: bool, norm: float) -> NDArray[Any]:
-    """Triangles, as bands by bins, whose rows have a `norm`-norm of 1 unless that is zero."""
+def mel_bank(hz: NDArray[Any], bands: int, low_hz: float, high_hz: float, htk: bool,
+             norm: str | float | None) -> NDArray[Any]:
+    """Triangles over bins at `hz`, as bands by bins.
+
+    With Slaney's norm they have unit area, and with a number a norm of that order of 1.
+    """
     corners = _corners(bands + 2, low_hz, high_hz, htk)
-    hz = np.fft.rfftfreq(fft_size, 1 / sample_rate)
     bank = np.array([np.interp(hz, corners[band:band + 3], [0, 1, 0]) for band in range(bands)])
-    sizes = np.linalg.norm(bank, norm, axis=1, keepdims=True)
+    if norm is None:
+        return bank
+    sizes = ((corners[2:] - corners[:-2])[:, None] / 2 if isinstance(norm, str)
+             else np.linalg.norm(bank, norm, axis=1, keepdims=True))
     return np.asarray(bank / np.where(sizes > 0, sizes, 1))

@@ -17,11 +17,13 @@ from .v1 import service_pb2
 
 
 def _check_understood(request: Request, report: Report) -> None:
-    """Release 7447326 passes over fields that it lacks. Later ones always report the bins."""
-    if "bins" in report["transform"] or "values" not in request:
+    """A server passes over fields that it lacks. All after release 7447326 report the bins."""
+    if "values" not in request:
         return
     transform, values = request["transform"], request["values"]
-    if (request.get("config") or transform.get("preemphasis")
+    lacks_energy = values.get("energy") and "energy" not in report["values"]
+    if lacks_energy or "bins" not in report["transform"] and (
+            request.get("config") or transform.get("preemphasis")
             or transform.get("bins", "one-sided") != "one-sided"
             or transform.get("full_scale", 1) not in (0, 1)
             or any(values.get(name) for name in ("mfcc", "lifter", "floor"))

@@ -49,9 +49,10 @@ def scalar(name: str, value: Any, kind: str) -> Any:
             if isinstance(value, (str, bytes, bytearray)):
                 raise TypeError
             return float(value)
-        number = operator.index(value)
+        whole = isinstance(value, float) and value.is_integer()
+        number = int(value) if whole else operator.index(value)
     except (TypeError, ValueError, OverflowError):
-        wanted = {"double": "a number", "bool": "True or False"}.get(kind, "an int")
+        wanted = {"double": "a number", "bool": "True or False"}.get(kind, "a whole number")
         raise InvalidArgumentError(f"{name}: {value!r} will not do; give {wanted}") from None
     if kind == "bool":
         return bool(number)

@@ -3,7 +3,11 @@ from __future__ import annotations
 
 from typing import Any, Iterator, NoReturn
 
+import numpy as np
+
+from ._arrays import as_array
 from ._errors import InvalidArgumentError
+from ._mel_bank import mel_bank
 
 _NORMALIZATIONS = {False: "none", True: "window-energy", "window": "window-energy",
                    "frame_length": "fft-size"}
@@ -32,17 +36,30 @@ def _spectrogram(transform: Any, options: dict[str, Any]) -> None:
         scale="power" if power == 2 else "magnitude", power=power)
 
 
+def _same(buffer: Any, stated: Any) -> bool:
+    """Whether a transform's matrix is the one that its settings state, but for rounding."""
+    return bool(buffer.shape == stated.shape
+                and abs(buffer - stated).max() <= 1e-3 * abs(stated).max())
+
+
 def _mel_scale(transform: Any, options: dict[str, Any]) -> None:
-    options.update(
-        preset="torchaudio", sample_rate=transform.sample_rate, mel_bands=transform.n_mels,
-        mel_min_hz=transform.f_min, mel_max_hz=transform.f_max, mel_scale=transform.mel_scale,
-        mel_norm=transform.norm or "none")
+    bank = as_array(transform.fb).T
+    options.update(preset="torchaudio", sample_rate=transform.sample_rate, mel_bands=len(bank))
+    stated = mel_bank(np.linspace(0, transform.sample_rate // 2, bank.shape[1]), transform.n_mels,
+                      transform.f_min, transform.f_max, transform.mel_scale == "htk", transform.norm)
+    if _same(bank, stated):
+        options.update(mel_min_hz=transform.f_min, mel_max_hz=transform.f_max,
+                       mel_scale=transform.mel_scale, mel_norm=transform.norm or "none")
+    else:  # Models often put librosa's bank, or a trained one, in its place.
+        options["mel_filters"] = bank.ravel()
 
 
 def _decibels(transform: Any, options: dict[str, Any]) -> None:
     if options["scale"] not in ("magnitude", "power"):
         _refuse(transform, "multiplier", "the values are logarithms already")
     options.update(scale="db", floor=transform.amin)
+    if transform.db_multiplier:
+        options["reference"] = 10 ** transform.db_multiplier
     # Ten logarithms of a magnitude are half its decibels, and twenty of a power are twice.
     if transform.multiplier * options["power"] != 20:
         options["std"] = 20 / (transform.multiplier * options["power"])
@@ -52,6 +69,11 @@ def _mfcc(transform: Any, options: dict[str, Any]) -> None:
     if transform.norm != "ortho":
         _refuse(transform, "norm", "use 'ortho'")
     _add(transform.MelSpectrogram, options)
+    bands = options["mel_bands"]
+    cosines = np.cos(np.pi / bands * np.outer(np.arange(bands) + 0.5, np.arange(transform.n_mfcc)))
+    if not _same(as_array(transform.dct_mat), cosines / np.linalg.norm(cosines, axis=0)):
+        raise InvalidArgumentError("config: the MFCC's dct_mat is not the orthonormal DCT-II; undo "
+                                   "it yourself, and give the bands")
     if transform.log_mels:
         options.update(scale="log", floor=1e-6)
     else:

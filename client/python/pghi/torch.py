@@ -12,12 +12,23 @@ from typing import Any, Callable, Sequence, overload
 
 import torch
 
+from ._arrays import as_array
 from ._errors import InvalidArgumentError
-from ._functions import invert
+from ._functions import calls_in
+from ._lenient import slightly_negative, without_negatives
 
 __all__ = ["GriffinLim", "InverseMelSpectrogram"]
 
 _is_compiling = getattr(getattr(torch, "compiler", None), "is_compiling", lambda: False)
+
+_USUAL_MOMENTUM = 0.99
+# The modules' keywords for the fields that messages name.
+_OF_BINS = {"spectrogram": "specgram", "fft_size": "n_fft", "hop": "hop_length",
+            "window_length": "win_length", "window": "window_fn", "window_samples": "window_fn",
+            "iterations": "n_iter", **{name: name for name in ("power", "momentum", "length",
+                                                               "channels")}}
+_OF_BANDS = {**_OF_BINS, "sample_rate": "sample_rate", "mel_bands": "n_mels", "mel_min_hz": "f_min",
+             "mel_max_hz": "f_max", "mel_scale": "mel_scale", "mel_norm": "norm"}
 
 
 class _Inversion(torch.autograd.Function):  # type: ignore[misc]
@@ -25,7 +36,13 @@ class _Inversion(torch.autograd.Function):  # type: ignore[misc]
 
     @staticmethod
     def forward(context: Any, values: torch.Tensor, options: dict[str, Any]) -> torch.Tensor:
-        audio = torch.from_numpy(invert(values, threads=torch.get_num_threads(), **options))
+        array = as_array(values)
+        # Values that are far below zero are logarithms, which the core refuses as such.
+        if array.size and array.dtype.kind == "f" and slightly_negative(array):
+            array = without_negatives(array, "specgram")
+        vocabulary = _OF_BANDS if "mel_bands" in options else _OF_BINS
+        with calls_in(vocabulary, torch.get_num_threads()) as calls:
+            audio = torch.from_numpy(calls.invert(array, **options))
         return audio.to(values.device, values.dtype if values.is_floating_point() else None)
 
     @staticmethod
@@ -37,16 +54,19 @@ class _Inversion(torch.autograd.Function):  # type: ignore[misc]
 class GriffinLim(torch.nn.Module):  # type: ignore[misc]
     """As torchaudio's, from (..., bins, frames) to (..., samples).
 
-    It always starts from PGHI, so `rand_init` has no effect and the result is repeatable.
+    It always starts from PGHI, so `rand_init` has no effect and the result is repeatable. With
+    `channels="linked"`, the axis before the bins holds the channels of one recording.
     """
 
     window: torch.Tensor
+    channels: str | None = None  # Also for a module that was saved without it.
 
     def __init__(self, n_fft: int = 400, n_iter: int = 32, win_length: int | None = None,
                  hop_length: int | None = None,
                  window_fn: Callable[..., torch.Tensor] = torch.hann_window, power: float = 2.0,
                  wkwargs: dict[str, Any] | None = None, momentum: float = 0.99,
-                 length: int | None = None, rand_init: bool = True) -> None:
+                 length: int | None = None, rand_init: bool = True, *,
+                 channels: str | None = None) -> None:
         super().__init__()
         if not power > 0:
             raise InvalidArgumentError(f"power: {power} is out of range; use 1 for magnitudes or 2 "
@@ -54,7 +74,7 @@ class GriffinLim(torch.nn.Module):  # type: ignore[misc]
         self.n_fft, self.n_iter, self.power, self.momentum = n_fft, n_iter, power, momentum
         self.win_length = n_fft if win_length is None else win_length
         self.hop_length = self.win_length // 2 if hop_length is None else hop_length
-        self.length, self.rand_init = length, rand_init
+        self.length, self.rand_init, self.channels = length, rand_init, channels
         self.register_buffer("window", window_fn(self.win_length, **(wkwargs or {})))
 
     @overload
@@ -78,9 +98,12 @@ class GriffinLim(torch.nn.Module):  # type: ignore[misc]
         return run(specgram, self._options())
 
     def _options(self) -> dict[str, Any]:
+        # On bands the core has a lower momentum of its own, and warns if it is given a higher one.
+        stated = self.n_iter and self.momentum != _USUAL_MOMENTUM
         return {"convention": "torch", "fft_size": self.n_fft, "hop": self.hop_length,
                 "window": self.window, "length": self.length, "power": 2 if self.power == 2 else 1,
-                "iterations": self.n_iter, "momentum": self.momentum if self.n_iter else None}
+                "iterations": self.n_iter, "momentum": self.momentum if stated else None,
+                "channels": self.channels}
 
 
 class InverseMelSpectrogram(GriffinLim):
@@ -97,7 +120,8 @@ class InverseMelSpectrogram(GriffinLim):
                  win_length: int | None = None, hop_length: int | None = None,
                  window_fn: Callable[..., torch.Tensor] = torch.hann_window, power: float = 2.0,
                  wkwargs: dict[str, Any] | None = None, momentum: float = 0.99,
-                 length: int | None = None, rand_init: bool = True) -> None:
+                 length: int | None = None, rand_init: bool = True,
+                 channels: str | None = None) -> None:
         if n_fft is None:
             n_fft = 400 if n_stft is None else 2 * (n_stft - 1)
         if n_stft not in (None, n_fft // 2 + 1):
@@ -106,12 +130,13 @@ class InverseMelSpectrogram(GriffinLim):
         if power not in (1, 2):
             raise InvalidArgumentError(f"power: {power} cannot be honoured for bands; use 1 or 2")
         super().__init__(n_fft, n_iter, win_length, hop_length, window_fn, power, wkwargs, momentum,
-                         length, rand_init)
+                         length, rand_init, channels=channels)
         self.n_mels, self.sample_rate, self.norm = n_mels, sample_rate, norm
         self.f_min, self.f_max = f_min, f_max or float(sample_rate // 2)
         self.mel_scale = mel_scale
 
     def _options(self) -> dict[str, Any]:
-        return {**super()._options(), "sample_rate": self.sample_rate, "mel_bands": self.n_mels,
-                "mel_min_hz": self.f_min, "mel_max_hz": self.f_max, "mel_scale": self.mel_scale,
-                "mel_norm": self.norm or "none"}
+        # The preset places the bins as torchaudio does, which differs at an odd size or rate.
+        return {**super()._options(), "preset": "torchaudio", "sample_rate": self.sample_rate,
+                "mel_bands": self.n_mels, "mel_min_hz": self.f_min, "mel_max_hz": self.f_max,
+                "mel_scale": self.mel_scale, "mel_norm": self.norm or "none"}
