@@ -8,7 +8,8 @@ from pathlib import Path
 
 import pytest
 
-from harness import BUILD, ENVIRONMENT, PGHI, RELEASES, ROOT, SERVER, SPEECH, Server, words
+from harness import (BUILD, ENVIRONMENT, PGHI, RELEASES, ROOT, SERVER, SPEECH, Server, namespace,
+                     words)
 from promises import interface
 from promises.other_servers import newer_server
 
@@ -174,6 +175,54 @@ def test_the_wheel_holds_the_core_and_all_that_it_needs(git_url, server):
 def test_pip_builds_the_core_from_the_released_git_url(git_url):
     pip("install --target site", f"git+{git_url}#subdirectory=client/python")
     assert_rebuilt(run_example())
+
+
+def backend(project, step, prefix=(), **env):
+    """Calls the build backend as pip would, with the result in the current folder."""
+    return shell(*prefix, Path(sys.executable), "-c",
+                 Path(f"import pghi_backend; pghi_backend.{step}('.')"),
+                 PYTHONPATH=str(Path(project, "backend")), PYTHONDONTWRITEBYTECODE="1", **env)
+
+
+def plant_a_strangers_project(folder):
+    for name in ("core", "config", "cmake", "client/formats"):
+        Path(folder, name).mkdir(parents=True)
+    for name in ("LICENSE", "README.md", "pyproject.toml", "client/formats/json.h"):
+        Path(folder, name).write_text("a stranger's")
+    Path(folder, "CMakeLists.txt").write_text(f'file(WRITE "{Path.cwd()}/it-ran" "")')
+
+
+def test_the_sdist_builds_the_core_and_reads_nothing_outside_itself():
+    backend(ROOT / "client/python", "build_sdist")
+    [sdist] = Path().glob("pghi-*.tar.gz")
+    plant_a_strangers_project(".")
+    Path("unpacked").mkdir()
+    shell("tar -C unpacked -xf", sdist)
+    [project] = Path("unpacked").iterdir()
+    assert "License: Apache-2.0" in (project / "PKG-INFO").read_text()
+    pip("install --target site", project.resolve())
+    assert not Path("it-ran").exists()
+    assert "stranger" not in next(Path("site").glob("*.dist-info/LICENSE")).read_text()
+    assert_rebuilt(run_example())
+
+
+@pytest.mark.parametrize("place", ["some/folder", "client/python"])
+def test_a_copy_of_the_package_alone_runs_nothing_that_lies_above_it(place):
+    plant_a_strangers_project(".")
+    if place == "client/python":
+        if os.geteuid() != 0:
+            pytest.skip("only root can make a file of another owner")
+        os.chown("CMakeLists.txt", 12345, 12345)
+    shutil.copytree(ROOT / "client/python", place)
+    assert "only the client is installed" in backend(place, "build_wheel")
+    assert not Path("it-ran").exists()
+
+
+def test_a_copy_of_the_package_directly_under_the_root():
+    shutil.copytree(ROOT / "client/python", "copy")
+    mounted = Path('mount --bind copy /mnt && exec "$@"')
+    backend("/mnt", "build_wheel", [*namespace("--mount"), "sh -c", mounted, "sh"])
+    assert list(Path().glob("pghi-*-py3-none-any.whl"))
 
 
 @pytest.mark.parametrize("lacking", [

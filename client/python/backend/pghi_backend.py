@@ -18,9 +18,9 @@ from typing import Any, Iterator
 from setuptools import build_meta
 
 import pghi_bundle
+import pghi_sources
+from pghi_sources import LEFT_OVER, PROJECT
 
-PROJECT = Path(__file__).resolve().parents[1]
-CHECKOUT = PROJECT.parents[1]
 LIBRARY = "libpghi_python.so"
 
 
@@ -38,22 +38,22 @@ def inside(folder: Path) -> Iterator[None]:
 def inside_a_copy() -> Iterator[None]:
     """setuptools leaves files behind, and would put stale ones into the next wheel."""
     with tempfile.TemporaryDirectory() as folder:
-        shutil.copytree(PROJECT, folder, dirs_exist_ok=True,
-                        ignore=shutil.ignore_patterns("build", "lib", "*.egg-info", "__pycache__"))
-        if (CHECKOUT / "LICENSE").is_file():
-            shutil.copy(CHECKOUT / "LICENSE", folder)
+        shutil.copytree(PROJECT, folder, dirs_exist_ok=True, ignore=LEFT_OVER)
+        with contextlib.suppress(pghi_sources.NoSources):
+            shutil.copy(pghi_sources.root() / "LICENSE", folder)
         with inside(Path(folder)):
             yield
 
 
 def compile_core() -> Path:
     """The folder is kept, so that a second install only compiles what has changed."""
-    if sys.platform != "linux" or not (CHECKOUT / "core").is_dir():
-        raise OSError("it needs Linux and a whole checkout")
-    folder = CHECKOUT / "build-python"
+    if sys.platform != "linux":
+        raise OSError("it needs Linux")
+    root = pghi_sources.root()
+    folder = root / "build-python"
     generator = ["-G", "Ninja"] if shutil.which("ninja") and not folder.exists() else []
     launcher = "ccache" if shutil.which("ccache") else ""
-    subprocess.run(["cmake", "-S", str(CHECKOUT), "-B", str(folder), *generator,
+    subprocess.run(["cmake", "-S", str(root), "-B", str(folder), *generator,
                     f"-DCMAKE_CXX_COMPILER_LAUNCHER={launcher}", "-DPGHI_BUILD_SERVICE=OFF",
                     "-DPGHI_BUILD_PYTHON=ON", *os.environ.get("CMAKE_ARGS", "").split()],
                    check=True)
@@ -119,8 +119,6 @@ def build_editable(wheel_directory: str, config_settings: Any = None,
 
 
 def build_sdist(sdist_directory: str, config_settings: Any = None) -> str:
-    """It holds the client alone."""
-    destination = str(Path(sdist_directory).resolve())
-    with inside_a_copy():
-        Path("MANIFEST.in").write_text("include backend/*.py\n")
-        return str(build_meta.build_sdist(destination))
+    with tempfile.TemporaryDirectory() as folder:
+        metadata = Path(folder, prepare_metadata_for_build_wheel(folder))
+        return pghi_sources.pack(metadata, Path(sdist_directory)).name
