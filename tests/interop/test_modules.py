@@ -26,7 +26,7 @@ def test_griffinlim_has_torchaudios_arguments_and_state():
     def arguments(module):
         return [(part.name, part.default) for part in inspect.signature(module).parameters.values()]
 
-    assert arguments(pghi.torch.GriffinLim) == arguments(transforms.GriffinLim)
+    assert arguments(pghi.torch.GriffinLim) == [*arguments(transforms.GriffinLim), ("channels", None)]
     ours = pghi.torch.GriffinLim()
     ours.load_state_dict(transforms.GriffinLim(window_fn=torch.hamming_window).state_dict())
     assert torch.equal(ours.window, torch.hamming_window(400))
@@ -59,12 +59,32 @@ def test_inverse_mel_spectrogram(either_place, bank, power):
     # Without the rumble, which lies below the first band and so cannot be restored.
     values = forward(torch.tensor(speech(16000), dtype=torch.float32))
     ours = pghi.torch.InverseMelSpectrogram(n_stft=257, hop_length=128, power=power, **bank)(values)
-    iterates = "max_iter" in inspect.signature(transforms.InverseMelScale).parameters
-    linear = transforms.InverseMelScale(257, **({"max_iter": 200} if iterates else {}), **bank)
+    linear = transforms.InverseMelScale(257, **bank)
     theirs = transforms.GriffinLim(power=power, **SIZES)(linear(values))
     errors = [error_db(values ** (1 / power), forward(audio) ** (1 / power))
               for audio in (ours, theirs)]
     assert ours.shape == theirs.shape and errors[0] < min(-24, errors[1] - 6)
+
+
+def test_an_odd_fft_size_has_torchaudios_bank():
+    sizes = {"n_fft": 551, "hop_length": 137, "n_mels": 80}
+    forward = transforms.MelSpectrogram(**sizes)
+    values = forward(torch.tensor(speech(16000), dtype=torch.float32))
+    ours = pghi.torch.InverseMelSpectrogram(**sizes)(values)
+    exact = pghi.invert(values, convention="torch", fft_size=551, hop=137, scale="power",
+                        mel_bands=80, mel_filters=forward.mel_scale.fb.T, iterations=32)
+    errors = [error_db(values.sqrt(), forward(torch.as_tensor(audio)).sqrt())
+              for audio in (ours, exact)]
+    assert errors[0] < errors[1] + 1
+
+
+def test_linked_channels_keep_their_image():
+    stereo = torch.stack([SPEECH, 0.5 * SPEECH + 1e-3 * SPEECH.flip(0)])
+    for forward, inverse, more in (
+            (transforms.Spectrogram, pghi.torch.GriffinLim, {}),
+            (transforms.MelSpectrogram, pghi.torch.InverseMelSpectrogram, {"n_mels": 60})):
+        audio = inverse(channels="linked", **SIZES, **more)(forward(**SIZES, **more)(stereo))
+        assert torch.corrcoef(audio)[0, 1] > 0.98
 
 
 def test_precisions_lists_and_copies():
@@ -92,7 +112,6 @@ def test_the_audio_goes_to_the_device_of_the_input():
     assert pghi.torch.GriffinLim(**SIZES)(values).is_meta
 
 
-@pytest.mark.skipif(not hasattr(torch, "compile"), reason="it came with PyTorch 2")
 @pytest.mark.filterwarnings("error::UserWarning")
 def test_inside_a_compiled_model():
     values = transforms.Spectrogram(**SIZES)(SPEECH)

@@ -1,4 +1,5 @@
 """Against the real PyTorch and torchaudio."""
+import librosa
 import numpy as np
 import pytest
 import torch
@@ -168,3 +169,29 @@ def test_a_transform_object_as_the_configuration(client, transform):
 def test_a_transform_that_cannot_be_honoured(client, transform, part):
     with pytest.raises(ValueError, match=part):
         client.invert(np.ones((201, 9)), config=transform)
+
+
+def test_a_bank_that_was_overwritten_is_used(client):
+    transform = torchaudio.transforms.MelSpectrogram(n_fft=512, hop_length=128, n_mels=80)
+    transform.mel_scale.fb = torch.tensor(librosa.filters.mel(sr=16000, n_fft=512, n_mels=80).T)
+
+    def bands(audio):
+        return transform(torch.tensor(audio, dtype=torch.float32))
+
+    assert_restored(speech(16000), client.invert(bands(speech(16000)), config=transform),
+                    lambda audio: bands(audio).sqrt().numpy())
+
+
+@pytest.mark.filterwarnings("error::pghi.PghiWarning")
+def test_the_default_mfcc_gets_no_advice(client):
+    transform = torchaudio.transforms.MFCC()
+    assert abs(level_db(SPEECH, client.invert(transform(SPEECH), config=transform))) < 4
+
+
+@pytest.mark.filterwarnings("error::pghi.PghiWarning")
+@pytest.mark.parametrize("kind, theirs, ours, within_db", [
+    ("spectrogram", {}, {}, 0.5), ("fbank", {"num_mel_bins": 80, "use_energy": True}, {}, 0.5),
+    ("mfcc", {"use_energy": True}, {"mfcc": True, "mel_bands": 23}, 2)])
+def test_kaldis_log_energy(client, kind, theirs, ours, within_db):
+    values = kaldi(kind, speech(16000), energy_floor=0, **theirs)
+    assert abs(level_db(speech(16000), client.invert(values, preset="kaldi", **ours))) < within_db

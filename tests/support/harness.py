@@ -1,4 +1,5 @@
 """Real programs and real recordings, for the end-to-end tests and the benchmarks."""
+import contextlib
 import json
 import os
 import signal
@@ -32,7 +33,8 @@ SERVICE = "/pghi.v1.PhaseReconstruction/"
 CHANNEL_OPTIONS = [("grpc.max_receive_message_length", -1), ("grpc.enable_http_proxy", 0),
                    ("grpc.enable_retries", 0)]
 # The package in the checkout has no core beside it, so it is given that of the build.
-os.environ["PGHI_PYTHON_LIBRARY"] = str(BUILD / "lib/libpghi_python.so")
+if "site-packages" not in Path(pghi.__file__).parts:
+    os.environ["PGHI_PYTHON_LIBRARY"] = str(BUILD / "lib/libpghi_python.so")
 KEPT_SETTINGS = ("PGHI_PYTHON_LIBRARY", "PGHI_SIMD")
 # What a sanitizer's run sets for Python must not reach the other programs.
 SANITIZER = {name: value for name, value in os.environ.items()
@@ -138,6 +140,15 @@ def eventually(condition, seconds=30):
         assert time.monotonic() < deadline, "it never happened"
         time.sleep(0.005)
     return result
+
+
+def open_files(process, folder="."):
+    """The files in a folder that a process has open, also those that have no name yet."""
+    found = []
+    for link in Path(f"/proc/{process.pid}/fd").iterdir():
+        with contextlib.suppress(FileNotFoundError):
+            found.append(Path(os.readlink(link)))
+    return [path for path in found if path.parent == Path(folder).resolve()]
 
 
 def free_port():
