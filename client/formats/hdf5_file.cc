@@ -7,9 +7,11 @@
 #include <cstring>
 #include <map>
 #include <set>
+#include <utility>
 
 #include "client/formats/named_input.h"
 #include "core/base/fail.h"
+#include "core/values/array_reader.h"
 
 namespace pghi {
 namespace {
@@ -75,6 +77,10 @@ struct Listing {
       intact = H5Literate_by_name(file, group.empty() ? "." : group.c_str(), H5_INDEX_NAME,
                                   H5_ITER_INC, nullptr, AddLink, this, H5P_DEFAULT) >= 0;
     }
+    for (const auto& [path, matrix] : datasets) {
+      if (matrix) matrices.push_back(names.size());
+      names.push_back(path);
+    }
   }
 
   static herr_t AddLink(hid_t /*group*/, const char* name, const H5L_info_t* link, void* self) try {
@@ -89,19 +95,20 @@ struct Listing {
     const Handle object(H5Oopen(file, path.c_str(), H5P_DEFAULT));
     if (*object < 0) {
       unreadable[path] = WasTooNew();
-    } else if (H5Iget_type(*object) != H5I_DATASET) {
-      if (H5Iget_type(*object) == H5I_GROUP && seen.insert(address).second) groups.push_back(path);
-      return;
-    } else if (std::ranges::count_if(ShapeOf(*object), [](int64_t size) { return size > 1; }) > 1) {
-      matrices.push_back(names.size());
+      datasets[path] = false;
+    } else if (H5Iget_type(*object) == H5I_DATASET) {
+      datasets[path] =
+          std::ranges::count_if(ShapeOf(*object), [](int64_t size) { return size > 1; }) > 1;
+    } else if (H5Iget_type(*object) == H5I_GROUP && seen.insert(address).second) {
+      groups.push_back(path);
     }
-    names.push_back(path);
   }
 
   hid_t file;
   std::string group;                       // That is being listed.
   std::vector<std::string> groups = {""};  // That are still to be.
   std::set<haddr_t> seen;                  // Links may form a circle.
+  std::map<std::string, bool> datasets;    // For each, whether it is a matrix.
   bool intact = true;
   std::vector<std::string> names;
   std::vector<size_t> matrices;
@@ -123,8 +130,7 @@ void WarnOfMissingChunks(hid_t dataset, hid_t creation, const std::string& key, 
     return;
   notes.push_back(
       fmt::format("only {} of the {} chunks of '{}' were written, and the others are read as its "
-                  "fill value; if "
-                  "its writer was interrupted, save it again",
+                  "fill value; if its writer was interrupted, save it again",
                   written, all, key));
 }
 
@@ -132,6 +138,20 @@ void WarnOfMissingChunks(hid_t dataset, hid_t creation, const std::string& key, 
 bool IsComplexRecord(hid_t type) {
   return H5Tget_class(type) == H5T_COMPOUND && H5Tget_nmembers(type) == 2 &&
          H5Tget_member_index(type, "r") >= 0 && H5Tget_member_index(type, "i") >= 0;
+}
+
+// `real` is the type of a value, or of each part of a complex one.
+std::string ReadValues(hid_t dataset, const ArrayHeader& header, hid_t real,
+                       const std::string& name) {
+  const bool complex = IsComplex(header.dtype);
+  const Handle wanted(complex ? H5Tcreate(H5T_COMPOUND, 2 * H5Tget_size(real)) : H5Tcopy(real));
+  if (complex) {
+    H5Tinsert(*wanted, "r", 0, real);
+    H5Tinsert(*wanted, "i", H5Tget_size(real), real);
+  }
+  std::string bytes(header.Bytes(name), '\0');
+  if (H5Dread(dataset, *wanted, H5S_ALL, H5S_ALL, H5P_DEFAULT, bytes.data()) < 0) Damaged(name);
+  return bytes;
 }
 
 StoredArray ReadDataset(InputFile& file, hid_t dataset, const std::string& key, Warnings& notes) {
@@ -158,14 +178,13 @@ StoredArray ReadDataset(InputFile& file, hid_t dataset, const std::string& key, 
   if (H5Dget_storage_size(dataset) == 0)
     Fail(name, "'{}' was made but never written; save it again", key);
   WarnOfMissingChunks(dataset, *creation, key, notes);
-  const Handle wanted(complex ? H5Tcreate(H5T_COMPOUND, 2 * sizeof(float))
-                              : H5Tcopy(H5T_NATIVE_FLOAT));
-  if (complex) {
-    H5Tinsert(*wanted, "r", 0, H5T_NATIVE_FLOAT);
-    H5Tinsert(*wanted, "i", sizeof(float), H5T_NATIVE_FLOAT);
+  std::string bytes = ReadValues(dataset, header, H5T_NATIVE_FLOAT, name);
+  // Doubles that are too faint for floats would pass for silence.
+  if (std::cmp_greater(H5Tget_size(*type), ItemSize(header.dtype)) &&
+      bytes.find_first_not_of(std::string_view("\0\x80", 2)) == std::string::npos) {
+    header.dtype = complex ? DType::kComplex128 : DType::kFloat64;
+    bytes = ReadValues(dataset, header, H5T_NATIVE_DOUBLE, name);
   }
-  std::string bytes(header.Bytes(name), '\0');
-  if (H5Dread(dataset, *wanted, H5S_ALL, H5S_ALL, H5P_DEFAULT, bytes.data()) < 0) Damaged(name);
   return {std::move(header), std::move(bytes)};
 }
 

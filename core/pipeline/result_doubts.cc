@@ -5,6 +5,7 @@
 namespace pghi {
 
 void WarnOfAudio(const Plan& plan, const Tally& tally, Report& report) {
+  constexpr float kFullScale = 1.00001F;  // Rounding alone may pass 1.
   // An analysis is exact if its first frames would have found only padding around the circle.
   const Grid& grid = plan.solver.grid;
   if (grid.open && grid.padding == Padding::kCircular &&
@@ -23,10 +24,10 @@ void WarnOfAudio(const Plan& plan, const Tally& tally, Report& report) {
     report.warnings.push_back(fmt::format(
         "{} samples were clipped, since the audio peaks at {:.3g}; float output keeps them",
         tally.clipped, tally.peak));
-  } else if (plan.task == Task::kStretch && tally.peak > 1) {
+  } else if (plan.task == Task::kStretch && tally.peak > kFullScale) {
     // Another phase gives other peaks, and most recordings have no room left for them.
     report.warnings.push_back(fmt::format(
-        "the audio peaks at {:.3g}, beyond full scale; turn it down by {:.1f} dB before it is "
+        "the audio peaks at {:.4g}, beyond full scale; turn it down by {:.1f} dB before it is "
         "played or stored as integers, or it will be clipped",
         tally.peak, std::ceil(200 * std::log10(tally.peak)) / 10));
   }
@@ -58,8 +59,7 @@ void WarnOfPoorFit(const Plan& plan, const Tally& tally, Report& report) {
   if (of_values) {
     text +=
         "; check transform.hop, transform.window, transform.layout and values.scale against how "
-        "the "
-        "spectrogram was made";
+        "the spectrogram was made";
   }
   if (report.iterations < kAmpleIterations) text += "; raising method.iterations may help";
   report.warnings.push_back(text);

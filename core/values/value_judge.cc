@@ -110,8 +110,7 @@ void ValueJudge::RefuseIfFaint(const Findings& found) const {
       range.low < range.high && !scaling_.IsPadding(loudest)) {
     Fail(field_,
          "values run from {:g} to {:g}, which on this scale are magnitudes below {:g}, too small "
-         "for "
-         "32-bit floats; check values.scale, or add a constant",
+         "for 32-bit floats; check values.scale, or add a constant",
          range.low, range.high, kFaintestPeak);
   }
 }
@@ -266,9 +265,8 @@ std::string ValueJudge::DoubtOfDeviation() const {
     return "";
   return fmt::format(
       "values.std: the values are spread by {:.2g} instead of 1, so only the mean seems to have "
-      "been "
-      "taken off, as Kaldi's apply-cmvn and ESPnet's utterance_mvn do by default; if so, leave it "
-      "out",
+      "been taken off, as Kaldi's apply-cmvn and ESPnet's utterance_mvn do by default; if so, "
+      "leave it out",
       spread);
 }
 
@@ -313,10 +311,9 @@ std::string ValueJudge::DoubtOfSides(const Findings& found) const {
   if (!HasTwoSides(scaling_, framing_)) return "";
   if (found.asymmetry > kMostAsymmetry * found.energy) {
     return SidesAreShifted()
-               ? "transform.bins: the negative frequencies mirror the positive ones only if the "
-                 "middle lies one row further; check transform.convention, since MATLAB centres "
-                 "one "
-                 "row earlier than NumPy"
+               ? "transform.bins: the negative frequencies do not mirror the positive ones, but "
+                 "would if the middle lay one row further; check transform.convention, since "
+                 "MATLAB centres one row earlier than NumPy"
                : "the negative frequencies do not mirror the positive ones, as those of a real "
                  "signal do, so the mean of both sides was used; complex signals such as I/Q are "
                  "not supported; if the signal was real, check transform.bins";

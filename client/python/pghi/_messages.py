@@ -18,7 +18,9 @@ LISTS = ("stored_range", "value_range", "mean", "std")
 
 def _put_array(array: NDArray[Any], message: Any) -> None:
     if array.dtype.kind in "fc" and array.dtype.itemsize > 4:
-        array = narrowed(array)
+        # Values too faint for float32 are sent as they are, or they would pass for silence.
+        narrow = narrowed(array)
+        array = narrow if narrow.any() or not array.any() else array
     message.shape[:] = array.shape
     message.dtype = DTYPE_NUMBERS[array.dtype]
     message.column_major = bool(array.flags.f_contiguous)
