@@ -23,3 +23,9 @@ def test_links(page):
         if anchor:
             headings = re.findall(r"^#+ (.*)", target.read_text(), re.MULTILINE)
             assert anchor in [heading.lower().replace(" ", "-") for heading in headings]
+
+
+def test_only_coquis_values_are_sent_to_its_preset():
+    [line] = [line for line in (ROOT / "docs/recipes.md").read_text().splitlines()
+              if line.endswith("| `--preset coqui` |")]
+    assert "other" not in line

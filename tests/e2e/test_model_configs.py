@@ -140,7 +140,6 @@ def test_flags_override_it():
     ({**WAVEGAN, "log_base": None}, "log_base is null"),
     ({"audio": {**COQUI, "novelty": 1}}, '"audio.novelty"'),
     ({"audio": {**COQUI, "stats_path": "scale_stats.npy"}}, "audio.stats_path"),
-    ({"audio": {**COQUI, "do_amp_to_db_linear": False}}, "audio.do_amp_to_db_linear"),
     ({"feats_extract": "fbank", "feats_extract_conf": ESPNET}, "--mean and --std"),
     ({"frontend_conf": {**ESPNET, "frontend_conf": {"use_wpe": True}}, "normalize": None},
      '"frontend_conf.frontend_conf"'),
@@ -199,3 +198,48 @@ def test_the_ways_that_such_files_are_written():
 def test_text_that_is_no_configuration(text, part):
     Path("a.yaml").write_text(text)
     assert part in refusal("info --config a.yaml")
+
+
+@pytest.mark.parametrize("config, values", [
+    ({"model": "vits", "audio": {"fft_size": 1024, "sample_rate": 22050, "win_length": 1024,
+                                 "hop_length": 256, "num_mels": 80, "mel_fmin": 0}},
+     lambda audio: models.centered(audio, 1024, 256, margin=384)),
+    ({"audio": {"fft_size": 1024, "sample_rate": 22050, "win_length": 1024, "hop_length": 256,
+                "num_mels": 80, "signal_norm": False, "do_amp_to_db_linear": False}},
+     lambda audio: models.centered(audio, 1024, 256))], ids=["vits", "do_amp_to_db_linear"])
+def test_coquis_linear_rows_may_be_plain_magnitudes(client, config, values):
+    audio = models.speech(22050)
+    models.assert_restored(audio, client.invert(values(audio), config=config), values)
+    Path("config.json").write_text(json.dumps(config))
+    for flags in ("", "--stream"):
+        models.assert_restored(audio, invert(values(audio), "--config config.json", flags)[0], values)
+
+
+def test_a_processors_configuration(client):
+    extractor = {"feature_extractor_type": "WhisperFeatureExtractor", "feature_size": 80}
+    values = models.features("whisper")
+    processor = {"feature_extractor": extractor, "processor_class": "WhisperProcessor"}
+    assert np.array_equal(client.invert(values, config=processor),
+                          client.invert(values, config=extractor))
+
+
+@pytest.mark.parametrize("flags", ["", "--stream"])
+def test_a_length_cuts_whispers_padding(where, flags):
+    audio, model = models.speech(16000)[:40000], models.MODELS["whisper"]
+    values = model.features(np.pad(audio, (0, 480000 - len(audio))))
+    rebuilt, found = invert(values, "--preset whisper --length 40000", flags, where)
+    assert len(rebuilt) == 40000 and found["warnings"] == []
+    models.assert_restored(audio, rebuilt, model.magnitudes)
+
+
+def test_espnet_subtracts_only_the_mean_of_an_utterance():
+    [warning] = options({"frontend_conf": ESPNET})["warnings"]
+    assert "--mean alone" in warning
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16"])
+def test_text_that_is_not_ascii_is_shown(encoding):
+    config = {**HIFIGAN, "mel_größe_窓": 1, "mel_\x1b[2J": 1}
+    Path("config.json").write_text(json.dumps(config, ensure_ascii=False), encoding)
+    [warning] = report("info --config config.json")["warnings"]
+    assert "mel_größe_窓" in warning and "\x1b" not in warning

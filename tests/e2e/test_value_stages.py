@@ -14,7 +14,7 @@ from pghi.v1 import service_pb2
 # The only warnings are about SciPy's own window and overlap.
 pytestmark = pytest.mark.filterwarnings(
     "error::pghi.PghiWarning", "ignore:low overlap", "ignore:the window is far",
-    "ignore:transform.hop was not given, so 224")
+    "ignore:hop was not given, so 224")
 SPEECH = speech(16000)[8000:24000]
 SIZES = {"fft_size": 512, "hop": 128}
 ORDERS = {"one-sided": lambda full: full[:len(full) // 2 + 1], "two-sided": lambda full: full,
