@@ -50,7 +50,6 @@ def main():
             print(f"  {gain:.1f} times the source's: {place}")
 
 
-
 if __name__ == "__main__":
     warnings.simplefilter("ignore", pghi.PghiWarning)
     main()

@@ -12,7 +12,7 @@ import soundfile
 from PIL import Image
 
 from harness import (ENVIRONMENT, MUSIC, PGHI, SPEECH, Server, error_db, eventually, free_port,
-                     level_db, recording, refusal, report, run, stft, words)
+                     level_db, open_files, recording, refusal, report, run, stft, words)
 
 INVERT = "invert m.npy --hop 128 --sample-rate 16000"
 
@@ -169,12 +169,13 @@ def test_other_failures_exit_with_1(magnitudes, where):
     assert os.listdir() == ["m.npy"]
 
 
-def test_an_interrupt_leaves_no_file(magnitudes):
+@pytest.mark.parametrize("kind", [signal.SIGTERM, signal.SIGKILL])
+def test_an_interrupt_leaves_no_file(magnitudes, kind):
     process = subprocess.Popen([PGHI, *words(INVERT, "-o out.wav --iterations 1000000")],
                                env=ENVIRONMENT)
-    eventually(lambda: len(os.listdir()) == 2 and Path(f"/proc/{process.pid}/stat").read_text())
-    process.terminate()
-    assert (process.wait(), os.listdir()) == (-signal.SIGTERM, ["m.npy"])
+    eventually(lambda: {path.name for path in open_files(process)} - {"m.npy"})
+    process.send_signal(kind)
+    assert (process.wait(), os.listdir()) == (-kind, ["m.npy"])
 
 
 @pytest.mark.parametrize("flags", ["", "--stream", "--lookahead 1"])

@@ -136,6 +136,8 @@ def test_callers_that_read_no_reply_shut_nobody_out():
         channel = stack.enter_context(own_channel(server.address, ("grpc.http2.bdp_probe", 0)))
 
         def add_one():
+            # While it runs, a call holds more than its reply.
+            eventually(lambda: server.metric("pghi_running_calls") == 0)
             ended = len(server.events("call"))
             held = server.metric("pghi_budget_used_bytes")
             caller = stack.enter_context(Stream(server, channel=channel, method="Analyze"))

@@ -1,4 +1,6 @@
 """The stand-ins for librosa's functions."""
+import re
+
 import numpy as np
 import pytest
 import scipy.fft
@@ -19,7 +21,7 @@ def test_griffinlim(either_place, magnitudes):
     assert error_db(magnitudes, abs(stft(audio))) < error_db(magnitudes, abs(stft(cold))) - 3
     by_samples = pghi.griffinlim(magnitudes, n_iter=2, window=scipy.signal.get_window("hann", 512))
     assert error_db(magnitudes, abs(stft(by_samples))) < -15
-    for unsupported in ({"pad_mode": "edge"}, {"init": "ones"}):
+    for unsupported in ({"pad_mode": "wrap"}, {"init": "ones"}):
         with pytest.raises(ValueError, match="cannot be honoured"):
             pghi.griffinlim(magnitudes, **unsupported)
 
@@ -86,8 +88,11 @@ def test_mel_to_audio(either_place):
     audio = pghi.mel_to_audio(bands, sr=16000, n_fft=1024, htk=True, fmax=7000, length=16000)
     assert abs(level_db(speech, audio)) < 0.5
     assert error_db(abs(stft(speech)), abs(stft(audio))) < -8
-    with pytest.raises(ValueError, match="power: 1.5 cannot be honoured"):
-        pghi.mel_to_audio(bands, power=1.5)
+    other = models.htk(16000, 1024, 80, 7000) @ abs(stft(speech, 1024, 256)) ** 1.5
+    with pytest.warns(pghi.PghiWarning, match="power: .* approximated"):
+        audio = pghi.mel_to_audio(other, sr=16000, n_fft=1024, htk=True, fmax=7000, norm=None,
+                                  power=1.5, length=16000)
+    assert abs(level_db(speech, audio)) < 1.5
     with pytest.raises(TypeError):
         pghi.mel_to_audio(bands, n_mels=80)
 
@@ -114,7 +119,7 @@ def test_mfcc_to_audio(either_place, given):
 
 def test_mfcc_to_audio_refuses(either_place):
     for bad, words in (({"lifter": -1}, "lifter"), ({"lifter": -1, "norm": None}, "lifter"),
-                       ({"dct_type": 9}, "dct_type"), ({"n_mels": 10}, "from 10 bands")):
+                       ({"dct_type": 9}, "dct_type")):
         with pytest.raises(pghi.InvalidArgumentError, match=words):
             pghi.mfcc_to_audio(np.zeros((20, 9)), **bad)
     with pytest.raises(TypeError, match="'n_mfcc'"):
@@ -133,3 +138,58 @@ def test_lists_of_unequal_arrays(either_place, magnitudes):
             assert np.array_equal(result, function(clip, **options))
     with pytest.raises(pghi.InvalidArgumentError, match="item 1"):
         pghi.griffinlim([magnitudes, magnitudes[:129]])
+
+
+@pytest.mark.parametrize("hop", [512, 500, 700])
+@pytest.mark.parametrize("center", [True, False])
+def test_windows_that_leave_gaps_give_audio(either_place, hop, center):
+    audio = recording()
+    values = models.centered(audio, 512, hop, pad="constant", margin=None if center else 0)
+    with pytest.warns(pghi.PghiWarning, match="hop_length: .* gaps"):
+        rebuilt = pghi.griffinlim(values, hop_length=hop, center=center)
+    assert len(rebuilt) == hop * (values.shape[1] - 1) + (0 if center else 512)
+    assert abs(rebuilt).max() < 2 * abs(audio).max()
+    again = models.centered(rebuilt, 512, hop, pad="constant", margin=None if center else 0)
+    # The fades take away the outer halves of each window, which hold -11 dB of its energy.
+    assert error_db(values, again) < -11
+
+
+@pytest.mark.parametrize("offset, options, doubt", [
+    (0, {"momentum": 2}, "momentum"), (0.008, {}, "S: negative"),
+    (0, {"pad_mode": "edge"}, "pad_mode")])
+def test_what_librosa_takes_gives_audio(either_place, magnitudes, offset, options, doubt):
+    values = magnitudes.copy()
+    values[200, 7] = -offset * values.max()
+    with pytest.warns(pghi.PghiWarning, match=doubt):
+        assert error_db(magnitudes, abs(stft(pghi.griffinlim(values, **options)))) < -25
+
+
+def test_linked_channels_keep_their_image(either_place):
+    audio = recording()
+    values = abs(np.stack([stft(audio), stft(0.5 * audio + 1e-3 * audio[::-1])]))
+    assert np.corrcoef(pghi.griffinlim(values, channels="linked"))[0, 1] > 0.98
+    bands = models.slaney(16000, 512, 60) @ values ** 2
+    rebuilt = pghi.mel_to_audio(bands, sr=16000, n_fft=512, channels="linked")
+    assert np.corrcoef(rebuilt)[0, 1] > 0.98
+
+
+def test_messages_name_only_keywords_of_the_function(either_place, magnitudes):
+    def said(function, *arguments, **options):
+        with pytest.warns(pghi.PghiWarning) as caught:
+            function(*arguments, **options)
+        text = " ".join(str(warning.message) for warning in caught)
+        assert not re.search(r"\b(transform|values|method)\.[a-z]", text)
+        return text
+
+    assert "full_scale" not in said(pghi.griffinlim, magnitudes * 100)
+    assert "full_scale" in said(pghi.invert, magnitudes * 100, hop=128)
+    assert "hop_length" in said(pghi.griffinlim, magnitudes, n_iter=0, init="random")
+    with pytest.raises(pghi.InvalidArgumentError, match="^hop_length: "):
+        pghi.griffinlim(magnitudes, hop_length=0)
+
+
+def test_whole_numbers_may_be_floats(client, magnitudes):
+    assert np.array_equal(client.invert(magnitudes ** 2, power=2.0, sample_rate=16000.0, hop=128.0),
+                          client.invert(magnitudes ** 2, power=2, sample_rate=16000, hop=128))
+    with pytest.raises((TypeError, ValueError), match="hop"):
+        client.invert(magnitudes, hop=128.5)

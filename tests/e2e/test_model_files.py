@@ -152,3 +152,57 @@ def test_matlabs_own_habits():
     scipy.io.savemat("a.mat", {"s": stereo})
     assert_reads("a.mat", stereo, "--layout bins-frames-channels")
     assert "matlab-spectrogram" in run("phase a.mat -o p.npy --hop 1 --no-center").stderr
+
+
+@pytest.mark.parametrize("making", [{"libver": "latest"}, {"userblock_size": 512},
+                                    {"userblock_size": 4096}], ids=str)
+def test_other_layouts_of_hdf5(making):
+    with h5py.File("a.h5", "w", **making) as file:
+        file["feats"] = VALUES
+    assert_reads("a.h5")
+
+
+def test_a_dataset_that_is_too_new_blocks_no_other():
+    with h5py.File("a.h5", "w") as file:
+        file["feats"] = VALUES
+        file["later"] = np.zeros((7, 7), "i2")
+    # The version in the message that describes a signed 16-bit integer.
+    content, message = Path("a.h5").read_bytes(), bytes([0x10, 8, 0, 0, 2, 0, 0, 0, 0, 0, 16, 0])
+    assert content.count(message) == 1
+    Path("a.h5").write_bytes(content.replace(message, b"\x70" + message[1:]))
+    assert_reads("a.h5", flags="--key feats")
+    assert "too new" in refused("a.h5", "--key later")
+
+
+def test_a_half_written_dataset_is_warned_of():
+    with h5py.File("a.h5", "w") as file:
+        file.create_dataset("feats", (9, 12), "f4", chunks=(9, 3))[:, :6] = VALUES[:, :6]
+    assert "only 2 of the 4 chunks" in run("phase a.h5 -o out.npy --hop 1").stderr
+
+
+def test_a_record_array_beside_the_matrix():
+    np.savez("a.npz", notes=np.zeros(3, [("start", "f4"), ("word", "U5")]), values=VALUES)
+    assert_reads("a.npz")
+    assert "record" in refused("a.npz", "--key notes")
+
+
+@pytest.mark.parametrize("indent", [None, 2])
+def test_a_json_array_of_arrays(indent):
+    Path("a.json").write_text(json.dumps(VALUES.tolist(), indent=indent))
+    assert_reads("a.json")
+
+
+@pytest.mark.parametrize("text", ["[[1, 2], [3]]", "[[1, 2], [3, 4]", "[[1, null]]", "[[]]",
+                                  '[["1", "2"]]', "[[1, 2]] 3", "[" * 99999], ids=range(7))
+def test_json_that_is_no_matrix(text):
+    Path("a.json").write_text(text)
+    assert "a.json: " in refused("a.json")
+
+
+@pytest.mark.parametrize("name", ["a.json", "a.csv"])
+def test_minus_infinity_is_silence_in_decibels(name):
+    levels = 20 * np.log10(VALUES + 1)
+    levels[2] = -np.inf
+    rows = [json.dumps(row)[1:-1] for row in levels.tolist()]
+    Path(name).write_text(json.dumps(levels.tolist()) if "json" in name else "\n".join(rows))
+    assert_reads(name, 10 ** (levels / 20), flags="--scale db")

@@ -179,3 +179,9 @@ def test_where_plots_go(magnitudes):
     refusal("invert n.npy -o a.npy --hop 128 --plot plot.png --stream")
     run("invert m.npy -o a.npy --hop 128 --plot missing/plot.png", status=None)
     assert not Path("plot.png").exists() and not Path("a.npy").exists()
+
+
+def test_a_range_of_decibels_needs_no_scale():
+    Image.fromarray(greys()).save("grey.png")
+    assert np.array_equal(invert("grey.png", "--hop 128 --value-range=-80:0")[0],
+                          invert("grey.png", "--hop 128 --value-range=-80:0 --scale db")[0])

@@ -45,7 +45,7 @@ def test_errors_and_warnings_carry_the_cores_words(client, magnitudes):
         client.invert(magnitudes, window="kaiser")
     with pytest.raises(TypeError, match="did you mean 'hop'"):
         client.invert(magnitudes, hop_length=128)
-    with pytest.raises(pghi.TooLargeError, match="method.iterations"):
+    with pytest.raises(pghi.TooLargeError, match="^iterations"):
         client.invert(magnitudes, hop=128, iterations=10**6 + 1)
     with pytest.warns(pghi.PghiWarning, match="hop was not given") as caught:
         client.invert(magnitudes)

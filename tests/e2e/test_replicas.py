@@ -17,8 +17,8 @@ import soundfile
 import pghi
 from callers import ENDLESS, LIVE, SPEECH, Stream, own_channel
 from cluster import HOSTS, MixedJobs, NameServer, addresses, cluster, finished
-from harness import (ENVIRONMENT, PGHI, Server, eventually, flags_of, free_port, recording, refusal,
-                     report, run, words)
+from harness import (ENVIRONMENT, PGHI, Server, eventually, flags_of, free_port, open_files,
+                     recording, refusal, report, run, words)
 
 # With these, a spectrogram of a few thousand frames is a stream of many chunks.
 SMALL = "--max-message 1MiB"
@@ -300,7 +300,7 @@ def test_an_interrupt_leaves_no_file_of_any_job():
     for index in range(8):
         np.save(f"in/{index}.npy", SPEECH)
     with command("invert in -o out --format npy --hop 128 --iterations 1000000 -j 8") as process:
-        eventually(lambda: len(list(Path().glob("out/.*"))) == 8)
+        eventually(lambda: len(open_files(process, "out")) == 8)
         process.send_signal(signal.SIGTERM)
         assert process.wait(60) == -signal.SIGTERM
     assert not list(Path("out").iterdir())

@@ -1,6 +1,7 @@
 """Tokens and TLS, on every RPC."""
 import contextlib
 import os
+import re
 import shutil
 import signal
 import subprocess
@@ -244,3 +245,17 @@ def test_clients_follow_a_rotation_of_tokens(magnitudes):
         Path("tokens").write_text("wrong\n")
         with pytest.raises(pghi.AuthenticationError):
             pghi.Client(server.address, token_file="tokens").invert(magnitudes, hop=128)
+
+
+def test_python_names_why_it_cannot_connect(magnitudes):
+    issue("authority")
+    issue("server", "authority")
+    with Server("--tls-cert server.pem --tls-key server.key") as server, \
+            pghi.Client(server.address, ca_file="authority.pem", tls_server_name="other.example",
+                        attempts=1) as client, pytest.raises(pghi.PghiError) as caught:
+        client.invert(magnitudes, hop=128)
+    assert re.search("not in peer certificate|Hostname Verification", str(caught.value))
+    # A label this long is refused before any name server is asked.
+    with pghi.Client("x" * 70 + ".invalid:1", attempts=1) as client, \
+            pytest.raises(pghi.UnavailableError, match="cannot be looked up"):
+        client.invert(magnitudes, hop=128)

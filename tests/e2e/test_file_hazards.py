@@ -1,0 +1,90 @@
+"""Files that change, are protected or are too much, while the command works on them."""
+import os
+import re
+import resource
+import subprocess
+from pathlib import Path
+
+import numpy as np
+import PIL.Image
+import pytest
+import soundfile
+
+from harness import (ENVIRONMENT, PGHI, SANITIZER, SPEECH, python, recording, refusal, run, stft,
+                     words)
+
+
+def test_a_folders_broken_link_fails_and_its_subfolder_is_named(magnitudes):
+    Path("in/more").mkdir(parents=True)
+    np.save("in/good.npy", magnitudes)
+    assert "in/more: it is a folder" in run("invert in -o out --format npy --hop 128").stderr
+    Path("in/broken.npy").symlink_to("gone.npy")
+    done = run("invert in -o again --format npy --hop 128", status=None)
+    assert done.returncode != 0 and "in/broken.npy" in done.stderr
+    assert os.listdir("again") == ["good.npy"]
+
+
+@pytest.mark.parametrize("command, save", [
+    ("invert in.npy --hop 128 --sample-rate 16000", lambda x: np.save("in.npy", abs(stft(x)))),
+    ("roundtrip in.wav", lambda x: soundfile.write("in.wav", x, 16000))], ids=["npy", "wav"])
+def test_an_input_that_is_saved_again_meanwhile_is_an_error(command, save):
+    audio = recording(length=6_000_000)
+    save(audio)
+    with subprocess.Popen([PGHI, *words(command, "-o - --stream --iterations 0")], env=ENVIRONMENT,
+                          stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
+        process.stdout.read(10000)  # The full pipe now holds the job in its first part.
+        save(audio / 2)
+        message = process.communicate()[1].decode()
+    assert process.returncode != 0 and "changed" in message
+
+
+def test_a_write_protected_output_stays(magnitudes):
+    Path("out.npy").write_text("kept")
+    os.chmod("out.npy", 0o444)
+    assert "write-protected" in refusal("invert m.npy -o out.npy --hop 128")
+    assert Path("out.npy").read_text() == "kept"
+
+
+def test_an_escape_in_a_name_reaches_no_report():
+    Path("a\x1b[2Jb.wav").write_bytes(SPEECH.read_bytes())
+    run("compare", Path("a\x1b[2Jb.wav"), "-o page.html --csv table.csv")
+    for report in ("page.html", "table.csv"):
+        assert "[2Jb.wav" in Path(report).read_text() and "\x1b" not in Path(report).read_text()
+
+
+@pytest.mark.skipif(bool(SANITIZER), reason="a sanitizer needs all of the address space")
+def test_a_picture_that_is_too_large_is_not_told_to_stream():
+    def little_memory():
+        resource.setrlimit(resource.RLIMIT_DATA, (150 << 20,) * 2)
+
+    noise = np.random.default_rng(0).integers(255, size=(2049, 40), dtype="u1")
+    PIL.Image.fromarray(np.repeat(noise, 1000, axis=1)).save("huge.png", compress_level=1)
+    message = run("invert huge.png -o out.npy --scale db --value-range=-80:0 --stream", status=1,
+                  preexec_fn=little_memory).stderr
+    assert "save it as .npy" in message and "--stream" not in message
+
+
+@pytest.mark.skipif(bool(SANITIZER), reason="a sanitizer needs all of the address space")
+def test_python_without_memory_raises_an_error_of_its_own():
+    assert "give less at once" in python("""
+        import resource, numpy as np, pghi
+        audio = np.zeros(30_000_000, "f")
+        pghi.analyze(audio[:9999])
+        resource.setrlimit(resource.RLIMIT_DATA, (900 << 20,) * 2)
+        try:
+            pghi.analyze(audio, fft_size=2048, hop=128)
+        except pghi.PghiError as error:
+            print(isinstance(error, MemoryError) and error)""")
+
+
+def test_many_linked_channels_are_read_and_written_in_runs():
+    """A system call for each row of each channel in each chunk would grow with their square."""
+    def system_calls(channels):
+        np.save("in.npy", np.tile(abs(stft(recording(length=64000), 128, 32)), (channels, 1, 1)))
+        counts = subprocess.check_output(
+            ["sh", "-c", '"$@" && cat /proc/$$/io', "sh", PGHI, *words(
+                "invert in.npy -o out.npy --hop 32 --channels linked --stream --iterations 0 -q")],
+            text=True, env=ENVIRONMENT)
+        return sum(map(int, re.findall(r"sysc[rw]: (\d+)", counts)))
+
+    assert system_calls(256) < 2.5 * system_calls(128)
