@@ -178,9 +178,10 @@ class TableParser {
   }
 
   [[noreturn]] void NotANumber(int64_t line, size_t column, std::string_view cell) const {
-    Fail(name_,
-         "line {}, column {}: '{}' is not a number; fill it in, without units or digit grouping",
-         line, column + 1, cell.substr(0, 40));
+    Fail(name_, "line {}, column {}: '{}' is not a number; {}", line, column + 1,
+         cell.substr(0, 40),
+         cell.find_first_of("[]") != kNone ? "a JSON file must hold the array and no other text"
+                                           : "fill it in, without units or digit grouping");
   }
 
   void Note(const std::string& text) {

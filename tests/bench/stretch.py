@@ -1,4 +1,4 @@
-"""Looks for clicks in stretched audio: over Sonic Pi's loops, and over excerpts cut in mid-sound."""
+"""Looks for clicks in stretched audio: in Sonic Pi's loops, and in excerpts cut in mid-sound."""
 import warnings
 
 import numpy as np

@@ -76,5 +76,5 @@ def test_apply_cmvn_in_16_bit_units(divides):
     audio, found = invert(stored, "--preset kaldi --mean mean.npy", "--std std.npy" * divides)
     assert abs(level_db(AUDIO, audio)) < 0.5 and found["warnings"] == []
     if not divides:
-        [warning, *_] = invert(stored, "--preset kaldi --mean mean.npy --std std.npy")[1]["warnings"]
-        assert "only the mean" in warning
+        _, found = invert(stored, "--preset kaldi --mean mean.npy --std std.npy")
+        assert "only the mean" in found["warnings"][0]

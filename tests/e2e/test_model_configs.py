@@ -212,7 +212,7 @@ def test_coquis_linear_rows_may_be_plain_magnitudes(client, config, values):
     models.assert_restored(audio, client.invert(values(audio), config=config), values)
     Path("config.json").write_text(json.dumps(config))
     for flags in ("", "--stream"):
-        models.assert_restored(audio, invert(values(audio), "--config config.json", flags)[0], values)
+        assert_restored(audio, invert(values(audio), "--config config.json", flags)[0], values)
 
 
 def test_a_processors_configuration(client):

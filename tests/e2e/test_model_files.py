@@ -206,3 +206,8 @@ def test_minus_infinity_is_silence_in_decibels(name):
     rows = [json.dumps(row)[1:-1] for row in levels.tolist()]
     Path(name).write_text(json.dumps(levels.tolist()) if "json" in name else "\n".join(rows))
     assert_reads(name, 10 ** (levels / 20), flags="--scale db")
+
+
+def test_text_around_a_json_array_is_named():
+    Path("a.json").write_text("// A comment.\n" + json.dumps(VALUES.tolist(), indent=1))
+    assert "no other text" in refused("a.json")

@@ -34,7 +34,8 @@ def end_steps(source, result, semitones, sample_rate):
     factor = max(1, 2 ** (semitones / 12))
     ratios = []
     for theirs, ours in ((source, result), (source[::-1], result[::-1])):
-        usual = factor * abs(np.diff(theirs[:int(0.04 * sample_rate)])).max() + 1e-3 * abs(source).max()
+        steps = abs(np.diff(theirs[:int(0.04 * sample_rate)]))
+        usual = factor * steps.max() + 1e-3 * abs(source).max()
         ratios.append(max(abs(np.diff(ours[:int(0.002 * sample_rate)])).max() / usual,
                           abs(ours[0]) / (abs(theirs[0]) + usual)))
     return ratios

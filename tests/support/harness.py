@@ -85,7 +85,7 @@ def run(*arguments, status=0, stdin=None, env=None, **options):
 
 
 def namespace(kind):
-    """The words that start a program in a namespace of its own. Without one, the test is skipped."""
+    """The words that start a program in its own namespace. Without one, the test is skipped."""
     prefix = ["unshare", "--map-root-user", kind]
     if subprocess.run([*prefix, "true"], capture_output=True).returncode != 0:
         raise unittest.SkipTest("this machine allows no namespaces")

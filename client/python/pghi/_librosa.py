@@ -191,8 +191,8 @@ def mel_to_audio(M: ArrayLike, *, sr: float = 22050, n_fft: int = 2048,
                  window: Any = "hann", center: bool = True, pad_mode: str = "constant",
                  power: float = 2.0, n_iter: int = 32, length: int | None = None,
                  dtype: DTypeLike = np.float32, fmin: float = 0.0, fmax: float | None = None,
-                 htk: bool = False, norm: str | float | None = "slaney", channels: str | None = None,
-                 threads: int | None = None) -> NDArray[Any]:
+                 htk: bool = False, norm: str | float | None = "slaney",
+                 channels: str | None = None, threads: int | None = None) -> NDArray[Any]:
     """As librosa's, but it refines against the bands themselves."""
     bands, count = _spectral("M", "bands", M, length)
     audio = _from_bands(bands, count, {}, _OF_BANDS, sr=sr, n_fft=n_fft, hop_length=hop_length,

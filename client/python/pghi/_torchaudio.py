@@ -46,7 +46,8 @@ def _mel_scale(transform: Any, options: dict[str, Any]) -> None:
     bank = as_array(transform.fb).T
     options.update(preset="torchaudio", sample_rate=transform.sample_rate, mel_bands=len(bank))
     stated = mel_bank(np.linspace(0, transform.sample_rate // 2, bank.shape[1]), transform.n_mels,
-                      transform.f_min, transform.f_max, transform.mel_scale == "htk", transform.norm)
+                      transform.f_min, transform.f_max, transform.mel_scale == "htk",
+                      transform.norm)
     if _same(bank, stated):
         options.update(mel_min_hz=transform.f_min, mel_max_hz=transform.f_max,
                        mel_scale=transform.mel_scale, mel_norm=transform.norm or "none")
