@@ -2,6 +2,7 @@
 
 #include "audio/sound_layout.h"
 #include "client/formats/array_file.h"
+#include "client/formats/json_array.h"
 #include "client/formats/kaldi_ark.h"
 #include "client/formats/npy.h"
 #include "client/formats/octave_text.h"
@@ -23,7 +24,7 @@ StoredArray Open(std::string_view bytes) {
   if (LooksLikeOctaveText(bytes)) return ParseOctaveText(bytes, "input", "");
   const bool picture = bytes.starts_with(kPngMagic) || bytes.starts_with(kJpegMagic);
   if (!picture && !bytes.starts_with(kNpyMagic) && !LooksLikeSafetensors(bytes) &&
-      !LooksLikeKaldiArchive(bytes))
+      !LooksLikeKaldiArchive(bytes) && !LooksLikeJsonArray(bytes))
     return ParseTable(bytes, "input", notes);
   const int descriptor = memfd_create("input", 0);
   FileSink(descriptor, "input").Append(bytes);
