@@ -1,10 +1,12 @@
 """Files that change, are protected or are too much, while the command works on them."""
+import fcntl
 import os
 import re
 import resource
 import subprocess
 from pathlib import Path
 
+import h5py
 import numpy as np
 import PIL.Image
 import pytest
@@ -43,6 +45,21 @@ def test_a_write_protected_output_stays(magnitudes):
     os.chmod("out.npy", 0o444)
     assert "write-protected" in refusal("invert m.npy -o out.npy --hop 128")
     assert Path("out.npy").read_text() == "kept"
+
+
+def test_a_part_file_that_nobody_holds_is_removed(magnitudes):
+    """HDF5 from a pipe needs a named copy, as every output does on some file systems."""
+    with h5py.File("a.h5", "w") as file:
+        file["values"] = magnitudes
+    Path("scratch").mkdir()
+    with open("scratch/.pghi-held.part", "w") as held:
+        fcntl.flock(held, fcntl.LOCK_SH)
+        Path("scratch/.pghi-left.part").touch()
+        for path in Path("scratch").iterdir():
+            os.utime(path, (0, 0))
+        run("invert - -o out.npy --hop 128", stdin=Path("a.h5").read_bytes(),
+            env={"TMPDIR": "scratch"})
+    assert os.listdir("scratch") == [".pghi-held.part"]
 
 
 def test_an_escape_in_a_name_reaches_no_report():
