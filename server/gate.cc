@@ -1,7 +1,6 @@
 #include "server/gate.h"
 
-#include <random>
-
+#include "proto/request_id.h"
 #include "proto/status_names.h"
 #include "server/observe/log.h"
 
@@ -24,12 +23,6 @@ std::string GivenId(const grpc::ServerContext& context) {
   const std::string_view given = Header(context, "x-request-id").substr(0, kLongestRequestId);
   const bool fit = std::ranges::all_of(given, [](char c) { return c >= ' ' && c <= '~'; });
   return std::string(fit ? given : "");
-}
-
-std::string NewId() {
-  thread_local std::mt19937_64 random(std::random_device{}() * 0x100000001ULL ^
-                                      std::random_device{}());
-  return fmt::format("{:016x}", random());
 }
 
 Status Translate(const Error& error, Call& call) {
@@ -77,9 +70,9 @@ void Gate::Serve(const Method& method, std::shared_ptr<Exchange> exchange) {
   grpc::ServerContext& context = exchange->context();
   const std::string id = GivenId(context);
   const std::string peer = context.peer();
-  const auto call = std::make_shared<Call>(resources_, method.kind, std::move(exchange),
-                                           CallRecord{method.name, id.empty() ? NewId() : id, peer},
-                                           id.empty() ? peer : id);
+  const auto call = std::make_shared<Call>(
+      resources_, method.kind, std::move(exchange),
+      CallRecord{method.name, id.empty() ? NewRequestId() : id, peer}, id.empty() ? peer : id);
   context.AddTrailingMetadata("x-request-id", call->record.request_id);
   std::unique_lock lock(mutex_);
   const bool closed = closed_;

@@ -9,6 +9,7 @@
 
 #include "client/library/spread.h"
 #include "core/base/fail.h"
+#include "proto/request_id.h"
 #include "proto/status_names.h"
 #include "proto/token_file.h"
 
@@ -66,16 +67,6 @@ std::string WhyLost(const std::string& text, bool begun) {
          "; check that pghi-server runs there, and that both sides agree on TLS";
 }
 
-std::mt19937_64& Random() {
-  thread_local std::mt19937_64 random(uint64_t{std::random_device{}()} << 32 |
-                                      std::random_device{}());
-  return random;
-}
-
-std::string NewRequestId() {
-  return fmt::format("{:016x}", std::uniform_int_distribution<uint64_t>()(Random()));
-}
-
 Clock::time_point After(double seconds) {
   return Clock::now() +
          std::chrono::duration_cast<Clock::duration>(std::chrono::duration<double>(seconds));
@@ -83,8 +74,9 @@ Clock::time_point After(double seconds) {
 
 // The pause after the count-th failure: `least` at first, and then doubling up to a second.
 Clock::time_point AfterPause(double least, int count) {
+  thread_local std::minstd_rand random(std::random_device{}());
   const double grown = std::min(1.0, std::ldexp(std::max(least, 0.02), std::min(count - 1, 8)));
-  return After(std::max(least, grown) * std::uniform_real_distribution(1.0, 1.5)(Random()));
+  return After(std::max(least, grown) * std::uniform_real_distribution(1.0, 1.5)(random));
 }
 
 void CheckHeader(std::string_view field, std::string_view text) {

@@ -9,12 +9,15 @@ namespace pghi {
 
 using std::numbers::pi;
 
+double LifterWeight(double lifter, Index index) {
+  return lifter > 0 ? 1 + lifter / 2 * std::sin(pi * Real(index) / lifter) : 1;
+}
+
 Cepstrum::Cepstrum(Index terms, Index bands, double lifter, Index first_index) : bands_(bands) {
   for (Index i = 0; i < 4 * bands; ++i)
     cosines_.push_back(std::cos(pi * Real(i) / Real(2 * bands)));
   for (Index k = 0; k < terms; ++k) {
-    const double weight =
-        lifter > 0 ? 1 + lifter / 2 * std::sin(pi * Real(k + first_index) / lifter) : 1;
+    const double weight = LifterWeight(lifter, k + first_index);
     if (!(std::abs(weight) > 1e-4))
       Fail("values.lifter", "{} erases coefficient {}; use another lifter or fewer coefficients",
            lifter, k);

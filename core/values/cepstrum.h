@@ -6,13 +6,15 @@
 
 namespace pghi {
 
+// 1 + lifter / 2 * sin(pi index / lifter), or 1 without a lifter.
+double LifterWeight(double lifter, Index index);
+
 // The first terms of the orthonormal DCT-II of N logarithmic bands b, each times its lifter l:
 //
 //   c[k] = l[k] * sqrt((k > 0 ? 2 : 1) / N) * sum over n of b[n] * cos(pi k (2 n + 1) / 2N)
 class Cepstrum {
  public:
-  // l[k] = 1 + lifter / 2 * sin(pi (k + first_index) / lifter). Refuses a lifter that erases a
-  // term.
+  // l[k] = LifterWeight(lifter, k + first_index). Refuses a lifter that erases a term.
   Cepstrum(Index terms, Index bands, double lifter, Index first_index);
 
   Index terms() const { return std::ssize(forward_); }

@@ -6,6 +6,8 @@
 #include <numeric>
 #include <utility>
 
+#include "core/values/cepstrum.h"
+
 namespace pghi {
 
 using std::numbers::pi;
@@ -70,7 +72,7 @@ void EnergyDetector::Add(const ArrayReader& chunk, const Storage& storage, Conte
 bool EnergyDetector::Found(double lifter) const {
   double others = 0;
   for (Index k = 1; k < kTerms; ++k) {
-    const double weight = lifter > 0 ? 1 + lifter / 2 * std::sin(pi * Real(k) / lifter) : 1;
+    const double weight = LifterWeight(lifter, k);
     others += changes_[k] / (weight * weight) / (kTerms - 1);
   }
   return in_range_ && changes_[0] < others;

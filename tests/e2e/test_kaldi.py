@@ -1,5 +1,4 @@
 """Kaldi's features with their log energy, and after apply-cmvn."""
-import struct
 from pathlib import Path
 
 import numpy as np
@@ -7,6 +6,7 @@ import pytest
 
 from harness import invert, level_db, refusal
 from models import MODELS, cepstrum, frames_of, kaldi_power, log, speech
+from test_model_files import kaldi
 
 AUDIO = speech(16000)
 
@@ -33,9 +33,7 @@ def mfcc(audio, energy):
 
 
 def archive(values):
-    Path("feats.ark").write_bytes(b"one \0BFM " + struct.pack("<bibi", 4, len(values), 4,
-                                                              values.shape[1])
-                                  + values.astype("f").tobytes())
+    Path("feats.ark").write_bytes(b"one " + kaldi("FM", values))
     return "feats.ark"
 
 
