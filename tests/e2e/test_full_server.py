@@ -138,13 +138,13 @@ def test_callers_that_read_no_reply_shut_nobody_out():
         def add_one():
             # While it runs, a call holds more than its reply.
             eventually(lambda: server.metric("pghi_running_calls") == 0)
-            ended = len(server.events("call"))
+            ended = server.metric("pghi_calls_total")
             held = server.metric("pghi_budget_used_bytes")
             caller = stack.enter_context(Stream(server, channel=channel, method="Analyze"))
             caller.send(request)
-            eventually(lambda: len(server.events("call")) > ended
+            eventually(lambda: server.metric("pghi_calls_total") > ended
                        or server.metric("pghi_budget_used_bytes") > held + 5e6)
-            return len(server.events("call")) > ended
+            return server.metric("pghi_calls_total") > ended
 
         eventually(add_one)
         assert eventually(

@@ -15,7 +15,7 @@ import pytest
 import soundfile
 
 import pghi
-from callers import ENDLESS, LIVE, SPEECH, Stream, own_channel
+from callers import ENDLESS, LIVE, SPEECH, Stream, occupy, own_channel
 from cluster import HOSTS, MixedJobs, NameServer, addresses, cluster, finished
 from harness import (ENVIRONMENT, PGHI, Server, eventually, flags_of, free_port, open_files,
                      recording, refusal, report, run, words)
@@ -179,21 +179,30 @@ def test_a_frozen_address_is_dropped(by_name):
 @pytest.mark.parametrize("client", ["command", "python"])
 def test_no_call_is_lost_when_the_addresses_of_a_name_are_replaced(client):
     port, values = free_port(), [SPEECH[:, index:] for index in range(20)]
+    options = {"hop": 128, "iterations": 100}
+    values[10] = np.tile(SPEECH, 24)  # Only this one is a long call.
     Path("in").mkdir()
     for index, value in enumerate(values):
-        np.save(f"in/{index}.npy", value)
-    with Server(f"--listen {HOSTS[0]}:{port}") as old, \
+        np.save(f"in/{index:02}.npy", value)
+    with Server(f"--listen {HOSTS[0]}:{port} --workers 1", ENDLESS) as old, \
             Server(f"--listen {HOSTS[1]}:{port}") as new, \
             NameServer(HOSTS[:1]) as names, ThreadPoolExecutor() as pool, \
             pghi.Client(names.target(port)) as connected:
-        work = (pool.submit(connected.invert, values, hop=128, quality="best") if client == "python"
-                else pool.submit(run, "invert in -o out --format npy --hop 128 --quality best",
+        # The long call waits behind this one, so it is sure to be there when the replica dies.
+        running = occupy(old)
+        eventually(lambda: old.metric("pghi_running_calls") == 1)
+        work = (pool.submit(connected.invert, values, **options) if client == "python"
+                else pool.submit(run, "invert in -o out --format npy", flags_of(options),
                                  "--server", names.target(port)))
-        eventually(lambda: finished(old))
+        eventually(lambda: old.metric("pghi_queued_calls") == 1)
+        assert len(finished(old)) == 10
         names.hosts = HOSTS[1:2]
         old.process.kill()
-        work.result()
-        assert finished(new) and len(finished(old)) + len(finished(new)) >= 20
+        results = work.result()
+        assert running.exception() and len(finished(new)) == 10
+    for index, value in enumerate(values):
+        result = results[index] if client == "python" else np.load(f"out/{index:02}.npy")
+        assert np.array_equal(result, pghi.invert(value, **options))
 
 
 def batch_of(*leading):

@@ -64,7 +64,7 @@ def test_tokens(magnitudes):
         assert pghi.Client(server.address, token_file="tokens").invert(magnitudes, hop=128).size
         with pytest.raises(pghi.AuthenticationError):
             pghi.Client(server.address, token="wrong-secret").invert(magnitudes, hop=128)
-        assert "secret" not in server.log()
+    assert server.events("stopped") and "secret" not in server.log()
 
 
 def test_sighup_reloads_tokens_and_certificates():
@@ -84,7 +84,7 @@ def test_sighup_reloads_tokens_and_certificates():
         Path("tokens").write_text("new")
         server.process.send_signal(signal.SIGHUP)
         eventually(lambda: admits("new"))
-        assert not admits("old") and server.events("tls_reloaded")
+        assert not admits("old") and eventually(lambda: server.events("tls_reloaded"))
 
 
 def test_the_command_reads_its_authorities_once_so_they_may_come_from_a_pipe():
@@ -165,6 +165,10 @@ def test_no_state_of_the_files_stops_the_server_or_locks_clients_out():
         ({"live.pem": pem["purpose"], "live.key": key["purpose"]}, "not for servers"),
         ({"live.pem": expired("server"), "live-ca.pem": expired("ca")}, "expired")]
 
+    def complaints(server, cause):
+        return [event["files"] for event in server.events("tls_not_reloaded")
+                if cause in event["error"]]
+
     with contextlib.ExitStack() as stack:
         # Each state has a server of its own, so that they all wait for their reloads at once.
         servers = []
@@ -181,15 +185,14 @@ def test_no_state_of_the_files_stops_the_server_or_locks_clients_out():
         for number, (server, (state, cause)) in enumerate(zip(servers, states)):
             run("health --tls-ca ca.pem --client-cert client.pem --client-key client.key",
                 "--server", server.address)
-            eventually(lambda: cause in server.log())
-            logged = [event["files"] for event in server.events("tls_not_reloaded")
-                      if cause in event["error"]]
+            eventually(lambda: len(complaints(server, cause)) >= 1 + ("live-ca.pem" in state))
+            logged = complaints(server, cause)
             assert len(logged) == len(set(logged)) == 1 + ("live-ca.pem" in state), server.log()
             for name, content in {**good, "live.pem": pem["next"], "live.key": key["next"]}.items():
                 put(f"{number}/{name}", content)
         for server in servers:
             eventually(lambda: server.events("tls_reloaded"))
-        assert "PRIVATE" not in "".join(server.log() for server in servers)
+    assert "PRIVATE" not in "".join(server.log() for server in servers)
 
 
 def test_files_that_are_unusable_or_expired_at_the_start():

@@ -110,7 +110,7 @@ def test_a_bad_stream(server, requests, part):
 
 
 def test_a_slow_reader_holds_back_the_sender_and_an_idle_stream_frees_everything(magnitudes):
-    sent = []
+    sent, while_open = [], []
 
     def endless():
         yield CONFIG
@@ -118,11 +118,18 @@ def test_a_slow_reader_holds_back_the_sender_and_an_idle_stream_frees_everything
             sent.append(1)
             yield chunk(magnitudes)
 
+    def has_ended():
+        # Once the call has ended, gRPC takes the sender's chunks freely, and discards them.
+        count = len(sent)
+        if not (calls := server.calls()):
+            while_open.append(count)
+        return calls
+
     with Server("--idle-seconds 0.5") as server, \
             own_channel(server.address, ("grpc.http2.bdp_probe", 0)) as channel:
         unread = server.method("ReconstructStream", channel)(endless())
-        assert eventually(lambda: server.events("call"))[0]["code"] == "DEADLINE_EXCEEDED"
-        assert len(sent) < 300
+        assert eventually(has_ended)[0]["code"] == "DEADLINE_EXCEEDED"
+        assert 1 < max(while_open) < 300
         unread.cancel()
 
         requests = queue.Queue()

@@ -40,7 +40,7 @@ def addresses(replicas):
 
 
 def finished(replica):
-    return [call for call in replica.events("call")
+    return [call for call in replica.calls()
             if call["code"] == "OK" and call["method"] != "GetCapabilities"]
 
 
@@ -87,18 +87,22 @@ def survive_failover(calls):
             expected = [direct.invert(magnitudes, hop=128) for magnitudes in inputs]
         started = itertools.count()
 
+        def after_its_share(replica):
+            eventually(lambda: len(finished(replica)) > calls // 50)
+            return replica.process
+
         def call(index):
             turn = next(started)
             if turn == calls // 4:
-                replicas[0].process.kill()
+                after_its_share(replicas[0]).kill()
             if turn == calls // 2:
-                replicas[1].process.terminate()
+                after_its_share(replicas[1]).terminate()
             return np.array_equal(client.invert(inputs[index % 8], hop=128), expected[index % 8])
 
         with ThreadPoolExecutor(6) as pool:
             right = sum(pool.map(call, range(calls)))
         eventually(lambda: replicas[1].process.poll() == 0)
-        assert all(len(replica.events("call")) > calls // 50 for replica in replicas)
+        assert len(finished(replicas[2])) > len(inputs) + calls // 50
         return right
 
 

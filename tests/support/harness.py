@@ -201,6 +201,7 @@ class Server:
         eventually(lambda: stat.read_text().split()[2] == "T")
 
     def log(self):
+        """What has been written so far. It lags behind the server until that has stopped."""
         return Path(self._log.name).read_text()
 
     def events(self, name):
@@ -208,7 +209,7 @@ class Server:
         return [line for line in lines if line["event"] == name]
 
     def calls(self):
-        """The log's line of each call that has ended. Lines are written a moment after that."""
+        """The log's line of each call that has ended. It waits for them, so the server must run."""
         ended = self.metric("pghi_calls_total")
         eventually(lambda: len(self.events("call")) >= ended)
         return self.events("call")
