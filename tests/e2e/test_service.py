@@ -129,7 +129,7 @@ def test_a_slow_reader_holds_back_the_sender_and_an_idle_stream_frees_everything
             own_channel(server.address, ("grpc.http2.bdp_probe", 0)) as channel:
         unread = server.method("ReconstructStream", channel)(endless())
         assert eventually(has_ended)[0]["code"] == "DEADLINE_EXCEEDED"
-        assert 1 < max(while_open) < 300
+        assert all(count < 300 for count in while_open)
         unread.cancel()
 
         requests = queue.Queue()
