@@ -15,7 +15,7 @@ import pytest
 import pghi
 from harness import (ENVIRONMENT, PGHI, RELEASES, ROOT, SERVER, SPEECH, Server, error_db, refusal,
                      report, run)
-from promises import interface, outcomes
+from promises import chance, interface, outcomes
 from promises.other_servers import newer_server, older_server
 
 
@@ -32,20 +32,36 @@ def each(part):
 each_release = pytest.mark.parametrize("release", RELEASES, ids=lambda folder: folder.name)
 
 
+def replay(server, file, old):
+    """The breaks of a recorded request, and the arrays of its reply."""
+    def send(frames):
+        return outcomes.send(server, old["rpc"], frames, old["truth"])
+
+    def draw(seed):
+        return send(chance.nudged_request(old["rpc"], file.read_bytes(), seed))[0]
+
+    new, arrays = send(file.read_bytes())
+    return chance.lasting_breaks(old, new, draw), arrays
+
+
 @each("requests")
 def test_a_recorded_request(server, release, name, old):
     file = release / f"requests/{name}.grpc"
-    new, arrays = outcomes.send(server, old["rpc"], file.read_bytes(), old["truth"])
-    assert outcomes.outcome_breaks(old, new) == []
+    breaks, arrays = replay(server, file, old)
+    assert breaks == []
     if "analyze" in name:
         assert error_db(np.load(file.with_suffix(".npy")), *arrays.values()) < -100
 
 
 @each("commands")
 def test_a_recorded_command_line(release, name, old):
+    def draw(seed):
+        np.save("s.npy", chance.nudged(np.load("s.npy"), seed))
+        return outcomes.command(name, old["status"], old["truth"])
+
     outcomes.write_inputs()
     new = outcomes.command(name, old["status"], old["truth"])
-    assert outcomes.outcome_breaks(old, new) == []
+    assert chance.lasting_breaks(old, new, draw) == []
 
 
 @each("stored")
@@ -149,6 +165,25 @@ def test_each_kind_of_break_is_noticed():
                                   ("spectral_convergence_db", 5, 0)):
         change = broken(bands, "errors", key, value=bands["errors"][key] + worse_db)
         assert len(outcomes.outcome_breaks(*change)) == breaks
+
+
+def test_an_unlucky_rounding_is_no_break_but_a_worse_solver_is():
+    def off_by(db):
+        return {**old, "errors": {key: was + db for key, was in old["errors"].items()}}
+
+    old = recorded(ROOT / "tests/released/458531b", "requests")["every-output"]
+    assert chance.lasting_breaks(old, off_by(2), lambda seed: off_by(2 * (seed % 2))) == []
+    assert chance.lasting_breaks(old, off_by(2), lambda seed: off_by(0.3 if seed % 5 else -15))
+    assert chance.lasting_breaks(old, {**old, "keys": {}}, lambda seed: old)
+
+
+@pytest.mark.parametrize("name", ["default", "flac", "stream-live"])
+def test_a_nudged_request_differs_only_by_rounding(server, name):
+    release = ROOT / "tests/released/458531b"
+    old, frames = recorded(release, "requests")[name], release / f"requests/{name}.grpc"
+    one, other = (chance.nudged_request(old["rpc"], frames.read_bytes(), seed) for seed in (0, 1))
+    assert one != other
+    assert outcomes.outcome_breaks(old, outcomes.send(server, old["rpc"], one, "speech")[0]) == []
 
 
 def test_the_stored_files_cover_every_format_version():

@@ -17,10 +17,7 @@ from pghi.v1 import service_pb2
 
 SIZE, HOP, RATE = 256, 64, 16000
 ROUNDING_DB = -100  # Errors below this are float32's rounding, and count as equal.
-LEAST_SLACK_DB = 0.1  # For the rounding of a processor that the record was not made on.
-# Long ADMM runs amplify rounding. Over 200 runs of one release, on inputs that differed in the last
-# bit, the error passed the recorded one by up to this many of its spreads between instruction sets.
-SPREADS = 3
+SLACK_DB = 0.1  # For the rounding of a processor that the record was not made on.
 # A quality on mel bands may give up fit of the bands for a truer sound. So it is held only to the
 # linear bins of the true audio, and by this much.
 BANDS_SLACK_DB = 1
@@ -151,8 +148,7 @@ def outcome_breaks(old, new):
         if part == "errors" and quality_on_bands:
             return now is not None and (key != "audio" or now <= was + BANDS_SLACK_DB)
         if part == "errors":
-            slack_db = LEAST_SLACK_DB + SPREADS * old["spread_db"][key]
-            return now is not None and now <= was + slack_db
+            return now is not None and now <= was + SLACK_DB
         both_floats = isinstance(was, float) and isinstance(now, float)
         return abs(was - now) <= 1e-5 * abs(was) if both_floats else was == now
 

@@ -21,10 +21,9 @@ INSTRUCTION_SETS = ("AVX2", "SSE4", "SCALAR")
 
 def worst(results):
     """Rounding differs between instruction sets, and iterations amplify that. So each error is
-    kept as the worst of them, with how far they lie apart."""
-    errors = {key: [result["errors"][key] for result in results] for key in results[0]["errors"]}
-    return {**results[0], "errors": {key: max(found) for key, found in errors.items()},
-            "spread_db": {key: round(max(found) - min(found), 2) for key, found in errors.items()}}
+    kept as the worst of them."""
+    return {**results[0], "errors": {key: max(result["errors"][key] for result in results)
+                                     for key in results[0]["errors"]}}
 
 
 def record_requests(folder):
