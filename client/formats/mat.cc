@@ -58,6 +58,24 @@ void RefuseIfCutOff(InputFile& file) {
   }
 }
 
+// matio fills as much memory as a version 4 variable claims for its name, before it finds that the
+// file is shorter. So it may read only this many: those before the first whose name does not fit.
+size_t CountVersion4Variables(InputFile& file) {
+  constexpr std::array kItemSizes = {8, 4, 4, 2, 2, 1};  // By the type code's second last digit.
+  std::string head(20, '\0');
+  size_t count = 0;
+  for (double offset = 0; offset + Real(std::ssize(head)) <= Real(file.size()); ++count) {
+    file.Read(static_cast<int64_t>(offset), std::as_writable_bytes(std::span(head)));
+    const bool big_endian = Word(head, 0, true) / 1000 == 1;
+    const auto word = [&](size_t index) { return Real(Word(head, index, big_endian)); };
+    const uint32_t item = Word(head, 0, big_endian) / 10 % 10;
+    offset += Real(std::ssize(head)) + word(4);
+    if (item >= kItemSizes.size() || offset > Real(file.size())) break;
+    offset += word(1) * word(2) * (word(3) != 0 ? 2 : 1) * kItemSizes[item];
+  }
+  return count;
+}
+
 // The header ends with a version and a mark of its byte order. Its text may name any release.
 bool IsVersion73(InputFile& file) {
   using namespace std::string_view_literals;
@@ -138,7 +156,10 @@ StoredArray OpenMat(InputFile& file, const std::string& key) {
   std::vector<Variable> variables;
   std::vector<std::string> names;
   std::vector<size_t> matrices;
-  while (Variable next{Mat_VarReadNextInfo(mat.get()), Mat_VarFree}) {
+  const size_t most = version == MAT_FT_MAT4 ? CountVersion4Variables(file) : SIZE_MAX;
+  for (size_t index = 0; index < most; ++index) {
+    Variable next(Mat_VarReadNextInfo(mat.get()), Mat_VarFree);
+    if (!next) break;
     if (next->name == nullptr) continue;
     if (NumericType(*next) && next->dims[0] > 1 && next->dims[1] > 1)
       matrices.push_back(names.size());

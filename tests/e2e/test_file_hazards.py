@@ -12,8 +12,8 @@ import PIL.Image
 import pytest
 import soundfile
 
-from harness import (ENVIRONMENT, PGHI, SANITIZER, SPEECH, python, recording, refusal, run, stft,
-                     words)
+from harness import (BUILD, ENVIRONMENT, PGHI, SANITIZER, SPEECH, python, recording, refusal, run,
+                     stft, words)
 
 
 def test_a_folders_broken_link_fails_and_its_subfolder_is_named(magnitudes):
@@ -105,3 +105,22 @@ def test_many_linked_channels_are_read_and_written_in_runs():
         return sum(map(int, re.findall(r"sysc[rw]: (\d+)", counts)))
 
     assert system_calls(256) < 2.5 * system_calls(128)
+
+
+@pytest.mark.parametrize("order", "<>")
+def test_a_damaged_name_in_an_old_matlab_file_takes_no_memory(magnitudes, order):
+    def variable(name, values, name_length):
+        kind = {"<": 10, ">": 1010}[order]  # Single precision, in this byte order.
+        head = np.array([kind, *values.shape, 0, name_length], order + "i4")
+        return head.tobytes() + name + values.astype(order + "f4").tobytes("F")
+
+    Path("a.mat").write_bytes(variable(b"fs\0", np.ones((1, 1)), 3)
+                              + variable(b"S\0", magnitudes, 2)
+                              + variable(b"T\0", np.ones((1, 1)), 2**31 - 2))
+    kilobytes = python("""
+        import resource, harness
+        harness.run("invert a.mat -o from-mat.npy --hop 128")
+        print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)""", PGHI_BUILD=str(BUILD))
+    assert int(kilobytes) < 2**20
+    run("invert m.npy -o from-npy.npy --hop 128")
+    assert np.array_equal(np.load("from-mat.npy"), np.load("from-npy.npy"))
