@@ -181,6 +181,9 @@ class YamlReader {
       const Document key = Node(depth + 1);
       Next();
       Document value = Node(depth + 1);
+      // No setting has a list or a mapping as its key. As text, keys within keys would double in
+      // length at each level, because their quotes are escaped again.
+      if (key.is_structured()) continue;
       if (key != "<<") {
         node[key.is_string() ? key.get<std::string>() : key.dump()] = std::move(value);
         continue;

@@ -189,6 +189,13 @@ def test_the_ways_that_such_files_are_written():
         assert report("info --config a.txt") == expected
 
 
+def test_keys_within_keys_cost_nothing(client):
+    audio = speech(16000)
+    Path("a.yaml").write_text(yaml.dump(WAVEGAN) + "? " * 31 + "x\n")
+    assert np.array_equal(client.analyze(audio, config=Path("a.yaml")),
+                          client.analyze(audio, config=WAVEGAN))
+
+
 @pytest.mark.parametrize("text, part", [
     ("", "empty"), ('{"a": 1,}', "not valid JSON"), ("a: [1\nb: 2", "line 2"),
     ("a: 1\n---\nb: 2", "several YAML documents"), ("a: *b", "anchor"), ("[" * 9999, "nested"),
