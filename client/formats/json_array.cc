@@ -5,11 +5,10 @@
 
 #include "client/formats/text_cells.h"
 #include "core/base/fail.h"
+#include "core/values/array_reader.h"
 
 namespace pghi {
 namespace {
-
-constexpr size_t kMostAxes = 8;
 
 class JsonScanner {
  public:
@@ -60,7 +59,7 @@ class JsonArrayParser {
       Fail(name_,
            "it is a JSON object; save the array alone, or if it is a model's configuration, give "
            "it as --config");
-    while (shape_.size() < kMostAxes && scanner_.Take('[')) shape_.push_back(0);
+    while (std::ssize(shape_) < kMostAxes && scanner_.Take('[')) shape_.push_back(0);
     ReadList(0, /*first=*/true);
     if (!scanner_.AtEnd()) Refuse("there is more after the array");
     return {{shape_, DType::kFloat64}, std::move(values_)};

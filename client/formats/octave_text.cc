@@ -70,7 +70,7 @@ struct Variable {
 
 // `text` is one variable, from its name on.
 Variable ReadVariable(std::string_view text) {
-  constexpr int64_t kMostAxes = 64;
+  constexpr int64_t kMostListedAxes = 64;
   text.remove_prefix(kNameLine.size());
   Variable variable = {TakeLine(text)};
   while (text.starts_with("# ")) {
@@ -88,7 +88,7 @@ Variable ReadVariable(std::string_view text) {
     if (key == "ndims:") {
       std::string_view sizes = TakeLine(text);
       variable.by_column = true;
-      variable.shape.resize(std::clamp<int64_t>(count, 2, kMostAxes));
+      variable.shape.resize(std::clamp<int64_t>(count, 2, kMostListedAxes));
       for (int64_t& size : variable.shape) size = ToCount(TakeWord(sizes));
     }
   }

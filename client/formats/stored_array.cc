@@ -15,8 +15,9 @@ namespace pghi {
 
 int64_t ArrayHeader::Bytes(const std::string& name) const {
   int64_t bytes = ItemSize(dtype);
-  if (shape.empty() || shape.size() > 8 || std::ranges::count(shape, 0) > 0) {
-    Fail(name, "the array's shape is {}; it must have 1 to 8 axes, none empty", ShapeText(shape));
+  if (shape.empty() || std::ssize(shape) > kMostAxes || std::ranges::count(shape, 0) > 0) {
+    Fail(name, "the array's shape is {}; it must have 1 to {} axes, none empty", ShapeText(shape),
+         kMostAxes);
   }
   for (const int64_t size : shape) {
     if (size < 0 || __builtin_mul_overflow(bytes, size, &bytes) || bytes > int64_t{1} << 50) {

@@ -102,7 +102,6 @@ Index ItemSize(DType dtype) {
 }
 
 void CheckAxes(std::string_view field, Index count) {
-  constexpr Index kMostAxes = 8;
   if (count < 1 || count > kMostAxes)
     Fail(field, "the shape has {} axes; give it 1 to {}", count, kMostAxes);
 }

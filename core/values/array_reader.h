@@ -19,6 +19,8 @@ inline bool IsComplex(DType dtype) {
   return dtype == DType::kComplex64 || dtype == DType::kComplex128;
 }
 
+inline constexpr Index kMostAxes = 8;
+
 // Refuses a shape of no axes, or of too many.
 void CheckAxes(std::string_view field, Index count);
 
