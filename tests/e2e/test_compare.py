@@ -69,7 +69,7 @@ def test_the_page_and_the_numbers(where):
         assert re.search(explained, Path("r.html").read_text(encoding="utf-8"))
 
     def mean(method, start="", iterations=0):
-        rows = [row for row in csv.DictReader(open("r.csv"))
+        rows = [row for row in csv.DictReader(Path("r.csv").read_text().splitlines())
                 if (row["window"], row["method"], row["start"], int(row["iterations"]))
                 == ("truncated gauss", method, start, iterations)]
         assert [row["input"] for row in rows] == ["./" + NAME, "clips/b.flac"]

@@ -1,5 +1,6 @@
 """Each preset and each recipe of the manual, against an independent statement of its source."""
 import re
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -66,7 +67,8 @@ def test_emphasis_live_in_both_directions(client, name):
     assert_restored(original, audio, model.magnitudes)
     np.save("in.npy", original)
     run("analyze in.npy -o whole.npy", flags_of(options))
-    run("analyze - -o streamed.npy --stream", flags_of(options), stdin=open("in.npy", "rb").read())
+    run("analyze - -o streamed.npy --stream", flags_of(options),
+        stdin=Path("in.npy").read_bytes())
     assert np.array_equal(np.load("whole.npy"), np.load("streamed.npy"))
     again = np.concatenate(list(client.stream(np.array_split(original, 37), audio=True, **options)))
     assert_restored(original, again, model.magnitudes)

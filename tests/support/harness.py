@@ -11,6 +11,7 @@ import textwrap
 import time
 import unittest
 import urllib.request
+import weakref
 from pathlib import Path
 
 import grpc
@@ -172,11 +173,15 @@ class Server:
     """A pghi-server on loopback. Leaving the `with` stops it, and checks that it exits with 0."""
 
     def __init__(self, *flags, program=SERVER, env=None, **options):
-        self._log = tempfile.NamedTemporaryFile()
         defaults = {"PGHI_LISTEN": "127.0.0.1:0", "PGHI_HTTP_LISTEN": "127.0.0.1:0",
                     "PGHI_LOG_FORMAT": "json"}
-        self.process = subprocess.Popen([program, *words(*flags)], stderr=self._log,
-                                        env={**ENVIRONMENT, **defaults, **(env or {})}, **options)
+        with tempfile.NamedTemporaryFile(delete=False) as log:
+            # Tests read the log after the server has stopped, so it lasts as long as this object.
+            self._log = Path(log.name)
+            weakref.finalize(self, self._log.unlink)
+            self.process = subprocess.Popen(
+                [program, *words(*flags)], stderr=log,
+                env={**ENVIRONMENT, **defaults, **(env or {})}, **options)
         eventually(lambda: self.process.poll() is not None or self.events("listening"))
         assert self.events("listening"), self.log()
         self.address = self.events("listening")[0]["address"]
@@ -202,7 +207,7 @@ class Server:
 
     def log(self):
         """What has been written so far. It lags behind the server until that has stopped."""
-        return Path(self._log.name).read_text()
+        return self._log.read_text()
 
     def events(self, name):
         lines = [json.loads(line) for line in self.log().split("\n")[:-1] if line.startswith("{")]
