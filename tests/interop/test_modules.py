@@ -26,7 +26,8 @@ def test_griffinlim_has_torchaudios_arguments_and_state():
     def arguments(module):
         return [(part.name, part.default) for part in inspect.signature(module).parameters.values()]
 
-    assert arguments(pghi.torch.GriffinLim)[:-1] == arguments(transforms.GriffinLim)
+    theirs = arguments(transforms.GriffinLim)
+    assert arguments(pghi.torch.GriffinLim) == [*theirs, ("channels", None)]
     ours = pghi.torch.GriffinLim()
     ours.load_state_dict(transforms.GriffinLim(window_fn=torch.hamming_window).state_dict())
     assert torch.equal(ours.window, torch.hamming_window(400))

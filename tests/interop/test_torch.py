@@ -185,6 +185,7 @@ def test_a_bank_that_was_overwritten_is_used(client):
 @pytest.mark.filterwarnings("error::pghi.PghiWarning")
 def test_the_default_mfcc_gets_no_advice(client):
     transform = torchaudio.transforms.MFCC()
+    assert abs(level_db(SPEECH, client.invert(transform(SPEECH), config=transform))) < 4
     result = client.reconstruct(transform(torch.tensor(recording())), config=transform)
     assert result.report["spectral_convergence_db"] > -13
 
