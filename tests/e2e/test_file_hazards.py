@@ -12,8 +12,8 @@ import PIL.Image
 import pytest
 import soundfile
 
-from harness import (BUILD, ENVIRONMENT, PGHI, SANITIZER, SPEECH, python, recording, refusal, run,
-                     stft, words)
+from harness import (ENVIRONMENT, PGHI, SANITIZER, SPEECH, python, recording, refusal, run, stft,
+                     words)
 
 
 def test_a_folders_broken_link_fails_and_its_subfolder_is_named(magnitudes):
@@ -120,7 +120,7 @@ def test_a_damaged_name_in_an_old_matlab_file_takes_no_memory(magnitudes, order)
     kilobytes = python("""
         import resource, harness
         harness.run("invert a.mat -o from-mat.npy --hop 128")
-        print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)""", PGHI_BUILD=str(BUILD))
+        print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)""")
     assert int(kilobytes) < 2**20
     run("invert m.npy -o from-npy.npy --hop 128")
     assert np.array_equal(np.load("from-mat.npy"), np.load("from-npy.npy"))

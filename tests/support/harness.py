@@ -96,9 +96,9 @@ def namespace(kind):
 def python(script, prefix=(), **env):
     """Runs a script in a fresh interpreter, and returns what it prints. It must end cleanly."""
     path = os.pathsep.join([str(Path(pghi.__file__).parents[1]), str(ROOT / "tests/support")])
+    env = {**ENVIRONMENT, **SANITIZER, "PYTHONPATH": path, "PGHI_BUILD": str(BUILD), **env}
     done = subprocess.run([*prefix, sys.executable, "-c", textwrap.dedent(script)], text=True,
-                          env={**ENVIRONMENT, **SANITIZER, "PYTHONPATH": path, **env},
-                          capture_output=True, timeout=300)
+                          env=env, capture_output=True, timeout=300)
     assert (done.returncode, done.stderr) == (0, ""), done.stderr
     return done.stdout
 
