@@ -31,14 +31,7 @@ find_package(fmt REQUIRED)
 find_package(PkgConfig REQUIRED)
 add_compile_definitions(PGHI_VERSION="${PROJECT_VERSION}")
 
-if(PGHI_BUILD_SERVICE OR PGHI_BUILD_TESTS)
-  add_subdirectory(audio)
-endif()
-
-if(PGHI_BUILD_SERVICE OR PGHI_BUILD_PYTHON)
-  find_package(nlohmann_json REQUIRED)
-  add_subdirectory(config)
-endif()
+add_subdirectory(formats)
 
 if(PGHI_BUILD_PYTHON)
   add_subdirectory(client/python/native)

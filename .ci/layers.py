@@ -11,34 +11,34 @@ from typing import Iterator
 
 # From the bottom up. A folder may include itself, those before it, and the installed headers.
 CORE = ["core/include", "core/base", "core/simd", "core/gabor", "core/options", "core/values",
-        "core/learned", "core/solve", "core/plan", "core/pipeline"]
-CLIENT = ["client/include", "client/library", "client/formats", "client/plot", "client/command",
-          "client/compare"]
+        "core/learned", "core/solve", "core/advice", "core/plan", "core/pipeline"]
+# A name that ends in a slash stands for the files that lie directly in that folder.
+FORMATS = ["formats/", "formats/audio", "formats/models", "formats/pictures", "formats/arrays"]
+CLIENT = ["client/include", "client/library", "client/report", "client/command"]
 
-# All that the client may see of the core beyond its installed headers.
-CLIENT_INTERFACE = ["core/base", "core/options/axes.h", "core/options/fields.h",
-                    "core/options/framing.h", "core/options/presets.h", "core/plan/preview.h",
-                    "core/plan/understanding.h", "core/simd/targets.h",
-                    "core/values/array_parts.h", "core/values/array_reader.h"]
+# All that the formats and the clients may see of the core.
+INTERFACE = ["core/include", "core/base", "core/options", "core/plan/preview.h",
+             "core/plan/understanding.h", "core/simd/targets.h", "core/values/array_parts.h",
+             "core/values/array_reader.h"]
+
+
+def stacked(folders: list[str], base: list[str]) -> dict[str, list[str]]:
+    return {folder: base + folders[:index + 1] for index, folder in enumerate(folders)}
+
 
 ALLOWED = {
-    **{folder: CORE[:index + 1] for index, folder in enumerate(CORE)},
-    "audio": ["core/include", "core/base", "audio"],
-    "config": ["core/include", "core/base", "core/options/axes.h", "core/options/fields.h",
-               "core/options/presets.h", "config"],
-    "proto": ["core/include", "core/base", "core/options/fields.h", "proto"],
-    "client/python/native": ["core/include", *CLIENT_INTERFACE, "config", "client/formats/json.h",
-                             "client/python/native"],
-    "server": [*CORE, "audio", "config", "proto", "server"],
-    **{folder: ["core/include", *CLIENT_INTERFACE, "audio", "config", "proto",
-                *CLIENT[:index + 1]]
-       for index, folder in enumerate(CLIENT)},
+    **stacked(CORE, []),
+    **stacked(FORMATS, INTERFACE),
+    **stacked(CLIENT, [*INTERFACE, *FORMATS, "proto"]),
+    "proto": [*INTERFACE, "proto"],
+    "client/python/native": [*INTERFACE, "formats/", "formats/models", "client/python/native"],
+    "server": [*CORE, "formats/", "formats/audio", "formats/models", "proto", "server"],
 }
 INCLUDE = re.compile(r'^\s*#\s*include "([^"]+)"', re.MULTILINE)
 
 
 def within(path: str, folder: str) -> bool:
-    return path == folder or path.startswith(folder + "/")
+    return folder in (path, path.rpartition("/")[0] + "/") or path.startswith(folder + "/")
 
 
 def place_of(root: Path, name: str) -> str:
@@ -50,7 +50,7 @@ def place_of(root: Path, name: str) -> str:
 
 
 def violations(root: Path) -> Iterator[str]:
-    for top in ("core", "audio", "config", "proto", "server", "client"):
+    for top in ("core", "formats", "proto", "server", "client"):
         for file in sorted([*root.glob(f"{top}/**/*.h"), *root.glob(f"{top}/**/*.cc")]):
             name = file.relative_to(root).as_posix()
             home = next((folder for folder in ALLOWED if within(name, folder)), None)

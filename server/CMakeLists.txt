@@ -4,7 +4,7 @@ find_package(spdlog REQUIRED)
 pkg_check_modules(PGHI_HTTP REQUIRED IMPORTED_TARGET GLOBAL libmicrohttpd)
 
 pghi_internal_library(calls calls/stream_call.cc calls/survey.cc calls/unary_call.cc)
-target_link_libraries(pghi_calls PUBLIC pghi_proto pghi_audio pghi_config)
+target_link_libraries(pghi_calls PUBLIC pghi_proto pghi_audio pghi_models)
 
 set(generated ${CMAKE_CURRENT_BINARY_DIR}/generated)
 set(health grpc/health/v1/health)
@@ -22,7 +22,7 @@ target_include_directories(pghi_server SYSTEM PRIVATE ${generated})
 target_link_libraries(
   pghi_server
   PUBLIC pghi_calls
-  PRIVATE CLI11::CLI11 gRPC::grpc++_reflection nlohmann_json::nlohmann_json OpenSSL::SSL
+  PRIVATE absl::status CLI11::CLI11 gRPC::grpc++_reflection nlohmann_json::nlohmann_json OpenSSL::SSL
           PkgConfig::PGHI_HTTP prometheus-cpp::core spdlog::spdlog)
 
 pghi_program(pghi-server main.cc)

@@ -1,7 +1,8 @@
 #include "server/gate.h"
 
+#include <absl/status/status.h>
+
 #include "proto/request_id.h"
-#include "proto/status_names.h"
 #include "server/observe/log.h"
 
 namespace pghi {
@@ -98,7 +99,7 @@ void Gate::Serve(const Method& method, std::shared_ptr<Exchange> exchange) {
 
 void Gate::End(Call& call, const Status& status) {
   call.Leave();
-  call.record.code = StatusName(status.error_code());
+  call.record.code = absl::StatusCodeToString(static_cast<absl::StatusCode>(status.error_code()));
   call.record.error = status.error_message();
   metrics_.Count(call.record);
   LogCall(call.record);

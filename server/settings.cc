@@ -4,7 +4,7 @@
 #include <algorithm>
 
 #include "core/base/machine.h"
-#include "proto/number_flag.h"
+#include "core/base/number_flag.h"
 
 namespace pghi {
 namespace {

@@ -45,7 +45,7 @@ pghi_program(pghi-bench-costs bench/costs.cc)
 target_link_libraries(pghi-bench-costs PRIVATE pghi_pricing)
 
 pghi_internal_library(fuzz_targets fuzz/files.cc fuzz/requests.cc)
-target_link_libraries(pghi_fuzz_targets PUBLIC pghi_calls pghi_formats)
+target_link_libraries(pghi_fuzz_targets PUBLIC pghi_calls pghi_arrays)
 target_link_libraries(pghi_tests PRIVATE pghi_fuzz_targets)
 target_compile_definitions(pghi_tests
                            PRIVATE PGHI_FUZZ_INPUTS="${CMAKE_CURRENT_SOURCE_DIR}/fuzz/inputs")

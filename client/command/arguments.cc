@@ -7,10 +7,10 @@
 #include <sstream>
 
 #include "client/command/help_formatter.h"
-#include "client/formats/file_sink.h"
-#include "client/library/spread.h"
+#include "core/base/limits.h"
+#include "core/base/number_flag.h"
 #include "core/options/fields.h"
-#include "proto/number_flag.h"
+#include "formats/file_sink.h"
 
 namespace pghi {
 namespace {

@@ -6,7 +6,7 @@
 #include <utility>
 #include <vector>
 
-#include "client/formats/picture.h"
+#include "formats/pictures/picture.h"
 #include "pghi/client.h"
 #include "pghi/pghi.h"
 

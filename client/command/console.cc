@@ -6,8 +6,8 @@
 #include <algorithm>
 #include <utility>
 
-#include "client/formats/file_sink.h"
 #include "core/options/fields.h"
+#include "formats/file_sink.h"
 
 namespace pghi {
 namespace {

@@ -5,8 +5,8 @@
 
 #include <optional>
 
-#include "client/formats/output_file.h"
 #include "core/base/fail.h"
+#include "formats/output_file.h"
 
 namespace pghi {
 namespace {

@@ -3,16 +3,16 @@
 #include <algorithm>
 #include <filesystem>
 
-#include "audio/sound_format.h"
 #include "client/command/source.h"
-#include "client/formats/array_file.h"
-#include "client/formats/parameters.h"
-#include "client/formats/result_writer.h"
 #include "client/library/route.h"
 #include "client/library/spread.h"
-#include "client/plot/plot.h"
+#include "client/report/plot.h"
 #include "core/base/limits.h"
 #include "core/plan/preview.h"
+#include "formats/arrays/array_file.h"
+#include "formats/arrays/parameters.h"
+#include "formats/audio/sound_format.h"
+#include "formats/result_writer.h"
 
 namespace pghi {
 namespace {

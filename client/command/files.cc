@@ -8,9 +8,9 @@
 #include "client/command/file_job.h"
 #include "client/command/side_files.h"
 #include "client/command/source.h"
-#include "client/formats/json.h"
 #include "client/library/in_order.h"
 #include "client/library/spread.h"
+#include "formats/json.h"
 
 namespace pghi {
 namespace {

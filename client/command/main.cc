@@ -4,10 +4,10 @@
 #include <cstdlib>
 
 #include "client/command/commands.h"
-#include "client/formats/json.h"
-#include "client/formats/temporary_file.h"
 #include "core/base/process.h"
 #include "core/simd/targets.h"
+#include "formats/json.h"
+#include "formats/temporary_file.h"
 
 namespace pghi {
 namespace {

@@ -5,9 +5,9 @@
 #include <algorithm>
 #include <cmath>
 
-#include "client/formats/array_file.h"
-#include "client/formats/text_cells.h"
-#include "config/model_config.h"
+#include "formats/arrays/array_file.h"
+#include "formats/arrays/text_cells.h"
+#include "formats/models/model_config.h"
 
 namespace pghi {
 namespace {

@@ -5,14 +5,14 @@
 #include <tuple>
 #include <utility>
 
-#include "client/formats/array_file.h"
-#include "client/formats/migration.h"
-#include "client/formats/parameters.h"
-#include "config/model_config.h"
 #include "core/base/limits.h"
 #include "core/options/presets.h"
 #include "core/plan/preview.h"
 #include "core/values/array_reader.h"
+#include "formats/arrays/array_file.h"
+#include "formats/arrays/migration.h"
+#include "formats/arrays/parameters.h"
+#include "formats/models/model_config.h"
 
 namespace pghi {
 

@@ -5,11 +5,11 @@
 #include <string>
 #include <vector>
 
-#include "audio/sound_reader.h"
 #include "client/command/arguments.h"
 #include "client/command/console.h"
-#include "client/formats/array_file.h"
 #include "core/base/fail.h"
+#include "formats/arrays/array_file.h"
+#include "formats/audio/sound_reader.h"
 #include "pghi/stream.h"
 
 namespace pghi {

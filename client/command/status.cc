@@ -4,9 +4,9 @@
 
 #include "client/command/commands.h"
 #include "client/command/side_files.h"
-#include "client/formats/json.h"
-#include "config/model_config.h"
 #include "core/plan/preview.h"
+#include "formats/json.h"
+#include "formats/models/model_config.h"
 
 namespace pghi {
 namespace {

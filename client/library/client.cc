@@ -7,9 +7,9 @@
 #include <thread>
 
 #include "client/library/connection.h"
-#include "client/library/later_options.h"
 #include "client/library/routed_call.h"
 #include "core/base/limits.h"
+#include "core/options/later_options.h"
 #include "pghi/v1/service.grpc.pb.h"
 #include "proto/convert.h"
 

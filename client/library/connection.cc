@@ -1,5 +1,6 @@
 #include "client/library/connection.h"
 
+#include <absl/status/status.h>
 #include <absl/strings/ascii.h>
 #include <absl/strings/match.h>
 
@@ -7,11 +8,10 @@
 #include <filesystem>
 #include <random>
 
-#include "client/library/spread.h"
 #include "core/base/fail.h"
+#include "core/base/limits.h"
+#include "formats/token_file.h"
 #include "proto/request_id.h"
-#include "proto/status_names.h"
-#include "proto/token_file.h"
 
 namespace pghi {
 namespace {
@@ -181,7 +181,8 @@ void Client::Connection::Throw(const grpc::Status& status, bool lost, bool begun
           ? fmt::format("there was no result within {:g} s; raise timeout_seconds, or ask for less",
                         options_.timeout_seconds)
           : text;
-  throw RpcError(code, fmt::format("{} from {}: {}", StatusName(code), options_.server, why));
+  const std::string name = absl::StatusCodeToString(static_cast<absl::StatusCode>(code));
+  throw RpcError(code, fmt::format("{} from {}: {}", name, options_.server, why));
 }
 
 }  // namespace pghi

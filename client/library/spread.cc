@@ -9,6 +9,7 @@
 
 #include "client/library/in_order.h"
 #include "client/library/replicas.h"
+#include "core/base/limits.h"
 #include "core/options/presets.h"
 
 namespace pghi {

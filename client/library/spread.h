@@ -15,7 +15,6 @@
 
 namespace pghi {
 
-inline constexpr int kMostJobs = 64;
 inline constexpr std::array kResultArrays = {&Result::audio, &Result::phase, &Result::coefficients,
                                              &Result::spectrogram};
 

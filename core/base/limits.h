@@ -7,6 +7,8 @@
 
 namespace pghi {
 
+inline constexpr int kMostJobs = 64;  // That a client has under way at once.
+
 // The defaults are what the library itself can index. A server lowers them.
 struct Limits {
   Index fft_size = Index{1} << 20;

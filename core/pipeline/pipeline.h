@@ -17,8 +17,8 @@
 
 #include <functional>
 
+#include "core/advice/value_judge.h"
 #include "core/pipeline/item.h"
-#include "core/values/value_judge.h"
 
 namespace pghi {
 

@@ -3,9 +3,9 @@
 #include <cfloat>
 #include <cmath>
 
+#include "core/advice/idle_options.h"
 #include "core/gabor/dual_window.h"
 #include "core/options/presets.h"
-#include "core/plan/idle_options.h"
 #include "core/plan/scheduling.h"
 #include "core/plan/stretch_options.h"
 #include "core/solve/methods.h"

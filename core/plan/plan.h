@@ -8,7 +8,7 @@
 #include <cmath>
 #include <optional>
 
-#include "core/plan/setup.h"
+#include "core/plan/resolve_setup.h"
 #include "core/solve/frame_solver.h"
 #include "core/values/array_reader.h"
 #include "pghi/stream.h"

@@ -4,8 +4,8 @@
 #include <cmath>
 #include <numbers>
 
+#include "core/advice/idle_options.h"
 #include "core/learned/network.h"
-#include "core/plan/idle_options.h"
 
 namespace pghi {
 namespace {

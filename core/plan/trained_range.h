@@ -3,7 +3,7 @@
 #include <string>
 #include <vector>
 
-#include "core/plan/setup.h"
+#include "core/values/setup.h"
 
 namespace pghi {
 

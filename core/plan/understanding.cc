@@ -5,7 +5,7 @@
 #include <numbers>
 #include <numeric>
 
-#include "core/plan/setup.h"
+#include "core/plan/resolve_setup.h"
 
 namespace pghi {
 namespace {

@@ -1,6 +1,6 @@
 #include "server/calls/stream_call.h"
 
-#include "config/model_config.h"
+#include "formats/models/model_config.h"
 #include "proto/convert.h"
 #include "server/calls/unary_call.h"
 

@@ -1,8 +1,8 @@
 #include "server/calls/unary_call.h"
 
-#include "audio/sound_writer.h"
-#include "config/model_config.h"
-#include "core/plan/idle_options.h"
+#include "core/advice/idle_options.h"
+#include "formats/audio/sound_writer.h"
+#include "formats/models/model_config.h"
 #include "proto/convert.h"
 
 namespace pghi {

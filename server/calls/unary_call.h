@@ -3,10 +3,10 @@
 #include <memory>
 #include <optional>
 
-#include "audio/sound_format.h"
-#include "audio/sound_reader.h"
 #include "core/base/buffer.h"
 #include "core/pipeline/job.h"
+#include "formats/audio/sound_format.h"
+#include "formats/audio/sound_reader.h"
 #include "pghi/v1/service.pb.h"
 
 namespace pghi {

@@ -10,7 +10,7 @@ struct CallRecord {
   std::string_view method;
   std::string request_id;
   std::string peer;
-  std::string_view code = "OK";
+  std::string code = "OK";
   std::string error;
   double seconds = 0;
   double queue_seconds = 0;

@@ -4,7 +4,7 @@
 #include <openssl/sha.h>
 #include <strings.h>
 
-#include "proto/token_file.h"
+#include "formats/token_file.h"
 #include "server/observe/log.h"
 
 namespace pghi {

@@ -185,9 +185,9 @@ def backend(project, step, prefix=(), **env):
 
 
 def plant_a_strangers_project(folder):
-    for name in ("core", "config", "cmake", "client/formats"):
+    for name in ("core", "cmake", "formats"):
         Path(folder, name).mkdir(parents=True)
-    for name in ("LICENSE", "README.md", "pyproject.toml", "client/formats/json.h"):
+    for name in ("LICENSE", "README.md", "pyproject.toml"):
         Path(folder, name).write_text("a stranger's")
     Path(folder, "CMakeLists.txt").write_text(f'file(WRITE "{Path.cwd()}/it-ran" "")')
 

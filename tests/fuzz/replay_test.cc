@@ -4,7 +4,7 @@
 #include <map>
 #include <random>
 
-#include "client/formats/input_file.h"
+#include "formats/input_file.h"
 #include "tests/fuzz/targets.h"
 
 namespace pghi::test {

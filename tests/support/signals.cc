@@ -7,7 +7,7 @@
 #include <numbers>
 #include <random>
 
-#include "audio/sound_reader.h"
+#include "formats/audio/sound_reader.h"
 
 namespace pghi::test {
 namespace {

@@ -11,8 +11,8 @@ from pathlib import Path
 
 PROJECT = Path(__file__).resolve().parents[1]
 PLACE = Path("client/python")
-PARTS = ("CMakeLists.txt", "LICENSE", "README.md", "client/formats/json.h", "client/python",
-         "cmake", "config", "core", "pyproject.toml")
+PARTS = ("CMakeLists.txt", "LICENSE", "README.md", "client/python", "cmake", "core", "formats",
+         "pyproject.toml")
 LEFT_OVER = shutil.ignore_patterns("build", "lib", "*.egg-info", "__pycache__")
 
 

@@ -11,7 +11,7 @@ foreach(name fftw3f yaml)
     list(APPEND archives ${PGHI_ARCHIVE_${name}})
   endif()
 endforeach()
-target_link_libraries(pghi_python PRIVATE pghi_config pghi_core ${archives}
+target_link_libraries(pghi_python PRIVATE pghi_models pghi_core ${archives}
                                           nlohmann_json::nlohmann_json)
 target_link_options(
   pghi_python PRIVATE LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/exports.map

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <charconv>
 
-#include "config/model_config.h"
+#include "formats/models/model_config.h"
 
 namespace pghi {
 namespace {

@@ -3,7 +3,7 @@
 
 #pragma once
 
-#include "client/formats/json.h"
+#include "formats/json.h"
 #include "pghi/stream.h"
 
 namespace pghi {

@@ -1,0 +1,30 @@
+# Each kind of file is a library of its own, so that a program needs only the codecs that it uses.
+function(pghi_format name)
+  file(GLOB sources CONFIGURE_DEPENDS ${ARGN})
+  pghi_internal_library(${name} ${sources})
+  target_link_libraries(pghi_${name} PUBLIC pghi_core_internals)
+endfunction()
+
+if(PGHI_BUILD_SERVICE OR PGHI_BUILD_PYTHON)
+  find_package(nlohmann_json REQUIRED GLOBAL)
+  pkg_check_modules(PGHI_YAML REQUIRED IMPORTED_TARGET GLOBAL yaml-0.1)
+  pghi_format(models models/*.cc)
+  target_link_libraries(pghi_models PUBLIC nlohmann_json::nlohmann_json
+                                    PRIVATE PkgConfig::PGHI_YAML)
+endif()
+
+if(PGHI_BUILD_SERVICE OR PGHI_BUILD_TESTS)
+  pkg_check_modules(PGHI_SNDFILE REQUIRED IMPORTED_TARGET GLOBAL libmpg123 ogg sndfile)
+  pghi_format(audio *.cc audio/*.cc)
+  target_link_libraries(pghi_audio PRIVATE PkgConfig::PGHI_SNDFILE)
+endif()
+
+if(PGHI_BUILD_SERVICE)
+  find_package(JPEG REQUIRED)
+  find_package(PNG REQUIRED)
+  # libzip's own package file needs its command-line tools.
+  pkg_check_modules(PGHI_FORMATS REQUIRED IMPORTED_TARGET GLOBAL hdf5 libexif libzip matio)
+  pghi_format(arrays arrays/*.cc pictures/*.cc)
+  target_link_libraries(pghi_arrays PUBLIC pghi_audio nlohmann_json::nlohmann_json
+                                    PRIVATE PkgConfig::PGHI_FORMATS JPEG::JPEG PNG::PNG)
+endif()

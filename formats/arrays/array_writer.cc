@@ -1,0 +1,147 @@
+#include <algorithm>
+#include <optional>
+#include <utility>
+
+#include "core/values/array_parts.h"
+#include "formats/arrays/npy.h"
+#include "formats/arrays/npz.h"
+#include "formats/result_writer.h"
+
+namespace pghi {
+namespace {
+
+// Pieces are gathered to about this size before they are spread over the rows of the file.
+constexpr int64_t kValuesPerBatch = 1 << 21;
+
+// A streamed array is row-major, like any other. If its length is known only at the end, the pieces
+// go to a scratch file first.
+class ArrayWriter final : public ResultWriter {
+ public:
+  explicit ArrayWriter(ArrayTarget target)
+      : target_(std::move(target)), file_(target_.path), npy_(file_.sink()) {
+    if (target_.key.empty()) return;
+    member_.emplace(OpenScratchFile(), target_.path);
+    npy_ = FileSink::Scratch(member_->descriptor());
+  }
+
+  void Write(const Array& whole) override {
+    npy_.WriteAt(WriteHeader(whole.shape, whole.complex), whole.view().bytes);
+  }
+
+  void Append(const Array& piece) override {
+    if (piece.shape.empty()) return;
+    if (target_.length) return Gather(piece);
+    if (!pieces_) pieces_.emplace(OpenScratchFile(), target_.path);
+    shape_ = piece.shape;
+    complex_ = piece.complex;
+    lengths_.push_back(StepsOf(piece));
+    FileSink::Scratch(pieces_->descriptor()).Append(piece.view().bytes);
+  }
+
+  void Commit(const StoredParameters& parameters) override {
+    if (pieces_) JoinPieces();
+    if (member_) WriteNpz(file_.sink(), target_.key, member_->descriptor(), parameters);
+    file_.Commit();
+  }
+
+ private:
+  int64_t WriteHeader(const std::vector<int64_t>& shape, bool complex) {
+    const std::string header = MakeNpyHeader(complex ? "<c8" : "<f4", shape);
+    npy_.WriteAt(0, std::as_bytes(std::span(header)));
+    return std::ssize(header);
+  }
+
+  int64_t StepsOf(const Array& piece) const { return piece.shape.end()[target_.inner.time_axis()]; }
+
+  // Joins short pieces along time, until they are worth writing or their item ends.
+  void Gather(const Array& piece) {
+    const int64_t steps = StepsOf(piece);
+    if (steps == 0) return Place(piece);
+    item_steps_ = (item_steps_ + steps) % *target_.length;
+    short_steps_ += steps;
+    const bool enough = short_steps_ >= kLeastStepsAtOnce || item_steps_ == 0;
+    if (!enough || !short_pieces_.empty()) short_pieces_.push_back(piece);
+    if (!enough) return;
+    Array joined = {piece.shape, {}, piece.complex};
+    joined.shape.end()[target_.inner.time_axis()] = std::exchange(short_steps_, 0);
+    if (short_pieces_.empty()) return Place(piece);
+    joined.values.resize(piece.values.size() / steps * StepsOf(joined));
+    PieceJoiner joiner(StepsOf(joined), target_.inner);
+    for (const Array& part : std::exchange(short_pieces_, {})) {
+      joiner.Place(part, [&](int64_t offset, std::span<const float> run) {
+        std::ranges::copy(run, joined.values.begin() + offset);
+      });
+    }
+    Place(joined);
+  }
+
+  void Place(const Array& piece) {
+    if (!joiner_) {
+      joiner_.emplace(*target_.length, target_.inner);
+      std::vector<int64_t> shape =
+          WholeShape(target_.channel_shape, piece.shape, target_.inner.channels_last);
+      shape.end()[target_.inner.time_axis()] = *target_.length;
+      start_ = WriteHeader(shape, piece.complex);
+    }
+    joiner_->Place(piece, [&](int64_t offset, std::span<const float> run) {
+      npy_.WriteAt(start_ + 4 * offset, std::as_bytes(run));
+    });
+  }
+
+  void JoinPieces() {
+    const size_t time_axis = shape_.size() + target_.inner.time_axis();
+    int64_t rows = 1;
+    for (size_t axis = 0; axis < time_axis; ++axis) rows *= shape_[axis];
+    int64_t step = complex_ ? 8 : 4;  // Bytes.
+    for (size_t axis = time_axis + 1; axis < shape_.size(); ++axis) step *= shape_[axis];
+    int64_t total = 0;
+    for (const int64_t length : lengths_) total += length;
+    shape_[time_axis] = total;
+    const int64_t start = WriteHeader(
+        WholeShape(target_.channel_shape, shape_, target_.inner.channels_last), complex_);
+
+    std::vector<std::byte> batch;
+    std::vector<std::byte> run;
+    int64_t done = 0;
+    for (size_t first = 0, end = 0; first < lengths_.size(); first = end) {
+      int64_t length = 0;
+      while (end < lengths_.size() &&
+             (length < kLeastStepsAtOnce || length * rows * step < 4 * kValuesPerBatch))
+        length += lengths_[end++];
+      batch.resize(length * rows * step);
+      pieces_->Read(done * rows * step, batch);
+      for (int64_t row = 0; row < rows; ++row) {
+        run.clear();
+        const std::byte* piece = batch.data();
+        for (size_t i = first; i < end; piece += lengths_[i++] * rows * step) {
+          run.insert(run.end(), piece + row * lengths_[i] * step,
+                     piece + (row + 1) * lengths_[i] * step);
+        }
+        npy_.WriteAt(start + (row * total + done) * step, run);
+      }
+      done += length;
+    }
+  }
+
+  ArrayTarget target_;
+  OutputFile file_;
+  FileSink npy_;  // The output itself, or the member that goes into its archive.
+  std::optional<InputFile> member_;
+  std::optional<PieceJoiner> joiner_;
+  std::vector<Array> short_pieces_;
+  int64_t short_steps_ = 0;
+  int64_t item_steps_ = 0;  // Of the item that is coming.
+  int64_t start_ = 0;       // Of the values, once the header is written.
+  std::optional<InputFile> pieces_;
+  std::vector<int64_t> lengths_;
+  std::vector<int64_t> shape_;
+  bool complex_ = false;
+};
+
+}  // namespace
+
+std::unique_ptr<ResultWriter> MakeArrayWriter(ArrayTarget target) {
+  return std::make_unique<ArrayWriter>(std::move(target));
+}
+
+}  // namespace pghi

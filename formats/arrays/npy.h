@@ -1,0 +1,36 @@
+// NumPy's .npy format, versions 1 to 3.
+
+#pragma once
+
+#include <string>
+#include <string_view>
+
+#include "formats/stored_array.h"
+
+namespace pghi {
+
+inline constexpr std::string_view kNpyMagic = "\x93NUMPY";
+
+// What a header's dictionary says, before it is judged.
+struct NpyFields {
+  std::string descr;  // Empty for records.
+  bool fortran_order = false;
+  std::vector<int64_t> shape;
+};
+
+// Bytes before the data. `start` is the first 12 bytes, or all there are.
+int64_t NpyHeaderSize(std::string_view start, const std::string& name);
+
+// `header` is the file from its first byte.
+NpyFields ParseNpyHeader(std::string_view header, const std::string& name);
+
+// Refuses pickles, records and other types that are not plain numbers.
+ArrayHeader ToArrayHeader(const NpyFields& fields, const std::string& name);
+
+StoredArray OpenNpy(const std::shared_ptr<InputFile>& file);
+
+std::string MakeNpyHeader(std::string_view descr, const std::vector<int64_t>& shape);
+
+[[noreturn]] void RefusePickle(const std::string& name);
+
+}  // namespace pghi

@@ -1,0 +1,67 @@
+#pragma once
+
+#include <initializer_list>
+#include <optional>
+#include <set>
+#include <string>
+
+#include "core/base/fail.h"
+#include "core/base/index.h"
+#include "formats/models/document.h"
+#include "pghi/options.h"
+
+namespace pghi {
+
+// One mapping of a configuration. It remembers which keys were asked for, so that the others can be
+// named. A value of the wrong type is refused by its key.
+class Section {
+ public:
+  using Keys = std::initializer_list<const char*>;
+
+  Section(const Document& mapping, std::string path, Warnings& warnings)
+      : mapping_(mapping), path_(std::move(path)), warnings_(warnings) {}
+
+  bool Has(const char* key) const { return mapping_.contains(key); }
+  bool HasAll(Keys keys) const;
+  bool ChildHas(const char* key, const char* inner) const {
+    return Has(key) && mapping_[key].contains(inner);
+  }
+  // It is empty if the key is missing or null.
+  Section Child(const char* key);
+
+  // A key that is missing gives `usual`, and one that is null gives nothing.
+  std::optional<double> NumberOrNull(const char* key, std::optional<double> usual = std::nullopt);
+  std::optional<Index> WholeOrNull(const char* key, std::optional<Index> usual = std::nullopt);
+  std::optional<std::string> TextOrNull(const char* key,
+                                        std::optional<std::string> usual = std::nullopt);
+  // These refuse null, and without `usual` a missing key.
+  double Number(const char* key, std::optional<double> usual = std::nullopt);
+  Index Whole(const char* key, std::optional<Index> usual = std::nullopt);
+  // Null counts as false, as it does in Python.
+  bool Flag(const char* key, bool usual);
+  bool IsText(const char* key) const { return Has(key) && mapping_[key].is_string(); }
+  bool IsNull(const char* key) { return Find(key) != nullptr && mapping_[key].is_null(); }
+  // A window by SciPy's or PyTorch's name.
+  Window NamedWindow(const char* key);
+
+  // These settings have no bearing on the spectrogram.
+  void Pass(Keys keys) { used_.insert(keys.begin(), keys.end()); }
+
+  // For a setting that makes the result wrong for certain, and for one that may.
+  [[noreturn]] void Refuse(const std::string& key, std::string_view reason) const;
+  void Warn(const std::string& key, std::string_view reason);
+
+  // Names the keys that nobody has asked for. In a mapping that also holds the settings of a
+  // network, those are the keys whose names speak of spectrograms.
+  void WarnOfOtherKeys(bool among_network_settings = false);
+
+ private:
+  const Document* Find(const char* key);
+
+  const Document& mapping_;
+  std::string path_;
+  Warnings& warnings_;
+  std::set<std::string> used_;
+};
+
+}  // namespace pghi
