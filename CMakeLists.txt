@@ -25,11 +25,12 @@ endif()
 include(GNUInstallDirs)
 include(cmake/Targets.cmake)
 
-add_subdirectory(core)
-
 find_package(fmt REQUIRED)
 find_package(PkgConfig REQUIRED)
 add_compile_definitions(PGHI_VERSION="${PROJECT_VERSION}")
+pghi_header_set(standard)
+add_subdirectory(core)
+
 
 add_subdirectory(formats)
 
@@ -42,6 +43,8 @@ if(PGHI_BUILD_SERVICE)
   find_package(Protobuf MODULE REQUIRED)
   find_package(gRPC CONFIG REQUIRED)
   find_package(CLI11 REQUIRED)
+  pghi_header_set(grpc HEADERS google/protobuf/message.h grpcpp/grpcpp.h LIBRARIES gRPC::grpc++
+                  protobuf::libprotobuf)
   add_subdirectory(proto)
   add_subdirectory(server)
   add_subdirectory(client)

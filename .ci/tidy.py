@@ -51,7 +51,8 @@ def stamp(name: str) -> Path:
 def flags_of_files() -> dict[str, list[str]]:
     flags = {}
     for entry in json.loads((ROOT / "build/compile_commands.json").read_text()):
-        words = shlex.split(entry["command"])
+        # clang cannot read GCC's precompiled headers. Without them, a missing include shows.
+        words = shlex.split(re.sub(r"-Winvalid-pch -include \S+", "", entry["command"]))
         flags[os.path.relpath(entry["file"], ROOT)] = words[1:words.index("-o")]
     return flags
 
@@ -81,8 +82,10 @@ def tidy(*arguments: str) -> subprocess.CompletedProcess[str]:
 
 
 def check(names: list[str]) -> None:
-    if len(names) == 1:
-        run = tidy("-p", "build", names[0])
+    if len(names) == 1:  # A file that this build leaves out gets the flags of a neighbour.
+        flags = FLAGS.get(names[0]) or max(FLAGS.items(), key=lambda entry: len(
+            os.path.commonprefix([entry[0], names[0]])))[1]
+        run = tidy(names[0], "--", *flags)
     else:
         with tempfile.NamedTemporaryFile("w", suffix=".cc", dir=ROOT / "build") as joined:
             joined.write("".join((ROOT / name).read_text() for name in names))

@@ -1,7 +1,10 @@
 file(GLOB sources CONFIGURE_DEPENDS library/*.cc)
 pghi_library(client ${sources})
+pghi_use_headers(grpc pghi_client)
 target_link_libraries(pghi_client PUBLIC pghi_core PRIVATE pghi_proto fmt::fmt absl::status)
 
 file(GLOB sources CONFIGURE_DEPENDS command/*.cc report/*.cc)
 pghi_program(pghi ${sources})
+pghi_use_headers(json pghi)
+pghi_compile_quickly(command/arguments.cc)
 target_link_libraries(pghi PRIVATE pghi_client pghi_models pghi_arrays absl::strings CLI11::CLI11)

@@ -1,5 +1,3 @@
-find_package(PkgConfig REQUIRED)
-find_package(fmt REQUIRED)
 find_package(hwy REQUIRED)
 find_package(Threads REQUIRED)
 pkg_check_modules(PGHI_NUMERICS REQUIRED IMPORTED_TARGET GLOBAL fftw3f soxr)
@@ -7,8 +5,7 @@ pkg_check_modules(PGHI_NUMERICS REQUIRED IMPORTED_TARGET GLOBAL fftw3f soxr)
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cc)
 pghi_library(core ${sources})
 target_link_libraries(pghi_core PRIVATE fmt::fmt hwy::hwy Threads::Threads PkgConfig::PGHI_NUMERICS)
-# Without errno, loops over sqrt and rint become vector code.
-target_compile_options(pghi_core PRIVATE -fno-math-errno -fno-semantic-interposition)
+pghi_use_headers(standard pghi_core)
 # The trained networks become a list of 16-bit words.
 set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS learned/weights.bin)
 file(READ learned/weights.bin weights HEX)

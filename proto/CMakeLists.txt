@@ -14,6 +14,8 @@ add_custom_command(
   WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR})
 
 pghi_internal_library(proto convert.cc ${sources})
+pghi_use_headers(grpc pghi_proto)
+pghi_compile_quickly(${generated}/pghi/v1/service.grpc.pb.cc)
 target_include_directories(pghi_proto SYSTEM PUBLIC $<BUILD_INTERFACE:${generated}>)
 target_link_libraries(pghi_proto PUBLIC pghi_core gRPC::grpc++ protobuf::libprotobuf
                                  PRIVATE fmt::fmt)

@@ -18,6 +18,8 @@ add_custom_command(
 file(GLOB sources CONFIGURE_DEPENDS load/*.cc net/*.cc observe/*.cc security/*.cc)
 pghi_internal_library(server call.cc gate.cc server.cc service.cc settings.cc ${sources}
                       ${generated}/${health}.pb.cc)
+pghi_use_headers(grpc pghi_calls pghi_server)
+pghi_compile_quickly(settings.cc)
 target_include_directories(pghi_server SYSTEM PRIVATE ${generated})
 target_link_libraries(
   pghi_server

@@ -5,18 +5,22 @@ include(GoogleTest)
 pghi_internal_library(test_support support/literal_pghi.cc support/signals.cc
                       support/streaming.cc)
 target_link_libraries(pghi_test_support PUBLIC pghi_audio)
+pghi_use_headers(standard pghi_test_support)
 
 # It replaces malloc, and so is linked only into what counts memory.
 add_library(pghi_pricing OBJECT support/heap.cc support/priced_jobs.cc)
 pghi_configure(pghi_pricing)
 target_link_libraries(pghi_pricing PUBLIC pghi_test_support)
+pghi_use_headers(standard pghi_pricing)
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS core/*_test.cc)
 add_executable(pghi_tests support/main.cc support/property.cc ${sources})
 pghi_configure(pghi_tests)
 target_link_libraries(pghi_tests PRIVATE pghi_pricing GTest::gtest rapidcheck)
 # The tests themselves do little work, and compile much faster so.
-target_compile_options(pghi_tests PRIVATE -O1)
+target_compile_options(pghi_tests PRIVATE -Og)
+pghi_header_set(test HEADERS gtest/gtest.h random LIBRARIES GTest::gtest)
+pghi_use_headers(test pghi_tests)
 set(timeout 300)
 if(CMAKE_CROSSCOMPILING_EMULATOR)
   # qemu works out each lane of a vector by itself, and is about a hundred times slower.
@@ -46,6 +50,7 @@ target_link_libraries(pghi-bench-costs PRIVATE pghi_pricing)
 
 pghi_internal_library(fuzz_targets fuzz/files.cc fuzz/requests.cc)
 target_link_libraries(pghi_fuzz_targets PUBLIC pghi_calls pghi_arrays)
+pghi_use_headers(grpc pghi_fuzz_targets)
 target_link_libraries(pghi_tests PRIVATE pghi_fuzz_targets)
 target_compile_definitions(pghi_tests
                            PRIVATE PGHI_FUZZ_INPUTS="${CMAKE_CURRENT_SOURCE_DIR}/fuzz/inputs")

@@ -1,6 +1,6 @@
 // `pghi info` and `pghi health`.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "client/command/commands.h"
 #include "client/command/side_files.h"

@@ -1,6 +1,6 @@
 #include "client/library/spread.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <atomic>

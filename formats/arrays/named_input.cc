@@ -1,6 +1,6 @@
 #include "formats/arrays/named_input.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <sys/stat.h>
 
 namespace pghi {

@@ -3,7 +3,7 @@
 //
 //   pghi-bench-costs [RANDOM_JOBS]
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cstdlib>
 

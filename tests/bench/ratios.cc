@@ -4,7 +4,7 @@
 //
 //   pghi-bench-ratios [PART_OF_A_NAME]...
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <sys/wait.h>
 #include <unistd.h>
 

@@ -14,7 +14,6 @@ import yaml
 
 import pghi
 from callers import ENDLESS, LIVE, Stream, occupy
-from cluster import survive_failover
 from harness import (ENVIRONMENT, ROOT, SERVER, SPEECH, Server, address_of, eventually, failure,
                      free_port, http_get, inversion, namespace, python, run, words)
 from pghi.v1 import service_pb2 as pb
@@ -165,19 +164,6 @@ def test_the_images_addresses_take_both_families():
     assert python(inside, prefix=namespace("--net")) == "ok\nok\n"
 
 
-def test_the_systemd_unit_can_open_secrets_and_a_socket_and_little_else():
-    unit = ROOT / "packaging/pghi-server.service"
-    page = (ROOT / "docs/operations.md").read_text()
-    credentials = re.findall(r"^LoadCredential=(.*)", unit.read_text(), re.MULTILINE)
-    [folder] = re.findall(r"^RuntimeDirectory=(.*)", unit.read_text(), re.MULTILINE)
-    assert credentials and f"unix:/run/{folder}/" in page
-    assert all(f"/run/credentials/{unit.name}/{name}" in page for name in credentials)
-    Path(unit.name).write_text(unit.read_text().replace("=pghi-server", f"={SERVER}"))
-    done = subprocess.run(["systemd-analyze", "security", "--offline=true", "--threshold=19",
-                           f"./{unit.name}"], capture_output=True, text=True)
-    assert done.returncode == 0 and "Unknown" not in done.stderr, done.stdout[-200:] + done.stderr
-
-
 def test_a_taken_port_stops_start_up(server):
     for flags in (f"--listen {server.address}",
                   f"--listen 127.0.0.1:0 --http-listen {server.http_address}"):
@@ -237,10 +223,6 @@ def test_a_client_finds_a_server_that_starts_late(magnitudes, client):
         with Server("--listen", address) as server:
             call.result()
             assert len(server.calls()) == 1
-
-
-def test_no_call_fails_behind_haproxy_while_replicas_die():
-    assert survive_failover(400) == 400
 
 
 def test_the_manifests_agree_with_the_server_and_each_other():

@@ -1,11 +1,8 @@
 """Replicas that die, freeze or move, and one batch on several of them."""
 import contextlib
-import io
 import itertools
 import os
 import signal
-import subprocess
-import threading
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
@@ -15,10 +12,10 @@ import pytest
 import soundfile
 
 import pghi
-from callers import ENDLESS, LIVE, SPEECH, Stream, occupy, own_channel
-from cluster import HOSTS, MixedJobs, NameServer, addresses, cluster, finished
-from harness import (ENVIRONMENT, PGHI, Server, eventually, flags_of, free_port, open_files,
-                     recording, refusal, report, run, words)
+from callers import ENDLESS, SPEECH, occupy
+from cluster import HOSTS, MixedJobs, NameServer, addresses, finished
+from harness import (Server, command, eventually, flags_of, free_port, open_files, recording,
+                     refusal, report, run, speech_as_wav)
 
 # With these, a spectrogram of a few thousand frames is a stream of many chunks.
 SMALL = "--max-message 1MiB"
@@ -42,27 +39,9 @@ def both_work(pair):
     assert all(len(finished(replica)) > count for replica, count in zip(pair, before))
 
 
-@contextlib.contextmanager
-def command(*arguments):
-    """The command, with pipes for all three of its standard files."""
-    with subprocess.Popen([PGHI, *words(*arguments)], stdin=subprocess.PIPE, stdout=subprocess.PIPE,
-                          stderr=subprocess.PIPE, env=ENVIRONMENT) as process:
-        try:
-            yield process
-        finally:
-            process.kill()
-
-
-def speech_as_wav():
-    wav = io.BytesIO()
-    soundfile.write(wav, recording(), 16000, format="WAV")
-    return wav.getvalue()
-
-
-@pytest.mark.parametrize("through_proxy", [False, True], ids=["list", "haproxy"])
 @pytest.mark.parametrize("client", ["by_command", "by_python"])
-def test_jobs_survive_a_killed_and_a_frozen_replica(jobs, client, through_proxy):
-    assert jobs.survive(getattr(jobs, client), through_proxy) == 24
+def test_jobs_survive_a_killed_and_a_frozen_replica(jobs, client):
+    assert jobs.survive(getattr(jobs, client), through_proxy=False) == 24
 
 
 @pytest.mark.parametrize("second, same", [(SMALL, True), ("--max-message 8MiB", False)])
@@ -82,46 +61,6 @@ def test_a_file_that_is_half_down_a_pipe_goes_on_where_it_was(second, same):
     assert expected.startswith(head + rest)
     assert (head + rest == expected, process.returncode) == (same, 0 if same else 1), errors
     assert same or b"other samples" in errors
-
-
-def test_a_live_stream_that_loses_its_replica_is_unavailable_in_our_words():
-    with cluster() as (proxy, replicas), pghi.Client(proxy) as client, \
-            command("roundtrip - -o - --lookahead 2 --server", proxy) as process:
-        quiet = threading.Event()
-        pieces = client.stream(itertools.chain([SPEECH], iter(quiet.wait, True)), hop=128,
-                               lookahead=1)
-        next(pieces)
-        process.stdin.write(speech_as_wav()[:8000])
-        process.stdin.flush()
-        assert process.stdout.read(4) == b"RIFF"
-        for replica in replicas:
-            replica.process.kill()
-        with pytest.raises(pghi.UnavailableError, match="live input cannot be sent again") as lost:
-            list(pieces)
-        quiet.set()
-        # Its input is still open, and has nothing more to say.
-        assert process.wait(60) == 1
-        errors = process.stderr.read().decode()
-    assert lost.value.code == "UNAVAILABLE"
-    assert "UNAVAILABLE" in errors and "live input cannot be sent again" in errors
-
-
-def test_the_proxy_lets_a_stopping_replica_finish_its_stream():
-    with cluster() as (proxy, replicas), pghi.Client(proxy) as client, \
-            own_channel(proxy) as channel, Stream(replicas[0], LIVE, channel) as stream:
-        [stopping] = [one for one in replicas if one.metric("pghi_open_streams")]
-        stopping.process.terminate()
-
-        def is_passed_over():
-            before = len(stopping.calls())
-            for _ in range(6):
-                client.invert(SPEECH, hop=128)
-            return len(stopping.calls()) == before
-
-        eventually(lambda: stopping.events("stopping"))
-        eventually(is_passed_over)
-        stream.send(SPEECH)
-        assert len(stream.audio()) == 16000
 
 
 @pytest.mark.parametrize("sent", [0, 8000])

@@ -17,13 +17,16 @@ HOSTS = ("127.0.0.1", "127.0.0.2", "127.0.0.3")
 
 
 @contextlib.contextmanager
-def cluster(flags=""):
-    """Gives the proxy's address and the replicas."""
+def cluster(flags="", through_proxy=True):
+    """Gives the address to call, which is the proxy's or a list, and the replicas."""
     http_port, proxy_address = free_port(), f"127.0.0.1:{free_port()}"
     with contextlib.ExitStack() as stack:
         replicas = [stack.enter_context(Server(
             f"--listen {host}:0 --http-listen {host}:{http_port} --workers 1", flags))
             for host in HOSTS]
+        if not through_proxy:
+            yield addresses(replicas), replicas
+            return
         settings = {f"REPLICA_{i + 1}": replica.address for i, replica in enumerate(replicas)}
         proxy = subprocess.Popen(
             [shutil.which("haproxy") or "/usr/sbin/haproxy", "-db", "-f",
@@ -143,8 +146,9 @@ class MixedJobs:
 
         Returns how many results were right.
         """
-        with cluster(self._flags) as (proxy, replicas), ThreadPoolExecutor(1) as pool:
-            results = pool.submit(send, proxy if through_proxy else addresses(replicas))
+        with cluster(self._flags, through_proxy) as (server, replicas), \
+                ThreadPoolExecutor(1) as pool:
+            results = pool.submit(send, server)
             healthy = list(replicas)
 
             def streaming():

@@ -1,5 +1,6 @@
 """Real programs and real recordings, for the end-to-end tests and the benchmarks."""
 import contextlib
+import io
 import json
 import os
 import signal
@@ -253,3 +254,20 @@ def failure(call):
     except grpc.RpcError as error:
         return error
     raise AssertionError("the call succeeded")
+
+
+@contextlib.contextmanager
+def command(*arguments):
+    """The command, with pipes for all three of its standard files."""
+    with subprocess.Popen([PGHI, *words(*arguments)], stdin=subprocess.PIPE, stdout=subprocess.PIPE,
+                          stderr=subprocess.PIPE, env=ENVIRONMENT) as process:
+        try:
+            yield process
+        finally:
+            process.kill()
+
+
+def speech_as_wav():
+    wav = io.BytesIO()
+    soundfile.write(wav, recording(), 16000, format="WAV")
+    return wav.getvalue()

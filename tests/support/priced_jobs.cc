@@ -1,6 +1,6 @@
 #include "tests/support/priced_jobs.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <random>
 

@@ -1,5 +1,6 @@
 add_library(pghi_python MODULE interface.cc messages.cc)
 pghi_configure(pghi_python)
+pghi_use_headers(json pghi_python)
 set_target_properties(pghi_python PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib
                                              LINK_DEPENDS ${CMAKE_CURRENT_SOURCE_DIR}/exports.map)
 

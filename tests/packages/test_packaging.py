@@ -13,8 +13,6 @@ from harness import (BUILD, ENVIRONMENT, PGHI, RELEASES, ROOT, SERVER, SPEECH, S
 from promises import interface
 from promises.other_servers import newer_server
 
-pytestmark = pytest.mark.packaging
-
 
 def shell(*arguments, cwd=None, **env):
     clean = {name: value for name, value in ENVIRONMENT.items()
@@ -66,6 +64,19 @@ def test_the_debian_package(installed):
         printed = shell(installed / "bin/pghi", "roundtrip", SPEECH, "-o out.wav --server",
                         server.address)
     assert float(re.search(r"spectral convergence (\S+)", printed)[1]) < -20
+
+
+def test_the_systemd_unit_can_open_secrets_and_a_socket_and_little_else():
+    unit = ROOT / "packaging/pghi-server.service"
+    page = (ROOT / "docs/operations.md").read_text()
+    credentials = re.findall(r"^LoadCredential=(.*)", unit.read_text(), re.MULTILINE)
+    [folder] = re.findall(r"^RuntimeDirectory=(.*)", unit.read_text(), re.MULTILINE)
+    assert credentials and f"unix:/run/{folder}/" in page
+    assert all(f"/run/credentials/{unit.name}/{name}" in page for name in credentials)
+    Path(unit.name).write_text(unit.read_text().replace("=pghi-server", f"={SERVER}"))
+    done = subprocess.run(["systemd-analyze", "security", "--offline=true", "--threshold=19",
+                           f"./{unit.name}"], capture_output=True, text=True)
+    assert done.returncode == 0 and "Unknown" not in done.stderr, done.stdout[-200:] + done.stderr
 
 
 def test_lintian_finds_no_error(installed):
