@@ -2,6 +2,7 @@
 
 #include <cmath>
 #include <numeric>
+#include <utility>
 
 #include "core/advice/readings.h"
 #include "core/options/presets.h"
@@ -116,8 +117,10 @@ void ValueJudge::RefuseIfFaint(const Findings& found) const {
 }
 
 bool ValueJudge::FindsEnergy() const {
-  return energy_ && !scaling_.options().energy && energy_->Found(*scaling_.options().lifter);
+  return energy_ && energy_->Found(*scaling_.options().lifter);
 }
+
+bool ValueJudge::TakeEnergy() { return FindsEnergy() && std::exchange(energy_, std::nullopt); }
 
 void ValueJudge::Warn(const Findings& found, Warnings& warnings) const {
   if (std::string doubt = DoubtOfSides(found); !doubt.empty()) warnings.push_back(std::move(doubt));

@@ -22,7 +22,8 @@ class ValueJudge {
   void See(const ArrayReader& chunk, bool last, Context& context);
 
   // Whether the first cepstral coefficient so far looks like the energy, of which nothing was said.
-  bool FindsEnergy() const;
+  // The caller must then read it as that, and gets no warning of it.
+  bool TakeEnergy();
 
   // What the work on the values has shown.
   struct Findings {
@@ -37,6 +38,7 @@ class ValueJudge {
   void Warn(const Findings& found, Warnings& warnings) const;
 
  private:
+  bool FindsEnergy() const;
   Range stored_range() const;  // So far, and with the peak if that is given.
   bool TooNegative(bool peak_known) const;
   void Check(bool peak_known) const;

@@ -41,6 +41,22 @@ GivenPhases OpenPhases(const ReconstructRequest& request, Layout layout) {
           open(request.initial_phase, "initial_phase")};
 }
 
+GivenPhases Completed(GivenPhases phases, const ArrayReader& input, const StreamConfig& config) {
+  auto& [known_phase, known_mask, initial_phase] = phases;
+  const bool has_own_phase = !config.stretch && (input.audio() || input.complex());
+  if (known_mask && known_mask->complex()) Fail("known_mask", "it is complex; use bool or 0 and 1");
+  if (known_mask && !known_phase && !has_own_phase)
+    Fail("known_mask", "there is no phase for it to pick from; give known_phase too");
+  if (config.method.use_input_phase && (!has_own_phase || initial_phase)) {
+    Fail("method.use_input_phase",
+         "it needs audio or a complex spectrogram to rebuild, and no initial_phase");
+  }
+  // A complex spectrogram is its own array of phases.
+  if (input.complex() && known_mask && !known_phase) known_phase.emplace(input);
+  if (input.complex() && config.method.use_input_phase) initial_phase.emplace(input);
+  return phases;
+}
+
 StreamConfig Described(const ArrayReader& input, StreamConfig config, const Limits& limits) {
   CheckLimit(input.field(), "channels", Real(input.channels()), limits.channels,
              "send the batch item by item");
@@ -50,8 +66,10 @@ StreamConfig Described(const ArrayReader& input, StreamConfig config, const Limi
 
 }  // namespace
 
-Job::Job(const ArrayReader& input, StreamConfig config, const Limits& limits, GivenPhases phases)
-    : input_(input), plan_(Described(input, std::move(config), limits), limits, std::move(phases)) {
+Job::Job(const ArrayReader& input, const StreamConfig& config, const Limits& limits,
+         GivenPhases phases)
+    : input_(input),
+      plan_(Described(input, config, limits), limits, Completed(std::move(phases), input, config)) {
   Warnings unused;
   Extent extent = plan_.ExtentOf(input.steps(), unused);
   if (input.audio()) extent.length = std::max(extent.length, input.steps());
@@ -63,7 +81,6 @@ Job::Job(const ArrayReader& input, StreamConfig config, const Limits& limits, Gi
       CheckSpectralShape(**phase, input.channels(), extent.frames,
                          plan_.framing().bin_order().rows());
   }
-  CheckPhases();
   planning_seconds_ = watch_.Lap();
 }
 
@@ -89,31 +106,6 @@ Job::Job(const StretchRequest& request, const Limits& limits)
            .sample_bits = request.sample_bits,
            .stretch = request.stretch},
           limits) {}
-
-void Job::CheckPhases() {
-  auto& [known_phase, known_mask, initial_phase] = *plan_.call;
-  const MethodOptions& given = plan_.config.method;
-  const bool has_own_phase = plan_.task == Task::kRebuild && (input_.audio() || input_.complex());
-  if (known_mask && known_mask->complex()) Fail("known_mask", "it is complex; use bool or 0 and 1");
-  if (known_mask && !known_phase && !has_own_phase)
-    Fail("known_mask", "there is no phase for it to pick from; give known_phase too");
-  if (given.use_input_phase && (!has_own_phase || initial_phase)) {
-    Fail("method.use_input_phase",
-         "it needs audio or a complex spectrogram to rebuild, and no initial_phase");
-  }
-  const bool method_named =
-      given.quality != Quality::kUnspecified || given.init != Init::kUnspecified ||
-      given.refine != Refine::kUnspecified || given.iterations || plan_.solver.start_given;
-  // Between mel bands the iterations still find the magnitudes.
-  if (method_named && known_phase && !known_mask && plan_.solver.target->fixes_magnitudes()) {
-    plan_.setup.warnings.emplace_back(
-        "known_phase: without a mask it fixes every cell, so the start and the refinement have no "
-        "effect; give it as the initial phase to have it refined");
-  }
-  // A complex spectrogram is its own array of phases.
-  if (input_.complex() && known_mask && !known_phase) known_phase.emplace(input_);
-  if (input_.complex() && given.use_input_phase) initial_phase.emplace(input_);
-}
 
 Result Job::Run(const Control& control, const std::function<void()>& on_read) {
   watch_.Lap();  // On a server the job may have waited for its turn.

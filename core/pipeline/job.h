@@ -31,8 +31,8 @@ class Job {
 
  private:
   Job(const ReconstructRequest& request, const StreamConfig& config, const Limits& limits);
-  Job(const ArrayReader& input, StreamConfig config, const Limits& limits, GivenPhases phases = {});
-  void CheckPhases();
+  Job(const ArrayReader& input, const StreamConfig& config, const Limits& limits,
+      GivenPhases phases = {});
 
   Stopwatch watch_;
   ArrayReader input_;

@@ -2,7 +2,6 @@
 
 #include <array>
 #include <atomic>
-#include <tuple>
 #include <utility>
 
 #include "core/pipeline/result_doubts.h"
@@ -40,8 +39,8 @@ bool SmallItems(const Plan& plan) {
 
 }  // namespace
 
-Pipeline::Pipeline(Plan& plan, const Control& control)
-    : plan_(plan),
+Pipeline::Pipeline(const Plan& plan, const Control& control)
+    : plan_(&plan),
       task_(EntryOf(plan.task)),
       context_(control, MostThreads(plan)),
       judge_(plan.setup.values, plan.framing(), plan.config) {
@@ -70,21 +69,13 @@ Cost Pipeline::Price(const Plan& plan, const Step& step, Index channels, int thr
 }
 
 Cost Pipeline::Price(const ArrayReader* chunk) const {
-  return Price(plan_, StepOf(chunk), chunk != nullptr ? chunk->channels() : plan_.channels,
+  return Price(*plan_, StepOf(chunk), chunk != nullptr ? chunk->channels() : plan_->channels,
                context_.workers());
 }
 
-Cost Pipeline::PriceAnyStep(Plan& plan, Index frames) {
-  if (!plan.audio) {
-    const auto unsettled = std::tuple(plan.audio, plan.solver, plan.setup.warnings);
-    const auto price_for = [&](bool audio) {
-      plan.Settle(audio);
-      const Cost cost = PriceAnyStep(plan, frames);
-      std::tie(plan.audio, plan.solver, plan.setup.warnings) = unsettled;
-      return cost;
-    };
-    return Either(price_for(true), price_for(false));
-  }
+Cost Pipeline::PriceAnyStep(const Plan& plan, Index frames) {
+  if (!plan.audio)
+    return Either(PriceAnyStep(plan.For(true), frames), PriceAnyStep(plan.For(false), frames));
   const auto ending_at = [&](Index length) {
     const Step step = {std::max<Index>(0, length - plan.StepsOf(frames)), length, true};
     return Either(Price(plan, step, plan.channels, 1),
@@ -100,44 +91,44 @@ Cost Pipeline::PriceAnyStep(Plan& plan, Index frames) {
 
 Step Pipeline::StepOf(const ArrayReader* chunk) const {
   if (chunk == nullptr) return {steps_, steps_, steps_ > 0};
-  return {steps_, steps_ + chunk->steps(), steps_ + chunk->steps() == plan_.config.input_length};
+  return {steps_, steps_ + chunk->steps(), steps_ + chunk->steps() == plan_->config.input_length};
 }
 
 ArrayReader Pipeline::Open(const ArrayView& chunk, bool audio) try {
-  const std::string_view field = audio                       ? "audio"
-                                 : plan_.config.input_length ? "spectrogram"
-                                                             : "frames";
+  const std::string_view field = audio                        ? "audio"
+                                 : plan_->config.input_length ? "spectrogram"
+                                                              : "frames";
   ArrayReader reader = audio
                            ? ArrayReader::Audio(chunk, field)
-                           : ArrayReader::Spectral(chunk, field, plan_.framing().options().layout);
+                           : ArrayReader::Spectral(chunk, field, plan_->framing().options().layout);
   reader.origin = {channels_done_, steps_};
-  if (!plan_.audio) plan_.Settle(audio);
-  if (audio != plan_.audio)
+  if (!plan_->audio) plan_ = &derived_.emplace(plan_->For(audio));
+  if (audio != plan_->audio)
     Fail(field, "this stream takes {}, and only that; send it instead", audio ? "frames" : "audio");
   const Step step = StepOf(&reader);
-  const Index left = plan_.items * plan_.channels - channels_done_;
-  if (step.after > plan_.config.input_length.value_or(INT64_MAX) || left == 0)
+  const Index left = plan_->items * plan_->channels - channels_done_;
+  if (step.after > plan_->config.input_length.value_or(INT64_MAX) || left == 0)
     Fail(
         field,
         "the chunk runs past the end of an item or of the input; check `input_length` and `items`");
   const Index count = reader.channels();
-  if (count != plan_.channels &&
-      (!step.once() || count == 0 || count % plan_.channels != 0 || count > left)) {
+  if (count != plan_->channels &&
+      (!step.once() || count == 0 || count % plan_->channels != 0 || count > left)) {
     Fail(field, "the chunk has {} channel(s), but the stream {}; check the shape and `channels`",
-         count, plan_.channels);
+         count, plan_->channels);
   }
-  const double hop = audio ? 1 : Real(plan_.framing().hop());
+  const double hop = audio ? 1 : Real(plan_->framing().hop());
   const double samples = Real(reader.steps()) * hop;
-  plan_.CheckSize(
+  plan_->CheckSize(
       field, count,
-      {.frames = std::llround(samples / plan_.input_hop()), .length = std::llround(samples)});
+      {.frames = std::llround(samples / plan_->input_hop()), .length = std::llround(samples)});
   if (audio) return reader;
-  CheckSpectrogram(plan_.setup, reader);
-  const std::optional<Index> length = plan_.framing().options().length;
-  if (length && std::min(step.after, plan_.MostFrames()) >
-                    plan_.framing().Frames(*length) + plan_.system->overlap() + 1) {
+  CheckSpectrogram(plan_->setup, reader);
+  const std::optional<Index> length = plan_->framing().options().length;
+  if (length && std::min(step.after, plan_->MostFrames()) >
+                    plan_->framing().Frames(*length) + plan_->system->overlap() + 1) {
     Fail("transform.length", "{} samples at hop {} make {} frames, but {} have come; check both",
-         *length, plan_.framing().hop(), plan_.framing().Frames(*length), step.after);
+         *length, plan_->framing().hop(), plan_->framing().Frames(*length), step.after);
   }
   return reader;
 } catch (const Error& error) {
@@ -146,13 +137,15 @@ ArrayReader Pipeline::Open(const ArrayView& chunk, bool audio) try {
 }
 
 Result& Pipeline::Push(const ArrayReader& chunk, const std::function<void()>& on_read) {
-  if (plan_.task == Task::kRebuild) {
+  if (plan_->task == Task::kRebuild) {
     const Step step = StepOf(&chunk);
     judge_.See(chunk,
-               step.last && channels_done_ + chunk.channels() == plan_.items * plan_.channels,
+               step.last && channels_done_ + chunk.channels() == plan_->items * plan_->channels,
                context_);
-    if (step.once() && channels_done_ == 0 && judge_.FindsEnergy())
-      plan_.setup.values.TakeFirstTermForEnergy(plan_.framing());
+    if (step.once() && channels_done_ == 0 && judge_.TakeEnergy()) {
+      plan_ = &derived_.emplace(plan_->WithEnergy());
+      result_.report.values.energy = true;
+    }
   }
   Run(&chunk, on_read);
   return result_;
@@ -160,16 +153,17 @@ Result& Pipeline::Push(const ArrayReader& chunk, const std::function<void()>& on
 
 Result& Pipeline::Finish() {
   if (steps_ + channels_done_ == 0) Fail("frames", "the stream ended empty; send frames or audio");
-  if (plan_.config.input_length && channels_done_ < plan_.items * plan_.channels)
+  if (plan_->config.input_length && channels_done_ < plan_->items * plan_->channels)
     Fail("input_length",
          "the stream ended after {} of an item's {}, with {} of {} items done; send all of them",
-         steps_, *plan_.config.input_length, channels_done_ / plan_.channels, plan_.items);
+         steps_, *plan_->config.input_length, channels_done_ / plan_->channels, plan_->items);
   Report& report = result_.report;
-  report.warnings = plan_.setup.warnings;
-  const Extent extent = plan_.ExtentOf(plan_.config.input_length.value_or(steps_), report.warnings);
+  report.warnings = plan_->setup.warnings;
+  const Extent extent =
+      plan_->ExtentOf(plan_->config.input_length.value_or(steps_), report.warnings);
   judge_.RefuseIfImpossible();
   // A call's only push has left its arrays here.
-  if (!plan_.call) Run(nullptr, nullptr);
+  if (!plan_->call) Run(nullptr, nullptr);
   report.samples = extent.length;
   tally_.convergence += {tally_.asymmetry, tally_.asymmetry};
   const ValueJudge::Findings found = {tally_.peak, tally_.convergence.reference, tally_.asymmetry};
@@ -183,21 +177,21 @@ void Pipeline::Run(const ArrayReader* chunk, const std::function<void()>& on_rea
   const FlushDenormals flush;
   Stopwatch watch;
   const Step step = StepOf(chunk);
-  const Index channels = chunk != nullptr ? chunk->channels() : plan_.channels;
+  const Index channels = chunk != nullptr ? chunk->channels() : plan_->channels;
   std::optional<Extent> end;
-  if (Warnings unused; step.last) end = plan_.ExtentOf(step.after, unused);
+  if (Warnings unused; step.last) end = plan_->ExtentOf(step.after, unused);
   // A circular convention pads audio, perhaps to many times its length.
-  if (end && plan_.solver.grid.padding == Padding::kCircular && *plan_.audio)
-    plan_.CheckSize("transform.hop", channels,
-                    {.frames = end->frames - step.after / plan_.framing().hop()});
-  Outlet outlet(plan_, channels, context_, result_);
+  if (end && plan_->solver.grid.padding == Padding::kCircular && *plan_->audio)
+    plan_->CheckSize("transform.hop", channels,
+                     {.frames = end->frames - step.after / plan_->framing().hop()});
+  Outlet outlet(*plan_, channels, context_, result_);
   if (step.once()) {
     RunWholeItems(*chunk, *end, outlet, on_read);
   } else {
-    while (step.after > 0 && std::ssize(items_) < channels / plan_.solver.channels)
-      items_.push_back(task_.make(plan_, context_));
+    while (step.after > 0 && std::ssize(items_) < channels / plan_->solver.channels)
+      items_.push_back(task_.make(*plan_, context_));
     for (Index index = 0; index < std::ssize(items_); ++index) {
-      if (chunk != nullptr) items_[index]->Read(*chunk, index * plan_.solver.channels);
+      if (chunk != nullptr) items_[index]->Read(*chunk, index * plan_->solver.channels);
       items_[index]->Work(end, outlet);
       if (end) tally_ += std::exchange(items_[index], nullptr)->tally;
     }
@@ -208,9 +202,10 @@ void Pipeline::Run(const ArrayReader* chunk, const std::function<void()>& on_rea
   channels_done_ += end ? channels : 0;
   CheckFinite(result_.spectrogram.values, "audio");
   if (!result_.spectrogram.values.empty()) {
-    too_loud_ += plan_.setup.values.FinishEncoding(result_.spectrogram.values,
-                                                   outlet.RowStep(result_.spectrogram));
-    if (!plan_.setup.values.storage().plain())
+    too_loud_ += plan_->setup.values.FinishEncoding(result_.spectrogram.values,
+                                                    outlet.RowStep(result_.spectrogram),
+                                                    result_.report.values.reference);
+    if (!plan_->setup.values.storage().plain())
       CheckFinite(result_.spectrogram.values, "values.std");
   }
   result_.report.seconds.total += watch.Lap();
@@ -218,16 +213,17 @@ void Pipeline::Run(const ArrayReader* chunk, const std::function<void()>& on_rea
 
 void Pipeline::RunWholeItems(const ArrayReader& chunk, const Extent& extent, Outlet& outlet,
                              const std::function<void()>& on_read) {
-  const Index count = chunk.channels() / plan_.solver.channels;
+  const Index count = chunk.channels() / plan_->solver.channels;
   std::vector<Tally> tallies(count);
   const auto run = [&](Index index, Context& context) {
-    const std::unique_ptr<Item> item = task_.make(plan_, context);
-    item->Read(chunk, index * plan_.solver.channels);
+    const std::unique_ptr<Item> item = task_.make(*plan_, context);
+    item->Read(chunk, index * plan_->solver.channels);
     if (on_read && count == 1 && !chunk.audio()) on_read();
     item->Work(extent, outlet);
     tallies[index] = item->tally;
   };
-  if (count > 1 && context_.workers() > 1 && 2 * count >= context_.workers() && SmallItems(plan_)) {
+  if (count > 1 && context_.workers() > 1 && 2 * count >= context_.workers() &&
+      SmallItems(*plan_)) {
     std::atomic<Index> done = 0;
     context_.ParallelFor(count, [&](Index index, int /*worker*/) {
       // The shared context throws when the call is cancelled.
@@ -252,27 +248,26 @@ void Pipeline::RunWholeItems(const ArrayReader& chunk, const Extent& extent, Out
 
 void Pipeline::FinishReport() {
   Report& report = result_.report;
-  report.values = plan_.setup.values.options();
-  report.method = plan_.solver.method;
+  report.method = plan_->solver.method;
   report.frames = tally_.frames;
   report.iterations = tally_.iterations;
   tally_.seconds.total = report.seconds.total;
   report.seconds = tally_.seconds;
-  if (plan_.task != Task::kStretch) report.transform.length = report.samples;
-  WarnOfAudio(plan_, tally_, report);
+  if (plan_->task != Task::kStretch) report.transform.length = report.samples;
+  WarnOfAudio(*plan_, tally_, report);
   if (too_loud_ > 0) {
     report.warnings.push_back(
         fmt::format("values.value_range: {} values were louder than its end, and were clipped; "
                     "turn the audio down to keep them",
                     too_loud_));
   }
-  if (plan_.task != Task::kRebuild) return;
+  if (plan_->task != Task::kRebuild) return;
   report.spectral_convergence_db = Decibels(tally_.convergence);
   report.inconsistency_db = Decibels(tally_.inconsistency);
   report.energies = {tally_.convergence.reference, tally_.inconsistency.reference,
                      tally_.relative_error.reference};
-  if (*plan_.audio) report.relative_error_db = Decibels(tally_.relative_error);
-  WarnOfPoorFit(plan_, tally_, report);
+  if (*plan_->audio) report.relative_error_db = Decibels(tally_.relative_error);
+  WarnOfPoorFit(*plan_, tally_, report);
 }
 
 }  // namespace pghi

@@ -25,7 +25,7 @@ namespace pghi {
 class Pipeline {
  public:
   // The plan must be prepared, and must outlive it.
-  Pipeline(Plan& plan, const Control& control);
+  Pipeline(const Plan& plan, const Control& control);
 
   // The cost of a push with this many channels, on at most this many threads. It includes all that
   // the pipeline holds from earlier pushes that were no larger.
@@ -33,8 +33,8 @@ class Pipeline {
   // That of the next push, or with null that of the finish.
   Cost Price(const ArrayReader* chunk) const;
   // The most memory that any push or the finish takes on one thread, if no push has more than one
-  // set of channels, nor more input than makes this many frames. The plan is left as it was.
-  static Cost PriceAnyStep(Plan& plan, Index frames);
+  // set of channels, nor more input than makes this many frames.
+  static Cost PriceAnyStep(const Plan& plan, Index frames);
 
   // Checks a stream's next chunk in all but its values.
   ArrayReader Open(const ArrayView& chunk, bool audio);
@@ -54,7 +54,8 @@ class Pipeline {
                      const std::function<void()>& on_read);
   void FinishReport();
 
-  Plan& plan_;
+  const Plan* plan_;
+  std::optional<Plan> derived_;  // What `plan_` points to, once the input has shown more.
   const TaskEntry& task_;
   Context context_;
   ValueJudge judge_;

@@ -43,9 +43,7 @@ void WarnOfPoorFit(const Plan& plan, const Tally& tally, Report& report) {
   const bool out_of_reach = (of_values && values.mfcc > 0 && values.mfcc < values.mel_bands) ||
                             tally.asymmetry > tally.convergence.error / 2;
   if (error <= kPoorDecibels || out_of_reach) return;
-  const bool all_known = plan.call && plan.call->known_phase && !plan.call->known_mask &&
-                         plan.solver.target->fixes_magnitudes();
-  if (all_known || (plan.solver.start_given && report.iterations == 0)) {
+  if (plan.all_known() || (plan.solver.start_given && report.iterations == 0)) {
     if (of_values) {
       report.warnings.push_back(fmt::format(
           "the given phase fits the magnitudes only to {:.1f} dB; unless they were edited, check "

@@ -96,6 +96,26 @@ Plan::Plan(const StreamConfig& config, const Limits& limits, std::optional<Given
       config.stretch ? TransformOptions{.gamma = config.transform.gamma} : config.transform,
       solver.method.init, setup);
   if (audio || task != Task::kRebuild) Settle(audio.value_or(true));
+  const MethodOptions& given = config.method;
+  if (all_known() &&
+      (given.quality != Quality::kUnspecified || given.init != Init::kUnspecified ||
+       given.refine != Refine::kUnspecified || given.iterations || solver.start_given)) {
+    setup.warnings.emplace_back(
+        "known_phase: without a mask it fixes every cell, so the start and the refinement have no "
+        "effect; give it as the initial phase to have it refined");
+  }
+}
+
+Plan Plan::For(bool takes_audio) const {
+  Plan settled = *this;
+  settled.Settle(takes_audio);
+  return settled;
+}
+
+Plan Plan::WithEnergy() const {
+  Plan other = *this;
+  other.setup.values.TakeFirstTermForEnergy(framing());
+  return other;
 }
 
 void Plan::Settle(bool takes_audio) {
@@ -139,9 +159,9 @@ Cost Plan::preparation_cost() const {
 void Plan::Prepare(const Control& control) {
   Context context(control, 1);
   if (system) return;
-  system = framing().MakeSystem(context);
+  system = std::make_shared<GaborSystem>(framing().MakeSystem(context));
   if (solver.method.gradient != Gradient::kLearned) return;
-  network = std::make_unique<GradientNetwork>(conditions, system->bins, solver.target->filters());
+  network = std::make_shared<GradientNetwork>(conditions, system->bins, solver.target->filters());
   solver.learning.network = network.get();
 }
 

@@ -2,10 +2,12 @@
 //
 // A call is described as a stream is, by a StreamConfig whose input has a known length. Making a
 // plan touches no array and takes next to no time, so that a server can weigh it before it runs.
+// Once it is prepared it never changes. What only the input can show makes another plan.
 
 #pragma once
 
 #include <cmath>
+#include <memory>
 #include <optional>
 
 #include "core/plan/resolve_setup.h"
@@ -36,9 +38,11 @@ struct Plan {
   void Prepare(const Control& control);
   Cost preparation_cost() const;
 
-  // Decides what depends on whether frames or audio come. A stream that states neither `rows` nor
-  // `input_length` knows that only at its first chunk.
-  void Settle(bool takes_audio);
+  // A stream that states neither `rows` nor `input_length` learns only from its first chunk whether
+  // frames or audio come. This is its plan from then on.
+  Plan For(bool takes_audio) const;
+  // The plan for cepstral coefficients whose first one has turned out to be the frame's energy.
+  Plan WithEnergy() const;
 
   // The frames and the output of an input of this many frames or samples.
   Extent ExtentOf(Index steps, Warnings& warnings) const;
@@ -50,6 +54,10 @@ struct Plan {
 
   const Framing& framing() const { return setup.framing; }
   bool whole() const { return solver.schedule.kind == Schedule::kWhole; }
+  // Whether the known phase leaves nothing to find. Between bands, the magnitudes are still open.
+  bool all_known() const {
+    return call && call->known_phase && !call->known_mask && solver.target->fixes_magnitudes();
+  }
   // The hop between the frames that are taken from the input.
   double input_hop() const { return Real(framing().hop()) / solver.stretch; }
   // The frames or samples of input that make this many frames.
@@ -69,9 +77,12 @@ struct Plan {
   Index items;                // How many such sets come one after another.
   std::optional<bool> audio;  // Whether that is what comes.
   SolverPlan solver;
-  std::optional<GaborSystem> system;
+  std::shared_ptr<const GaborSystem> system;
   std::vector<double> conditions;  // What the network is told, if the gradient is learned.
-  std::unique_ptr<const GradientNetwork> network;
+  std::shared_ptr<const GradientNetwork> network;
+
+ private:
+  void Settle(bool takes_audio);
 };
 
 // How many channels of an array make one item: those of the axis next to its frames or samples if

@@ -274,14 +274,16 @@ void ValueScaling::ScaleDoubledRows(float* line, float factor) const {
   for (Index k = doubled_.first; k < doubled_.second; ++k) line[k] *= factor;
 }
 
-Index ValueScaling::FinishEncoding(std::span<float> values, Index row_step) {
+Index ValueScaling::FinishEncoding(std::span<float> values, Index row_step,
+                                   std::optional<double>& reference) const {
   if (needs_whole_array()) {
     const float largest = LineMath().range(values.data(), std::ssize(values)).high;
     if (pixels()) {
-      if (peak_reference_ && largest > 1e-20F) options_.reference = double{largest} * kInt16Scale;
-      for (float& value : values) value = scale_->encode(value / unit());
+      if (peak_reference_ && largest > 1e-20F) reference = double{largest} * kInt16Scale;
+      const auto white = static_cast<float>(*reference / kInt16Scale);
+      for (float& value : values) value = scale_->encode(value / white);
     } else if (peak_reference_) {
-      options_.reference = std::exp(Real(*options_.power) * slope_ * largest);
+      reference = std::exp(Real(*options_.power) * slope_ * largest);
       for (float& value : values) value -= largest;
     } else {
       for (float& value : values) value = std::max(value, largest - scale_->depth);

@@ -66,9 +66,10 @@ class ValueScaling {
   const float* Encode(float* spectrum, float* line, float* scratch) const;
 
   // The last step of analysis, on an array whose rows lie `row_step` values apart. Some scales
-  // depend on its largest value, and some take that for their reference. Returns how many values
-  // were too loud for the stored range.
-  Index FinishEncoding(std::span<float> values, Index row_step);
+  // depend on its largest value, and some make that the `reference`, which is the options' own
+  // until then. Returns how many values were too loud for the stored range.
+  Index FinishEncoding(std::span<float> values, Index row_step,
+                       std::optional<double>& reference) const;
   bool needs_whole_array() const { return pixels() || scale_->depth > 0 || peak_reference_; }
 
  private:
@@ -102,7 +103,7 @@ class ValueScaling {
   float floor_ = 0;
   float guard_ = 0;
   std::pair<Index, Index> doubled_;  // The power of these rows of the target was doubled.
-  std::unique_ptr<const Target> target_;
+  std::shared_ptr<const Target> target_;
   std::optional<Cepstrum> cepstrum_;
   std::optional<FrameEnergy> energy_;
   std::optional<BinOrder> order_;

@@ -29,10 +29,7 @@ bool PutArrays(const Result& result, StreamCall::Response& response) {
 }  // namespace
 
 StreamCall::StreamCall(const Request& first, const Limits& limits)
-    : plan_(ConfigOf(first, config_warnings_), limits) {
-  plan_.setup.warnings.insert(plan_.setup.warnings.begin(), config_warnings_.begin(),
-                              config_warnings_.end());
-}
+    : plan_(ConfigOf(first, config_warnings_), limits) {}
 
 Cost StreamCall::opening_cost() const {
   const Index steps = plan_.StepsOf(plan_.solver.schedule.lookahead + 1);
@@ -44,7 +41,7 @@ Index StreamCall::PieceFrames() const {
   return std::max<Index>(1, kCellsPerPiece / plan_.channels / plan_.system->stride);
 }
 
-Cost StreamCall::PriceStanding() {
+Cost StreamCall::PriceStanding() const {
   // A piece is copied out of its chunk, as values of up to 16 bytes or samples of up to 8.
   const double frame = std::max(16 * Real(plan_.setup.values.rows()), 8 * plan_.input_hop());
   return Pipeline::PriceAnyStep(plan_, PieceFrames()) +
@@ -54,7 +51,7 @@ Cost StreamCall::PriceStanding() {
 void StreamCall::Start(const Control& control, Response& response) {
   // A stream keeps one thread: it outlives the moment at which others were idle.
   pipeline_.emplace(plan_, Control{1, control.cancelled});
-  PutReport(pipeline_->report(), response.mutable_report());
+  PutReport(response);
 }
 
 Cost StreamCall::Open(const Request& chunk) {
@@ -84,7 +81,13 @@ bool StreamCall::Push(Response& response) { return PutArrays(pipeline_->Push(*op
 
 void StreamCall::Finish(Response& response) {
   PutArrays(pipeline_->Finish(), response);
-  PutReport(pipeline_->report(), response.mutable_report());
+  PutReport(response);
+}
+
+void StreamCall::PutReport(Response& response) const {
+  Report report = pipeline_->report();
+  report.warnings.insert(report.warnings.begin(), config_warnings_.begin(), config_warnings_.end());
+  pghi::PutReport(std::move(report), response.mutable_report());
 }
 
 }  // namespace pghi

@@ -28,7 +28,7 @@ class StreamCall {
   // The memory of its look-ahead, which shows at once whether the stream can ever fit.
   Cost opening_cost() const;
   // The most memory that a piece or the end takes.
-  Cost PriceStanding();
+  Cost PriceStanding() const;
   void Start(const Control& control, Response& response);
 
   // Checks the next chunk, which must hold until it is pushed, and returns the cost of that.
@@ -43,6 +43,7 @@ class StreamCall {
 
  private:
   Index PieceFrames() const;
+  void PutReport(Response& response) const;
 
   Warnings config_warnings_;
   Plan plan_;
