@@ -64,8 +64,7 @@ ArrayView StoredArray::All() {
 }
 
 ArrayView StoredArray::Cut(InnerAxes inner, const Part& part) {
-  const int64_t length =
-      header_.shape.size() < inner.count ? 1 : header_.shape.end()[inner.time_axis()];
+  const int64_t length = inner.Steps(header_.shape);
   if (!file_ || file_->is_pipe() || part.steps >= std::min(length, kLeastStepsAtOnce))
     return Cut(inner, part, part_);
   if (part.first_channel != ahead_.first_channel || part.channels != ahead_.channels ||

@@ -11,6 +11,31 @@ namespace {
 using google::protobuf::FieldDescriptor;
 using google::protobuf::Message;
 
+const FieldDescriptor* FieldOf(const Message& message, const char* name) {
+  return message.GetDescriptor()->FindFieldByName(name);
+}
+
+// The message in a field, or null if there is no such field or it is not set.
+const Message* PartOf(const Message& message, const char* name) {
+  const FieldDescriptor* const field = FieldOf(message, name);
+  const bool present = field != nullptr && message.GetReflection()->HasField(message, field);
+  return present ? &message.GetReflection()->GetMessage(message, field) : nullptr;
+}
+
+// The same for an array. Outside a stream, that of audio lies within an Audio.
+const v1::Array* ArrayIn(const Message& message, const char* name) {
+  const Message* const part = PartOf(message, name);
+  if (part == nullptr || FieldOf(*part, "samples") == nullptr)
+    return static_cast<const v1::Array*>(part);
+  return ArrayIn(*part, "samples");
+}
+
+void PutArray(const ArrayView& array, const char* name, Message* message) {
+  Message* const part = message->GetReflection()->MutableMessage(message, FieldOf(*message, name));
+  if (FieldOf(*part, "samples") != nullptr) return PutArray(array, "samples", part);
+  pghi::PutArray(array, static_cast<v1::Array*>(part));
+}
+
 template <typename T>
 void Read(const Message& message, const FieldDescriptor* field, T& value) {
   const auto& from = *message.GetReflection();
@@ -74,7 +99,7 @@ template <typename Struct>
 Struct FromProto(const Message& message) {
   Struct fields;
   ForEachField(fields, [&](const char* name, auto& value) {
-    Read(message, message.GetDescriptor()->FindFieldByName(name), value);
+    if (const FieldDescriptor* const field = FieldOf(message, name)) Read(message, field, value);
   });
   return fields;
 }
@@ -82,18 +107,13 @@ Struct FromProto(const Message& message) {
 template <typename Struct>
 void ToProto(const Struct& fields, Message* message) {
   ForEachField(fields, [&](const char* name, const auto& value) {
-    Write(value, message->GetDescriptor()->FindFieldByName(name), message);
+    if (const FieldDescriptor* const field = FieldOf(*message, name)) Write(value, field, message);
   });
 }
 
 #define PGHI_CONVERTIBLE(Struct)                     \
   template Struct FromProto<Struct>(const Message&); \
   template void ToProto<Struct>(const Struct&, Message*)
-PGHI_CONVERTIBLE(TransformOptions);
-PGHI_CONVERTIBLE(ValueOptions);
-PGHI_CONVERTIBLE(MethodOptions);
-PGHI_CONVERTIBLE(StretchOptions);
-PGHI_CONVERTIBLE(Outputs);
 PGHI_CONVERTIBLE(Report);
 PGHI_CONVERTIBLE(StreamConfig);
 #undef PGHI_CONVERTIBLE
@@ -122,19 +142,58 @@ void PutArray(const ArrayView& array, v1::Array* message) {
                                   array.bytes.size());
 }
 
-Array TakeArray(const v1::Array& array) {
-  Array result = {{array.shape().begin(), array.shape().end()},
-                  std::vector<float>(array.data().size() / sizeof(float)),
-                  array.dtype() == v1::DTYPE_COMPLEX64};
-  if (!result.values.empty()) {
-    std::memcpy(result.values.data(), array.data().data(), result.values.size() * sizeof(float));
+Job JobOf(const Message& request) {
+  Job job = {FromProto<StreamConfig>(request)};
+  job.options.analyze = request.GetDescriptor() == v1::AnalyzeRequest::descriptor();
+  if (FieldOf(request, "stretch") != nullptr && !job.options.stretch) job.options.stretch.emplace();
+  job.audio = FieldOf(request, "spectrogram") == nullptr || PartOf(request, "audio") != nullptr;
+  const v1::Array* const input = ArrayIn(request, job.audio ? "audio" : "spectrogram");
+  CheckOneInput(!job.audio && input != nullptr, job.audio);
+  if (input != nullptr) job.input = ViewOf(*input, job.audio ? "audio.samples" : "spectrogram");
+  for (const auto& [name, phase] : kGivenPhases) {
+    if (const v1::Array* const array = ArrayIn(request, name)) job.*phase = ViewOf(*array, name);
+  }
+  return job;
+}
+
+void PutJob(const Job& job, Message* request) {
+  ToProto(job.options, request);
+  PutArray(job.input, job.audio ? "audio" : "spectrogram", request);
+  for (const auto& [name, phase] : kGivenPhases) {
+    if (job.*phase) PutArray(*(job.*phase), name, request);
+  }
+}
+
+Result TakeResult(const Message& response) {
+  Result result;
+  if (const Message* const report = PartOf(response, "report"))
+    result.report = FromProto<Report>(*report);
+  for (const auto& [name, member] : kResultArrays) {
+    const v1::Array* const array = ArrayIn(response, name);
+    if (array == nullptr) continue;
+    std::vector<float> values(array->data().size() / sizeof(float));
+    if (!values.empty())
+      std::memcpy(values.data(), array->data().data(), values.size() * sizeof(float));
+    result.*member = {{array->shape().begin(), array->shape().end()},
+                      std::move(values),
+                      array->dtype() == v1::DTYPE_COMPLEX64};
   }
   return result;
 }
 
-void PutReport(Report report, v1::Report* message) {
+bool PutArrays(const Result& result, Message* response) {
+  bool any = false;
+  for (const auto& [name, array] : kResultArrays) {
+    if (!(result.*array).shape.empty()) PutArray((result.*array).view(), name, response);
+    any |= !(result.*array).values.empty();
+  }
+  return any;
+}
+
+void PutReport(Report report, const Warnings& notes, v1::Report* message) {
   report.transform.window_samples.clear();
   report.values.mel_filters.clear();
+  AddNotes(notes, report);
   ToProto(report, message);
 }
 

@@ -3,12 +3,12 @@
 
 #pragma once
 
-#include "pghi/stream.h"
+#include "core/options/job.h"
 #include "pghi/v1/service.pb.h"
 
 namespace pghi {
 
-// For any struct of core/options/fields.h and the message of its name.
+// For any struct of core/options/fields.h. Fields that the message lacks are left alone.
 template <typename Struct>
 Struct FromProto(const google::protobuf::Message& message);
 template <typename Struct>
@@ -18,10 +18,18 @@ void ToProto(const Struct& fields, google::protobuf::Message* message);
 ArrayView ViewOf(const v1::Array& array, const char* field);
 void PutArray(const ArrayView& array, v1::Array* message);
 
-// Copies a reply's array; one that is absent gives an array without axes.
-Array TakeArray(const v1::Array& array);
+// For the request of Reconstruct, Analyze or Stretch. The job borrows from the message. Encoded
+// audio, a model's configuration and the encoding of the reply are left to the caller.
+Job JobOf(const google::protobuf::Message& request);
+void PutJob(const Job& job, google::protobuf::Message* request);
 
-// Leaves out the window's samples and the filters, which the caller has already.
-void PutReport(Report report, v1::Report* message);
+// For any response that has arrays. An array that is absent has no axes. PutArrays returns whether
+// any of them has values.
+Result TakeResult(const google::protobuf::Message& response);
+bool PutArrays(const Result& result, google::protobuf::Message* response);
+
+// It starts the warnings with `notes`, and leaves out the window's samples and the filters, which
+// the caller has already.
+void PutReport(Report report, const Warnings& notes, v1::Report* message);
 
 }  // namespace pghi

@@ -152,9 +152,8 @@ class FileJob {
       const char* const key = outputs.phase          ? "phase"
                               : outputs.coefficients ? "coefficients"
                                                      : "spectrogram";
-      writer_ = MakeArrayWriter(
-          {output_, format_ == "npz" ? key : "", source_.channel_shape,
-           outputs.audio ? InnerAxes::OfAudio() : InnerAxes::Of(plan.transform.layout), length});
+      writer_ = MakeArrayWriter({output_, format_ == "npz" ? key : "", source_.channel_shape,
+                                 InnerAxes::Of(outputs.audio, plan.transform.layout), length});
       return;
     }
     if (!outputs.audio) Fail("--output", "'.{}' is no array format; use .npy or .npz", format_);

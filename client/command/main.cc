@@ -49,7 +49,7 @@ int Dispatch(const Arguments& arguments, Console& console) {
   }
 }
 
-int Run(const Arguments& arguments) {
+int RunAndExplain(const Arguments& arguments) {
   Console console(arguments.quiet);
   try {
     return Dispatch(arguments, console);
@@ -70,7 +70,7 @@ int main(int argc, char** argv) {
   try {
     int status = 0;
     const auto arguments = pghi::ParseArguments(argc, argv, status);
-    return arguments ? pghi::Run(*arguments) : status;
+    return arguments ? pghi::RunAndExplain(*arguments) : status;
   } catch (const std::exception& error) {
     std::fprintf(stderr, "error: %s\n", error.what());
     return 1;

@@ -23,8 +23,7 @@ Source::Source(const std::string& path, const Arguments& arguments, bool live)
   live ? file_->GiveUpAfter(arguments.client.timeout_seconds) : file_->Spool();
   if (arguments.takes_audio() && !IsNumpyFile(*file_)) {
     OpenSound();
-    if (!arguments.config.empty())
-      ApplyModelConfig(arguments.config, true, transform, values, notes_);
+    ApplyConfig(arguments, {});
   } else {
     OpenArray(arguments);
   }
@@ -42,21 +41,24 @@ void Source::OpenSound() {
   length = sound_->length();
 }
 
+void Source::ApplyConfig(const Arguments& arguments, const std::vector<int64_t>& shape) {
+  Job job = {{arguments.transform, arguments.values}, {shape}, arguments.takes_audio()};
+  if (sound_) job.options.transform.sample_rate = sound_->sample_rate();
+  ApplyModelConfig(arguments.config, job);
+  std::tie(transform, values, notes_) =
+      std::tie(job.options.transform, job.options.values, job.notes);
+}
+
 void Source::OpenArray(const Arguments& arguments) {
   const bool audio = arguments.takes_audio();
-  const auto apply_config = [&](std::span<const int64_t> shape) {
-    std::tie(transform, values) = std::tie(arguments.transform, arguments.values);
-    notes_.clear();
-    if (!arguments.config.empty())
-      ApplyModelConfig(arguments.config, audio, transform, values, notes_, shape);
-  };
   // A picture cannot be read without the configuration, while an array's shape may choose a part of
   // it.
-  apply_config({});
+  ApplyConfig(arguments, {});
   const PictureOptions picture = {arguments.row_order, transform, values};
   ArrayFile content = OpenArrayFile(file_, arguments.key, &picture);
   file_->CheckUnchanged();
-  if (content.kind != ArrayFile::kPicture && !audio) apply_config(content.array.header().shape);
+  if (content.kind != ArrayFile::kPicture && !audio)
+    ApplyConfig(arguments, content.array.header().shape);
   notes_.insert(notes_.end(), content.notes.begin(), content.notes.end());
   if (!content.parameters.empty()) {
     if (audio || content.key == "phase") {
@@ -108,7 +110,7 @@ void Source::FindKaldiUnits() {
   const auto in_row = [](const std::vector<float>& statistic, size_t row, float otherwise) {
     return statistic.empty() ? otherwise : statistic[std::min(row, statistic.size() - 1)];
   };
-  std::vector<float> frame(rows);
+  std::vector<float> frame(inner_.Rows(array_->header().shape));
   for (int64_t first = 0; first < *length && !transform.full_scale; first += kFramesPerRead) {
     const ArrayView part = array_->Cut(
         inner_,
@@ -127,29 +129,20 @@ void Source::FindKaldiUnits() {
 
 void Source::FindAxes(bool audio) {
   const ArrayHeader& header = array_->header();
-  inner_ = audio ? InnerAxes::OfAudio() : InnerAxes::Of(LayoutOf(transform));
-  channel_shape = header.shape;
-  if (inner_.channels_last && channel_shape.size() < 3)
-    Fail("transform.layout",
-         "the array has no third axis for channels; use bins-frames or frames-bins");
-  if (channel_shape.size() < inner_.count) {  // A single frame.
-    rows = std::exchange(channel_shape, {})[0];
-    length = 1;
-    return;
-  }
-  const auto time_axis = channel_shape.end() + inner_.time_axis();
-  const auto row_axis = audio ? time_axis : time_axis + (inner_.time_last ? -1 : 1);
-  length = *time_axis;
-  if (!audio) rows = *row_axis;
+  inner_ = InnerAxes::Of(audio, LayoutOf(transform));
+  CheckShape(audio ? "audio" : "spectrogram", header.shape, inner_);
+  channel_shape = inner_.Channels(header.shape);
+  length = inner_.Steps(header.shape);
   // Only one recording that is stored in order of time can be read as it comes.
-  const bool time_slowest =
-      time_axis == (header.column_major ? channel_shape.end() - 1 : channel_shape.begin());
-  channel_shape.erase(std::min(time_axis, row_axis), std::max(time_axis, row_axis) + 1);
-  if (!time_slowest || channel_shape.size() > 1) file_->Spool();
+  const Index slowest_axis = header.column_major ? -1 : -std::ssize(header.shape);
+  if (header.shape.size() >= inner_.count &&
+      (inner_.time_axis() != slowest_axis || channel_shape.size() > 1))
+    file_->Spool();
 }
 
 void Source::Describe(StreamConfig& job) const {
-  DescribeInput(channel_shape, inner_.count == 1, rows, length.value_or(0), job);
+  DescribeInput(array_ ? array_->header().shape : std::vector{channels(), length.value_or(0)},
+                inner_.count == 1, job);
   // The channels of these are interleaved, and so are read side by side.
   if (sound_ || is_pipe()) {
     job.channels = channels();
@@ -171,12 +164,6 @@ Warnings Source::notes() const {
   Warnings all = notes_;
   if (sound_) all.insert(all.end(), sound_->warnings().begin(), sound_->warnings().end());
   return all;
-}
-
-int64_t Source::channels() const {
-  int64_t count = 1;
-  for (const int64_t size : channel_shape) count *= size;
-  return count;
 }
 
 ArrayView Source::ViewOfSamples() const {

@@ -35,7 +35,7 @@ class Source {
   }
   void Rewind();  // A live pipe must not have been read yet.
 
-  int64_t channels() const;
+  int64_t channels() const { return Product(channel_shape); }
   InputFile& file() { return *file_; }
   bool is_pipe() const { return file_->is_pipe(); }
   // Whether the file itself says that its channels belong together.
@@ -47,11 +47,12 @@ class Source {
   TransformOptions transform;
   ValueOptions values;
   std::vector<int64_t> channel_shape;
-  int64_t rows = 1;
   std::optional<int64_t> length;  // Frames or samples.
 
  private:
   void OpenSound();
+  // Starts again from the flags, and fills in what the model's configuration says.
+  void ApplyConfig(const Arguments& arguments, const std::vector<int64_t>& shape);
   void OpenArray(const Arguments& arguments);
   // Settles the options that the format of a spectrogram's file implies.
   void FollowFormat(ArrayFile& content, const Arguments& arguments);

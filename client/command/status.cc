@@ -32,10 +32,9 @@ Json OptionsJson(const Report& report) {
 // What one preset or configuration stands for.
 int ShowModel(Arguments arguments, Console& console) {
   LoadSharedFiles(arguments);
-  Warnings warnings;
-  if (!arguments.config.empty())
-    ApplyModelConfig(arguments.config, false, arguments.transform, arguments.values, warnings);
-  Json model = OptionsJson(PreviewOf({arguments.transform, arguments.values}).report);
+  StreamConfig options = {arguments.transform, arguments.values};
+  Warnings warnings = ApplyModelConfig(arguments.config, options);
+  Json model = OptionsJson(PreviewOf(options).report);
   for (std::string& warning : warnings)
     console.Alert("warning", warning = InCommandTerms(warning, ""));
   model["warnings"] = warnings;

@@ -4,6 +4,9 @@
 
 #include <algorithm>
 #include <cstdlib>
+#include <functional>
+#include <numeric>
+#include <span>
 #include <vector>
 
 #include "core/base/index.h"
@@ -30,14 +33,46 @@ inline Layout Swapped(Layout layout) {
   return MakeLayout(!FramesFirst(layout), ChannelsLast(layout));
 }
 
-// The shape of a result, from that of the input's channels and that of a stream's reply. A reply
-// has one leading axis, and if channels come last, the last axis of channels at its end.
-inline std::vector<int64_t> WholeShape(std::vector<int64_t> channels,
-                                       const std::vector<int64_t>& reply, bool channels_last) {
-  if (channels_last && !channels.empty()) channels.pop_back();
-  channels.insert(channels.end(), reply.begin() + 1, reply.end());
-  return channels;
+inline int64_t Product(std::span<const int64_t> sizes) {
+  return std::accumulate(sizes.begin(), sizes.end(), int64_t{1}, std::multiplies());
 }
+
+// Which axes of an array are not channels. A shape must have passed CheckShape, and a vector of
+// bins is one frame.
+struct InnerAxes {
+  static InnerAxes Of(bool audio, Layout layout = {}) {
+    return audio ? InnerAxes{1, true} : InnerAxes{2, !FramesFirst(layout), ChannelsLast(layout)};
+  }
+
+  // Counted from the end of the shape, as -1 for the last.
+  int time_axis() const { return (time_last ? -1 : -2) - (channels_last ? 1 : 0); }
+  int row_axis() const { return time_axis() + (time_last ? -1 : 1); }
+
+  // The frames or samples of a shape, the rows of a spectrogram, and the axes of its channels.
+  int64_t Steps(std::span<const int64_t> shape) const {
+    return shape.size() < count ? 1 : shape.end()[time_axis()];
+  }
+  int64_t Rows(std::span<const int64_t> shape) const {
+    return shape.size() < count ? shape[0] : shape.end()[row_axis()];
+  }
+  std::vector<int64_t> Channels(std::vector<int64_t> shape) const {
+    const auto end = shape.end() - (channels_last ? 1 : 0);
+    shape.erase(end - static_cast<Index>(std::min(count, shape.size())), end);
+    return shape;
+  }
+
+  // The shape of a result, from that of the input's channels and that of a stream's reply. A reply
+  // has one leading axis, and if channels come last, the last axis of channels at its end.
+  std::vector<int64_t> Whole(std::vector<int64_t> channels, std::span<const int64_t> reply) const {
+    if (channels_last && !channels.empty()) channels.pop_back();
+    channels.insert(channels.end(), reply.begin() + 1, reply.end());
+    return channels;
+  }
+
+  size_t count;                // 1 for audio, 2 for a spectrogram.
+  bool time_last;              // Of these; else time is the first.
+  bool channels_last = false;  // An axis of channels follows them. A part has all or none of it.
+};
 
 inline bool TwoSided(Bins bins) { return bins == Bins::kTwoSided || bins == Bins::kCentered; }
 

@@ -27,8 +27,7 @@ void Outlet::Shape(Index frames, Index samples) {
   if (shaped_) return;
   const auto shape = [&](std::initializer_list<int64_t> axes, Array& array) {
     array.shape = axes;
-    size_t size = array.complex ? 2 : 1;
-    for (const int64_t axis : axes) size *= axis;
+    const size_t size = (array.complex ? 2 : 1) * Product(array.shape);
     // Growing it would copy the old values, and take twice the room.
     if (size > array.values.capacity()) array.values = std::vector<float>();
     array.values.reserve(size);

@@ -45,6 +45,7 @@ class Pipeline {
   Result& Push(const ArrayReader& chunk, const std::function<void()>& on_read = nullptr);
   Result& Finish();
 
+  const Plan& plan() const { return *plan_; }
   const Report& report() const { return result_.report; }
 
  private:

@@ -28,18 +28,18 @@ void FitLayout(std::span<const int64_t> shape, TransformOptions& transform,
   if (!fits(usual) && fits(Swapped(usual))) transform.layout = Swapped(usual);
 }
 
-void DescribeInput(std::span<const int64_t> leading, bool audio, int64_t rows, int64_t steps,
-                   StreamConfig& config) {
-  Index channels = 1;
-  for (const int64_t size : leading) channels *= size;
+void DescribeInput(const std::vector<int64_t>& shape, bool audio, StreamConfig& config) {
+  const Layout layout = LayoutOf(config.transform);
+  const InnerAxes inner = InnerAxes::Of(audio, layout);
+  const std::vector<int64_t> leading = inner.Channels(shape);
   const Index nearest = leading.empty() ? 1 : leading.back();
   // Channels that come last are interleaved, and so go side by side.
-  config.channels = ChannelsLast(LayoutOf(config.transform)) && !config.stretch
+  config.channels = ChannelsLast(layout) && !config.stretch
                         ? nearest
                         : LinkedChannels(config.method.channels, audio && !config.analyze, nearest);
-  config.items = channels / *config.channels;
-  config.input_length = steps;
-  if (!audio) config.rows = rows;
+  config.items = Product(leading) / *config.channels;
+  config.input_length = inner.Steps(shape);
+  if (!audio) config.rows = inner.Rows(shape);
 }
 
 Preview PreviewOf(const StreamConfig& config) {

@@ -14,10 +14,9 @@ namespace pghi {
 void FitLayout(std::span<const int64_t> shape, TransformOptions& transform,
                const ValueOptions& values, const Limits& limits = {});
 
-// Fills in the fields of `config` that say what an input of known size is like. `leading` is the
-// shape of its channels, and `steps` is how many of those it has.
-void DescribeInput(std::span<const int64_t> leading, bool audio, int64_t rows, int64_t steps,
-                   StreamConfig& config);
+// Fills in the fields of `config` that say what an input of this shape is like. The shape must have
+// passed CheckShape, and have channels.
+void DescribeInput(const std::vector<int64_t>& shape, bool audio, StreamConfig& config);
 
 struct Preview {
   Report report;  // The options with their defaults, and if the length is known, the output's size.

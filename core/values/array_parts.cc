@@ -1,7 +1,6 @@
 #include "core/values/array_parts.h"
 
 #include <algorithm>
-#include <numeric>
 #include <stdexcept>
 #include <utility>
 
@@ -11,10 +10,6 @@ namespace pghi {
 namespace {
 
 constexpr int64_t kBytesPerRead = 1 << 20;
-
-int64_t Product(std::span<const int64_t> sizes) {
-  return std::accumulate(sizes.begin(), sizes.end(), int64_t{1}, std::multiplies());
-}
 
 // Where a channel stands among the others when the first axis varies fastest.
 int64_t ColumnMajorPlace(std::span<const int64_t> leading, int64_t channel) {

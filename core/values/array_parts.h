@@ -20,19 +20,6 @@ struct Part {
   int64_t steps = 0;
 };
 
-// Which axes of an array are not channels.
-struct InnerAxes {
-  static InnerAxes OfAudio() { return {1, true}; }
-  static InnerAxes Of(Layout layout) { return {2, !FramesFirst(layout), ChannelsLast(layout)}; }
-
-  // Counted from the end of the shape, as -1 for the last.
-  int time_axis() const { return (time_last ? -1 : -2) - (channels_last ? 1 : 0); }
-
-  size_t count;                // 1 for audio, 2 for a spectrogram.
-  bool time_last;              // Of these; else time is the first.
-  bool channels_last = false;  // An axis of channels follows them. A part has all or none of it.
-};
-
 // Copies a part of an array into `out`, through read(byte offset, bytes), and returns a view of the
 // copy. The bytes of `whole` are not used. It asks for runs that are as long as may be, in the
 // order in which they are stored.

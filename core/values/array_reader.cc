@@ -9,7 +9,6 @@
 #include <cstring>
 
 #include "core/base/fail.h"
-#include "core/options/axes.h"
 
 namespace pghi {
 namespace {
@@ -110,72 +109,63 @@ std::string ShapeText(const std::vector<int64_t>& shape) {
   return fmt::format("({})", fmt::join(shape, ", "));
 }
 
-ArrayReader::ArrayReader(const ArrayView& array, std::string_view field, Index inner_axes,
-                         bool channels_last)
-    : array_(array),
-      field_(field),
-      audio_(inner_axes == 1),
-      channels_last_(channels_last),
-      channel_axes_(std::max<Index>(0, std::ssize(array.shape) - inner_axes)) {
-  Index bytes = ItemSize(array.dtype);
-  if (bytes == 0) Fail(field, "dtype {} is not known; use float32", static_cast<int>(array.dtype));
-  CheckAxes(field, std::ssize(array.shape));
-  Index cells = bytes;  // As if no axis were empty.
-  for (const int64_t size : array.shape) {
-    if (size < 0 || __builtin_mul_overflow(cells, std::max<Index>(size, 1), &cells)) {
+int64_t CheckShape(std::string_view field, const std::vector<int64_t>& shape, InnerAxes inner) {
+  CheckAxes(field, std::ssize(shape));
+  Index bytes = ItemSize(DType::kComplex128);  // As if no axis were empty.
+  for (const int64_t size : shape) {
+    if (size < 0 || __builtin_mul_overflow(bytes, std::max<Index>(size, 1), &bytes)) {
       Fail(field, "the shape {} is negative or overflows; give the array's true shape",
-           ShapeText(array.shape));
+           ShapeText(shape));
     }
-    bytes *= size;
   }
-  if (bytes != std::ssize(array.bytes)) {
-    Fail(field,
-         "the shape {} at {} bytes a value needs {} bytes, but there are {}; check the shape "
-         "and the dtype",
-         ShapeText(array.shape), ItemSize(array.dtype), bytes, array.bytes.size());
-  }
-  if (channels_last && channel_axes_ == 0) {
+  if (inner.channels_last && shape.size() <= inner.count) {
     Fail(field,
          "the shape {} has no third axis for channels; set transform.layout to bins-frames or "
          "frames-bins",
-         ShapeText(array.shape));
+         ShapeText(shape));
   }
+  return Product(shape);
+}
+
+ArrayReader::ArrayReader(const ArrayView& array, std::string_view field, InnerAxes inner)
+    : array_(array), field_(field), inner_(inner) {
+  const Index item = ItemSize(array.dtype);
+  if (item == 0) Fail(field, "dtype {} is not known; use float32", static_cast<int>(array.dtype));
+  if (const Index bytes = item * CheckShape(field, array.shape, inner);
+      bytes != std::ssize(array.bytes)) {
+    Fail(field,
+         "the shape {} at {} bytes a value needs {} bytes, but there are {}; check the shape "
+         "and the dtype",
+         ShapeText(array.shape), item, bytes, array.bytes.size());
+  }
+  const Index axes = std::ssize(array.shape);
+  channel_axes_ = std::max<Index>(0, axes - static_cast<Index>(inner.count));
   for (Index axis = 0; axis < channel_axes_; ++axis) channels_ *= array.shape[ChannelAxis(axis)];
+  // Audio, like a vector of bins, is one frame whose rows are the last axis.
+  const bool one_frame = audio() || axes == 1;
+  const Index row_axis = axes + (one_frame ? -1 : inner.row_axis());
+  rows_ = array.shape[row_axis];
+  row_step_ = Step(row_axis);
+  if (one_frame) return;
+  frames_ = inner.Steps(array.shape);
+  frame_step_ = Step(axes + inner.time_axis());
 }
 
 ArrayReader ArrayReader::Spectral(const ArrayView& array, std::string_view field, Layout layout) {
-  ArrayReader reader(array, field, 2, ChannelsLast(layout));
-  const Index last = std::ssize(array.shape) - (ChannelsLast(layout) ? 2 : 1);
-  const Index row_axis = FramesFirst(layout) ? last : std::max<Index>(0, last - 1);
-  reader.rows_ = array.shape[row_axis];
-  reader.row_step_ = reader.Step(row_axis);
-  if (last > 0) {
-    const Index frame_axis = 2 * last - 1 - row_axis;
-    reader.frames_ = array.shape[frame_axis];
-    reader.frame_step_ = reader.Step(frame_axis);
-  }
-  return reader;
+  return {array, field, InnerAxes::Of(false, layout)};
 }
 
 ArrayReader ArrayReader::Audio(const ArrayView& array, std::string_view field) {
-  ArrayReader reader(array, field, 1);
+  ArrayReader reader(array, field, InnerAxes::Of(true));
   constexpr std::array kAudioTypes = {DType::kFloat32, DType::kFloat64, DType::kFloat16,
                                       DType::kInt16, DType::kInt32};
   if (std::ranges::count(kAudioTypes, array.dtype) == 0) {
     Fail(field, "samples must be floats, int16 or int32; convert them to float32");
   }
-  reader.rows_ = array.shape.back();
-  reader.row_step_ = reader.Step(std::ssize(array.shape) - 1);
   return reader;
 }
 
 bool ArrayReader::complex() const { return IsComplex(array_.dtype); }
-
-std::vector<int64_t> ArrayReader::channel_shape() const {
-  std::vector<int64_t> shape(channel_axes_);
-  for (Index axis = 0; axis < channel_axes_; ++axis) shape[axis] = array_.shape[ChannelAxis(axis)];
-  return shape;
-}
 
 Index ArrayReader::Step(Index axis) const {
   Index step = complex() ? 2 : 1;

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "core/base/function_ref.h"
+#include "core/options/axes.h"
 #include "core/simd/line_kernels.h"
 #include "pghi/array.h"
 #include "pghi/options.h"
@@ -24,6 +25,10 @@ inline constexpr Index kMostAxes = 8;
 // Refuses a shape of no axes, or of too many.
 void CheckAxes(std::string_view field, Index count);
 
+// Also refuses sizes that no array can have, and a missing axis of channels. Returns how many
+// values there are.
+int64_t CheckShape(std::string_view field, const std::vector<int64_t>& shape, InnerAxes inner);
+
 // "(513, 40)"
 std::string ShapeText(const std::vector<int64_t>& shape);
 
@@ -39,10 +44,9 @@ class ArrayReader {
   Index channels() const { return channels_; }
   Index frames() const { return frames_; }
   Index rows() const { return rows_; }
-  bool audio() const { return audio_; }
-  Index steps() const { return audio_ ? rows_ : frames_; }
+  bool audio() const { return inner_.count == 1; }
+  Index steps() const { return audio() ? rows_ : frames_; }
   bool complex() const;
-  std::vector<int64_t> channel_shape() const;  // The axes of channels, wherever they stand.
 
   // Writes `count` frames, `spacing` floats apart. Imaginary parts go `imaginary` floats after the
   // real ones.
@@ -71,19 +75,17 @@ class ArrayReader {
   } origin;
 
  private:
-  ArrayReader(const ArrayView& array, std::string_view field, Index inner_axes,
-              bool channels_last = false);
+  ArrayReader(const ArrayView& array, std::string_view field, InnerAxes inner);
   Index Step(Index axis) const;
   // Where the index-th axis of channels stands in the shape.
   Index ChannelAxis(Index index) const {
-    return channels_last_ && index == channel_axes_ - 1 ? index + 2 : index;
+    return inner_.channels_last && index == channel_axes_ - 1 ? index + 2 : index;
   }
 
   const ArrayView& array_;
   std::string_view field_;
-  bool audio_;
-  bool channels_last_;
-  Index channel_axes_;
+  InnerAxes inner_;
+  Index channel_axes_ = 0;
   Index channels_ = 1;
   Index frames_ = 1;
   Index rows_ = 1;

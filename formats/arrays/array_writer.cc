@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <numeric>
 #include <optional>
 #include <utility>
 
@@ -51,7 +52,7 @@ class ArrayWriter final : public ResultWriter {
     return std::ssize(header);
   }
 
-  int64_t StepsOf(const Array& piece) const { return piece.shape.end()[target_.inner.time_axis()]; }
+  int64_t StepsOf(const Array& piece) const { return target_.inner.Steps(piece.shape); }
 
   // Joins short pieces along time, until they are worth writing or their item ends.
   void Gather(const Array& piece) {
@@ -78,8 +79,7 @@ class ArrayWriter final : public ResultWriter {
   void Place(const Array& piece) {
     if (!joiner_) {
       joiner_.emplace(*target_.length, target_.inner);
-      std::vector<int64_t> shape =
-          WholeShape(target_.channel_shape, piece.shape, target_.inner.channels_last);
+      std::vector<int64_t> shape = target_.inner.Whole(target_.channel_shape, piece.shape);
       shape.end()[target_.inner.time_axis()] = *target_.length;
       start_ = WriteHeader(shape, piece.complex);
     }
@@ -90,15 +90,12 @@ class ArrayWriter final : public ResultWriter {
 
   void JoinPieces() {
     const size_t time_axis = shape_.size() + target_.inner.time_axis();
-    int64_t rows = 1;
-    for (size_t axis = 0; axis < time_axis; ++axis) rows *= shape_[axis];
-    int64_t step = complex_ ? 8 : 4;  // Bytes.
-    for (size_t axis = time_axis + 1; axis < shape_.size(); ++axis) step *= shape_[axis];
-    int64_t total = 0;
-    for (const int64_t length : lengths_) total += length;
+    const int64_t rows = Product(std::span(shape_).first(time_axis));
+    const int64_t step =
+        (complex_ ? 8 : 4) * Product(std::span(shape_).subspan(time_axis + 1));  // Bytes.
+    const int64_t total = std::accumulate(lengths_.begin(), lengths_.end(), int64_t{0});
     shape_[time_axis] = total;
-    const int64_t start = WriteHeader(
-        WholeShape(target_.channel_shape, shape_, target_.inner.channels_last), complex_);
+    const int64_t start = WriteHeader(target_.inner.Whole(target_.channel_shape, shape_), complex_);
 
     std::vector<std::byte> batch;
     std::vector<std::byte> run;

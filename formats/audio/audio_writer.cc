@@ -56,7 +56,7 @@ class AudioWriter final : public ResultWriter {
         length_(target.length) {
     if (!target.by_item) return;
     planes_.emplace(OpenScratchFile(), target.path);
-    joiner_.emplace(*length_, InnerAxes::OfAudio());
+    joiner_.emplace(*length_, InnerAxes::Of(true));
   }
 
   void Write(const Array& whole) override {

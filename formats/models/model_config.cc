@@ -136,24 +136,25 @@ void Model::WarnOfStatistics(Section& section, const char* key, std::string_view
           divides ? " and values.std" : " alone"));
 }
 
-void ApplyModelConfig(std::string_view text, bool takes_audio, TransformOptions& transform,
-                      ValueOptions& values, Warnings& warnings, std::span<const int64_t> shape) {
+void ApplyModelConfig(std::string_view text, Job& job) {
+  if (text.empty()) return;
+  TransformOptions& transform = job.options.transform;
+  ValueOptions& values = job.options.values;
   const ForkGuard guard;  // The readers make their tables, under a lock, when they first need them.
-  Model model = {takes_audio, !values.mean.empty() || !values.std.empty(),
+  Model model = {job.audio, !values.mean.empty() || !values.std.empty(),
                  values.scale != Scale::kUnspecified, !values.std.empty(), values.mel_bands};
   if (IsMel(values)) model.given_bands = 1;
-  if (const size_t channels = ChannelsLast(transform.layout) ? 1 : 0;
-      shape.size() >= 2 + channels) {
-    model.rows = shape.end()[-2 - static_cast<Index>(channels)];
-    model.frames = shape.end()[-1 - static_cast<Index>(channels)];
-    if (FramesFirst(transform.layout)) std::swap(model.rows, model.frames);
+  if (const InnerAxes inner = InnerAxes::Of(false, transform.layout);
+      !job.audio && job.input.shape.size() >= (inner.channels_last ? 3 : 2)) {
+    model.rows = inner.Rows(job.input.shape);
+    model.frames = inner.Steps(job.input.shape);
   }
-  ReadModel(text, model, warnings);
+  ReadModel(text, model, job.notes);
   if (transform.preset != Preset::kUnspecified && transform.preset != model.transform.preset)
     Fail("transform.preset", "the configuration names the model already; leave one of them out");
   if (const std::optional<Index> rate = model.transform.sample_rate;
       rate && transform.sample_rate.value_or(*rate) != rate) {
-    warnings.push_back(
+    job.notes.push_back(
         fmt::format("config: its model works at {} Hz, not at {} Hz, and nothing is resampled",
                     *rate, *transform.sample_rate));
   }
@@ -162,12 +163,15 @@ void ApplyModelConfig(std::string_view text, bool takes_audio, TransformOptions&
   FillIn(model.values, values);
 }
 
-void ApplyModelConfig(std::string_view text, StreamConfig& stream, Warnings& warnings) {
+Warnings ApplyModelConfig(std::string_view text, StreamConfig& stream) {
   std::vector<int64_t> shape = {stream.rows.value_or(0), stream.input_length.value_or(0)};
   if (FramesFirst(stream.transform.layout)) std::swap(shape[0], shape[1]);
   if (ChannelsLast(stream.transform.layout)) shape.push_back(1);
   const bool takes_audio = stream.analyze || (stream.input_length && !stream.rows);
-  ApplyModelConfig(text, takes_audio, stream.transform, stream.values, warnings, shape);
+  Job job = {std::move(stream), {shape}, takes_audio};
+  ApplyModelConfig(text, job);
+  stream = std::move(job.options);
+  return job.notes;
 }
 
 }  // namespace pghi

@@ -2,7 +2,6 @@
 
 #include "formats/models/model_config.h"
 #include "proto/convert.h"
-#include "server/calls/unary_call.h"
 
 namespace pghi {
 namespace {
@@ -12,18 +11,8 @@ constexpr Index kCellsPerPiece = 1 << 14;
 StreamConfig ConfigOf(const StreamCall::Request& first, Warnings& warnings) {
   if (!first.has_config()) Fail("config", "a stream's first message must be it; send it first");
   auto config = FromProto<StreamConfig>(first.config());
-  if (const std::string& text = first.config().config(); !text.empty())
-    ApplyModelConfig(text, config, warnings);
+  warnings = ApplyModelConfig(first.config().config(), config);
   return config;
-}
-
-bool PutArrays(const Result& result, StreamCall::Response& response) {
-  PutIfPresent(result.audio, [&] { return response.mutable_audio(); });
-  PutIfPresent(result.phase, [&] { return response.mutable_phase(); });
-  PutIfPresent(result.coefficients, [&] { return response.mutable_coefficients(); });
-  PutIfPresent(result.spectrogram, [&] { return response.mutable_spectrogram(); });
-  return !result.audio.values.empty() || !result.phase.values.empty() ||
-         !result.coefficients.values.empty() || !result.spectrogram.values.empty();
 }
 
 }  // namespace
@@ -51,7 +40,7 @@ Cost StreamCall::PriceStanding() const {
 void StreamCall::Start(const Control& control, Response& response) {
   // A stream keeps one thread: it outlives the moment at which others were idle.
   pipeline_.emplace(plan_, Control{1, control.cancelled});
-  PutReport(response);
+  PutReport(pipeline_->report(), config_warnings_, response.mutable_report());
 }
 
 Cost StreamCall::Open(const Request& chunk) {
@@ -68,26 +57,21 @@ std::optional<Cost> StreamCall::OpenPiece() {
   if (next_piece_.first_channel == whole_.channels || whole_.steps == 0) return std::nullopt;
   Part part = next_piece_;
   part.channels = plan_.channels;
-  part.steps = std::min(plan_.StepsOf(PieceFrames()), whole_.steps - part.first_step);
+  part.steps = std::min(pipeline_->plan().StepsOf(PieceFrames()), whole_.steps - part.first_step);
   next_piece_.first_step = (part.first_step + part.steps) % whole_.steps;
   if (next_piece_.first_step == 0) next_piece_.first_channel += part.channels;
-  const InnerAxes inner =
-      *plan_.audio ? InnerAxes::OfAudio() : InnerAxes::Of(plan_.framing().options().layout);
+  const InnerAxes inner = InnerAxes::Of(opened_->audio(), plan_.framing().options().layout);
   piece_ = CutPart(chunk_, inner, part, piece_bytes_);
-  return pipeline_->Price(&opened_.emplace(pipeline_->Open(piece_, *plan_.audio)));
+  return pipeline_->Price(&opened_.emplace(pipeline_->Open(piece_, opened_->audio())));
 }
 
-bool StreamCall::Push(Response& response) { return PutArrays(pipeline_->Push(*opened_), response); }
+bool StreamCall::Push(Response& response) {
+  return PutArrays(pipeline_->Push(*opened_), &response);
+}
 
 void StreamCall::Finish(Response& response) {
-  PutArrays(pipeline_->Finish(), response);
-  PutReport(response);
-}
-
-void StreamCall::PutReport(Response& response) const {
-  Report report = pipeline_->report();
-  report.warnings.insert(report.warnings.begin(), config_warnings_.begin(), config_warnings_.end());
-  pghi::PutReport(std::move(report), response.mutable_report());
+  PutArrays(pipeline_->Finish(), &response);
+  PutReport(pipeline_->report(), config_warnings_, response.mutable_report());
 }
 
 }  // namespace pghi

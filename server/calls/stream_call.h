@@ -43,7 +43,6 @@ class StreamCall {
 
  private:
   Index PieceFrames() const;
-  void PutReport(Response& response) const;
 
   Warnings config_warnings_;
   Plan plan_;

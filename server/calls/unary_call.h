@@ -4,55 +4,63 @@
 #include <optional>
 
 #include "core/base/buffer.h"
-#include "core/pipeline/job.h"
+#include "core/pipeline/planned_job.h"
 #include "formats/audio/sound_format.h"
 #include "formats/audio/sound_reader.h"
-#include "pghi/v1/service.pb.h"
+#include "formats/models/model_config.h"
+#include "proto/convert.h"
 
 namespace pghi {
 
-// A unary request on its way through the core, apart from any transport. Constructing it checks
-// the request, which must outlive it; nothing large is touched before Run.
+// A unary request on its way through the core, apart from any transport.
 class UnaryCall {
  public:
-  // Frees the spectrogram's bytes as soon as it has read them.
-  UnaryCall(v1::ReconstructRequest& request, const Limits& limits);
-  UnaryCall(const v1::AnalyzeRequest& request, const Limits& limits);
-  UnaryCall(const v1::StretchRequest& request, const Limits& limits);
+  // Checks the request, which must outlive it. Nothing large is touched before Run, which frees a
+  // spectrogram's bytes as soon as it has read them.
+  template <typename Request>
+  UnaryCall(Request& request, const Limits& limits) : job_(JobOf(request)) {
+    if (job_.audio) OpenAudio(request.audio(), limits);
+    if constexpr (requires { request.config(); }) ApplyModelConfig(request.config(), job_);
+    if constexpr (requires { request.encoding(); }) ChooseEncoding(request.encoding());
+    if constexpr (requires { request.spectrogram(); })
+      on_read_ = [&request] { std::string().swap(*request.mutable_spectrogram()->mutable_data()); };
+    planned_.emplace(job_, limits);
+    CheckEncoding();
+  }
 
   // It must be prepared before the call is priced.
-  Plan& plan() { return job_->plan(); }
+  Plan& plan() { return planned_->plan(); }
 
   // On at most this many threads, without the request's and the reply's own bytes.
   Cost Price(int threads);
 
   // With the response that goes with the request.
-  void Run(const Control& control, v1::ReconstructResponse& response);
-  void Run(const Control& control, v1::AnalyzeResponse& response);
-  void Run(const Control& control, v1::StretchResponse& response);
+  template <typename Response>
+  void Run(const Control& control, Response& response) {
+    if (encoded_) Decode(control);
+    Result result = planned_->Run(control, on_read_);
+    if constexpr (requires { response.audio(); }) {
+      if (!result.audio.shape.empty()) MoveAudio(result, *response.mutable_audio());
+    }
+    PutArrays(result, &response);
+    PutReport(result.report, {}, response.mutable_report());
+  }
 
  private:
-  ArrayView OpenAudio(const v1::Audio& audio, const Limits& limits, TransformOptions& transform);
-  int ChooseEncoding(v1::Encoding encoding, int sample_bits);
+  void OpenAudio(const v1::Audio& audio, const Limits& limits);
+  void ChooseEncoding(v1::Encoding encoding);
   void CheckEncoding();
   void Decode(const Control& control);
-  Result RunJob(const Control& control);
-  void PutAudio(const Result& result, v1::Audio* audio) const;
+  // Gives the reply its sample rate and, if a file was asked for, the audio as that.
+  void MoveAudio(Result& result, v1::Audio& audio) const;
 
-  // Only one is used; the job refers to it.
-  ReconstructRequest reconstruct_;
-  AnalyzeRequest analyze_;
-  StretchRequest stretch_;
+  Job job_;
   std::optional<MemorySource> encoded_bytes_;
   std::unique_ptr<SoundReader> encoded_;
   Buffer<float> decoded_;
   std::optional<SoundFormat> format_;
-  std::optional<Job> job_;
-  std::function<void()> free_spectrogram_;
-  Warnings warnings_;  // Beside the job's own.
+  std::optional<PlannedJob> planned_;
+  std::function<void()> on_read_;
 };
-
-// Puts a result's array into a reply, if it was asked for. `field` makes the reply's field.
-void PutIfPresent(const Array& array, FunctionRef<v1::Array*()> field);
 
 }  // namespace pghi

@@ -46,7 +46,7 @@ TEST(ArrayParts, APartHoldsTheValuesAtItsPlaceInAnyOrder) {
     const auto read = [&](int64_t offset, std::span<std::byte> out) {
       std::memcpy(out.data(), &whole.bytes[offset], out.size());
     };
-    const ArrayView cut = CutPart(whole, InnerAxes::Of(layout), part, read, room);
+    const ArrayView cut = CutPart(whole, InnerAxes::Of(false, layout), part, read, room);
     for (int64_t channel = 0; channel < part.channels; ++channel) {
       if (FramesOf(cut, layout, channel, 0, part.steps) !=
           FramesOf(whole, layout, part.first_channel + channel, part.first_step, part.steps))

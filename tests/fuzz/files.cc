@@ -36,12 +36,11 @@ StoredArray Open(std::string_view bytes) {
 }
 
 void ReadConfig(std::string_view text) try {
-  TransformOptions transform;
-  ValueOptions values;
-  Warnings notes;
-  ApplyModelConfig(text, true, transform, values, notes);
+  Job job = {.audio = true};
+  ApplyModelConfig(text, job);
+  const TransformOptions& transform = job.options.transform;
   // Huge windows take long to make, and the requests' fuzzer has them.
-  if (std::max(transform.fft_size, transform.window_length) <= 8192) PreviewOf({transform, values});
+  if (std::max(transform.fft_size, transform.window_length) <= 8192) PreviewOf(job.options);
 } catch (const Error&) {
 }
 

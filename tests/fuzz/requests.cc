@@ -128,7 +128,9 @@ void RequireFinite(const Message& message) {
       Reject(message);
   }
   if (const auto* array = dynamic_cast<const v1::Array*>(&message)) {
-    if (!std::ranges::all_of(TakeArray(*array).values,
+    v1::ReconstructResponse holder;
+    *holder.mutable_phase() = *array;
+    if (!std::ranges::all_of(TakeResult(holder).phase.values,
                              [](float value) { return std::isfinite(value); }))
       Reject(message);
   }

@@ -39,18 +39,18 @@ TEST(Convert, TheCoreMirrorsTheProtocol) {
 }
 
 TEST(Convert, KeepsZeroApartFromUnset) {
-  v1::MethodOptions message;
-  ToProto(MethodOptions{.iterations = 0, .seed = UINT64_MAX}, &message);
-  const auto options = FromProto<MethodOptions>(message);
+  v1::StreamConfig message;
+  ToProto(StreamConfig{.method = {.iterations = 0, .seed = UINT64_MAX}}, &message);
+  const MethodOptions options = FromProto<StreamConfig>(message).method;
   EXPECT_EQ(options.iterations, 0);
   EXPECT_EQ(options.momentum, std::nullopt);
   EXPECT_EQ(options.seed, UINT64_MAX);
 }
 
 TEST(Convert, AHugeNumberDoesNotWrapIntoRange) {
-  v1::TransformOptions message;
-  ToProto(TransformOptions{.hop = (int64_t{1} << 32) + 256}, &message);
-  EXPECT_EQ(message.hop(), INT32_MAX);
+  v1::StreamConfig message;
+  ToProto(StreamConfig{.transform = {.hop = (int64_t{1} << 32) + 256}}, &message);
+  EXPECT_EQ(message.transform().hop(), INT32_MAX);
 }
 
 }  // namespace

@@ -79,7 +79,7 @@ std::vector<std::vector<float>> Streamed(const StreamConfig& config, const Array
   std::vector<std::vector<float>> channels(response.report().channels());
   const size_t length = response.report().samples();
   const auto collect = [&] {
-    const Array audio = TakeArray(response.audio());
+    const Array audio = TakeResult(response).audio;
     response.Clear();
     if (audio.values.empty()) return;
     auto channel = std::ranges::find_if(channels, [&](auto& one) { return one.size() < length; });

@@ -5,7 +5,7 @@
 #include <random>
 
 #include "core/options/fields.h"
-#include "core/pipeline/job.h"
+#include "core/pipeline/planned_job.h"
 #include "tests/support/heap.h"
 #include "tests/support/signals.h"
 
@@ -72,12 +72,11 @@ class Accountant {
   HeapWatch heap_;
 };
 
-template <typename Request>
-Bill RunCall(const Request& request, int threads) {
+Bill RunCall(const Job& job, int threads) {
   Accountant accountant;
-  Job job(request, {});
-  accountant.Pay(job.plan().preparation_cost(), [&] { job.plan().Prepare({}); });
-  accountant.Pay(job.Price(threads), [&] { job.Run({.threads = threads}); });
+  PlannedJob planned(job, {});
+  accountant.Pay(planned.plan().preparation_cost(), [&] { planned.plan().Prepare({}); });
+  accountant.Pay(planned.Price(threads), [&] { planned.Run({.threads = threads}); });
   return accountant.bill;
 }
 
@@ -112,18 +111,9 @@ TransformOptions Sizes(int64_t fft_size, int64_t hop) {
 Bill RunPriced(const PricedJob& job) {
   const Array input = MakeInput(job);
   if (job.chunk > 0) return RunStream(job, input);
-  const StreamConfig& c = job.config;
-  const ArrayView view = Steps(input, 0, input.shape.back());
-  if (c.analyze)
-    return RunCall(AnalyzeRequest{view, c.transform, c.values, c.outputs}, job.threads);
-  if (c.stretch)
-    return RunCall(StretchRequest{view, *c.stretch, c.transform, c.method, c.sample_bits},
-                   job.threads);
-  ReconstructRequest request = {{}, {}, c.transform, c.values,  c.method,
-                                {}, {}, {},          c.outputs, c.sample_bits};
-  (job.from_audio ? request.audio : request.spectrogram) = view;
-  if (job.known_phase) request.known_phase = request.known_mask = request.initial_phase = view;
-  return RunCall(request, job.threads);
+  Job call = {job.config, Steps(input, 0, input.shape.back()), TakesAudio(job)};
+  if (job.known_phase) call.known_phase = call.known_mask = call.initial_phase = call.input;
+  return RunCall(call, job.threads);
 }
 
 std::vector<PricedJob> OrdinaryJobs() {

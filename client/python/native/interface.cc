@@ -96,13 +96,7 @@ class Calls {
     if (call == "Push")
       return DescribeArrays(stream_.value().PushFrames(ReadArray(request.at("frames"))));
     if (call == "Finish") return Reported(stream_.value().Finish());
-    if (call == "Analyze") {
-      result_ = Analyze(ReadAnalyze(request, warnings_), control);
-    } else if (call == "Stretch") {
-      result_ = Stretch(ReadStretch(request), control);
-    } else {
-      result_ = Reconstruct(ReadReconstruct(request, warnings_), control);
-    }
+    result_ = pghi::Run(ReadJob(request), control);
     return Reported(result_);
   }
 
@@ -112,7 +106,7 @@ class Calls {
     return reply;
   }
 
-  Warnings warnings_;  // Of a model's configuration.
+  Warnings warnings_;  // Of a stream's model configuration.
   Result result_;
   std::optional<Stream> stream_;
 };

@@ -44,23 +44,11 @@ StreamConfig OptionsOf(const Json& request) {
   return options;
 }
 
-std::optional<ArrayView> ArrayIn(const Json& request, const char* name) {
-  return request.contains(name) ? std::optional(ReadArray(request.at(name))) : std::nullopt;
-}
-
 std::string_view ConfigText(const Json& request) {
+  if (!request.contains("config")) return {};
   const std::span<const std::byte> text = BytesOf(request.at("config"));
   return {reinterpret_cast<const char*>(text.data()), text.size()};
 }
-
-void ApplyConfigOf(const Json& request, bool takes_audio, StreamConfig& options,
-                   Warnings& warnings) {
-  if (!request.contains("config")) return;
-  ApplyModelConfig(ConfigText(request), takes_audio, options.transform, options.values, warnings,
-                   ArrayIn(request, "spectrogram").value_or(ArrayView()).shape);
-}
-
-ArrayView SamplesIn(const Json& request) { return ReadArray(request.at("audio").at("samples")); }
 
 }  // namespace
 
@@ -69,60 +57,40 @@ ArrayView ReadArray(const Json& array) {
           array.at("dtype").get<DType>(), array.at("column_major").get<bool>()};
 }
 
-ReconstructRequest ReadReconstruct(const Json& request, Warnings& warnings) {
-  const bool has_audio = request.contains("audio");
-  StreamConfig options = OptionsOf(request);
-  ApplyConfigOf(request, has_audio, options, warnings);
-  return {.spectrogram = ArrayIn(request, "spectrogram"),
-          .audio = has_audio ? std::optional(SamplesIn(request)) : std::nullopt,
-          .transform = std::move(options.transform),
-          .values = std::move(options.values),
-          .method = options.method,
-          .known_phase = ArrayIn(request, "known_phase"),
-          .known_mask = ArrayIn(request, "known_mask"),
-          .initial_phase = ArrayIn(request, "initial_phase"),
-          .outputs = options.outputs,
-          .sample_bits = options.sample_bits};
+Job ReadJob(const Json& request) {
+  Job job = {OptionsOf(request)};
+  job.audio = request.contains("audio");
+  job.input = ReadArray(job.audio ? request.at("audio").at("samples") : request.at("spectrogram"));
+  job.options.analyze = request.at("call") == "Analyze";
+  for (const auto& [name, phase] : kGivenPhases) {
+    if (request.contains(name)) job.*phase = ReadArray(request.at(name));
+  }
+  ApplyModelConfig(ConfigText(request), job);
+  return job;
 }
 
-AnalyzeRequest ReadAnalyze(const Json& request, Warnings& warnings) {
-  StreamConfig options = OptionsOf(request);
-  ApplyConfigOf(request, true, options, warnings);
-  return {SamplesIn(request), std::move(options.transform), std::move(options.values),
-          options.outputs};
-}
-
-StretchRequest ReadStretch(const Json& request) {
-  StreamConfig options = OptionsOf(request);
-  return {SamplesIn(request), options.stretch.value_or(StretchOptions{}),
-          std::move(options.transform), options.method, options.sample_bits};
-}
-
-StreamConfig ReadStreamConfig(const Json& request, Warnings& warnings) {
+StreamConfig ReadStreamConfig(const Json& request, Warnings& notes) {
   StreamConfig config = OptionsOf(request);
-  if (request.contains("config")) ApplyModelConfig(ConfigText(request), config, warnings);
+  notes = ApplyModelConfig(ConfigText(request), config);
   return config;
 }
 
 Json DescribeArrays(const Result& result) {
   Json reply = Json::object();
-  const auto add = [&](const char* name, const Array& array) {
-    if (array.shape.empty()) return;
+  for (const auto& [name, member] : kResultArrays) {
+    const Array& array = result.*member;
+    if (array.shape.empty()) continue;
     reply[name] = {{"address", reinterpret_cast<uintptr_t>(array.values.data())},
                    {"shape", array.shape},
                    {"dtype", array.view().dtype}};
-  };
-  add("audio", result.audio);
-  add("phase", result.phase);
-  add("coefficients", result.coefficients);
-  add("spectrogram", result.spectrogram);
+  }
   return reply;
 }
 
-Json DescribeReport(Report report, const Warnings& warnings) {
+Json DescribeReport(Report report, const Warnings& notes) {
   report.transform.window_samples.clear();
   report.values.mel_filters.clear();
-  report.warnings.insert(report.warnings.begin(), warnings.begin(), warnings.end());
+  AddNotes(notes, report);
   return ToJson(report);
 }
 

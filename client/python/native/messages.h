@@ -3,23 +3,21 @@
 
 #pragma once
 
+#include "core/options/job.h"
 #include "formats/json.h"
-#include "pghi/stream.h"
 
 namespace pghi {
 
-// These borrow the arrays that the request points to. What a model's configuration warns of is
-// added to `warnings`.
-ReconstructRequest ReadReconstruct(const Json& request, Warnings& warnings);
-AnalyzeRequest ReadAnalyze(const Json& request, Warnings& warnings);
-StretchRequest ReadStretch(const Json& request);
-StreamConfig ReadStreamConfig(const Json& request, Warnings& warnings);
+// These borrow the arrays that the request points to.
+Job ReadJob(const Json& request);
 ArrayView ReadArray(const Json& array);
+// What a model's configuration warns of is left in `notes`.
+StreamConfig ReadStreamConfig(const Json& request, Warnings& notes);
 
 // The reply points to the result's arrays.
 Json DescribeArrays(const Result& result);
 
-// As a server sends it: with `warnings` first, and without the window's samples and the filters.
-Json DescribeReport(Report report, const Warnings& warnings);
+// As a server sends it: with `notes` first, and without the window's samples and the filters.
+Json DescribeReport(Report report, const Warnings& notes);
 
 }  // namespace pghi

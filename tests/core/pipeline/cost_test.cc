@@ -1,7 +1,7 @@
 // Estimated memory against all that malloc hands out. Time is for `./dev bench costs`.
 
 #include "core/gabor/complex_fft.h"
-#include "core/pipeline/job.h"
+#include "core/pipeline/planned_job.h"
 #include "tests/support/expect.h"
 #include "tests/support/heap.h"
 #include "tests/support/priced_jobs.h"
@@ -88,9 +88,10 @@ double Seconds(const TransformOptions& transform, const MethodOptions& method) {
   const Array audio = Noise(1 << 20);
   const ReconstructRequest request = {
       .audio = audio.view(), .transform = transform, .method = method};
-  Job job(request, {});
-  job.plan().Prepare({});
-  return job.Price(1).seconds();
+  const Job job = JobOf(request);
+  PlannedJob planned(job, {});
+  planned.plan().Prepare({});
+  return planned.Price(1).seconds();
 }
 
 TEST(Time, FollowsFromTheFactorsOfTheFftSize) {

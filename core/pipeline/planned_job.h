@@ -1,23 +1,21 @@
 // A single call in steps, so that a server can weigh it before it runs.
 //
-//   Job job(request, limits);  // Checks it; takes next to no time.
-//   job.plan().Prepare(control);
-//   Admit(job.Price(threads));
-//   Result result = job.Run(control);
-//
-// The request must outlive the job.
+//   PlannedJob planned(job, limits);  // Checks it; takes next to no time.
+//   planned.plan().Prepare(control);
+//   Admit(planned.Price(threads));
+//   Result result = planned.Run(control);
 
 #pragma once
 
+#include "core/options/job.h"
 #include "core/pipeline/pipeline.h"
 
 namespace pghi {
 
-class Job {
+class PlannedJob {
  public:
-  Job(const ReconstructRequest& request, const Limits& limits);
-  Job(const AnalyzeRequest& request, const Limits& limits);
-  Job(const StretchRequest& request, const Limits& limits);
+  // The job must outlive it.
+  PlannedJob(const Job& job, const Limits& limits);
 
   Plan& plan() { return plan_; }
 
@@ -30,11 +28,10 @@ class Job {
   Result Run(const Control& control, const std::function<void()>& on_read = nullptr);
 
  private:
-  Job(const ReconstructRequest& request, const StreamConfig& config, const Limits& limits);
-  Job(const ArrayReader& input, const StreamConfig& config, const Limits& limits,
-      GivenPhases phases = {});
+  PlannedJob(const Job& job, const StreamConfig& config, const Limits& limits);
 
   Stopwatch watch_;
+  const Job& job_;
   ArrayReader input_;
   Plan plan_;
   double planning_seconds_ = 0;

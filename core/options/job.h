@@ -1,0 +1,76 @@
+// The one description of a job on a whole array. The installed requests, the protocol's messages,
+// Python's calls and the command's files all become one of these.
+
+#pragma once
+
+#include <array>
+#include <optional>
+#include <utility>
+
+#include "core/base/fail.h"
+#include "pghi/stream.h"
+
+namespace pghi {
+
+// It borrows the bytes of its arrays.
+struct Job {
+  // No stream can take such a job.
+  bool gives_phase() const {
+    return known_phase || known_mask || initial_phase || options.method.use_input_phase;
+  }
+
+  // They also say whether it rebuilds, analyses or stretches. A call ignores those that only
+  // describe a stream's input.
+  StreamConfig options;
+  ArrayView input;
+  bool audio = false;  // Or else the input is a spectrogram.
+  std::optional<ArrayView> known_phase;
+  std::optional<ArrayView> known_mask;
+  std::optional<ArrayView> initial_phase;
+  Warnings notes;  // From putting the job together. The report begins with them.
+};
+
+// The arrays of a job and of a result, with their names in the protocol.
+inline constexpr std::array kGivenPhases = {std::pair{"known_phase", &Job::known_phase},
+                                            std::pair{"known_mask", &Job::known_mask},
+                                            std::pair{"initial_phase", &Job::initial_phase}};
+inline constexpr std::array kResultArrays = {std::pair{"audio", &Result::audio},
+                                             std::pair{"phase", &Result::phase},
+                                             std::pair{"coefficients", &Result::coefficients},
+                                             std::pair{"spectrogram", &Result::spectrogram}};
+
+inline void CheckOneInput(bool spectrogram, bool audio) {
+  if (spectrogram == audio) Fail("spectrogram", "give either a spectrogram or audio");
+}
+
+inline Job JobOf(const ReconstructRequest& request) {
+  CheckOneInput(request.spectrogram.has_value(), request.audio.has_value());
+  return {{request.transform, request.values, request.method, request.outputs, request.sample_bits},
+          request.audio ? *request.audio : *request.spectrogram,
+          request.audio.has_value(),
+          request.known_phase,
+          request.known_mask,
+          request.initial_phase};
+}
+
+inline Job JobOf(const AnalyzeRequest& request) {
+  Job job = {{request.transform, request.values, {}, request.outputs}, request.audio, true};
+  job.options.analyze = true;
+  return job;
+}
+
+inline Job JobOf(const StretchRequest& request) {
+  Job job = {{request.transform, {}, request.method, {}, request.sample_bits}, request.audio, true};
+  job.options.stretch = request.stretch;
+  return job;
+}
+
+// Puts `notes` in front of the report's own warnings.
+inline void AddNotes(const Warnings& notes, Report& report) {
+  report.warnings.insert(report.warnings.begin(), notes.begin(), notes.end());
+}
+
+// Does the job in this process, as one call. core/pipeline has the code.
+Result Run(const Job& job, const Control& control = {});
+
+}  // namespace pghi
