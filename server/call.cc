@@ -94,7 +94,7 @@ void Call::CheckIdle(Outcome outcome) const {
 void Call::RefuseAsDismissed() const {
   throw resources_.admission.Busy(
       fmt::format("too many requests are arriving, or this one passes the limit of {} bytes",
-                  settings().max_message_bytes));
+                  settings().limits.message_bytes));
 }
 
 bool Call::Read(grpc::ByteBuffer& bytes) {

@@ -46,7 +46,7 @@ int MostConnections(const Settings& settings) {
 }
 
 void Configure(const Settings& settings, grpc::ServerBuilder& builder) {
-  builder.SetMaxReceiveMessageSize(static_cast<int>(settings.max_message_bytes));
+  builder.SetMaxReceiveMessageSize(static_cast<int>(settings.limits.message_bytes));
   // A full quota resets streams at random, so it is only the last resort behind the intake.
   grpc::ResourceQuota quota;
   builder.SetResourceQuota(

@@ -16,7 +16,7 @@ void Describe(const Settings& settings, v1::GetCapabilitiesResponse& response) {
     response.add_presets(static_cast<v1::Preset>(preset));
   }
   v1::Limits& limits = *response.mutable_limits();
-  limits.set_message_bytes(settings.max_message_bytes);
+  limits.set_message_bytes(settings.limits.message_bytes);
   limits.set_coefficients(settings.limits.coefficients);
   limits.set_samples(settings.limits.samples);
   limits.set_fft_size(static_cast<int32_t>(settings.limits.fft_size));
@@ -56,7 +56,7 @@ void ServeUnary(Call& call) {
               [&] { return job.emplace(request, settings.limits).plan().preparation_cost(); });
     Prepare(call, job->plan());
     const Cost cost = job->Price(settings.threads);
-    CheckLimit("outputs", "bytes of reply", cost.result_bytes, settings.max_message_bytes,
+    CheckLimit("outputs", "bytes of reply", cost.result_bytes, settings.limits.message_bytes,
                "send it in smaller pieces through ReconstructStream");
     call.Work(cost, [&](const Control& control) { job->Run(control, response); });
   }

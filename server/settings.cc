@@ -69,7 +69,7 @@ void AddFlags(CLI::App& app, Settings& s) {
   flags.Number("max-queue", s.max_queue, 1, 1e4,
                "How many short calls may wait, and as many long ones (default: 8 for each worker)");
   flags.Group("Limits");
-  flags.Bytes("max-message", s.max_message_bytes,
+  flags.Bytes("max-message", s.limits.message_bytes,
               "Largest request or reply (default: a sixteenth of the budget, at most 256MiB)");
   const Limits most;
   const auto top = [](Index limit) { return static_cast<double>(limit); };
@@ -123,14 +123,14 @@ void Complete(Settings& s, const CLI::App& app) {
   if (s.max_queue == 0) s.max_queue = 8 * s.workers;
   if (app.count("--memory") == 0) s.memory_bytes = machine.memory_bytes / 10 * 8;
   if (app.count("--max-message") == 0)
-    s.max_message_bytes = std::min(256 * kMebibyte, s.memory_bytes / 16);
+    s.limits.message_bytes = std::min(256 * kMebibyte, s.memory_bytes / 16);
   if (s.max_connections == 0)
     s.max_connections = static_cast<int>(std::min<int64_t>(4096, 2 * (s.memory_bytes / kMebibyte)));
   if (s.memory_bytes < 96 * kMebibyte) {
     throw CLI::ValidationError("--memory",
                                "the server needs at least 96MiB; a size takes a unit, as in 2GiB");
   }
-  if (s.max_message_bytes < 1024 || s.max_message_bytes > INT32_MAX ||
+  if (s.limits.message_bytes < 1024 || s.limits.message_bytes > INT32_MAX ||
       s.call_bytes() < 8 * kMebibyte) {
     throw CLI::ValidationError(
         "--max-message", "use a size from 1KiB to under 2GiB, and well under half of --memory");
@@ -138,7 +138,7 @@ void Complete(Settings& s, const CLI::App& app) {
   // A stream takes about 64 bytes for each cell that it solves at once, and 16 streams should fit.
   // Its reply must fit a message.
   s.limits.whole_cells =
-      std::min({s.limits.whole_cells, s.call_bytes() / 64 / 16, s.max_message_bytes / 16,
+      std::min({s.limits.whole_cells, s.call_bytes() / 64 / 16, s.limits.message_bytes / 16,
                 s.limits.coefficients / 4, s.limits.samples / 4});
   if (s.tls_cert.empty() != s.tls_key.empty() || (s.tls_cert.empty() && !s.tls_client_ca.empty())) {
     throw CLI::ValidationError("--tls-cert", "TLS needs both --tls-cert and --tls-key");

@@ -19,7 +19,6 @@ struct Settings {
   int64_t memory_bytes = 0;
   int max_queue = 0;
 
-  int64_t max_message_bytes = 0;
   Limits limits = {.fft_size = 1 << 16,
                    .channels = 256,
                    .iterations = 10'000,
@@ -45,7 +44,7 @@ struct Settings {
   // The memory budget's parts: the process itself, messages that are arriving or being
   // planned, and admitted calls.
   static constexpr int64_t kBaseBytes = 48 << 20;
-  int64_t transport_bytes() const { return std::max(memory_bytes / 4, 2 * max_message_bytes); }
+  int64_t transport_bytes() const { return std::max(memory_bytes / 4, 2 * limits.message_bytes); }
   int64_t call_bytes() const { return memory_bytes - kBaseBytes - transport_bytes(); }
 
   // How many calls may be waiting for their request. Each has a thread and up to 64 KiB of it.

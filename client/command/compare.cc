@@ -86,7 +86,7 @@ void RefuseToReplaceData(const std::string& path) {
 
 }  // namespace
 
-int RunCompare(const Arguments& arguments, Backend& backend, Console& console) {
+int RunCompare(const Arguments& arguments, Worker& worker, Console& console) {
   const std::string format =
       arguments.output == "-" ? "html" : OutputFormat(arguments, arguments.output);
   const bool page = format == "html" || format == "htm";
@@ -111,7 +111,7 @@ int RunCompare(const Arguments& arguments, Backend& backend, Console& console) {
   for (size_t index = 0; index < inputs.size(); ++index) {
     console.BeginItem(index, inputs.size());
     try {
-      clips.push_back(RunExperiment(inputs[index], arguments, page, backend, console));
+      clips.push_back(RunExperiment(inputs[index], arguments, page, worker, console));
     } catch (const std::exception& error) {
       const Failure failure = Explain(error, inputs[index]);
       console.Alert("error", skipped.emplace_back(failure.message));

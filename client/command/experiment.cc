@@ -60,20 +60,19 @@ double ErrorDb(const Array& wanted, const Array& found) {
 // Runs trials on one recording, and makes their players.
 class Runner {
  public:
-  Runner(const Array& audio, int64_t sample_rate, Backend& backend)
+  Runner(const Array& audio, int64_t sample_rate, Worker& worker)
       : audio_(audio),
         sample_rate_(sample_rate),
-        backend_(backend),
+        worker_(worker),
         gain_(kPlayedPeak / std::abs(std::ranges::max(
                                 audio.values, {}, [](float sample) { return std::abs(sample); }))) {
   }
 
   std::pair<Measurement, Result> Run(const Trial& trial, bool with_phase) const {
-    Result result = backend_.Reconstruct({.audio = audio_.view(),
-                                          .transform = trial.transform,
-                                          .values = trial.values,
-                                          .method = trial.method,
-                                          .outputs = {.audio = true, .phase = with_phase}});
+    Result result = worker_.Call(
+        {{trial.transform, trial.values, trial.method, {.audio = true, .phase = with_phase}},
+         audio_.view(),
+         true});
     const Report& report = result.report;
     Measurement measurement = {trial.condition, *report.spectral_convergence_db,
                                report.seconds.init + report.seconds.refine};
@@ -81,10 +80,15 @@ class Runner {
     // Nearly any mel bands can be matched, so the bins that they hide say more about a result.
     if (trial.values.mel_bands) {
       measurement.spectral_convergence_db =
-          ErrorDb(backend_.Analyze({audio_.view(), trial.transform}).spectrogram,
-                  backend_.Analyze({result.audio.view(), trial.transform}).spectrogram);
+          ErrorDb(Analyze(audio_, trial.transform).spectrogram,
+                  Analyze(result.audio, trial.transform).spectrogram);
     }
     return {std::move(measurement), std::move(result)};
+  }
+
+  Result Analyze(const Array& audio, const TransformOptions& transform,
+                 Outputs outputs = {}) const {
+    return worker_.Call(JobOf(AnalyzeRequest{audio.view(), transform, {}, outputs}));
   }
 
   // All players of a clip share one gain.
@@ -96,14 +100,14 @@ class Runner {
  private:
   const Array& audio_;
   int64_t sample_rate_;
-  Backend& backend_;
+  Worker& worker_;
   float gain_;
 };
 
 }  // namespace
 
 Clip RunExperiment(const std::string& path, const Arguments& arguments, bool with_exhibits,
-                   Backend& backend, Console& console) {
+                   Worker& worker, Console& console) {
   Source source(path, arguments, false);
   if (!source.transform.sample_rate) Fail(path, "an array has no sample rate; give an audio file");
   const Array audio = FirstChannel(source, arguments.clip_seconds);
@@ -115,9 +119,9 @@ Clip RunExperiment(const std::string& path, const Arguments& arguments, bool wit
   const TransformOptions& given = arguments.transform;
   ChooseSizes(given, clip);
 
-  const Runner runner(audio, clip.sample_rate, backend);
-  const Result original = backend.Analyze(
-      {audio.view(), PaperTransform(given, clip), {}, {.phase = true, .spectrogram = true}});
+  const Runner runner(audio, clip.sample_rate, worker);
+  const Result original =
+      runner.Analyze(audio, PaperTransform(given, clip), {.phase = true, .spectrogram = true});
   const Backdrop backdrop = {original.spectrogram, Real(clip.hop) / rate,
                              rate / Real(clip.fft_size), arguments.range_db};
   if (with_exhibits) {
@@ -148,7 +152,7 @@ Clip RunExperiment(const std::string& path, const Arguments& arguments, bool wit
     } catch (const Error& error) {
       // The user cannot lower a quality's iterations, so a server's limit must not end the job.
       if (!std::string_view(error.what()).starts_with("method.iterations")) throw;
-      const int64_t most = backend.GetCapabilities().limits.iterations;
+      const int64_t most = worker.GetCapabilities().limits.iterations;
       trial.method.iterations = trial.condition.iterations = most;
       console.Alert("warning",
                     fmt::format("{}: {} from {} is cut to the server's {} iterations", path,

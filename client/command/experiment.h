@@ -5,13 +5,13 @@
 #include <string>
 
 #include "client/command/arguments.h"
-#include "client/command/backend.h"
 #include "client/command/console.h"
+#include "client/library/worker.h"
 #include "client/report/clip.h"
 
 namespace pghi {
 
 Clip RunExperiment(const std::string& path, const Arguments& arguments, bool with_exhibits,
-                   Backend& backend, Console& console);
+                   Worker& worker, Console& console);
 
 }  // namespace pghi

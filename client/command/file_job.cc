@@ -1,13 +1,13 @@
 #include "client/command/file_job.h"
 
 #include <algorithm>
+#include <deque>
 #include <filesystem>
+#include <utility>
 
 #include "client/command/source.h"
 #include "client/library/route.h"
-#include "client/library/spread.h"
 #include "client/report/plot.h"
-#include "core/base/limits.h"
 #include "core/plan/preview.h"
 #include "formats/arrays/array_file.h"
 #include "formats/arrays/parameters.h"
@@ -42,11 +42,11 @@ Source OpenSource(const std::string& path, const Arguments& arguments, bool live
       "out of memory: this format is unpacked whole; save it as .npy, or in several parts");
 }
 
-class FileJob {
+class FileJob final : public JobIo {
  public:
-  FileJob(const Arguments& arguments, const JobPaths& paths, Backend& backend, Console& console)
+  FileJob(const Arguments& arguments, const JobPaths& paths, Worker& worker, Console& console)
       : arguments_(arguments),
-        backend_(backend),
+        worker_(worker),
         console_(console),
         streamed_(AsksForStream(arguments)),
         source_(OpenSource(paths.input, arguments, streamed_)),
@@ -60,6 +60,10 @@ class FileJob {
     // A mistake shows here, before anything is read or sent.
     Describe();
     OpenWriter();
+    if (source_.is_pipe()) {
+      source_.file().GiveUpAfter(arguments.client.timeout_seconds);
+      interrupt = [this] { source_.file().Interrupt(); };
+    }
     if (paths.plot.empty()) return;
     plot_file_.emplace(paths.plot);
     plot_.emplace(job_, preview_.report);
@@ -67,8 +71,8 @@ class FileJob {
 
   Report Run(int jobs) {
     Report report = Work(jobs);
-    std::ranges::copy(source_.notes(), std::back_inserter(notes_));
-    report.warnings.insert(report.warnings.begin(), notes_.begin(), notes_.end());
+    AddNotes(source_.notes(), report);
+    AddNotes(notes_, report);
     if (plot_) {
       plot_file_->sink().Append(plot_->Finish());
       plot_file_->Finish();
@@ -79,25 +83,66 @@ class FileJob {
   }
 
  private:
-  Report Work(int jobs) {
-    bool opened = false;
-    if (streamed_) return Stream(opened);
-    const bool only_call = GivesPhase(arguments_) || arguments_.stream == false;
-    if (!only_call && !plot_ && !arguments_.client.server.empty() && WorthSpreading(job_, jobs)) {
-      if (const std::optional<Report> report = InParts(jobs)) return *report;
-      RestartOutput();
+  Report Work(int jobs) try {
+    const Arguments& a = arguments_;
+    Job job = {job_, {}, a.takes_audio()};
+    std::deque<StoredArray> phases;
+    for (const auto& [path, field] : {std::pair{&a.known_phase, &job.known_phase},
+                                      {&a.known_mask, &job.known_mask},
+                                      {&a.initial_phase, &job.initial_phase}}) {
+      if (!path->empty()) *field = phases.emplace_back(OpenOnlyArray(*path, notes_)).All();
     }
-    Report report;
-    Route(
-        job_, only_call, [&] { report = Call(); },
-        [&](bool& accepted) { report = Stream(accepted); });
-    return report;
+    const bool remote = !a.client.server.empty();
+    const Report& plan = preview_.report;
+    Ways ways = {!streamed_, a.stream != false, remote && !plot_ ? jobs : 1};
+    // This process has no budget as a server has.
+    if (!remote && preview_.streams)
+      ways.coefficients =
+          Real(plan.channels) * Real(plan.frames) * Real(*plan.transform.fft_size / 2 + 1);
+    return Route(worker_, std::move(job), ways, *this);
+  } catch (const std::bad_alloc&) {
+    if (!whole_ || GivesPhase(arguments_) || !preview_.streams) throw;
+    throw std::runtime_error("out of memory; try --stream");
   }
 
-  void RestartOutput() {
-    if (!writer_->Replay()) OpenWriter();
+  ArrayView ReadAll() override {
+    whole_ = true;
+    const ArrayView all = source_.All();
+    if (plot_) plot_->See(all);
+    return all;
+  }
+
+  ArrayView Cut(const Part& part, Buffer<std::byte>& bytes) override {
+    return source_.Cut(part, bytes);
+  }
+
+  std::optional<ArrayView> Read(const std::optional<Part>& part) override {
+    std::optional<ArrayView> chunk = source_.Read(part);
+    if (plot_ && chunk) plot_->See(*chunk);
+    return chunk;
+  }
+
+  std::optional<double> Peak() override { return source_.Peak(); }
+
+  void Write(Result whole) override {
+    if (plot_) plot_->Hear(whole.audio);
+    writer_->Write(Wanted(whole));
+  }
+
+  void Append(const Result& piece) override {
+    appended_ = true;
+    writer_->Append(Wanted(piece));
+    if (plot_) plot_->Hear(piece.audio);
+  }
+
+  void Restart() override {
+    whole_ = false;
+    source_.Rewind();
+    if (std::exchange(appended_, false) && !writer_->Replay()) OpenWriter();
     if (plot_) plot_.emplace(job_, preview_.report);
   }
+
+  void Progress(double fraction) override { console_.Progress(fraction); }
 
   bool writes_array() const {
     return format_ == "npy" || (format_ == "npz" && !job_.outputs.audio);
@@ -170,95 +215,8 @@ class FileJob {
         {output_, source_.channels(), *plan.transform.sample_rate, length, job_.items > 1}, sound);
   }
 
-  Report Call() try {
-    const Arguments& a = arguments_;
-    // This process has no budget as a server has, so it refuses what would take much memory.
-    if (a.client.server.empty() && !a.stream && !GivesPhase(a) && preview_.streams) {
-      const Report& plan = preview_.report;
-      CheckLimit("request", "coefficients",
-                 Real(plan.channels) * Real(plan.frames) * Real(*plan.transform.fft_size / 2 + 1),
-                 static_cast<Index>(LargestCall(job_)), "let it stream");
-    }
-    const ArrayView whole = source_.All();
-    const Result result = CallWith(backend_, whole);
-    if (plot_) {
-      plot_->See(whole);
-      plot_->Hear(result.audio);
-    }
-    writer_->Write(Wanted(result));
-    return result.report;
-  } catch (const std::bad_alloc&) {
-    if (GivesPhase(arguments_) || !preview_.streams) throw;
-    throw std::runtime_error("out of memory; try --stream");
-  }
-
-  Result CallWith(Backend& backend, const ArrayView& whole) {
-    const Arguments& a = arguments_;
-    if (job_.analyze) return backend.Analyze({whole, job_.transform, job_.values, job_.outputs});
-    if (job_.stretch)
-      return backend.Stretch({whole, a.stretch, job_.transform, job_.method, job_.sample_bits});
-    ReconstructRequest request = {.transform = job_.transform,
-                                  .values = job_.values,
-                                  .method = job_.method,
-                                  .outputs = job_.outputs,
-                                  .sample_bits = job_.sample_bits};
-    (a.takes_audio() ? request.audio : request.spectrogram) = whole;
-    std::vector<StoredArray> arrays;
-    arrays.reserve(3);
-    for (const auto& [path, field] : {std::pair{&a.known_phase, &request.known_phase},
-                                      {&a.known_mask, &request.known_mask},
-                                      {&a.initial_phase, &request.initial_phase}}) {
-      if (!path->empty()) *field = arrays.emplace_back(OpenOnlyArray(*path, notes_)).All();
-    }
-    return backend.Reconstruct(request);
-  }
-
-  std::optional<Report> InParts(int jobs) {
-    int64_t done = 0;
-    return Spread(
-        job_, jobs,
-        [&](const Part& part, Buffer<std::byte>& bytes) { return source_.Cut(part, bytes); },
-        [&](const ArrayView& part) { return CallWith(backend_.ForArrays(), part); },
-        [&](const Result& part) {
-          writer_->Append(Wanted(part));
-          console_.Progress(Real(done += part.report.channels) / Real(source_.channels()));
-        });
-  }
-
-  Report Stream(bool& opened) {
-    source_.Rewind();
-    if (!arguments_.takes_audio()) job_.input_peak = source_.Peak();
-    Chunker chunker(job_, preview_.report, backend_.GetCapabilities().limits);
-    if (source_.is_pipe() && arguments_.lookahead)
-      chunker.Shorten(arguments_.takes_audio() ? *preview_.report.transform.hop : 1);
-    const Chunker from_the_start = chunker;
-    const auto next = [&] {
-      console_.Progress(chunker.fraction_done());
-      std::optional<ArrayView> chunk = source_.Read(chunker.Next());
-      if (plot_ && chunk) plot_->See(*chunk);
-      return chunk;
-    };
-    const auto receive = [&](const Result& part) {
-      opened = true;
-      writer_->Append(Wanted(part));
-      if (plot_) plot_->Hear(part.audio);
-    };
-    StreamIo io = {arguments_.takes_audio(), next, receive};
-    if (source_.is_pipe()) {
-      source_.file().GiveUpAfter(arguments_.client.timeout_seconds);
-      io.interrupt = [&] { source_.file().Interrupt(); };
-    } else {
-      io.restart = [&] {
-        source_.Rewind();
-        chunker = from_the_start;
-        RestartOutput();
-      };
-    }
-    return backend_.Stream(job_, io);
-  }
-
   const Arguments& arguments_;
-  Backend& backend_;
+  Worker& worker_;
   Console& console_;
   bool streamed_;
   Source source_;
@@ -268,6 +226,8 @@ class FileJob {
   StreamConfig job_;
   Preview preview_;
   std::unique_ptr<ResultWriter> writer_;
+  bool whole_ = false;     // This attempt holds all of the input in memory.
+  bool appended_ = false;  // It has written a piece.
   std::optional<OutputFile> plot_file_;
   std::optional<Plot> plot_;
 };
@@ -282,14 +242,14 @@ std::string OutputFormat(const Arguments& arguments, const std::string& output) 
   return !format.empty() ? format : arguments.gives_audio() ? "wav" : "npy";
 }
 
-Report RunFileJob(const Arguments& arguments, const JobPaths& paths, int jobs, Backend& backend,
+Report RunFileJob(const Arguments& arguments, const JobPaths& paths, int jobs, Worker& worker,
                   Console& console) {
   // Live input may be quiet for long before its header, and a dead server should show at once.
   std::error_code ignored;
   if (AsksForStream(arguments) &&
       (paths.input == "-" || std::filesystem::is_fifo(paths.input, ignored)))
-    backend.GetCapabilities();
-  return FileJob(arguments, paths, backend, console).Run(jobs);
+    worker.GetCapabilities();
+  return FileJob(arguments, paths, worker, console).Run(jobs);
 }
 
 }  // namespace pghi

@@ -9,7 +9,7 @@
 #include "client/command/side_files.h"
 #include "client/command/source.h"
 #include "client/library/in_order.h"
-#include "client/library/spread.h"
+#include "client/library/route.h"
 #include "formats/json.h"
 
 namespace pghi {
@@ -47,9 +47,9 @@ struct Task {
 
 class Batch {
  public:
-  Batch(const Arguments& arguments, Backend& backend, Console& console)
+  Batch(const Arguments& arguments, Worker& worker, Console& console)
       : arguments_(arguments),
-        backend_(backend),
+        worker_(worker),
         console_(console),
         inputs_(ExpandFolders(arguments.inputs, console)),
         guard_(arguments, inputs_) {
@@ -135,7 +135,7 @@ class Batch {
 
   void Work(Task& task, int jobs) const {
     if (!task.to_do()) return;
-    task.Try([&] { task.report = RunFileJob(arguments_, task.paths, jobs, backend_, console_); });
+    task.Try([&] { task.report = RunFileJob(arguments_, task.paths, jobs, worker_, console_); });
   }
 
   void Tell(Task task) {
@@ -166,7 +166,7 @@ class Batch {
   }
 
   const Arguments& arguments_;
-  Backend& backend_;
+  Worker& worker_;
   Console& console_;
   std::vector<std::string> inputs_;
   FileGuard guard_;
@@ -181,9 +181,9 @@ class Batch {
 
 }  // namespace
 
-int RunFiles(Arguments arguments, Backend& backend, Console& console) {
+int RunFiles(Arguments arguments, Worker& worker, Console& console) {
   LoadSharedFiles(arguments);
-  return Batch(arguments, backend, console).Run();
+  return Batch(arguments, worker, console).Run();
 }
 
 }  // namespace pghi

@@ -4,6 +4,7 @@
 #include <cstdlib>
 
 #include "client/command/commands.h"
+#include "client/command/make_worker.h"
 #include "core/base/process.h"
 #include "core/simd/targets.h"
 #include "formats/json.h"
@@ -29,23 +30,20 @@ int Dispatch(const Arguments& arguments, Console& console) {
   if (const char* target = std::getenv("PGHI_SIMD")) UseSimdTarget(target);
   // gRPC's own log would only repeat, less clearly, what the error says.
   setenv("GRPC_VERBOSITY", "NONE", /*replace=*/0);
-  const bool one_call_each = arguments.command != Command::kCompare;
-  const auto backend = Backend::Make(arguments, console, [&](double fraction) {
-    if (one_call_each) console.Progress(fraction);
-  });
+  const auto worker = MakeWorker(arguments, console);
   // The commands that turn files into files put these into each file's report.
   if (!arguments.converts_files()) {
     for (const std::string& warning : arguments.warnings) console.Alert("warning", warning);
   }
   switch (arguments.command) {
     case Command::kInfo:
-      return RunInfo(arguments, *backend, console);
+      return RunInfo(arguments, *worker, console);
     case Command::kHealth:
-      return RunHealth(arguments, *backend, console);
+      return RunHealth(arguments, *worker, console);
     case Command::kCompare:
-      return RunCompare(arguments, *backend, console);
+      return RunCompare(arguments, *worker, console);
     default:
-      return RunFiles(arguments, *backend, console);
+      return RunFiles(arguments, *worker, console);
   }
 }
 

@@ -44,10 +44,10 @@ int ShowModel(Arguments arguments, Console& console) {
 
 }  // namespace
 
-int RunInfo(const Arguments& arguments, Backend& backend, Console& console) {
+int RunInfo(const Arguments& arguments, Worker& worker, Console& console) {
   if (arguments.transform.preset != Preset::kUnspecified || !arguments.config_file.empty())
     return ShowModel(arguments, console);
-  const Capabilities found = backend.GetCapabilities();
+  const Capabilities found = worker.GetCapabilities();
   Json info = {
       {"server", Where(arguments)}, {"version", found.version}, {"simd_target", found.simd_target}};
   for (const Preset preset : found.presets) info["presets"].push_back(NameOf(preset));
@@ -87,8 +87,8 @@ int RunInfo(const Arguments& arguments, Backend& backend, Console& console) {
   return 0;
 }
 
-int RunHealth(const Arguments& arguments, Backend& backend, Console& console) {
-  const bool serving = backend.Serving();
+int RunHealth(const Arguments& arguments, Worker& worker, Console& console) {
+  const bool serving = worker.Serving();
   const char* const status = serving ? "SERVING" : "NOT_SERVING";
   console.Output(arguments.json ? Dump({{"server", Where(arguments)}, {"status", status}}) + "\n"
                                 : fmt::format("{} ({})\n", status, Where(arguments)));

@@ -87,8 +87,7 @@ void CheckHeader(std::string_view field, std::string_view text) {
 
 }  // namespace
 
-Client::Connection::Connection(const ClientOptions& options)
-    : options_(options), replicas_(options) {
+Connection::Connection(const ClientOptions& options) : options_(options), replicas_(options) {
   CheckRange("timeout_seconds", options.timeout_seconds, 0.0, 1e8);
   CheckRange("attempts", options.attempts, 1, 1000);
   CheckRange("jobs", options.jobs, 0, kMostJobs);
@@ -98,12 +97,12 @@ Client::Connection::Connection(const ClientOptions& options)
   token_ = options_.token_file.empty() ? options.token : ReadTokenFile(options.token_file).front();
 }
 
-std::string Client::Connection::token() {
+std::string Connection::token() {
   const std::lock_guard lock(token_mutex_);
   return token_;
 }
 
-bool Client::Connection::RenewToken(const std::string& refused) try {
+bool Connection::RenewToken(const std::string& refused) try {
   // A pipe cannot be read again.
   if (std::error_code ignored; !std::filesystem::is_regular_file(options_.token_file, ignored))
     return false;
@@ -114,7 +113,7 @@ bool Client::Connection::RenewToken(const std::string& refused) try {
   return false;  // It may be half written. The server's refusal says what matters.
 }
 
-void Client::Connection::Repeat(const Attempt& attempt, int attempts, const bool* begun) {
+void Connection::Repeat(const Attempt& attempt, int attempts, const bool* begun) {
   const auto deadline =
       options_.timeout_seconds > 0 ? After(options_.timeout_seconds) : Clock::time_point::max();
   std::vector<Clock::time_point> resume(replicas_.size());
@@ -166,7 +165,7 @@ void Client::Connection::Repeat(const Attempt& attempt, int attempts, const bool
   }
 }
 
-void Client::Connection::Throw(const grpc::Status& status, bool lost, bool begun, bool late) const {
+void Connection::Throw(const grpc::Status& status, bool lost, bool begun, bool late) const {
   const StatusCode code = lost ? StatusCode::UNAVAILABLE : status.error_code();
   const std::string& text = status.error_message();
   if (code == StatusCode::INVALID_ARGUMENT) throw Error(ErrorCode::kInvalidArgument, text);

@@ -10,7 +10,7 @@
 namespace pghi {
 
 // The policy for repeating calls. client/python/pghi/_connection.py follows the same.
-class Client::Connection {
+class Connection {
  public:
   using Attempt =
       std::function<grpc::Status(const std::shared_ptr<grpc::Channel>&, grpc::ClientContext&)>;
@@ -24,8 +24,6 @@ class Client::Connection {
   void CallLive(const Attempt& attempt, const bool& begun) {
     Repeat(attempt, options_.attempts, &begun);
   }
-
-  const ClientOptions& options() const { return options_; }
 
  private:
   void Repeat(const Attempt& attempt, int attempts, const bool* begun);

@@ -9,6 +9,7 @@
 #include <sstream>
 #include <tuple>
 
+#include "client/library/older_servers.h"
 #include "core/base/fail.h"
 
 namespace pghi {
@@ -56,8 +57,7 @@ std::shared_ptr<grpc::Channel> MakeChannel(
   arguments.SetInt(GRPC_ARG_DNS_MIN_TIME_BETWEEN_RESOLUTIONS_MS, 1000);
   // By default pings stop after two, unless the call sends something.
   arguments.SetInt(GRPC_ARG_HTTP2_MAX_PINGS_WITHOUT_DATA, 0);
-  // Release 7447326 hangs up on pings that are less than 10 s apart.
-  arguments.SetInt(GRPC_ARG_KEEPALIVE_TIME_MS, patient ? 11'000 : 1000);
+  arguments.SetInt(GRPC_ARG_KEEPALIVE_TIME_MS, patient ? kMillisecondsBetweenPatientPings : 1000);
   // The second is the name in later versions of gRPC.
   for (const char* name : {GRPC_ARG_KEEPALIVE_TIMEOUT_MS, "grpc.http2.ping_timeout_ms"})
     arguments.SetInt(name, patient ? 15'000 : 3000);
@@ -69,17 +69,10 @@ std::shared_ptr<grpc::Channel> MakeChannel(
 
 }  // namespace
 
-std::vector<std::string> SplitAddresses(const std::string& server) {
-  std::vector<std::string> addresses;
-  std::istringstream text(server);
-  for (std::string address; std::getline(text >> std::ws, address, ',');)
-    addresses.push_back(address);
-  return addresses;
-}
-
 Replicas::Replicas(const ClientOptions& options) {
   std::shared_ptr<grpc::ChannelCredentials> credentials;
-  for (const std::string& address : SplitAddresses(options.server)) {
+  std::istringstream list(options.server);
+  for (std::string address; std::getline(list >> std::ws, address, ',');) {
     if (address.find(':') == std::string::npos)
       Fail("server", "'{}' has no port; use HOST:PORT", address);
     if (!credentials) credentials = Credentials(options);

@@ -17,9 +17,6 @@
 
 namespace pghi {
 
-// The parts of ClientOptions::server between its commas.
-std::vector<std::string> SplitAddresses(const std::string& server);
-
 class Replicas {
  public:
   using Clock = std::chrono::system_clock;  // gRPC takes no other.

@@ -1,84 +1,95 @@
 #include "client/library/route.h"
 
-#include <cmath>
+#include <algorithm>
+
+#include "client/library/spread.h"
+#include "core/plan/preview.h"
+#include "core/plan/route.h"
 
 namespace pghi {
 namespace {
 
-constexpr double kLargestCall = 6e6;  // It keeps a call's memory near 150 MB.
-constexpr int64_t kValuesPerChunk = 1 << 18;
-
-// Returns false if the worker finds the job too large.
-bool Fits(FunctionRef<void()> call) try {
-  call();
-  return true;
-} catch (const Error& error) {
-  if (error.code() != ErrorCode::kTooLarge) throw;
-  return false;
+// It sets `opened` once the worker has accepted the stream.
+Report SendStream(Worker& worker, Job job, JobIo& io, bool& opened) {
+  StreamConfig& config = job.options;
+  if (!job.audio) config.input_peak = io.Peak();
+  const Report plan = PreviewOf(config).report;
+  const Capabilities::Limits most = worker.GetCapabilities().limits;
+  ChunkSize size = ChunkSizeOf(config, plan,
+                               {.channels = most.channels,
+                                .coefficients = most.coefficients,
+                                .samples = most.samples,
+                                .message_bytes = most.message_bytes});
+  // Someone waits for each frame of live input that has a set delay.
+  if (io.interrupt && config.lookahead)
+    size.steps = std::min(size.steps, job.audio ? *plan.transform.hop : 1);
+  const Parts all = {
+      {.channels = *config.channels, .steps = config.input_length.value_or(INT64_MAX)},
+      *config.channels * config.items.value_or(1),
+      size.steps,
+      size.items};
+  Parts parts = all;
+  const auto next = [&] {
+    io.Progress(parts.fraction_done());
+    return io.Read(parts.Next());
+  };
+  const auto receive = [&](const Result& piece) {
+    opened = true;
+    io.Append(piece);
+  };
+  const std::function<void()> restart = [&] {
+    parts = all;
+    io.Restart();
+  };
+  return worker.Stream(config,
+                       {job.audio, next, receive, io.interrupt ? nullptr : restart, io.interrupt});
 }
 
 }  // namespace
 
-double LargestCall(const StreamConfig& job) {
-  const Convention convention = job.transform.convention;
-  const bool circular = convention == Convention::kLtfat || convention == Convention::kLtfatFreqinv;
-  return (circular ? 4 : 1) * kLargestCall;
+int JobsOf(const ClientOptions& options) {
+  if (options.jobs > 0) return options.jobs;
+  // While one call of a replica runs, its next can be on the way.
+  const auto servers = static_cast<int>(1 + std::ranges::count(options.server, ','));
+  return servers > 1 ? std::min(2 * servers, kMostJobs) : 1;
 }
 
-void Route(const StreamConfig& job, bool only_call, FunctionRef<void()> call,
-           FunctionRef<void(bool& opened)> stream) {
-  if (only_call) return call();
-  const bool small = job.input_length && Real(job.channels.value_or(1) * job.items.value_or(1)) *
-                                                 Real(*job.input_length) *
-                                                 Real(job.rows.value_or(1)) <=
-                                             LargestCall(job);
-  if (small && Fits(call)) return;
+Report Route(Worker& worker, Job job, const Ways& ways, JobIo& io) {
+  const auto call = [&] {
+    job.input = io.ReadAll();
+    Result result = worker.Call(job);
+    Report report = result.report;
+    io.Write(std::move(result));
+    return report;
+  };
   bool opened = false;
-  try {
-    stream(opened);
-  } catch (const Error& error) {
-    if (error.code() != ErrorCode::kTooLarge || opened || small || !Fits(call)) throw;
+  if (!ways.call) return SendStream(worker, job, io, opened);
+  if (!ways.stream || job.gives_phase()) return call();
+  if (const Index items = ItemsInPart(job.options, ways.jobs); items > 0) {
+    if (const std::optional<Report> report = Spread(worker, job, items, ways.jobs, io))
+      return *report;
+    io.Restart();
   }
-}
-
-Chunker::Chunker(const StreamConfig& job, const Report& plan, const Capabilities::Limits& limits)
-    : channels_(job.channels.value_or(1)),
-      all_channels_(channels_ * job.items.value_or(1)),
-      length_(job.input_length.value_or(INT64_MAX)) {
-  int64_t values = std::min({kValuesPerChunk, limits.coefficients / 2, limits.samples / 2});
-  // A value takes up to 16 bytes on its way in, and up to 12 on its way back.
-  if (limits.message_bytes > 0) values = std::min(values, limits.message_bytes / 20);
-  // Values for each frame or sample of one channel, of the input or of what is made of it.
-  const int64_t hop = *plan.transform.hop;
-  const int64_t bins = *plan.transform.fft_size / (TwoSided(plan.transform.bins) ? 1 : 2);
-  double density = Real(std::max({bins + 1, job.rows.value_or(0), hop, kLanes}));
-  if (!job.rows) density /= Real(hop);
-  if (job.stretch)
-    density *= std::max(1.0, std::exp2(job.stretch->semitones / 12)) /
-               std::min(1.0, job.stretch->rate.value_or(1));
-  steps_ = std::max<int64_t>(1, static_cast<int64_t>(Real(values) / density / Real(channels_)));
-  // The ends of a short item add frames, which are counted in the preview.
-  const double set =
-      Real(channels_) * std::max(density * Real(length_), Real(plan.frames) * Real(bins + kLanes));
-  sets_ = std::max<int64_t>(
-      1, std::min(static_cast<int64_t>(Real(values) / set), limits.channels / channels_));
-}
-
-std::optional<Part> Chunker::Next() {
-  if (next_.first_channel == all_channels_) return std::nullopt;
-  Part part = next_;
-  part.steps = std::min(steps_, length_ - part.first_step);
-  part.channels = part.steps < length_
-                      ? channels_
-                      : std::min(sets_ * channels_, all_channels_ - part.first_channel);
-  next_.first_step = (part.first_step + part.steps) % length_;
-  if (next_.first_step == 0) next_.first_channel += part.channels;
-  return part;
-}
-
-double Chunker::fraction_done() const {
-  return (Real(next_.first_channel) + Real(channels_) * Real(next_.first_step) / Real(length_)) /
-         Real(all_channels_);
+  if (!PrefersStream(job.options, ways.coefficients)) {
+    try {
+      return call();
+    } catch (const Error& error) {
+      if (error.code() != ErrorCode::kTooLarge) throw;
+    }
+    io.Restart();
+    return SendStream(worker, job, io, opened);
+  }
+  try {
+    return SendStream(worker, job, io, opened);
+  } catch (const Error& refusal) {
+    if (refusal.code() != ErrorCode::kTooLarge || opened) throw;
+    try {
+      return call();
+    } catch (const Error& error) {
+      // If both ways are refused, it is the stream's refusal that says what to change.
+      throw error.code() == ErrorCode::kTooLarge ? refusal : error;
+    }
+  }
 }
 
 }  // namespace pghi

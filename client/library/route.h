@@ -1,49 +1,50 @@
-// When a job goes as one call, and when as a stream. The command and pghi::Client both ask here,
-// and client/python/pghi/_route.py is the same rule in Python.
-//
-// A job is one call if its input has at most 6 million values and the worker takes it. Otherwise it
-// is a stream, item by item. A stream cannot close the circle of a long circular job, so such a job
-// may have four times as many. A job that no stream can take is a call whatever its size.
+// Takes a job to a worker as one call, as a stream, or in parts, as core/plan/route.h advises.
+// pghi::Client does that with arrays in memory, and the command with files.
 
 #pragma once
 
 #include <optional>
 
+#include "client/library/worker.h"
 #include "core/values/array_parts.h"
-#include "pghi/client.h"
 
 namespace pghi {
 
-// The most values that a job's input may have and still be tried as one call.
-double LargestCall(const StreamConfig& job);
-
-// Runs `call` or `stream`, and the other if the first is refused as too large. `stream` sets its
-// argument once it has been accepted. `job` must have been through DescribeInput. A job that gives
-// a phase can be `only_call`.
-void Route(const StreamConfig& job, bool only_call, FunctionRef<void()> call,
-           FunctionRef<void(bool& opened)> stream);
-
-// Cuts a stream's input into parts that stay well within a worker's limits, and so do their
-// replies.
-class Chunker {
+// Where a job's input comes from, and where its result goes.
+class JobIo {
  public:
-  // `plan` is the job's preview. A limit of zero means none.
-  Chunker(const StreamConfig& job, const Report& plan, const Capabilities::Limits& limits);
+  virtual ~JobIo() = default;
 
-  // Makes the parts no longer than this.
-  void Shorten(int64_t steps) { steps_ = std::min(steps_, steps); }
+  // A view holds until the next call, or with `bytes` as long as they do.
+  virtual ArrayView ReadAll() = 0;
+  virtual ArrayView Cut(const Part& part, Buffer<std::byte>& bytes) = 0;
+  // A stream's next chunk, which is that part, or nothing once the input has ended.
+  virtual std::optional<ArrayView> Read(const std::optional<Part>& part) = 0;
+  // The largest value of a spectrogram, if that can be known before it is read.
+  virtual std::optional<double> Peak() = 0;
 
-  // Nothing after the last part. If the length is not known, there is no last part.
-  std::optional<Part> Next();
-  double fraction_done() const;
+  // The result comes whole, or in pieces that are shaped as a stream's replies.
+  virtual void Write(Result whole) = 0;
+  virtual void Append(const Result& piece) = 0;
+  // The input will be read again, and the result will come again, from the beginning.
+  virtual void Restart() = 0;
+  virtual void Progress(double /*fraction*/) {}
 
- private:
-  int64_t channels_;  // Of one set of items.
-  int64_t all_channels_;
-  int64_t length_;
-  int64_t steps_;  // In each part...
-  int64_t sets_;   // ...or this many whole sets, if one fits.
-  Part next_;
+  std::function<void()> interrupt;  // Only live input has it, which cannot restart. See StreamIo.
 };
+
+// The ways that a job may go. If one is refused as too large, it takes the other.
+struct Ways {
+  bool call = true;
+  bool stream = true;
+  int jobs = 1;             // How many parts of a batch may be under way at once.
+  double coefficients = 0;  // For PrefersStream.
+};
+
+// ClientOptions::jobs, or its default.
+int JobsOf(const ClientOptions& options);
+
+// The job's options must have been through DescribeInput. Its input comes from `io`.
+Report Route(Worker& worker, Job job, const Ways& ways, JobIo& io);
 
 }  // namespace pghi

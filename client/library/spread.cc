@@ -7,45 +7,22 @@
 #include <cmath>
 #include <mutex>
 
+#include "client/library/array_io.h"
 #include "client/library/in_order.h"
-#include "client/library/replicas.h"
-#include "core/base/limits.h"
 #include "core/options/presets.h"
 
 namespace pghi {
 namespace {
 
-// In values. A smaller batch is done before its parts would have been sent.
-constexpr double kSmallestBatch = 1 << 19;
-constexpr double kUsualPart = 1 << 20;
-constexpr double kLargestPart = 1 << 26;  // Parts are held in memory, unlike a stream's input.
-
-double ValuesOfSet(const StreamConfig& job) {
-  return Real(*job.channels) * Real(*job.input_length) * Real(job.rows.value_or(1));
-}
-
-std::vector<Part> PartsOf(const StreamConfig& job, int jobs, bool channels_last) {
-  // Several sets of linked channels would need an axis that a column-major copy cannot get.
-  const Index sets = *job.channels > 1 && !channels_last
-                         ? 1
-                         : std::clamp<Index>(std::llround(kUsualPart / ValuesOfSet(job)), 1,
-                                             CeilDiv(*job.items, jobs));
-  std::vector<Part> parts;
-  for (Index first = 0; first < *job.items; first += sets) {
-    parts.push_back({first * *job.channels, std::min(sets, *job.items - first) * *job.channels, 0,
-                     *job.input_length});
-  }
-  return parts;
-}
-
-// Makes all but the last `inner` axes one.
-void Flatten(std::vector<int64_t>& shape, int inner) {
-  int64_t leading = 1;
-  for (; std::ssize(shape) > inner; shape.erase(shape.begin())) leading *= shape.front();
+// Makes the leading axes one.
+void Flatten(std::vector<int64_t>& shape, InnerAxes axes) {
+  const size_t inner = std::min(shape.size(), axes.count + (axes.channels_last ? 1 : 0));
+  const int64_t leading = Product(std::span(shape).first(shape.size() - inner));
+  shape.erase(shape.begin(), shape.end() - static_cast<Index>(inner));
   shape.insert(shape.begin(), leading);
 }
 
-// Without weights, as from release 7447326, it is the worst part's.
+// Without weights, as for silence or from a server that gives none, it is the worst part's.
 std::optional<double> Pooled(const std::vector<Report>& reports,
                              std::optional<double> Report::*decibels, double Energies::*weight) {
   std::optional<double> worst;
@@ -114,25 +91,15 @@ Report PooledReport(const std::vector<Report>& reports, const std::vector<Part>&
 
 }  // namespace
 
-int JobsOf(const ClientOptions& options) {
-  if (options.jobs > 0) return options.jobs;
-  // While one call of a replica runs, its next can be on the way.
-  const int servers = static_cast<int>(SplitAddresses(options.server).size());
-  return servers > 1 ? std::min(2 * servers, kMostJobs) : 1;
-}
-
-bool WorthSpreading(const StreamConfig& job, int jobs) {
-  return jobs > 1 && job.items > 1 && !job.analyze && ValuesOfSet(job) <= kLargestPart &&
-         ValuesOfSet(job) * Real(*job.items) >= kSmallestBatch;
-}
-
-std::optional<Report> Spread(const StreamConfig& job, int jobs,
-                             FunctionRef<ArrayView(const Part&, Buffer<std::byte>&)> cut,
-                             FunctionRef<Result(const ArrayView&)> work,
-                             FunctionRef<void(const Result&)> receive) {
-  const bool channels_last = ChannelsLast(LayoutOf(job.transform)) && !job.stretch;
-  const bool input_channels_last = channels_last && job.rows;
-  const std::vector<Part> parts = PartsOf(job, jobs, input_channels_last);
+std::optional<Report> Spread(Worker& worker, const Job& job, Index items, int jobs, JobIo& io) {
+  const StreamConfig& options = job.options;
+  const Layout layout = LayoutOf(options.transform);
+  Parts walk = {{.channels = *options.channels, .steps = *options.input_length},
+                *options.channels * *options.items,
+                *options.input_length,
+                items};
+  std::vector<Part> parts;
+  while (const std::optional<Part> part = walk.Next()) parts.push_back(*part);
   std::vector<Result> results(parts.size());
   std::vector<Report> reports;
   std::mutex cutting;
@@ -140,12 +107,13 @@ std::optional<Report> Spread(const StreamConfig& job, int jobs,
   const auto run = [&](size_t index) {
     Buffer<std::byte> bytes;
     std::unique_lock lock(cutting);
-    ArrayView view = cut(parts[index], bytes);
+    Job part = {options, io.Cut(parts[index], bytes), job.audio};
     lock.unlock();
     // The axis next to the frames or samples says which channels are linked.
-    if (*job.channels == 1 && !input_channels_last) view.shape.insert(view.shape.begin() + 1, 1);
+    if (options.channels == 1 && !InnerAxes::Of(job.audio, layout).channels_last)
+      part.input.shape.insert(part.input.shape.begin() + 1, 1);
     try {
-      results[index] = work(view);
+      results[index] = RunOnArray(worker, std::move(part), {});
     } catch (const Error& error) {
       if (error.code() == ErrorCode::kInvalidArgument) invalid = true;
       throw;
@@ -153,16 +121,17 @@ std::optional<Report> Spread(const StreamConfig& job, int jobs,
   };
   const auto finish = [&](size_t index) {
     Result result = std::move(results[index]);
-    for (const auto array : kResultArrays) {
+    for (const auto& [name, array] : kResultArrays) {
       if (!(result.*array).shape.empty())
-        Flatten((result.*array).shape, array == &Result::audio ? 1 : channels_last ? 3 : 2);
+        Flatten((result.*array).shape, InnerAxes::Of(array == &Result::audio, layout));
     }
-    receive(result);
+    io.Append(result);
+    io.Progress(Real(index + 1) / Real(parts.size()));
     reports.push_back(std::move(result.report));
   };
   try {
     // While a part waits for a frozen replica to be given up, the others go on for a while.
-    const size_t ahead = ValuesOfSet(job) > kUsualPart ? 2 : 8;
+    const size_t ahead = items > 1 ? 8 : 2;
     InOrder(parts.size(), jobs, ahead * jobs, run, finish);
   } catch (const Error&) {
     if (invalid) return std::nullopt;

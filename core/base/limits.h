@@ -16,6 +16,7 @@ struct Limits {
   Index iterations = 1'000'000;
   Index coefficients = Index{1} << 30;  // Of all channels, in one call or one chunk.
   Index samples = Index{1} << 32;       // Likewise.
+  Index message_bytes = INT64_MAX;      // Of a request, a chunk or a reply.
   // Of all channels. A stream of known length solves an item of this many at once.
   Index whole_cells = Index{1} << 20;
 };

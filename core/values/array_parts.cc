@@ -81,6 +81,17 @@ void CopyPart(const ArrayView& whole, int64_t item, InnerAxes inner, const Part&
 
 }  // namespace
 
+std::optional<Part> Parts::Next() {
+  if (item.first_channel == channels || item.steps == 0) return std::nullopt;
+  Part part = item;
+  part.steps = std::min(steps, item.steps - part.first_step);
+  if (part.steps == item.steps)
+    part.channels = std::min(items * item.channels, channels - part.first_channel);
+  item.first_step = (part.first_step + part.steps) % item.steps;
+  if (item.first_step == 0) item.first_channel += part.channels;
+  return part;
+}
+
 ArrayView CutPart(const ArrayView& whole, InnerAxes inner, const Part& part, Read read,
                   Buffer<std::byte>& out) {
   ArrayView first = {whole.shape, {}, whole.dtype, whole.column_major};

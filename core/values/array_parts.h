@@ -3,6 +3,7 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <span>
 
 #include "core/base/buffer.h"
@@ -18,6 +19,23 @@ struct Part {
   int64_t channels = 0;
   int64_t first_step = 0;
   int64_t steps = 0;
+};
+
+// Walks over an array in parts. Its items have `item.channels` channels of `item.steps` each, and
+// `channels` in all. A part has at most `steps`, and if that is a whole item, at most `items`.
+struct Parts {
+  // Nothing after the last part.
+  std::optional<Part> Next();
+  double fraction_done() const {
+    return (Real(item.first_channel) +
+            Real(item.channels) * Real(item.first_step) / Real(item.steps)) /
+           Real(channels);
+  }
+
+  Part item;  // It starts where the next part does.
+  int64_t channels = 0;
+  int64_t steps = 0;
+  int64_t items = 1;
 };
 
 // Copies a part of an array into `out`, through read(byte offset, bytes), and returns a view of the

@@ -48,20 +48,17 @@ Cost StreamCall::Open(const Request& chunk) {
     Fail("frames", "after the configuration, every message must hold frames or audio");
   chunk_ = chunk.has_frames() ? ViewOf(chunk.frames(), "frames") : ViewOf(chunk.audio(), "audio");
   opened_.emplace(pipeline_->Open(chunk_, chunk.has_audio()));
-  whole_ = {.channels = opened_->channels(), .steps = opened_->steps()};
-  next_piece_ = {};
+  pieces_ = {{.channels = plan_.channels, .steps = opened_->steps()},
+             opened_->channels(),
+             pipeline_->plan().StepsOf(PieceFrames())};
   return pipeline_->Price(&*opened_);
 }
 
 std::optional<Cost> StreamCall::OpenPiece() {
-  if (next_piece_.first_channel == whole_.channels || whole_.steps == 0) return std::nullopt;
-  Part part = next_piece_;
-  part.channels = plan_.channels;
-  part.steps = std::min(pipeline_->plan().StepsOf(PieceFrames()), whole_.steps - part.first_step);
-  next_piece_.first_step = (part.first_step + part.steps) % whole_.steps;
-  if (next_piece_.first_step == 0) next_piece_.first_channel += part.channels;
+  const std::optional<Part> part = pieces_.Next();
+  if (!part) return std::nullopt;
   const InnerAxes inner = InnerAxes::Of(opened_->audio(), plan_.framing().options().layout);
-  piece_ = CutPart(chunk_, inner, part, piece_bytes_);
+  piece_ = CutPart(chunk_, inner, *part, piece_bytes_);
   return pipeline_->Price(&opened_.emplace(pipeline_->Open(piece_, opened_->audio())));
 }
 

@@ -48,8 +48,7 @@ class StreamCall {
   Plan plan_;
   std::optional<Pipeline> pipeline_;
   ArrayView chunk_;
-  Part whole_;       // All of the chunk.
-  Part next_piece_;  // Only where it starts is kept.
+  Parts pieces_;
   Buffer<std::byte> piece_bytes_;
   ArrayView piece_;
   std::optional<ArrayReader> opened_;

@@ -39,7 +39,7 @@ void Places::unlock() {
 
 Resources::Resources(const Settings& settings)
     : settings(settings),
-      intake({settings.memory_bytes, settings.max_message_bytes, settings.unread_calls()},
+      intake({settings.memory_bytes, settings.limits.message_bytes, settings.unread_calls()},
              {ResidentBytes, ReleaseFreeMemory}),
       planners(std::clamp<int64_t>(settings.transport_bytes() / 2 / kMostPlanningBytes, 1,
                                    settings.workers)),

@@ -56,22 +56,41 @@ TEST(ArrayParts, APartHoldsTheValuesAtItsPlaceInAnyOrder) {
   }));
 }
 
-// The ways that were tried, with a capital for the one that did the job.
-std::string Tried(const StreamConfig& job, bool call_fits, bool stream_fits,
-                  bool only_call = false) {
-  std::string tried;
-  const auto attempt = [&](char way, bool fits) {
+// A worker that notes the ways that are tried, with a capital for the one that does the job.
+struct Picky final : Worker, JobIo {
+  Picky(bool call_fits, bool stream_fits) : call_fits(call_fits), stream_fits(stream_fits) {}
+
+  Result Attempt(char way, bool fits) {
     tried += fits ? static_cast<char>(std::toupper(way)) : way;
     if (!fits) throw Error(ErrorCode::kTooLarge, std::string(1, way));
-  };
-  const std::string refusal = Refusal(
-      [&] {
-        Route(
-            job, only_call, [&] { attempt('c', call_fits); },
-            [&](bool& /*opened*/) { attempt('s', stream_fits); });
-      },
-      ErrorCode::kTooLarge);
-  return refusal.empty() ? tried : tried + " refused by " + refusal;
+    return {};
+  }
+  Result Call(const Job& /*job*/) override { return Attempt('c', call_fits); }
+  Report Stream(const StreamConfig& /*config*/, const StreamIo& /*io*/) override {
+    return Attempt('s', stream_fits).report;
+  }
+  Capabilities GetCapabilities() override { return {}; }
+  bool Serving() override { return true; }
+
+  ArrayView ReadAll() override { return {}; }
+  ArrayView Cut(const Part& /*part*/, Buffer<std::byte>& /*bytes*/) override { return {}; }
+  std::optional<ArrayView> Read(const std::optional<Part>& /*part*/) override { return {}; }
+  std::optional<double> Peak() override { return {}; }
+  void Write(Result /*whole*/) override {}
+  void Append(const Result& /*piece*/) override {}
+  void Restart() override {}
+
+  bool call_fits;
+  bool stream_fits;
+  std::string tried;
+};
+
+std::string Tried(StreamConfig job, bool call_fits, bool stream_fits, bool only_call = false) {
+  job.channels = 1;
+  Picky picky(call_fits, stream_fits);
+  const std::string refusal =
+      Refusal([&] { Route(picky, {job}, {.stream = !only_call}, picky); }, ErrorCode::kTooLarge);
+  return refusal.empty() ? picky.tried : picky.tried + " refused by " + refusal;
 }
 
 TEST(Route, GoesBySizeAndThenByWhatFits) {
@@ -95,8 +114,8 @@ class SmallServer : public testing::Test {
                          .workers = 2,
                          .threads = 2,
                          .memory_bytes = 1 << 30,
-                         .max_queue = 4,
-                         .max_message_bytes = 8 << 20};
+                         .max_queue = 4};
+    settings.limits.message_bytes = 8 << 20;
     settings.max_connections = 16;
     settings.limits.channels = 4;
     settings.limits.coefficients = 100'000;

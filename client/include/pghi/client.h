@@ -116,8 +116,8 @@ class Client {
   bool Serving() const;
 
  private:
-  class Connection;
-  std::unique_ptr<Connection> connection_;
+  struct Impl;
+  std::unique_ptr<Impl> impl_;
 };
 
 }  // namespace pghi
