@@ -114,6 +114,7 @@ void ToProto(const Struct& fields, Message* message) {
 #define PGHI_CONVERTIBLE(Struct)                     \
   template Struct FromProto<Struct>(const Message&); \
   template void ToProto<Struct>(const Struct&, Message*)
+PGHI_CONVERTIBLE(PlanResponse);
 PGHI_CONVERTIBLE(Report);
 PGHI_CONVERTIBLE(StreamConfig);
 #undef PGHI_CONVERTIBLE

@@ -12,7 +12,7 @@ from pghi.v1 import options_pb2, service_pb2
 
 MESSAGES = [*options_pb2.DESCRIPTOR.message_types_by_name.values(), service_pb2.Seconds.DESCRIPTOR,
             service_pb2.Energies.DESCRIPTOR, service_pb2.Report.DESCRIPTOR,
-            service_pb2.StreamConfig.DESCRIPTOR]
+            service_pb2.StreamConfig.DESCRIPTOR, service_pb2.PlanResponse.DESCRIPTOR]
 
 # The server turns this into options before the core sees the request.
 SERVER_ONLY = {"config"}
@@ -28,7 +28,7 @@ HEAD = """\
 #include <string_view>
 #include <type_traits>
 
-#include "pghi/stream.h"
+#include "core/options/job.h"
 
 namespace pghi {
 

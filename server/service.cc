@@ -2,6 +2,7 @@
 
 #include <array>
 
+#include "core/plan/preview.h"
 #include "core/simd/targets.h"
 #include "server/calls/stream_call.h"
 #include "server/calls/unary_call.h"
@@ -42,6 +43,20 @@ void ServeCapabilities(Call& call) {
   call.SkipRequest(*v1::GetCapabilitiesRequest::descriptor());
   v1::GetCapabilitiesResponse response;
   Describe(call.settings(), response);
+  call.Reply(response);
+}
+
+void ServePlan(Call& call) {
+  v1::PlanRequest request;
+  v1::PlanResponse response;
+  call.Open(request, [&] {
+    Job job = {FromProto<StreamConfig>(request.options()),
+               {{request.shape().begin(), request.shape().end()}},
+               request.audio()};
+    ApplyModelConfig(request.options().config(), job);
+    ToProto(AnswerPlan(job, request.live(), request.jobs(), call.settings().limits), &response);
+    return Cost{};
+  });
   call.Reply(response);
 }
 
@@ -111,6 +126,7 @@ constexpr auto kMethods = std::to_array<Gate::Method>({
     {"Analyze", Call::Kind::kUnary, ServeUnary<v1::AnalyzeRequest, v1::AnalyzeResponse>},
     {"Stretch", Call::Kind::kUnary, ServeUnary<v1::StretchRequest, v1::StretchResponse>},
     {"ReconstructStream", Call::Kind::kStream, ServeStream},
+    {"Plan", Call::Kind::kUnary, ServePlan},
     {"GetCapabilities", Call::Kind::kFree, ServeCapabilities},
 });
 

@@ -8,7 +8,7 @@
 #include <string_view>
 #include <type_traits>
 
-#include "pghi/stream.h"
+#include "core/options/job.h"
 
 namespace pghi {
 
@@ -179,6 +179,19 @@ void ForEachField(Is<StreamConfig> auto& s, auto&& visit) {
   visit("input_length", s.input_length);
   visit("input_peak", s.input_peak);
   visit("items", s.items);
+}
+
+void ForEachField(Is<PlanResponse> auto& s, auto&& visit) {
+  visit("report", s.report);
+  visit("layout", s.layout);
+  visit("channels", s.channels);
+  visit("rows", s.rows);
+  visit("input_length", s.input_length);
+  visit("items", s.items);
+  visit("stream", s.stream);
+  visit("chunk_length", s.chunk_length);
+  visit("chunk_items", s.chunk_items);
+  visit("part_items", s.part_items);
 }
 
 }  // namespace pghi

@@ -30,6 +30,20 @@ struct Job {
   Warnings notes;  // From putting the job together. The report begins with them.
 };
 
+// What a job will be, and how best to send it. service.proto describes the fields.
+struct PlanResponse {
+  Report report;
+  Layout layout = Layout::kUnspecified;
+  std::optional<int64_t> channels;
+  std::optional<int64_t> rows;
+  std::optional<int64_t> input_length;
+  std::optional<int64_t> items;
+  bool stream = false;
+  int64_t chunk_length = 0;
+  int64_t chunk_items = 0;
+  int64_t part_items = 0;
+};
+
 // The arrays of a job and of a result, with their names in the protocol.
 inline constexpr std::array kGivenPhases = {std::pair{"known_phase", &Job::known_phase},
                                             std::pair{"known_mask", &Job::known_mask},

@@ -3,6 +3,7 @@
 #include "core/advice/shape_advice.h"
 #include "core/options/presets.h"
 #include "core/plan/plan.h"
+#include "core/plan/route.h"
 
 namespace pghi {
 
@@ -42,10 +43,49 @@ void DescribeInput(const std::vector<int64_t>& shape, bool audio, StreamConfig& 
   if (!audio) config.rows = inner.Rows(shape);
 }
 
-Preview PreviewOf(const StreamConfig& config) {
+Preview PreviewOf(const StreamConfig& config, const Limits& limits) {
   const bool call = config.input_length && !config.lookahead;
-  const Plan plan(config, {}, call ? std::optional(GivenPhases()) : std::nullopt);
+  const Plan plan(config, limits, call ? std::optional(GivenPhases()) : std::nullopt);
   return {plan.MakeReport(), !plan.outputs.spectrogram || !plan.setup.values.needs_whole_array()};
+}
+
+PlanResponse AnswerPlan(const Job& job, bool live, int jobs, const Limits& limits) {
+  CheckRange("jobs", jobs, 0, kMostJobs);
+  const std::vector<int64_t>& shape = job.input.shape;
+  const std::string_view field = job.audio ? "audio" : "spectrogram";
+  StreamConfig config = job.options;
+  config.rows = config.input_length = config.items = std::nullopt;
+  if (!job.audio && (config.analyze || config.stretch))
+    Fail("audio", "only audio can be analysed or stretched; set it");
+  if (!job.audio && !live) FitLayout(shape, config.transform, config.values, limits);
+  const InnerAxes inner = InnerAxes::Of(job.audio, LayoutOf(config.transform));
+  if (CheckShape(field, shape, inner) == 0 && !live)
+    Fail(field, "the shape {} is empty; give at least one value", ShapeText(shape));
+  if (live) {
+    const std::vector<int64_t> leading = inner.Channels(shape);
+    config.channels = Product(leading);
+    if (!job.audio) config.rows = inner.Rows(shape);
+    // A live stream has one axis of channels, so the recordings of a batch could not be told apart.
+    if (leading.size() > 1 && !config.analyze)
+      config.method.channels = FirstSet(config.method.channels, Channels::kIndependent);
+  } else {
+    DescribeInput(shape, job.audio, config);
+  }
+  Report report = PreviewOf(config, limits).report;
+  AddNotes(job.notes, report);
+  report.transform.window_samples.clear();
+  report.values.mel_filters.clear();
+  const ChunkSize chunk = ChunkSizeOf(config, report, limits);
+  return {.report = std::move(report),
+          .layout = config.transform.layout,
+          .channels = config.channels,
+          .rows = config.rows,
+          .input_length = config.input_length,
+          .items = config.items,
+          .stream = config.lookahead || PrefersStream(config),
+          .chunk_length = chunk.steps,
+          .chunk_items = chunk.items,
+          .part_items = ItemsInPart(config, jobs)};
 }
 
 }  // namespace pghi

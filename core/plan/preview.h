@@ -5,7 +5,7 @@
 #include <span>
 
 #include "core/base/limits.h"
-#include "pghi/stream.h"
+#include "core/options/job.h"
 
 namespace pghi {
 
@@ -24,6 +24,10 @@ struct Preview {
 };
 
 // Refuses what the job would refuse before it looks at any value, whatever its size.
-Preview PreviewOf(const StreamConfig& config);
+Preview PreviewOf(const StreamConfig& config, const Limits& limits = {});
+
+// All of the above and of route.h at once, for a client that has no core. Of the job's input only
+// the shape counts, which for `live` input is that of its first chunk.
+PlanResponse AnswerPlan(const Job& job, bool live, int jobs, const Limits& limits);
 
 }  // namespace pghi

@@ -35,6 +35,7 @@ TEST(Convert, TheCoreMirrorsTheProtocol) {
   ExpectMirror<ValueOptions>(*v1::ValueOptions::descriptor());
   ExpectMirror<MethodOptions>(*v1::MethodOptions::descriptor());
   ExpectMirror<StreamConfig>(*v1::StreamConfig::descriptor());
+  ExpectMirror<PlanResponse>(*v1::PlanResponse::descriptor());
   ExpectMirror<Report>(*v1::Report::descriptor());
 }
 

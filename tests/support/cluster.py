@@ -44,7 +44,7 @@ def addresses(replicas):
 
 def finished(replica):
     return [call for call in replica.calls()
-            if call["code"] == "OK" and call["method"] != "GetCapabilities"]
+            if call["code"] == "OK" and call["method"] not in ("GetCapabilities", "Plan")]
 
 
 class NameServer:

@@ -5,7 +5,6 @@
 #include <new>
 
 #include "client/python/native/messages.h"
-#include "core/base/limits.h"
 #include "core/simd/targets.h"
 
 namespace pghi {
@@ -73,20 +72,15 @@ class Calls {
     return Dump({{"error", message}, {"code", code}});
   }
 
-  static Json Start(const Json& request) {
-    if (request.contains("simd")) UseSimdTarget(request.at("simd").get<std::string>());
-    const Limits limits;
-    return {{"limits",
-             {{"coefficients", limits.coefficients},
-              {"samples", limits.samples},
-              {"channels", limits.channels}}}};
-  }
-
   Json Run(const Json& request, Caller& caller) {
     const auto& call = request.at("call").get_ref<const std::string&>();
     const Control control = {request.value("threads", 0),
                              [&caller] { return caller.Interrupted(); }};
-    if (call == "Start") return Start(request);
+    if (call == "Start") {
+      UseSimdTarget(request.at("simd").get<std::string>());
+      return Json::object();
+    }
+    if (call == "Plan") return DescribePlan(request);
     if (call == "Open") {
       stream_.emplace(ReadStreamConfig(request, warnings_), control);
       return Reported({.report = stream_->report()});

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <charconv>
 
+#include "core/plan/preview.h"
 #include "formats/models/model_config.h"
 
 namespace pghi {
@@ -73,6 +74,14 @@ StreamConfig ReadStreamConfig(const Json& request, Warnings& notes) {
   StreamConfig config = OptionsOf(request);
   notes = ApplyModelConfig(ConfigText(request), config);
   return config;
+}
+
+Json DescribePlan(const Json& request) {
+  Job job = {OptionsOf(request.at("options"))};
+  request.at("audio").get_to(job.audio);
+  request.at("shape").get_to(job.input.shape);
+  ApplyModelConfig(ConfigText(request.at("options")), job);
+  return ToJson(AnswerPlan(job, request.at("live").get<bool>(), 1, {}));
 }
 
 Json DescribeArrays(const Result& result) {

@@ -14,6 +14,9 @@ ArrayView ReadArray(const Json& array);
 // What a model's configuration warns of is left in `notes`.
 StreamConfig ReadStreamConfig(const Json& request, Warnings& notes);
 
+// The answer to the request of the Plan RPC.
+Json DescribePlan(const Json& request);
+
 // The reply points to the result's arrays.
 Json DescribeArrays(const Result& result);
 

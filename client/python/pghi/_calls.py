@@ -6,7 +6,7 @@ from typing import Any, Callable, Generator, Iterable, Mapping, Sequence, cast
 
 from numpy.typing import ArrayLike, NDArray
 
-from . import _batches, _spread, _streaming
+from . import _batches, _route, _streaming
 from ._arrays import Floats, Result, as_array
 from ._errors import InvalidArgumentError, warn
 from ._requests import make_request
@@ -73,8 +73,8 @@ class Calls:
     def _run(self, call: str, value: Any, audio: bool, options: Mapping[str, Any],
              outputs: Sequence[str] = ()) -> Result | list[Result]:
         def work(worker: Worker, item: Any, own: Mapping[str, Any]) -> Result:
-            return _spread.run(worker, call, make_request(call, own, outputs), as_array(item),
-                               audio)
+            request = make_request(call, own, outputs)
+            return _route.run(worker, as_array(item), call=call, request=request, audio=audio)
 
         def warned_of(result: Result) -> Result:
             self._warn_of(result.report, vocabulary)

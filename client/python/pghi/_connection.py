@@ -103,9 +103,8 @@ class Connection:
 
         return self._repeat(attempt)
 
-    def stream(self, first: Any,
-               rest: Callable[[Any], Iterator[Any]]) -> Generator[Any, None, None]:
-        """Yields the replies. `rest` gets the first one; only the opening is ever repeated."""
+    def stream(self, first: Any, rest: Callable[[], Iterator[Any]]) -> Generator[Any, None, None]:
+        """Yields the replies. `rest` waits for the first, so that the opening can be repeated."""
         def attempt(channel: Any, timeout: float | None,
                     metadata: Metadata) -> tuple[Any, Generator[Any, None, None]]:
             replies = self._exchange(channel, timeout, metadata, first, rest)
@@ -120,7 +119,7 @@ class Connection:
         finally:
             replies.close()
 
-    def whole_stream(self, first: Any, rest: Callable[[Any], Iterator[Any]],
+    def whole_stream(self, first: Any, rest: Callable[[], Iterator[Any]],
                      gather: Callable[[Iterator[Any]], T]) -> T:
         """For input that can be read again: each attempt calls `rest` and `gather` anew."""
         def attempt(channel: Any, timeout: float | None, metadata: Metadata) -> T:
@@ -131,7 +130,7 @@ class Connection:
         return self._repeat(attempt)
 
     def _exchange(self, channel: Any, timeout: float | None, metadata: Metadata, first: Any,
-                  rest: Callable[[Any], Iterator[Any]]) -> Generator[Any, None, None]:
+                  rest: Callable[[], Iterator[Any]]) -> Generator[Any, None, None]:
         answered = threading.Event()
         opened: list[Any] = []
         failures: list[Exception] = []
@@ -140,7 +139,7 @@ class Connection:
             yield first
             answered.wait()
             try:
-                yield from rest(opened[0]) if opened else ()
+                yield from rest() if opened else ()
             except Exception as error:  # Cancel, or the server takes the input for complete.
                 failures.append(error)
                 call.cancel()

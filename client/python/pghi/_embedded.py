@@ -6,7 +6,6 @@ import ctypes
 import functools
 import json
 import os
-import sys
 import threading
 from pathlib import Path
 from typing import Any, Callable, Generator, Iterator, Sequence
@@ -17,7 +16,7 @@ from numpy.typing import NDArray
 from ._arrays import ARRAYS, DTYPE_NUMBERS, Result
 from ._errors import NoMemoryError, error_of
 from ._requests import Request
-from ._worker import Limits, Source, T, Worker
+from ._worker import Plan, Source, T, Worker
 
 _TYPE_NAMES = {number: dtype.str for dtype, number in DTYPE_NUMBERS.items()}
 _DECODER = json.JSONDecoder()  # json.loads takes twice as long over so short a text.
@@ -41,9 +40,8 @@ class Library:
         self.run.argtypes = [ctypes.c_void_p, ctypes.c_char_p, ctypes.c_void_p]
         self.run.restype = ctypes.c_char_p
         self.main_thread, self.other_thread = _interpreter(True), _interpreter(False)
-        simd = os.environ.get("PGHI_SIMD")
-        started = _Work(self).run("Start", {"simd": simd} if simd else {})
-        self.limits = Limits(sys.maxsize, **started["limits"])
+        if simd := os.environ.get("PGHI_SIMD"):
+            _Work(self).run("Start", {"simd": simd})
 
 
 @functools.lru_cache(maxsize=None)
@@ -135,8 +133,9 @@ class Embedded:
     def __init__(self, library: Library, threads: int) -> None:
         self._library, self._threads = library, threads
 
-    def limits(self) -> Limits:
-        return self._library.limits
+    def plan(self, config: Request, shape: Sequence[int], audio: bool, live: bool = False) -> Plan:
+        return _Work(self._library).run(
+            "Plan", {"options": config, "shape": shape, "audio": audio, "live": live})
 
     def unary(self, call: str, request: Request) -> Result:
         work = _Work(self._library)
@@ -144,10 +143,9 @@ class Embedded:
 
     def stream(self, config: Request, source: Source, audio: bool) -> Generator[Result, None, None]:
         work = _Work(self._library)
-        report = work.run("Open", config, self._threads)["report"]
-        yield Result(report=report)
+        yield Result(report=work.run("Open", config, self._threads)["report"])
         # A stream fills the same arrays again at its next step.
-        for chunk in source(report):
+        for chunk in source():
             reply = work.run("Push", {"audio" if audio else "frames": chunk})
             yield _result(work, reply, copy=True)
         yield _result(work, work.run("Finish", {}), copy=True)

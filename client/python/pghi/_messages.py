@@ -35,8 +35,8 @@ def filled(message: Any, request: Request) -> Any:
             filled(getattr(message, name), value).SetInParent()
         elif field.message_type is not None:
             _put_array(value, getattr(message, name))
-        elif isinstance(value, np.ndarray):
-            getattr(message, name).extend(value.ravel().tolist())
+        elif isinstance(value, (np.ndarray, tuple)):
+            getattr(message, name).extend(np.ravel(value).tolist())
         elif field.enum_type is not None:
             setattr(message, name, 1 + _ENUMS[name].index(value))
         else:
@@ -49,12 +49,12 @@ def _take_array(message: Any) -> NDArray[Any]:
     return np.frombuffer(message.data, dtype).reshape(tuple(message.shape)).copy()
 
 
-def _to_dict(message: Any) -> dict[str, Any]:
+def to_dict(message: Any) -> dict[str, Any]:
     result: dict[str, Any] = {}
     for field in message.DESCRIPTOR.fields:
         value = getattr(message, field.name)
         if field.message_type is not None:
-            result[field.name] = _to_dict(value)
+            result[field.name] = to_dict(value)
         elif field.enum_type is not None:
             names = _ENUMS[field.name]
             if value != 0:  # A newer server may know more values.
@@ -67,7 +67,7 @@ def _to_dict(message: Any) -> dict[str, Any]:
 
 
 def take_result(response: Any) -> Result:
-    result = Result(report=_to_dict(response.report) if response.HasField("report") else {})
+    result = Result(report=to_dict(response.report) if response.HasField("report") else {})
     for name in ARRAYS:
         if name in response.DESCRIPTOR.fields_by_name and response.HasField(name):
             message = getattr(response, name)

@@ -14,6 +14,8 @@ from typing import Any, Callable, Sequence
 
 import grpc
 
+from ._older_servers import SECONDS_BETWEEN_PATIENT_PINGS
+
 _HEALTH = "/grpc.health.v1.Health/Check"
 _NOT_SERVING = b"\x08\x02"
 _QUICK_SECONDS = 3  # To connect, or to answer a ping or a health check.
@@ -51,9 +53,8 @@ class Replica:
                     else grpc.insecure_channel(address, options))
 
         self.quick = channel(1, _QUICK_SECONDS, _QUICK_SECONDS)
-        # Release 7447326 hangs up on pings that are less than 10 s apart. All attempts on a frozen
-        # server should take under a minute.
-        self.patient = channel(11, 15, 5)
+        # All attempts on a frozen server should take under a minute.
+        self.patient = channel(SECONDS_BETWEEN_PATIENT_PINGS, 15, 5)
         self.answers: bool | None = None  # Not known until its first check has ended.
         self.checking = False
         self.next_check = self.taken = 0.0

@@ -1,52 +1,54 @@
-"""When a job goes as one call, and when as a stream. The rule is that of client/library/route.h.
-
-A job is one call if its input has at most 6 million values and the worker takes it. Otherwise it is
-a stream, item by item. A stream cannot close the circle of a long circular job, so such a job may
-have four times as many. A job that no stream can take is a call whatever its size.
-"""
+"""Sends a job as one call, as a stream, or in parts, as the worker's plan advises."""
 from __future__ import annotations
 
+import contextlib
+import functools
 from typing import Any
 
 from numpy.typing import NDArray
 
-from . import _streaming
+from . import _spread, _streaming
 from ._arrays import Result
-from ._errors import TooLargeError
+from ._axes import Axes
+from ._errors import InvalidArgumentError, TooLargeError
 from ._requests import GIVEN_PHASES, Request
 from ._worker import Worker
 
-_LARGEST_CALL = 6_000_000
-_CIRCULAR = ("ltfat", "ltfat-freqinv")
+# Up to this many values, a job is tried as one call without asking, which saves a round trip. The
+# second is for a worker that could take several parts at once.
+_SMALL_CALL = 1 << 22
+_SMALL_BATCH = (1 << 19) - 1
 
 
-def gives_phase(request: Request) -> bool:
-    return (request.get("method", {}).get("use_input_phase", False)
-            or any(name in request for name in GIVEN_PHASES))
-
-
-def run(worker: Worker, call: str, request: Request, array: NDArray[Any], audio: bool) -> Result:
+def run(worker: Worker, array: NDArray[Any], *, call: str, request: Request, audio: bool) -> Result:
     """`request` holds all but the array."""
-    whole = dict(request, audio={"samples": array}) if audio else dict(request, spectrogram=array)
+    def unary() -> Result:
+        given = {"audio": {"samples": array}} if audio else {"spectrogram": array}
+        return worker.unary(call, {**request, **given})
 
-    def call_if_it_fits() -> Result | None:
-        try:
-            return worker.unary(call, whole)
-        except TooLargeError:
-            return None
-
-    if gives_phase(request):
-        return worker.unary(call, whole)
-    circular = request["transform"].get("convention") in _CIRCULAR
-    small = array.size <= _LARGEST_CALL * (4 if circular else 1)
-    if small and (result := call_if_it_fits()):
-        return result
-    config = {"values": {}, "method": {}, **request, "transform": dict(request["transform"]),
-              "analyze": call == "Analyze"}
-    stream = _streaming.WholeArray(worker, config, array, audio)
+    if request.get("method", {}).get("use_input_phase") or request.keys() & GIVEN_PHASES:
+        return unary()
+    small = array.size <= (_SMALL_BATCH if worker.jobs > 1 else _SMALL_CALL)
+    if small:
+        with contextlib.suppress(TooLargeError):
+            return unary()
+    axes = Axes(request, audio)
+    moved = axes.to_worker(array)
+    config = {"values": {}, "method": {}, **axes.request, "analyze": call == "Analyze"}
+    plan = worker.plan(config, moved.shape, audio)
+    if plan["part_items"]:
+        # Values are judged against the peak of the whole batch, and errors name their place in it.
+        with contextlib.suppress(InvalidArgumentError):
+            work = functools.partial(run, call=call, request=axes.request, audio=audio)
+            return axes.to_caller(_spread.run(worker, plan, moved, audio, work))
+    if not small and not plan["stream"]:
+        with contextlib.suppress(TooLargeError):
+            return unary()
+    stream = _streaming.WholeArray(config, plan, moved, audio)
     try:
-        return stream.run()
+        return axes.to_caller(stream.run(worker))
     except TooLargeError:
-        if not stream.opened and not small and (result := call_if_it_fits()):
-            return result
+        if plan["stream"] and not stream.opened:
+            with contextlib.suppress(TooLargeError):
+                return unary()
         raise

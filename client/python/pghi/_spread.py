@@ -1,66 +1,41 @@
-"""Spreads the items of one batch over replicas. The rule is that of client/library/spread.h.
+"""Spreads the items of one batch over replicas.
 
 The batch is cut into parts of whole items, and each part is a job of its own. So a part that loses
-its replica is all that is done again. An analysis is never cut, since its time is that of the
-transport, and since some scales need the whole array.
+its replica is all that is done again.
 """
 from __future__ import annotations
 
 import contextlib
 import math
 import re
-from typing import Any, Sequence
+from typing import Any, Callable, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
-from . import _route
 from ._arrays import ARRAYS, Result
-from ._axes import layout_of, linked_channels
-from ._errors import InvalidArgumentError
-from ._requests import Request
-from ._worker import Report, Worker
+from ._worker import Plan, Report, Worker
 
-# In values. A smaller batch is done before its parts would have been sent.
-_SMALLEST_BATCH = 1 << 19
-_USUAL_PART = 1 << 20
 _WEIGHTS = {"spectral_convergence_db": "target", "inconsistency_db": "coefficients",
             "relative_error_db": "audio"}
 
 
-def run(worker: Worker, call: str, request: Request, array: NDArray[Any], audio: bool) -> Result:
-    """As `_route.run`, but in parts if that is worth it."""
-    if (worker.jobs > 1 and call != "Analyze" and array.size >= _SMALLEST_BATCH
-            and array.ndim > (1 if audio else 2) and not _route.gives_phase(request)):
-        # Values are judged against the peak of the whole batch, and errors name their place in it.
-        with contextlib.suppress(InvalidArgumentError):
-            if result := _in_parts(worker, call, request, array, audio):
-                return result
-    return _route.run(worker, call, request, array, audio)
-
-
-def _in_parts(worker: Worker, call: str, request: Request, array: NDArray[Any],
-              audio: bool) -> Result | None:
-    channels_last = layout_of(worker, request).endswith("-channels")
-    axis = -2 if audio else -1 if channels_last else -3
-    channels = array.shape[axis]
-    if not channels_last:
-        channels = linked_channels(request, audio, channels)
+def run(worker: Worker, plan: Plan, array: NDArray[Any], audio: bool,
+        work: Callable[[Worker, NDArray[Any]], Result]) -> Result:
+    """The array has its channels first. `work` does the job on a part of it."""
+    channels, count, step = plan["channels"], plan["items"], plan["part_items"]
+    axis = -2 if audio else -3
     # An axis of length 1 next to the frames or samples keeps the items of a part apart.
-    apart = channels == 1 and not channels_last
-    sets = np.expand_dims(array, axis) if apart else array
-    leading = sets.shape[:-2 if audio else -3]
-    count = math.prod(leading)
-    if count < 2:
-        return None
-    step = max(1, min(round(_USUAL_PART * count / array.size), math.ceil(count / worker.jobs)))
+    apart = channels == 1
+    items = np.expand_dims(array, axis) if apart else array
+    leading = items.shape[:axis]
     parts = [range(first, min(count, first + step)) for first in range(0, count, step)]
 
-    def work(own: Worker, part: range) -> Result:
-        return _route.run(own, call, request, sets[np.unravel_index(part, leading)], audio)
+    def work_on(own: Worker, part: range) -> Result:
+        return work(own, items[np.unravel_index(part, leading)])
 
     whole, reports = Result(), []
-    with contextlib.closing(worker.map(work, parts)) as results:
+    with contextlib.closing(worker.map(work_on, parts)) as results:
         for part, result in zip(parts, results):
             reports.append(result.report)
             for name in ARRAYS:
@@ -89,7 +64,7 @@ def _pooled_report(reports: Sequence[Report], parts: Sequence[range]) -> Report:
             error = sum(report["energies"][weight] * 10 ** (report[measure] / 10)
                         for report in reports)
             pooled[measure] = 10 * math.log10(max(1e-30, error / pooled["energies"][weight]))
-        else:  # Release 7447326 gives no weights.
+        else:  # Silence has no weights, and some servers give none.
             pooled[measure] = max(report[measure] for report in reports)
     return pooled
 

@@ -10,34 +10,29 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ._arrays import ARRAYS, Result, as_array, narrowed
-from ._axes import Axes, linked_channels
-from ._errors import InvalidArgumentError, TooLargeError
+from ._axes import Axes
 from ._requests import Request
-from ._worker import Limits, Report, Worker
-
-_VALUES_PER_CHUNK = 1 << 18
-# This many rows are never taken for frames, as the server would not.
-_USUAL_BAND_COUNTS = (12, 20, 23, 24, 30, 32, 39, 40, 48, 60, 64, 72, 80, 84, 96, 100, 120, 128,
-                      168, 252, 256, 512)
+from ._worker import Plan, Worker
 
 
-def _chunk_size(limits: Limits, report: Report, config: Request, audio: bool) -> tuple[int, int]:
-    """The most frames or samples in a message, and the most whole sets of `channels` channels.
+def _described(config: Request, plan: Plan) -> Request:
+    """With what the plan says that a stream must state."""
+    sizes = {name: plan[name] for name in ("channels", "rows", "input_length", "items")
+             if name in plan}
+    layout = {"layout": plan["layout"]} if "layout" in plan else {}
+    return {**config, **sizes, "transform": {**config["transform"], **layout}}
 
-    They keep a message and its reply well within the limits.
-    """
-    budget = min(_VALUES_PER_CHUNK, limits.message_bytes // 20, limits.coefficients // 2,
-                 limits.samples // 2)
-    transform, channels = report["transform"], config["channels"]
-    sides = 2 if transform.get("bins") in ("two-sided", "centered") else 1
-    bins, hop = sides * transform["fft_size"] // 2 + 1, transform["hop"]
-    density = max(bins, config.get("rows", 0), hop, 16) / (hop if audio else 1)
-    stretch = config.get("stretch", {})
-    density *= max(1, 2 ** (stretch.get("semitones", 0) / 12)) / min(1, stretch.get("rate", 1))
-    whole = channels * max(density * config.get("input_length", 0),
-                           report["frames"] * (bins + 15), 1)
-    return (max(1, int(budget / density / channels)),
-            max(1, min(int(budget / whole), limits.channels // channels)))
+
+def _time_axis(plan: Plan, audio: bool) -> int:
+    return -2 if plan["report"]["transform"]["layout"] == "frames-bins" and not audio else -1
+
+
+def _chunks(array: NDArray[Any], plan: Plan, audio: bool) -> list[NDArray[Any]]:
+    """A vector of bins is one frame."""
+    if array.ndim == 1 and not audio:
+        return [array]
+    axis, step = _time_axis(plan, audio), plan["chunk_length"]
+    return np.split(array, range(step, array.shape[axis], step), axis)
 
 
 def run(worker: Worker, config: Request, chunks: Iterable[Any],
@@ -47,28 +42,22 @@ def run(worker: Worker, config: Request, chunks: Iterable[Any],
     head = next(remaining, None)
     if head is None:
         return
-    axes = Axes(worker, config)
-    first = axes.to_stream(as_array(head), audio)
-    axis = axes.time_axis(audio)
-    leading = first.shape[:-1 if audio else -2]
-    config["channels"] = math.prod(leading)
-    if len(leading) > 1:
-        config["method"].setdefault("channels", "independent")
-    if not audio:
-        config["rows"] = axes.rows(first)
-    limits = worker.limits()
+    axes = Axes(config, audio)
+    shape = axes.to_worker(as_array(head)).shape
+    plan = worker.plan(axes.request, shape, audio, live=True)
+    config = _described(axes.request, plan)
+    if linking := plan["report"]["method"].get("channels"):
+        config["method"].setdefault("channels", linking)
 
-    def source(report: Report) -> Iterator[NDArray[Any]]:
-        step = _chunk_size(limits, report, config, audio)[0]
+    def source() -> Iterator[NDArray[Any]]:
         for chunk in itertools.chain([head], remaining):
-            array = axes.to_stream(as_array(chunk), audio)
-            yield from np.split(array, range(step, array.shape[axis], step), axis)
+            yield from _chunks(axes.to_worker(as_array(chunk)), plan, audio)
 
     with contextlib.closing(worker.stream(config, source, audio)) as results:
         for result in results:
             for name in ARRAYS:
-                array = getattr(result, name)
-                if array is not None:
+                if (array := getattr(result, name)) is not None:
+                    leading = shape[:-1 if audio else -2]
                     setattr(result, name, array.reshape(leading + array.shape[1:]))
             yield axes.to_caller(result)
 
@@ -76,74 +65,30 @@ def run(worker: Worker, config: Request, chunks: Iterable[Any],
 class WholeArray:
     """Sends an array item by item, and joins the replies into the result of one call."""
 
-    def __init__(self, worker: Worker, config: Request, array: NDArray[Any], audio: bool) -> None:
+    def __init__(self, config: Request, plan: Plan, array: NDArray[Any], audio: bool) -> None:
         self.opened = False
-        self._worker, self._config, self._audio = worker, config, audio
-        self._axes = Axes(worker, config)
-        self._array = array = self._axes.to_stream(array, audio)
-        self._axis = self._axes.time_axis(audio)
-        self._leading = array.shape[:-1 if audio else -2]
-        nearest = self._leading[-1] if self._leading else 1
-        config["channels"] = linked_channels(config, audio and not config["analyze"], nearest)
-        config["items"] = math.prod(self._leading) // config["channels"]
-        config["input_length"] = array.shape[self._axis]
-        if not audio:
-            config["rows"] = self._axes.rows(array)
+        self._config, self._plan, self._audio = _described(config, plan), plan, audio
+        self._array, self._leading = array, array.shape[:-1 if audio else -2]
         if not audio and array.dtype.kind != "c":
             if math.isfinite(peak := float(narrowed(np.asarray(array.max())))):
-                config["input_peak"] = peak
+                self._config["input_peak"] = peak
 
-    def _chunks(self, limits: Limits, report: Report) -> Iterator[NDArray[Any]]:
-        config = self._config
-        length = config["input_length"]
-        steps, sets = _chunk_size(limits, report, config, self._audio)
-        total = config["channels"] * config["items"]
-        count = config["channels"] * (sets if steps >= length else 1)
-        array = self._array if self._leading else self._array[None]
+    def run(self, worker: Worker) -> Result:
+        return worker.whole_stream(self._config, self._source, self._audio, self._gather)
+
+    def _source(self) -> Iterator[NDArray[Any]]:
+        plan = self._plan
+        pieces = _chunks(self._array, plan, self._audio)
+        total = plan["channels"] * plan["items"]
+        count = plan["channels"] * (plan["chunk_items"] if len(pieces) == 1 else 1)
         for first in range(0, total, count):
             # Indexing copies only this chunk, whatever the array's order in memory.
-            channels = np.unravel_index(range(first, min(total, first + count)),
-                                        self._leading or (1,))
-            for piece in np.split(array, range(steps, length, steps), self._axis):
-                yield piece[channels]
-
-    def _swap_axes(self) -> None:
-        config = self._config
-        self._axes.frames_first = not self._axes.frames_first
-        self._axis = self._axes.time_axis(False)
-        config["transform"]["layout"] = "frames-bins" if self._axes.frames_first else "bins-frames"
-        config["rows"], config["input_length"] = config["input_length"], config["rows"]
-
-    def run(self) -> Result:
-        """As in one call, a model's spectrogram may fit only the other way round."""
-        config = self._config
-        try:
-            return self._run()
-        except InvalidArgumentError as error:
-            has_model = "preset" in config["transform"] or "config" in config
-            if (self.opened or self._audio or "layout" in config["transform"] or not has_model
-                    or config["rows"] in _USUAL_BAND_COUNTS):
-                raise
-            refusal = error
-        self._swap_axes()
-        try:
-            return self._run()
-        except InvalidArgumentError:
-            if self.opened:
-                raise
-            raise refusal from None
-
-    def _run(self) -> Result:
-        limits = self._worker.limits()
-        return self._worker.whole_stream(self._config, lambda report: self._chunks(limits, report),
-                                         self._audio, self._gather)
+            channels = range(first, min(total, first + count))
+            index = np.unravel_index(channels, self._leading) if self._leading else ()
+            yield from (piece[index] for piece in pieces)
 
     def _gather(self, results: Iterator[Result]) -> Result:
-        plan = next(results).report
-        if not plan["frames"] and not plan["samples"]:  # Release 7447326 knows no length.
-            raise TooLargeError("request: it is too large for one call, and this server cannot "
-                                "take it in pieces; upgrade pghi-server, or send less at once",
-                                "OUT_OF_RANGE")
+        opening = next(results).report
         self.opened = True
         joiners: dict[str, _Joiner] = {}
         for result in results:
@@ -152,14 +97,14 @@ class WholeArray:
                     continue
                 if name not in joiners:
                     audio = name == "audio"
-                    joiners[name] = _Joiner(piece, plan["channels"],
-                                            plan["samples" if audio else "frames"],
-                                            self._axes.time_axis(audio))
+                    joiners[name] = _Joiner(piece, opening["channels"],
+                                            opening["samples" if audio else "frames"],
+                                            _time_axis(self._plan, audio))
                 joiners[name].add(piece)
         whole = Result(report=result.report)
         for name, joiner in joiners.items():
             setattr(whole, name, joiner.array.reshape(self._leading + joiner.array.shape[1:]))
-        return self._axes.to_caller(whole)
+        return whole
 
 
 class _Joiner:

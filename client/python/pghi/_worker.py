@@ -1,7 +1,7 @@
 """What does the work: a server (_remote.py), or the core in this process (_embedded.py)."""
 from __future__ import annotations
 
-from typing import Any, Callable, Generator, Iterator, NamedTuple, Protocol, Sequence, TypeVar
+from typing import Any, Callable, Generator, Iterator, Protocol, Sequence, TypeVar
 
 from numpy.typing import NDArray
 
@@ -10,25 +10,16 @@ from ._requests import Request
 
 T = TypeVar("T")
 Report = dict[str, Any]
+Plan = dict[str, Any]  # The fields of the protocol's PlanResponse.
 
-# Gets a stream's first report, and returns its chunks.
-Source = Callable[[Report], Iterator[NDArray[Any]]]
-
-
-class Limits(NamedTuple):
-    """Of one call or one chunk."""
-
-    message_bytes: int
-    coefficients: int
-    samples: int
-    channels: int
+Source = Callable[[], Iterator[NDArray[Any]]]  # Returns a stream's chunks.
 
 
 class Worker(Protocol):
     jobs: int  # How many items `map` works on at once.
 
-    def limits(self) -> Limits:
-        ...
+    def plan(self, config: Request, shape: Sequence[int], audio: bool, live: bool = False) -> Plan:
+        """What the job will be, and how to send it."""
 
     def unary(self, call: str, request: Request) -> Result:
         """`call` is Reconstruct, Analyze or Stretch."""

@@ -50,11 +50,14 @@ def serialize(message):
 
 
 class Relay(grpc.GenericRpcHandler):
-    def __init__(self, server, inward, outward):
+    def __init__(self, server, inward, outward, lacking):
         self._channel, self._inward, self._outward = server.channel, inward, outward
+        self._lacking = lacking
 
     def service(self, details):
         name = details.method.split("/")[-1]
+        if name in self._lacking:
+            return None
         if not hasattr(service_pb2, name + "Request"):  # The health service is not ours to change.
             call = self._channel.unary_unary(details.method)
             return grpc.unary_unary_rpc_method_handler(lambda request, context: call(request))
@@ -72,9 +75,9 @@ class Relay(grpc.GenericRpcHandler):
 
 
 @contextlib.contextmanager
-def relayed(server, inward=lambda request: request, outward=lambda reply: reply):
+def relayed(server, inward=lambda request: request, outward=lambda reply: reply, lacking=()):
     """Yields the loopback address of a relay in front of `server`."""
-    relay = grpc.server(ThreadPoolExecutor(4), [Relay(server, inward, outward)])
+    relay = grpc.server(ThreadPoolExecutor(4), [Relay(server, inward, outward, lacking)])
     port = relay.add_insecure_port("127.0.0.1:0")
     relay.start()
     try:
@@ -88,4 +91,8 @@ def newer_server(server):
 
 
 def older_server(server):
-    return relayed(server, inward=forget_length_and_items, outward=forget_bins)
+    return relayed(server, inward=forget_length_and_items, outward=forget_bins, lacking=["Plan"])
+
+
+def server_without_plan(server):
+    return relayed(server, lacking=["Plan"])

@@ -81,6 +81,44 @@ class Limits(_message.Message):
     work_seconds: float
     def __init__(self, message_bytes: _Optional[int] = ..., coefficients: _Optional[int] = ..., samples: _Optional[int] = ..., fft_size: _Optional[int] = ..., channels: _Optional[int] = ..., iterations: _Optional[int] = ..., work_seconds: _Optional[float] = ..., streams: _Optional[int] = ..., idle_seconds: _Optional[float] = ...) -> None: ...
 
+class PlanRequest(_message.Message):
+    __slots__ = ["audio", "jobs", "live", "options", "shape"]
+    AUDIO_FIELD_NUMBER: _ClassVar[int]
+    JOBS_FIELD_NUMBER: _ClassVar[int]
+    LIVE_FIELD_NUMBER: _ClassVar[int]
+    OPTIONS_FIELD_NUMBER: _ClassVar[int]
+    SHAPE_FIELD_NUMBER: _ClassVar[int]
+    audio: bool
+    jobs: int
+    live: bool
+    options: StreamConfig
+    shape: _containers.RepeatedScalarFieldContainer[int]
+    def __init__(self, options: _Optional[_Union[StreamConfig, _Mapping]] = ..., shape: _Optional[_Iterable[int]] = ..., audio: bool = ..., live: bool = ..., jobs: _Optional[int] = ...) -> None: ...
+
+class PlanResponse(_message.Message):
+    __slots__ = ["channels", "chunk_items", "chunk_length", "input_length", "items", "layout", "part_items", "report", "rows", "stream"]
+    CHANNELS_FIELD_NUMBER: _ClassVar[int]
+    CHUNK_ITEMS_FIELD_NUMBER: _ClassVar[int]
+    CHUNK_LENGTH_FIELD_NUMBER: _ClassVar[int]
+    INPUT_LENGTH_FIELD_NUMBER: _ClassVar[int]
+    ITEMS_FIELD_NUMBER: _ClassVar[int]
+    LAYOUT_FIELD_NUMBER: _ClassVar[int]
+    PART_ITEMS_FIELD_NUMBER: _ClassVar[int]
+    REPORT_FIELD_NUMBER: _ClassVar[int]
+    ROWS_FIELD_NUMBER: _ClassVar[int]
+    STREAM_FIELD_NUMBER: _ClassVar[int]
+    channels: int
+    chunk_items: int
+    chunk_length: int
+    input_length: int
+    items: int
+    layout: _options_pb2.Layout
+    part_items: int
+    report: Report
+    rows: int
+    stream: bool
+    def __init__(self, report: _Optional[_Union[Report, _Mapping]] = ..., layout: _Optional[_Union[_options_pb2.Layout, str]] = ..., channels: _Optional[int] = ..., rows: _Optional[int] = ..., input_length: _Optional[int] = ..., items: _Optional[int] = ..., stream: bool = ..., chunk_length: _Optional[int] = ..., chunk_items: _Optional[int] = ..., part_items: _Optional[int] = ...) -> None: ...
+
 class ReconstructRequest(_message.Message):
     __slots__ = ["audio", "config", "encoding", "initial_phase", "known_mask", "known_phase", "method", "outputs", "sample_bits", "spectrogram", "transform", "values"]
     AUDIO_FIELD_NUMBER: _ClassVar[int]
