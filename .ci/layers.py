@@ -14,6 +14,9 @@ CORE = ["core/include", "core/base", "core/simd", "core/gabor", "core/options", 
         "core/learned", "core/solve", "core/advice", "core/plan", "core/pipeline"]
 # A name that ends in a slash stands for the files that lie directly in that folder.
 FORMATS = ["formats/", "formats/audio", "formats/models", "formats/pictures", "formats/arrays"]
+# Only the last two know gRPC's calls, so another door can use all the others.
+SERVER = ["server/settings.h", "server/load", "server/net", "server/observe", "server/security",
+          "server/calls", "server/rpc", "server"]
 CLIENT = ["client/include", "client/library", "client/report", "client/command"]
 
 # All that the formats and the clients may see of the core.
@@ -32,7 +35,7 @@ ALLOWED = {
     **stacked(CLIENT, [*INTERFACE, *FORMATS, "proto"]),
     "proto": [*INTERFACE, "proto"],
     "client/python/native": [*INTERFACE, "formats/", "formats/models", "client/python/native"],
-    "server": [*CORE, "formats/", "formats/audio", "formats/models", "proto", "server"],
+    **stacked(SERVER, [*CORE, "formats/", "formats/audio", "formats/models", "proto"]),
 }
 INCLUDE = re.compile(r'^\s*#\s*include "([^"]+)"', re.MULTILINE)
 

@@ -3,7 +3,7 @@ find_package(prometheus-cpp CONFIG REQUIRED)
 find_package(spdlog REQUIRED)
 pkg_check_modules(PGHI_HTTP REQUIRED IMPORTED_TARGET GLOBAL libmicrohttpd)
 
-pghi_internal_library(calls calls/stream_call.cc calls/survey.cc calls/unary_call.cc)
+pghi_internal_library(calls calls/stream_call.cc calls/prescan.cc calls/unary_call.cc)
 target_link_libraries(pghi_calls PUBLIC pghi_proto pghi_audio pghi_models)
 
 set(generated ${CMAKE_CURRENT_BINARY_DIR}/generated)
@@ -12,12 +12,11 @@ file(MAKE_DIRECTORY ${generated})
 add_custom_command(
   OUTPUT ${generated}/${health}.pb.cc ${generated}/${health}.pb.h
   COMMAND protobuf::protoc --cpp_out=${generated} ${health}.proto
-  DEPENDS net/${health}.proto
-  WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}/net)
+  DEPENDS rpc/${health}.proto
+  WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}/rpc)
 
-file(GLOB sources CONFIGURE_DEPENDS load/*.cc net/*.cc observe/*.cc security/*.cc)
-pghi_internal_library(server call.cc gate.cc server.cc service.cc settings.cc ${sources}
-                      ${generated}/${health}.pb.cc)
+file(GLOB sources CONFIGURE_DEPENDS load/*.cc net/*.cc observe/*.cc rpc/*.cc security/*.cc)
+pghi_internal_library(server server.cc settings.cc ${sources} ${generated}/${health}.pb.cc)
 pghi_use_headers(grpc pghi_calls pghi_server)
 pghi_compile_quickly(settings.cc)
 target_include_directories(pghi_server SYSTEM PRIVATE ${generated})

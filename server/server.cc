@@ -12,13 +12,13 @@
 #include <grpcpp/server_posix.h>
 
 #include "core/simd/targets.h"
-#include "server/gate.h"
 #include "server/load/machine.h"
-#include "server/net/dispatcher.h"
 #include "server/observe/http_endpoint.h"
 #include "server/observe/log.h"
+#include "server/rpc/dispatcher.h"
+#include "server/rpc/gate.h"
+#include "server/rpc/service.h"
 #include "server/security/tls.h"
-#include "server/service.h"
 
 namespace pghi {
 namespace {

@@ -24,11 +24,11 @@ constexpr auto kTimeToSendRequest = std::chrono::seconds(10);
 constexpr double kShareOfStreams = 5.0 / 8;
 constexpr double kShareOfReplies = 1.0 / 4;
 
-[[noreturn]] void ThrowCancelled() {
+}  // namespace
+
+void ThrowCancelled() {
   throw Error(ErrorCode::kCancelled, "the call was cancelled while it waited");
 }
-
-}  // namespace
 
 Admission::Load Admission::load() const {
   const std::lock_guard lock(mutex_);

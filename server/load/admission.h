@@ -31,6 +31,8 @@ class Overloaded : public std::runtime_error {
   std::chrono::milliseconds retry_after;
 };
 
+[[noreturn]] void ThrowCancelled();
+
 class Admission {
   enum class Use { kShort, kLong, kStream, kReply };
   struct Lane;

@@ -33,13 +33,13 @@ class Intake {
   };
 
   // One message, from before it is read until it is dropped or its memory is reserved.
-  class Visit {
+  class Read {
    public:
     // `dismiss` may be called from any thread. It is null for an accepted stream.
-    Visit(Intake& intake, std::function<void()> dismiss);
-    ~Visit();
-    Visit(const Visit&) = delete;
-    Visit& operator=(const Visit&) = delete;
+    Read(Intake& intake, std::function<void()> dismiss);
+    ~Read();
+    Read(const Read&) = delete;
+    Read& operator=(const Read&) = delete;
 
     // Returns false if the call was cancelled or dismissed meanwhile.
     bool AwaitSlot(const std::function<bool()>& cancelled);
@@ -59,7 +59,7 @@ class Intake {
 
     Intake& intake_;
     std::function<void()> dismiss_;
-    std::list<Visit*>::iterator place_;
+    std::list<Read*>::iterator place_;
     State state_ = State::kWaiting;
     Clock::time_point since_ = Clock::now();
     std::condition_variable wakeup_;
@@ -79,8 +79,8 @@ class Intake {
   Capacity capacity_;
   Gauge gauge_;
   mutable std::mutex mutex_;
-  std::list<Visit*> visits_;  // Oldest first.
-  Clock::time_point last_visit_;
+  std::list<Read*> reads_;  // Oldest first.
+  Clock::time_point last_read_;
   bool asleep_ = false;
   std::condition_variable_any alarm_;
   std::jthread watcher_;

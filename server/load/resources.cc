@@ -25,13 +25,13 @@ bool BusyPeers::Contains(const std::string& peer) const {
   return peers_.contains(peer);
 }
 
-void Places::lock() {
+void Semaphore::lock() {
   std::unique_lock lock(mutex_);
   freed_.wait(lock, [&] { return free_ > 0; });
   --free_;
 }
 
-void Places::unlock() {
+void Semaphore::unlock() {
   const std::lock_guard lock(mutex_);
   ++free_;
   freed_.notify_one();

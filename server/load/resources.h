@@ -25,9 +25,9 @@ class BusyPeers {
 };
 
 // A lock that several may hold at once. GCC 12's std::counting_semaphore can lose a wake-up.
-class Places {
+class Semaphore {
  public:
-  explicit Places(int64_t count) : free_(count) {}
+  explicit Semaphore(int64_t count) : free_(count) {}
   void lock();
   void unlock();
 
@@ -46,7 +46,7 @@ struct Resources {
   Intake intake;
   BusyPeers busy_peers;
   // Making a plan takes memory before it can say how much. So only a few are made at once.
-  Places planners;
+  Semaphore planners;
   Admission admission;
 };
 

@@ -1,8 +1,8 @@
 #include <google/protobuf/io/zero_copy_stream_impl_lite.h>
 
 #include "proto/convert.h"
+#include "server/calls/prescan.h"
 #include "server/calls/stream_call.h"
-#include "server/calls/survey.h"
 #include "server/calls/unary_call.h"
 #include "tests/support/expect.h"
 #include "tests/support/heap.h"
@@ -16,9 +16,9 @@ google::protobuf::io::ArrayInputStream InBlocks(const std::string& bytes) {
   return google::protobuf::io::ArrayInputStream(bytes.data(), static_cast<int>(bytes.size()), 8192);
 }
 
-double SurveyOf(const std::string& bytes) {
+double PrescanOf(const std::string& bytes) {
   auto blocks = InBlocks(bytes);
-  return Survey(blocks, *v1::ReconstructRequest::descriptor());
+  return Prescan(blocks, *v1::ReconstructRequest::descriptor());
 }
 
 v1::ReconstructRequest OneFrame(int rows) {
@@ -28,7 +28,7 @@ v1::ReconstructRequest OneFrame(int rows) {
   return request;
 }
 
-TEST(Survey, BoundsTheMemoryOfParsingAndPlanning) {
+TEST(Prescan, BoundsTheMemoryOfParsingAndPlanning) {
   if (!kCountsHeap) GTEST_SKIP() << "the sanitizer has its own allocator";
   std::vector requests = {OneFrame(128), OneFrame(4097), OneFrame(129), OneFrame(129)};
   requests[0].mutable_values()->mutable_mel_filters()->Resize(128 * 4097, 1);
@@ -46,12 +46,12 @@ TEST(Survey, BoundsTheMemoryOfParsingAndPlanning) {
     const UnaryCall call(parsed, {});
     const double used = Real(heap.peak_bytes());
     constexpr double kPlainPlan = 5e4;
-    EXPECT_LE(used, SurveyOf(bytes) + kPlainPlan) << &request - requests.data();
-    EXPECT_GE(used, SurveyOf(bytes) / 3) << &request - requests.data();
+    EXPECT_LE(used, PrescanOf(bytes) + kPlainPlan) << &request - requests.data();
+    EXPECT_GE(used, PrescanOf(bytes) / 3) << &request - requests.data();
   }
 }
 
-TEST(Survey, TakesWhatProtobufTakesOfACutMessage) {
+TEST(Prescan, TakesWhatProtobufTakesOfACutMessage) {
   v1::ReconstructRequest request = OneFrame(3);
   request.mutable_transform()->set_gamma(2);
   request.set_config("text");
@@ -61,7 +61,7 @@ TEST(Survey, TakesWhatProtobufTakesOfACutMessage) {
                             "1234";
   for (size_t size = 0; size <= whole.size(); ++size) {
     const std::string bytes = whole.substr(0, size);
-    EXPECT_EQ(Refusal([&] { SurveyOf(bytes); }).empty(), request.ParseFromString(bytes)) << size;
+    EXPECT_EQ(Refusal([&] { PrescanOf(bytes); }).empty(), request.ParseFromString(bytes)) << size;
   }
   EXPECT_EQ(request.spectrogram().values_size(), 4);
 }

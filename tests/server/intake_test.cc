@@ -14,9 +14,9 @@ bool AtOnce() { return true; }
 class IntakeTest : public testing::Test {
  protected:
   struct Caller {
-    explicit Caller(Intake& intake) : visit(intake, [this] { dismissed = true; }) {}
+    explicit Caller(Intake& intake) : read(intake, [this] { dismissed = true; }) {}
     std::atomic<bool> dismissed = false;
-    Intake::Visit visit;
+    Intake::Read read;
   };
 
   std::atomic<int64_t> used_ = 0;
@@ -27,7 +27,7 @@ class IntakeTest : public testing::Test {
 
 TEST_F(IntakeTest, SilentCallersLoseTheirSlotsAndTheOldestTheirPlaces) {
   std::list<Caller> callers;
-  while (callers.size() < 32) EXPECT_TRUE(callers.emplace_back(intake_).visit.AwaitSlot(Never));
+  while (callers.size() < 32) EXPECT_TRUE(callers.emplace_back(intake_).read.AwaitSlot(Never));
   int index = 0;
   for (const Caller& caller : callers) EXPECT_EQ(caller.dismissed, index++ < 2);
 }
@@ -35,24 +35,24 @@ TEST_F(IntakeTest, SilentCallersLoseTheirSlotsAndTheOldestTheirPlaces) {
 TEST_F(IntakeTest, NoCallIsReadWhileMemoryIsShort) {
   used_ = 106;
   Caller caller(intake_);
-  EXPECT_FALSE(caller.visit.AwaitSlot(AtOnce));
+  EXPECT_FALSE(caller.read.AwaitSlot(AtOnce));
   used_ = 105;
-  EXPECT_TRUE(caller.visit.AwaitSlot(Never));
+  EXPECT_TRUE(caller.read.AwaitSlot(Never));
 }
 
 TEST_F(IntakeTest, FreeMemoryIsReleasedBeforeAnyoneIsDismissed) {
   Caller caller(intake_);
-  ASSERT_TRUE(caller.visit.AwaitSlot(Never));
+  ASSERT_TRUE(caller.read.AwaitSlot(Never));
   kept_by_malloc_ = 500;
-  EXPECT_TRUE(Caller(intake_).visit.AwaitSlot(Never));
+  EXPECT_TRUE(Caller(intake_).read.AwaitSlot(Never));
   EXPECT_FALSE(caller.dismissed);
 }
 
 TEST_F(IntakeTest, ShortMemoryDismissesReadersButNoRequestThatHasCome) {
   Caller reading(intake_);
   Caller received(intake_);
-  ASSERT_TRUE(reading.visit.AwaitSlot(Never) && received.visit.AwaitSlot(Never));
-  received.visit.Received();
+  ASSERT_TRUE(reading.read.AwaitSlot(Never) && received.read.AwaitSlot(Never));
+  received.read.Received();
   used_ = 106;
   while (!reading.dismissed) std::this_thread::yield();
   EXPECT_FALSE(received.dismissed);
@@ -60,21 +60,21 @@ TEST_F(IntakeTest, ShortMemoryDismissesReadersButNoRequestThatHasCome) {
 
 TEST_F(IntakeTest, StreamsGoOnOneAtATimeWhileMemoryIsShort) {
   used_ = 106;
-  std::optional<Intake::Visit> first(std::in_place, intake_, nullptr);
+  std::optional<Intake::Read> first(std::in_place, intake_, nullptr);
   ASSERT_TRUE(first->AwaitSlot(Never));
   first->Received();
-  Intake::Visit second(intake_, nullptr);
+  Intake::Read second(intake_, nullptr);
   EXPECT_FALSE(second.AwaitSlot(AtOnce));
   first.reset();
   EXPECT_TRUE(second.AwaitSlot(Never));
 }
 
 TEST_F(IntakeTest, OnlyChunksOfSeveralStreamsBeyondTheWholeBudgetBreakIt) {
-  Intake::Visit first(intake_, nullptr);
+  Intake::Read first(intake_, nullptr);
   first.Received();
   used_ = 121;
   EXPECT_FALSE(first.BreaksTheBudget());
-  Intake::Visit second(intake_, nullptr);
+  Intake::Read second(intake_, nullptr);
   second.Received();
   EXPECT_TRUE(second.BreaksTheBudget());
   used_ = 120;

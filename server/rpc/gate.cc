@@ -1,4 +1,4 @@
-#include "server/gate.h"
+#include "server/rpc/gate.h"
 
 #include <absl/status/status.h>
 
@@ -47,7 +47,7 @@ Status Outcome(Call& call, FunctionRef<void()> step) try {
 } catch (const Error& error) {
   return Translate(error, call);
 } catch (const Overloaded& error) {
-  call.KeepTurn();
+  call.reservation().KeepTurn();
   call.exchange().context().AddTrailingMetadata("grpc-retry-pushback-ms",
                                                 std::to_string(error.retry_after.count()));
   return {StatusCode::RESOURCE_EXHAUSTED, error.what()};
@@ -86,7 +86,7 @@ void Gate::Serve(const Method& method, std::shared_ptr<Exchange> exchange) {
           StatusCode::UNAUTHENTICATED,
           "the bearer token is missing or wrong; send the header 'authorization: Bearer TOKEN'");
     }
-    call->Arrive();
+    call->reservation().Arrive();
     try {
       threads_.Run(
           [this, call, &method] { End(*call, Outcome(*call, [&] { method.handle(*call); })); });

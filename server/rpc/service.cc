@@ -1,4 +1,4 @@
-#include "server/service.h"
+#include "server/rpc/service.h"
 
 #include <array>
 
@@ -29,20 +29,21 @@ void Describe(const Settings& settings, v1::GetCapabilitiesResponse& response) {
 }
 
 // For nearly every window this takes less time than waiting for a worker would.
-void Prepare(Call& call, Plan& plan) {
+void Prepare(Reservation& reservation, Plan& plan) {
   constexpr double kSlightSeconds = 0.002;
   if (plan.preparation_cost().seconds() < kSlightSeconds) return plan.Prepare({});
-  call.Work(plan.preparation_cost(), [&](const Control& control) { plan.Prepare(control); });
+  reservation.Work(plan.preparation_cost(), [&](const Control& control) { plan.Prepare(control); });
 }
 
 void CountAudio(Call& call, const v1::Report& report) {
-  call.CountAudio(report.samples(), report.transform().sample_rate());
+  if (const int32_t rate = report.transform().sample_rate(); rate > 0)
+    call.record.audio_seconds = Real(report.samples()) / rate;
 }
 
 void ServeCapabilities(Call& call) {
   call.SkipRequest(*v1::GetCapabilitiesRequest::descriptor());
   v1::GetCapabilitiesResponse response;
-  Describe(call.settings(), response);
+  Describe(call.reservation().settings(), response);
   call.Reply(response);
 }
 
@@ -54,7 +55,8 @@ void ServePlan(Call& call) {
                {{request.shape().begin(), request.shape().end()}},
                request.audio()};
     ApplyModelConfig(request.options().config(), job);
-    ToProto(AnswerPlan(job, request.live(), request.jobs(), call.settings().limits), &response);
+    ToProto(AnswerPlan(job, request.live(), request.jobs(), call.reservation().settings().limits),
+            &response);
     return Cost{};
   });
   call.Reply(response);
@@ -62,18 +64,18 @@ void ServePlan(Call& call) {
 
 template <typename Request, typename Response>
 void ServeUnary(Call& call) {
-  const Settings& settings = call.settings();
+  const Settings& settings = call.reservation().settings();
   Response response;
   {
     Request request;
     std::optional<UnaryCall> job;
     call.Open(request,
               [&] { return job.emplace(request, settings.limits).plan().preparation_cost(); });
-    Prepare(call, job->plan());
+    Prepare(call.reservation(), job->plan());
     const Cost cost = job->Price(settings.threads);
     CheckLimit("outputs", "bytes of reply", cost.result_bytes, settings.limits.message_bytes,
                "send it in smaller pieces through ReconstructStream");
-    call.Work(cost, [&](const Control& control) { job->Run(control, response); });
+    call.reservation().Work(cost, [&](const Control& control) { job->Run(control, response); });
   }
   CountAudio(call, response.report());
   call.Reply(response);
@@ -81,12 +83,14 @@ void ServeUnary(Call& call) {
 
 void OpenStream(Call& call, std::optional<StreamCall>& job) {
   StreamCall::Request first;
-  call.Open(first,
-            [&] { return job.emplace(first, call.settings().limits).plan().preparation_cost(); });
-  Prepare(call, job->plan());
-  call.Accept(job->opening_cost(), job->PriceStanding(), job->live());
+  call.Open(first, [&] {
+    return job.emplace(first, call.reservation().settings().limits).plan().preparation_cost();
+  });
+  Prepare(call.reservation(), job->plan());
+  call.reservation().Accept(job->opening_cost(), job->PriceStanding(), job->live());
   StreamCall::Response response;
-  call.Work(job->opening_cost(), [&](const Control& control) { job->Start(control, response); });
+  call.reservation().Work(job->opening_cost(),
+                          [&](const Control& control) { job->Start(control, response); });
   call.Send(response);
 }
 
@@ -97,10 +101,10 @@ bool ServeChunk(Call& call, StreamCall& job) {
   const auto push = [&](const Cost& cost) {
     StreamCall::Response response;
     bool ready = false;
-    call.Work(cost, [&](const Control& /*control*/) { ready = job.Push(response); });
+    call.reservation().Work(cost, [&](const Control& /*control*/) { ready = job.Push(response); });
     if (ready) call.Send(response);
   };
-  if (const Cost whole = job.Open(chunk); call.TryWhole(whole)) {
+  if (const Cost whole = job.Open(chunk); call.reservation().TryWhole(whole)) {
     push(whole);
   } else {
     while (const std::optional<Cost> piece = job.OpenPiece()) push(*piece);
@@ -115,19 +119,20 @@ void ServeStream(Call& call) {
   while (ServeChunk(call, *job)) {
   }
   StreamCall::Response response;
-  call.Work(job->closing_cost(), [&](const Control& /*control*/) { job->Finish(response); });
+  call.reservation().Work(job->closing_cost(),
+                          [&](const Control& /*control*/) { job->Finish(response); });
   CountAudio(call, response.report());
   call.Send(response);
 }
 
 constexpr auto kMethods = std::to_array<Gate::Method>({
-    {"Reconstruct", Call::Kind::kUnary,
+    {"Reconstruct", Reservation::Kind::kUnary,
      ServeUnary<v1::ReconstructRequest, v1::ReconstructResponse>},
-    {"Analyze", Call::Kind::kUnary, ServeUnary<v1::AnalyzeRequest, v1::AnalyzeResponse>},
-    {"Stretch", Call::Kind::kUnary, ServeUnary<v1::StretchRequest, v1::StretchResponse>},
-    {"ReconstructStream", Call::Kind::kStream, ServeStream},
-    {"Plan", Call::Kind::kUnary, ServePlan},
-    {"GetCapabilities", Call::Kind::kFree, ServeCapabilities},
+    {"Analyze", Reservation::Kind::kUnary, ServeUnary<v1::AnalyzeRequest, v1::AnalyzeResponse>},
+    {"Stretch", Reservation::Kind::kUnary, ServeUnary<v1::StretchRequest, v1::StretchResponse>},
+    {"ReconstructStream", Reservation::Kind::kStream, ServeStream},
+    {"Plan", Reservation::Kind::kUnary, ServePlan},
+    {"GetCapabilities", Reservation::Kind::kFree, ServeCapabilities},
 });
 
 }  // namespace

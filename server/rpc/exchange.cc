@@ -1,4 +1,4 @@
-#include "server/net/exchange.h"
+#include "server/rpc/exchange.h"
 
 #include <grpc/grpc.h>
 

@@ -1,4 +1,4 @@
-#include "server/calls/survey.h"
+#include "server/calls/prescan.h"
 
 #include <google/protobuf/io/coded_stream.h>
 
@@ -23,9 +23,9 @@ constexpr double kCopiesOfOptions = 18;
 
 enum WireType { kVarint = 0, kFixed64 = 1, kWithLength = 2, kFixed32 = 5 };
 
-class Surveyor {
+class Scanner {
  public:
-  explicit Surveyor(google::protobuf::io::ZeroCopyInputStream& bytes) : input_(&bytes) {}
+  explicit Scanner(google::protobuf::io::ZeroCopyInputStream& bytes) : input_(&bytes) {}
 
   // `outer` is the name of the request's field that this message is a part of.
   void Walk(const Descriptor& type, std::string_view outer) {
@@ -97,10 +97,10 @@ class Surveyor {
 
 }  // namespace
 
-double Survey(google::protobuf::io::ZeroCopyInputStream& bytes, const Descriptor& type) {
-  Surveyor surveyor(bytes);
-  surveyor.Walk(type, "");
-  return surveyor.bytes();
+double Prescan(google::protobuf::io::ZeroCopyInputStream& bytes, const Descriptor& type) {
+  Scanner scanner(bytes);
+  scanner.Walk(type, "");
+  return scanner.bytes();
 }
 
 void RefuseAsUnparsable() {

@@ -2,7 +2,7 @@
 
 #include <string_view>
 
-#include "server/gate.h"
+#include "server/rpc/gate.h"
 
 namespace pghi {
 

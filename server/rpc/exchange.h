@@ -44,7 +44,6 @@ class Exchange : public std::enable_shared_from_this<Exchange> {
   Outcome Write(const grpc::ByteBuffer& message, Seconds patience);
   // From any thread: ends the wait of the present read or write, and of any later one.
   void Dismiss();
-  bool dismissed() const { return dismissed_; }
   // It does not wait. Trailers are lost if a write is still open.
   void Finish(const grpc::Status& status);
 
@@ -60,7 +59,7 @@ class Exchange : public std::enable_shared_from_this<Exchange> {
   std::mutex mutex_;
   std::condition_variable changed_;
   std::optional<bool> result_;  // Of the read or write, once it has completed.
-  std::atomic<bool> dismissed_ = false;
+  bool dismissed_ = false;
 };
 
 }  // namespace pghi

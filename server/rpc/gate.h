@@ -7,9 +7,9 @@
 #include <functional>
 #include <mutex>
 
-#include "server/call.h"
 #include "server/load/thread_cache.h"
 #include "server/observe/metrics.h"
+#include "server/rpc/call.h"
 #include "server/security/tokens.h"
 
 namespace pghi {
@@ -18,7 +18,7 @@ class Gate {
  public:
   struct Method {
     std::string_view name;
-    Call::Kind kind;
+    Reservation::Kind kind;
     void (*handle)(Call&);
   };
 

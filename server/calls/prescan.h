@@ -8,8 +8,8 @@ namespace pghi {
 // Walks over the bytes of a message of this type, and keeps none of them. Returns the most memory
 // that parsing it and planning with its windows and filters take. It refuses a message that would
 // only be refused after it had grown to many times its size, as a shape of a million axes does.
-double Survey(google::protobuf::io::ZeroCopyInputStream& bytes,
-              const google::protobuf::Descriptor& type);
+double Prescan(google::protobuf::io::ZeroCopyInputStream& bytes,
+               const google::protobuf::Descriptor& type);
 
 [[noreturn]] void RefuseAsUnparsable();
 

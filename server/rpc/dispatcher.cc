@@ -1,4 +1,4 @@
-#include "server/net/dispatcher.h"
+#include "server/rpc/dispatcher.h"
 
 #include <grpcpp/impl/rpc_service_method.h>
 #include <grpcpp/impl/service_type.h>
@@ -10,7 +10,7 @@
 #include <utility>
 
 #include "pghi/v1/service.pb.h"
-#include "server/net/exchange.h"
+#include "server/rpc/exchange.h"
 
 namespace pghi {
 
