@@ -17,7 +17,6 @@
 #include "server/observe/log.h"
 #include "server/rpc/dispatcher.h"
 #include "server/rpc/gate.h"
-#include "server/rpc/service.h"
 #include "server/security/tls.h"
 
 namespace pghi {
@@ -114,10 +113,7 @@ Server::Server(const Settings& settings) : parts_(new Parts{settings}) {
   const std::shared_ptr acceptor = builder.experimental().AddExternalConnectionAcceptor(
       grpc::ServerBuilder::experimental_type::ExternalConnectionType::FROM_FD,
       parts.security.MakeCredentials());
-  parts.dispatcher.emplace(builder,
-                           [&parts](std::string_view method, std::shared_ptr<Exchange> exchange) {
-                             parts.gate.Serve(FindMethod(method), std::move(exchange));
-                           });
+  parts.dispatcher.emplace(builder, parts.gate);
   parts.server = builder.BuildAndStart();
   if (!parts.server) throw std::runtime_error("gRPC did not start; see the lines above");
   parts.dispatcher->Start(static_cast<int>(CeilDiv(settings.workers, kWorkersPerNetworkThread)));

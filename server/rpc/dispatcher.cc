@@ -1,91 +1,68 @@
 #include "server/rpc/dispatcher.h"
 
-#include <grpcpp/impl/rpc_service_method.h>
-#include <grpcpp/impl/service_type.h>
-#include <grpcpp/server_builder.h>
-
-#include <list>
-#include <shared_mutex>
-#include <thread>
 #include <utility>
 
-#include "pghi/v1/service.pb.h"
-#include "server/rpc/exchange.h"
+#include "pghi/v1/service.grpc.pb.h"
+#include "server/rpc/service.h"
 
 namespace pghi {
+namespace {
 
-// Every method is declared as a stream, so that gRPC reads no request until it is asked to. On the
-// wire there is no difference.
-class Dispatcher::Service final : public grpc::Service {
- public:
-  Service(grpc::ServerBuilder& builder, Arrival arrival)
-      : arrival_(std::move(arrival)), queue_(builder.AddCompletionQueue()) {
-    for (int index = 0; index < contract_.method_count(); ++index) {
-      paths_.push_back("/" + contract_.full_name() + "/" + contract_.method(index)->name());
-      AddMethod(new grpc::internal::RpcServiceMethod(
-          paths_.back().c_str(), grpc::internal::RpcMethod::BIDI_STREAMING, nullptr));
-      MarkMethodRaw(index);
-    }
-    builder.RegisterService(this);
-  }
+using Contract = v1::PhaseReconstruction;
 
-  ~Service() override { Stop(); }
+// gRPC reads the request of a unary method before it hands over the call, and so before the gate
+// could refuse it. A generic call is a stream, whatever its method, and on the wire there is no
+// difference. Reflection lists only a service that has a method of its own, so the stream is left.
+using Service = Contract::WithGenericMethod_Reconstruct<
+    Contract::WithGenericMethod_Analyze<Contract::WithGenericMethod_Stretch<
+        Contract::WithGenericMethod_Plan<Contract::WithGenericMethod_GetCapabilities<
+            Contract::WithRawMethod_ReconstructStream<Contract::Service>>>>>>;
 
-  void Stop() {
-    std::unique_lock lock(mutex_);
-    if (std::exchange(stopped_, true)) return;
-    lock.unlock();
-    queue_->Shutdown();
-    Run();
-    threads_.clear();
-  }
+}  // namespace
 
-  void Start(int threads) {
-    // Each method can take a few calls between two passes of the loop.
-    constexpr int kCallsAtOnce = 4;
-    for (int call = 0; call < kCallsAtOnce * threads * contract_.method_count(); ++call)
-      AwaitCall(call % contract_.method_count());
-    while (std::ssize(threads_) < threads) threads_.emplace_back([this] { Run(); });
-  }
+Dispatcher::Dispatcher(grpc::ServerBuilder& builder, Gate& gate)
+    : gate_(gate), service_(new Service), queue_(builder.AddCompletionQueue()) {
+  builder.RegisterService(service_.get()).RegisterAsyncGenericService(&generic_);
+}
 
- private:
-  void AwaitCall(int index) {
-    Exchange::Await(
-        [&](grpc::ServerContext* context, Exchange::Stream* stream, void* tag) {
-          RequestAsyncBidiStreaming(index, context, stream, queue_.get(), queue_.get(), tag);
-        },
-        [this, index](std::shared_ptr<Exchange> exchange) {
-          // gRPC aborts if an operation starts on a queue that has been shut down.
-          const std::shared_lock lock(mutex_);
-          if (!exchange || stopped_) return;
-          AwaitCall(index);
-          arrival_(contract_.method(index)->name(), std::move(exchange));
-        });
-  }
+void Dispatcher::Start(int threads) {
+  // Each kind can take a few calls between two passes of the loop.
+  constexpr int kCallsAtOnce = 16;
+  for (int call = 0; call < 2 * kCallsAtOnce * threads; ++call) AwaitCall(call % 2 == 0);
+  while (std::ssize(threads_) < threads) threads_.emplace_back([this] { Run(); });
+}
 
-  void Run() {
-    void* tag = nullptr;
-    for (bool ok = false; queue_->Next(&tag, &ok);)
-      (*std::unique_ptr<Completion>(static_cast<Completion*>(tag)))(ok);
-  }
+void Dispatcher::Stop() {
+  std::unique_lock lock(mutex_);
+  if (std::exchange(stopped_, true)) return;
+  lock.unlock();
+  queue_->Shutdown();
+  Run();
+  threads_.clear();
+}
 
-  const google::protobuf::ServiceDescriptor& contract_ =
-      *v1::ReconstructRequest::descriptor()->file()->service(0);
-  std::list<std::string> paths_;
-  Arrival arrival_;
-  std::unique_ptr<grpc::ServerCompletionQueue> queue_;
-  std::shared_mutex mutex_;
-  bool stopped_ = false;
-  std::vector<std::jthread> threads_;
-};
+void Dispatcher::AwaitCall(bool generic) {
+  const auto exchange = std::make_shared<Exchange>();
+  Completion* const arrived = exchange->OnArrival([this, generic, exchange] {
+    // gRPC aborts if an operation starts on a queue that has been shut down.
+    const std::shared_lock lock(mutex_);
+    if (stopped_) return;
+    AwaitCall(generic);
+    const Gate::Method* const method =
+        FindMethod(generic ? exchange->context().method() : kStreamPath);
+    if (method != nullptr) return gate_.Serve(*method, exchange);
+    exchange->Finish({grpc::StatusCode::UNIMPLEMENTED, "this server has no such method"});
+  });
+  grpc::ServerCompletionQueue* const queue = queue_.get();
+  generic ? generic_.RequestCall(&exchange->context(), &exchange->stream(), queue, queue, arrived)
+          : static_cast<Service&>(*service_).RequestReconstructStream(
+                &exchange->context(), &exchange->stream(), queue, queue, arrived);
+}
 
-Dispatcher::Dispatcher(grpc::ServerBuilder& builder, Arrival arrival)
-    : service_(std::make_unique<Service>(builder, std::move(arrival))) {}
-
-Dispatcher::~Dispatcher() = default;
-
-void Dispatcher::Start(int threads) { service_->Start(threads); }
-
-void Dispatcher::Stop() { service_->Stop(); }
+void Dispatcher::Run() {
+  void* tag = nullptr;
+  for (bool ok = false; queue_->Next(&tag, &ok);)
+    (*std::unique_ptr<Completion>(static_cast<Completion*>(tag)))(ok);
+}
 
 }  // namespace pghi

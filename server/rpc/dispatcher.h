@@ -1,25 +1,21 @@
 #pragma once
 
-#include <functional>
-#include <memory>
-#include <string_view>
+#include <grpcpp/server_builder.h>
 
-namespace grpc {
-class ServerBuilder;
-}
+#include <shared_mutex>
+#include <thread>
+#include <vector>
+
+#include "server/rpc/gate.h"
 
 namespace pghi {
 
-class Exchange;
-
-// Registers pghi.v1.PhaseReconstruction, and runs the threads that move its calls' bytes.
+// Registers pghi.v1.PhaseReconstruction, brings its calls to the gate, and runs the threads that
+// move their bytes.
 class Dispatcher {
  public:
-  // It gets the name of the method, on one of those threads, and so must not block.
-  using Arrival = std::function<void(std::string_view, std::shared_ptr<Exchange>)>;
-
-  Dispatcher(grpc::ServerBuilder& builder, Arrival arrival);
-  ~Dispatcher();
+  Dispatcher(grpc::ServerBuilder& builder, Gate& gate);
+  ~Dispatcher() { Stop(); }
 
   // Once the server has been built.
   void Start(int threads);
@@ -28,8 +24,16 @@ class Dispatcher {
   void Stop();
 
  private:
-  class Service;
-  std::unique_ptr<Service> service_;
+  void AwaitCall(bool generic);
+  void Run();
+
+  Gate& gate_;
+  std::unique_ptr<grpc::Service> service_;
+  grpc::AsyncGenericService generic_;
+  std::unique_ptr<grpc::ServerCompletionQueue> queue_;
+  std::shared_mutex mutex_;
+  bool stopped_ = false;
+  std::vector<std::jthread> threads_;
 };
 
 }  // namespace pghi

@@ -6,21 +6,16 @@
 
 namespace pghi {
 
-void Exchange::Await(const std::function<void(grpc::ServerContext*, Stream*, void*)>& request,
-                     std::function<void(std::shared_ptr<Exchange>)> arrived) {
-  const auto self = std::make_shared<Exchange>();
-  auto* const done = new Completion([self](bool /*ok*/) {
+Completion* Exchange::OnArrival(std::function<void()> arrived) {
+  auto* const done = new Completion([self = shared_from_this()](bool /*ok*/) {
     const std::lock_guard lock(self->mutex_);
     self->cancelled_ = self->context_.IsCancelled();
     self->changed_.notify_all();
   });
-  self->context_.AsyncNotifyWhenDone(done);
-  request(&self->context_, &self->stream_,
-          new Completion([self, done, arrived = std::move(arrived)](bool ok) {
-            // gRPC reports the end only of a call that has begun.
-            if (!ok) delete done;
-            arrived(ok ? self : nullptr);
-          }));
+  context_.AsyncNotifyWhenDone(done);
+  // gRPC reports the end only of a call that has begun.
+  return new Completion(
+      [done, arrived = std::move(arrived)](bool ok) { ok ? arrived() : delete done; });
 }
 
 bool Exchange::AwaitCancellation(Seconds patience) {

@@ -5,9 +5,7 @@
 
 #pragma once
 
-#include <grpcpp/server_context.h>
-#include <grpcpp/support/async_stream.h>
-#include <grpcpp/support/byte_buffer.h>
+#include <grpcpp/generic/async_generic_service.h>
 
 #include <atomic>
 #include <chrono>
@@ -25,17 +23,16 @@ using Completion = std::function<void(bool)>;
 
 class Exchange : public std::enable_shared_from_this<Exchange> {
  public:
-  using Stream = grpc::ServerAsyncReaderWriter<grpc::ByteBuffer, grpc::ByteBuffer>;
   using Seconds = std::chrono::duration<double>;
   // After the last two, only Finish may follow.
   enum class Outcome { kDone, kEnded, kLate, kDismissed };
 
-  // Asks gRPC for the next call through `request`, which gets the tag. `arrived` gets the call, or
-  // null if the server has stopped.
-  static void Await(const std::function<void(grpc::ServerContext*, Stream*, void*)>& request,
-                    std::function<void(std::shared_ptr<Exchange>)> arrived);
+  // The tag with which to ask gRPC for the next call. It calls `arrived`, which must keep this
+  // exchange alive, unless the server has stopped.
+  Completion* OnArrival(std::function<void()> arrived);
 
-  grpc::ServerContext& context() { return context_; }
+  grpc::GenericServerContext& context() { return context_; }
+  grpc::GenericServerAsyncReaderWriter& stream() { return stream_; }
   bool cancelled() const { return cancelled_; }
   // A read ends alike for a caller that has finished and one that has left. This tells them apart.
   bool AwaitCancellation(Seconds patience);
@@ -51,8 +48,8 @@ class Exchange : public std::enable_shared_from_this<Exchange> {
   Completion* NoteResult();
   Outcome Wait(Seconds patience);
 
-  grpc::ServerContext context_;
-  Stream stream_{&context_};
+  grpc::GenericServerContext context_;
+  grpc::GenericServerAsyncReaderWriter stream_{&context_};
   grpc::ByteBuffer incoming_;
   bool writing_ = false;
   std::atomic<bool> cancelled_ = false;

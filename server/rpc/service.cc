@@ -137,8 +137,12 @@ constexpr auto kMethods = std::to_array<Gate::Method>({
 
 }  // namespace
 
-const Gate::Method& FindMethod(std::string_view name) {
-  return kMethods.at(std::ranges::find(kMethods, name, &Gate::Method::name) - kMethods.begin());
+const Gate::Method* FindMethod(std::string_view path) {
+  const std::string_view prefix = kStreamPath.substr(0, kStreamPath.rfind('/') + 1);
+  if (!path.starts_with(prefix)) return nullptr;
+  const auto* const found =
+      std::ranges::find(kMethods, path.substr(prefix.size()), &Gate::Method::name);
+  return found != kMethods.end() ? found : nullptr;
 }
 
 }  // namespace pghi

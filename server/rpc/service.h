@@ -6,7 +6,9 @@
 
 namespace pghi {
 
-// The handler of the method of pghi.v1.PhaseReconstruction that has this name.
-const Gate::Method& FindMethod(std::string_view name);
+inline constexpr std::string_view kStreamPath = "/pghi.v1.PhaseReconstruction/ReconstructStream";
+
+// The handler of the method at this path, or null if the service has none.
+const Gate::Method* FindMethod(std::string_view path);
 
 }  // namespace pghi
