@@ -85,9 +85,9 @@ void Context::Poll() {
   if (state_->cancelled) throw Error(ErrorCode::kCancelled, "the call was cancelled");
 }
 
-void Context::InPart(Index index, Index count, FunctionRef<void()> work) {
-  const double size = std::exchange(part_size_, part_size_ / Real(count));
-  const double begin = std::exchange(part_begin_, part_begin_ + Real(index) * part_size_);
+void Context::InPart(Index index, Index count, FunctionRef<void()> work, Index parts) {
+  const double size = std::exchange(part_size_, part_size_ * Real(parts) / Real(count));
+  const double begin = std::exchange(part_begin_, part_begin_ + Real(index) * size / Real(count));
   work();
   Progress(1);
   part_begin_ = begin;

@@ -36,8 +36,8 @@ class Context {
   // Throws if the call has been cancelled.
   void Poll();
 
-  // Calls work(), for which Progress runs over just one of `count` equal parts of what it did.
-  void InPart(Index index, Index count, FunctionRef<void()> work);
+  // Calls work(), for which Progress runs over just `parts` of `count` equal parts of what it did.
+  void InPart(Index index, Index count, FunctionRef<void()> work, Index parts = 1);
   // The caller never sees it fall.
   void Progress(double fraction);
 

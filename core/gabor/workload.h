@@ -5,7 +5,7 @@
 
 namespace pghi {
 
-struct Learning;
+struct Tuning;
 
 // The sizes that a stage prices itself by: so many frames of one channel, on so many threads. They
 // are doubles, because their products may pass any integer before a limit refuses them.
@@ -23,8 +23,8 @@ struct Workload {
   double frames;
   double threads;
   double iterations = 0;
-  double projection = 0;               // Nanoseconds to give one frame its wanted magnitudes.
-  const Learning* learning = nullptr;  // For a solver, how its start uses the network.
+  double projection = 0;           // Nanoseconds to give one frame its wanted magnitudes.
+  const Tuning* tuning = nullptr;  // For a solver.
   double transform = FrameFft::Nanoseconds(system);  // To analyse or synthesise one frame.
   double fft_size = static_cast<double>(system.fft_size);
   double hop = static_cast<double>(system.hop);

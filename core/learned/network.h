@@ -5,7 +5,7 @@
 // network gives the whole step, and also a gain that sharpens the estimate. train/ makes it.
 //
 // Its inputs are a patch of log-magnitudes, less the largest of the cells that its steps join, so
-// that it knows no level, and a few numbers about the group's place among the bins.
+// that it knows no level, and a few numbers about the group's position among the bins.
 
 #pragma once
 
@@ -14,8 +14,7 @@
 
 #include "core/base/cost.h"
 #include "core/learned/dense.h"
-#include "core/learned/patch_shape.h"
-#include "core/values/band_matrix.h"
+#include "core/learned/patches.h"
 
 namespace pghi {
 
@@ -37,19 +36,11 @@ class GradientNetwork {
     kLogGain,
   };
 
-  // `conditions` describe the lattice, as in train/lattices.py. `filters` is null for linear bins.
-  GradientNetwork(std::span<const double> conditions, Index bins, const BandMatrix* filters);
+  // `conditions` describe the lattice, as in train/lattices.py.
+  GradientNetwork(const PatchShape& patch, std::span<const double> conditions);
 
-  static Cost PriceMaking(bool for_bands, Index bins);
-
-  bool for_bands() const { return for_bands_; }
-  const PatchShape& patch() const { return for_bands_ ? kPatchForBands : kPatchForBins; }
-  // Nanoseconds for each group.
-  double price() const;
-  // For bands: how many bins apart they are at each bin, and at least one.
-  std::span<const float> spacings() const { return spacings_; }
-  // For bands: no filter sees this bin, or any above it.
-  Index covered_bins() const { return covered_bins_; }
+  static Cost PriceMaking(const PatchShape& patch);
+  static double PriceOfGroup(const PatchShape& patch);  // In nanoseconds.
 
   // Memory for one thread. A batch of this many examples and one layer fit the first-level cache.
   struct Scratch {
@@ -62,35 +53,14 @@ class GradientNetwork {
     Buffer<float> outputs{kBatch * kSpacing};
   };
 
-  // Runs on the groups that start at `first_bins`. `logs` are the patch's frames, oldest first,
-  // which can be read a margin and a vector beyond their bins. Output o of bin k is stored in
-  // out[o * stride + k]. For linear bins that includes the formula, for the paper's
+  // The patch's lines can be read a margin and a vector beyond their bins. Output o of bin k is
+  // stored in out[o * stride + k]. For linear bins that includes the formula, for the paper's
   // gamma / (a M) of `ratio`.
-  void Run(const float* const* logs, std::span<const int32_t> first_bins, float ratio,
-           Scratch& scratch, Index stride, float* out) const;
+  void Run(const Patches& groups, float ratio, Scratch& scratch, Index stride, float* out) const;
 
  private:
-  void DescribePlaces(Index bins, const BandMatrix* filters);
-
-  bool for_bands_;
+  const PatchShape& patch_;
   std::vector<DenseLayer> layers_;
-  std::vector<int16_t> places_;  // The inputs that follow the patch, for each group.
-  std::vector<float> spacings_;
-  Index covered_bins_ = 0;
 };
-
-// How a job uses the network.
-struct Learning {
-  explicit operator bool() const { return network != nullptr; }
-  bool sharpens() const { return network != nullptr && network->for_bands(); }
-
-  const GradientNetwork* network = nullptr;  // Without one, the steps are the formula's.
-  // With few iterations it runs on the loud part of each frame alone. That part holds nearly all of
-  // the error that a few iterations leave, and the network takes far longer than the rest of PGHI.
-  bool loud_only = false;
-};
-
-// The bin at the centre of gravity of each filter that is not empty.
-std::vector<double> FilterCentres(const BandMatrix& filters);
 
 }  // namespace pghi

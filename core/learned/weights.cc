@@ -23,14 +23,14 @@ TrainedFamily::TrainedFamily(const int16_t*& words) {
   }
 }
 
-const TrainedFamily& TrainedFamily::Get(bool for_bands) {
+const TrainedFamily& TrainedFamily::Get(int family) {
   const ForkGuard guard;  // The first call makes them under a lock.
   // Never destroyed, since a host may exit while one of its threads is still in a call.
   static const std::vector<TrainedFamily>& families = *[] {
     const auto* words = reinterpret_cast<const int16_t*>(kWords);
     return new std::vector{TrainedFamily(words), TrainedFamily(words)};
   }();
-  return families[for_bands ? 1 : 0];
+  return families[family];
 }
 
 std::vector<double> TrainedFamily::Shares(std::span<const double> conditions) const {

@@ -16,7 +16,7 @@ namespace pghi {
 // member costs no more to run than if it were the only one.
 class TrainedFamily {
  public:
-  static const TrainedFamily& Get(bool for_bands);
+  static const TrainedFamily& Get(int family);
 
   std::vector<DenseLayer> Member(std::span<const double> conditions) const;
   // Of one member.

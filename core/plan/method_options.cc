@@ -1,46 +1,19 @@
 #include "core/plan/method_options.h"
 
 #include <algorithm>
-#include <array>
 #include <utility>
 
 #include "core/options/fields.h"
 #include "core/solve/methods.h"
-#include "core/solve/refinements/griffin_lim.h"
 
 namespace pghi {
 namespace {
-
-struct QualityEntry {
-  Quality quality;
-  Index iterations;
-  Index mel_iterations;
-  Refine refine = Refine::kFgla;
-};
-
-constexpr std::array kQualities = {
-    QualityEntry{Quality::kFast, 0, 0},
-    QualityEntry{Quality::kBalanced, 8, 32},
-    QualityEntry{Quality::kBest, 180, 400, Refine::kAdmm},
-};
 
 constexpr double kUsualMomentum = 0.99;
 constexpr double kUsualTolerance = 1e-10;
 constexpr double kUsualFirstPassTolerance = 0.1;
 
-struct Refinement {
-  Refine refine = Refine::kFgla;
-  Index iterations = 0;
-};
-
-Refinement RefinementOf(Quality quality, bool mel) {
-  const auto* const entry = std::ranges::find(kQualities, quality, &QualityEntry::quality);
-  if (entry == kQualities.end()) return {};
-  return mel ? Refinement{Refine::kFgla, entry->mel_iterations}
-             : Refinement{entry->refine, entry->iterations};
-}
-
-void ChooseRefinement(MethodOptions& options, bool mel, Warnings& warnings) {
+void ChooseRefinement(MethodOptions& options, const SolverPlan& solver, Warnings& warnings) {
   const bool nothing_named = options.init == Init::kUnspecified &&
                              options.refine == Refine::kUnspecified && !options.iterations;
   if (nothing_named) options.quality = FirstSet(options.quality, Quality::kBalanced);
@@ -48,7 +21,7 @@ void ChooseRefinement(MethodOptions& options, bool mel, Warnings& warnings) {
     Fail("method.iterations", "{} iterations contradict a refinement of none; leave one out",
          *options.iterations);
   }
-  const Refinement usual = RefinementOf(options.quality, mel);
+  const QualityEntry usual = solver.tuning.qualities[static_cast<size_t>(options.quality)];
   const Refine named = options.refine;
   options.refine = FirstSet(named, usual.refine);
   if (named == Refine::kNone) options.iterations = 0;
@@ -63,7 +36,7 @@ void ChooseRefinement(MethodOptions& options, bool mel, Warnings& warnings) {
     options.refine = Refine::kNone;
   }
   const RefinementEntry& entry = EntryOf(options.refine);
-  const bool cannot = mel && entry.on_bands == OnBands::kCannot;
+  const bool cannot = FitOf(options.refine, *solver.target) == Fit::kCannot;
   if (cannot || (entry.make != nullptr && options.iterations < entry.least_iterations)) {
     if (named == options.refine) {
       WarnOfIdle("method.refine",
@@ -94,11 +67,10 @@ void ChooseStart(MethodOptions& options, const SolverPlan& solver, Warnings& war
 }
 
 // Gives the settings that the chosen methods use their defaults, and clears the others.
-void SettleSettings(MethodOptions& options, bool mel, Warnings& warnings) {
+void SettleSettings(MethodOptions& options, const SolverPlan& solver, Warnings& warnings) {
   if (EntryOf(options.refine).momentum) {
-    const bool fades =
-        mel && options.gradient == Gradient::kLearned && options.refine == Refine::kFgla;
-    const double most = fades ? MostMomentumOnBands(*options.iterations - 1) : 1;
+    const double most =
+        options.refine == Refine::kFgla ? solver.tuning.MostMomentum(*options.iterations - 1) : 1;
     if (options.momentum > most) {
       warnings.push_back(fmt::format(
           "method.momentum: on mel bands, {} iterations use at most {:.3f}, so that ran instead",
@@ -120,7 +92,7 @@ void SettleSettings(MethodOptions& options, bool mel, Warnings& warnings) {
   } else if (std::exchange(options.first_pass_tolerance, std::nullopt)) {
     WarnOfIdle("method.first_pass_tolerance", "only pghi-paper has two passes", warnings);
   }
-  if (!mel && !start.random && std::exchange(options.seed, 0) != 0) {
+  if (solver.target->fixes_magnitudes() && !start.random && std::exchange(options.seed, 0) != 0) {
     WarnOfIdle("method.seed", "nothing in this method is random", warnings);
   }
 }
@@ -140,17 +112,16 @@ MethodOptions ResolveMethod(MethodOptions options, const SolverPlan& solver, con
   if (solver.start_given && options.init != Init::kUnspecified) {
     Fail("method.init", "a phase to start from is given too; leave one of them out");
   }
-  const bool mel = !solver.target->fixes_magnitudes();
-  ChooseRefinement(options, mel, warnings);
+  ChooseRefinement(options, solver, warnings);
   CheckLimit("method.iterations", "iterations", static_cast<double>(*options.iterations),
              limits.iterations, "ask for fewer");
   ChooseStart(options, solver, warnings);
-  if (mel && EntryOf(options.refine).on_bands == OnBands::kKeepsEstimate) {
+  if (FitOf(options.refine, *solver.target) == Fit::kKeepsEstimate) {
     warnings.emplace_back(
         "flegla and lbfgs refine toward a fixed guess at the linear magnitudes; fgla refines "
         "against the mel bands themselves, and does better");
   }
-  SettleSettings(options, mel, warnings);
+  SettleSettings(options, solver, warnings);
   return options;
 }
 

@@ -9,6 +9,7 @@
 #include "core/plan/scheduling.h"
 #include "core/plan/stretch_options.h"
 #include "core/solve/methods.h"
+#include "core/solve/starts/step_source.h"
 
 namespace pghi {
 namespace {
@@ -148,10 +149,8 @@ Cost Plan::preparation_cost() const {
   const Index given = framing().window_length() + std::ssize(config.values.mel_filters) +
                       (setup.values.storage().plain() ? 0 : 2 * setup.values.rows()) +
                       (config.values.mfcc ? 2 * solver.target->rows() : 0);
-  const Cost learning =
-      solver.method.gradient == Gradient::kLearned
-          ? GradientNetwork::PriceMaking(solver.target->filters() != nullptr, framing().bins())
-          : Cost{};
+  const StepKind& steps = *solver.tuning.steps;
+  const Cost learning = steps.learned() ? GradientNetwork::PriceMaking(*steps.patch) : Cost{};
   return PriceDual(framing().window_length(), framing().fft_size()) + learning +
          Cost{48 * Real(given) + solver.target->bytes()};
 }
@@ -161,8 +160,8 @@ void Plan::Prepare(const Control& control) {
   if (system) return;
   system = std::make_shared<GaborSystem>(framing().MakeSystem(context));
   if (solver.method.gradient != Gradient::kLearned) return;
-  network = std::make_shared<GradientNetwork>(conditions, system->bins, solver.target->filters());
-  solver.learning.network = network.get();
+  network = std::make_shared<GradientNetwork>(*solver.tuning.steps->patch, conditions);
+  solver.tuning.network = network.get();
 }
 
 Extent Plan::ExtentOf(Index steps, Warnings& warnings) const {

@@ -16,13 +16,6 @@ constexpr Index kTileFrames = 192;
 constexpr Index kManyIterations = 64;
 constexpr Index kLongFuture = 64;
 
-// Up to this many iterations, the network would take most of the time if it ran on every cell.
-// A start that works frame by frame needs all that the network can give.
-constexpr Index kFewIterations = 16;
-// For bands it also gives the magnitudes, so it is only spared if iterations will find those.
-constexpr Index kFewestOnBands = 8;
-constexpr Index kFewOnBands = 32;
-
 // `start` is the one that is going to run, if any is.
 Gradient ChooseGradient(Init start, Plan& plan) {
   const MethodOptions& given = plan.config.method;
@@ -56,13 +49,9 @@ Gradient ChooseGradient(Init start, Plan& plan) {
 void SettleMethod(MethodOptions options, Init start, Plan& plan) {
   options.gradient = ChooseGradient(start, plan);
   SolverPlan& solver = plan.solver;
+  solver.tuning = Tuning::For(*solver.target, options.gradient);
   solver.method = ResolveMethod(options, solver, plan.limits, plan.setup.warnings);
-  const Index iterations = *solver.method.iterations;
-  const bool few = solver.target->fixes_magnitudes()
-                       ? iterations <= kFewIterations
-                       : EntryOf(solver.method.refine).on_bands == OnBands::kRefines &&
-                             iterations >= kFewestOnBands && iterations <= kFewOnBands;
-  solver.learning.loud_only = few && !EntryOf(start).live_lookahead;
+  solver.tuning.Settle(solver.method, *solver.target, plan.framing());
 }
 
 void ChooseLive(Index lookahead, Plan& plan) {

@@ -65,7 +65,7 @@ std::string_view BeyondBank(const BandMatrix& filters, Index bins) {
   for (Index band = 0; band < filters.bands(); ++band) {
     for (Index i = 0; i < std::ssize(filters.weights(band)); ++i) ++layers[filters.first(band) + i];
   }
-  const std::vector<double> centres = FilterCentres(filters);
+  const std::vector<double> centres = filters.Centres();
   const bool triangles =
       std::ranges::max(layers) == 2 && centres.size() > 2 && std::ranges::is_sorted(centres);
   return triangles ? "" : "filters other than a rising row of overlapping triangles";
@@ -79,10 +79,8 @@ TrainedRange PlaceInTraining(const Setup& setup) {
   const Window window = framing.options().window_samples.empty()
                             ? framing.options().window
                             : Recognize(shape, framing.fft_size());
-  const BandMatrix* const filters = setup.values.target().filters();
-  std::string_view beyond = BeyondLattice(framing, window);
-  if (beyond.empty() && filters != nullptr) beyond = BeyondBank(*filters, framing.bins());
-  if (!beyond.empty()) return {std::string(beyond)};
+  if (const std::string_view beyond = BeyondLattice(framing, window); !beyond.empty())
+    return {std::string(beyond)};
   const double width = std::sqrt(shape.gamma);
   const double half = Real(framing.window_length()) / 2;
   const double cut = std::exp(-std::numbers::pi * half * half / shape.gamma);
@@ -91,8 +89,10 @@ TrainedRange PlaceInTraining(const Setup& setup) {
                                     window == Window::kGauss ? 10 * cut : 0};
   for (const Window other : std::span(kTrainedWindows).subspan(1))
     conditions.push_back(window == other ? 1 : 0);
-  if (filters != nullptr) conditions.push_back(Real(*setup.values.options().power - 1));
-  return {"", conditions};
+  const BandMatrix* const filters = setup.values.target().filters();
+  if (filters == nullptr) return {"", conditions};
+  conditions.push_back(Real(*setup.values.options().power - 1));
+  return {std::string(BeyondBank(*filters, framing.bins())), conditions};
 }
 
 }  // namespace pghi

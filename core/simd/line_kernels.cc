@@ -77,6 +77,11 @@ void Angle(const float* spectrum, Index stride, uint32_t* phase) {
     Put(ToFixed(TurnsOf(Get(spectrum + k), Get(spectrum + stride + k))), phase + k);
 }
 
+void Radians(const float* cosines, Index stride, float* sines) {
+  for (Index k = 0; k < stride; k += Width())
+    Put(TurnsOf(Get(cosines + k), Get(sines + k)) * Splat(1 / kTurnsPerRadian), sines + k);
+}
+
 void Project(const float* magnitude, Index stride, float* spectrum) {
   for (Index k = 0; k < stride; k += Width()) {
     Floats re = Get(spectrum + k);
@@ -197,10 +202,10 @@ double Mix(float a, const float* x, float b, const float* y, const float* other,
 }  // namespace
 
 const LineKernels* LineTable() {
-  static constexpr LineKernels kTable = {
-      Logarithm,     Exponential, Polar,     Magnitude,   ScaleLine, FinishGains,
-      ScaleSpectrum, Angle,       Project,   Pull,        Impose,    Multiply,
-      Random,        Compare,     FindRange, Extrapolate, Mix};
+  static constexpr LineKernels kTable = {Logarithm,   Exponential,   Polar,    Magnitude, ScaleLine,
+                                         FinishGains, ScaleSpectrum, Angle,    Radians,   Project,
+                                         Pull,        Impose,        Multiply, Random,    Compare,
+                                         FindRange,   Extrapolate,   Mix};
   return &kTable;
 }
 

@@ -50,6 +50,8 @@ struct LineKernels {
                        float* gain);
   void (*scale_spectrum)(const float* gain, Index stride, float* spectrum);
   void (*angle)(const float* spectrum, Index stride, uint32_t* phase);
+  // Replaces each sine by its angle. A pair may have any length.
+  void (*radians)(const float* cosines, Index stride, float* sines);
   // Keeps the phase and sets the magnitude.
   void (*project)(const float* magnitude, Index stride, float* spectrum);
   // Moves `count` magnitudes, a multiple of kLanes, this share of the way to the others. Leaves in

@@ -63,7 +63,7 @@ Cost FrameSolver::PriceFrames(const SolverPlan& plan, const Workload& work, cons
 Cost FrameSolver::PriceWork(const SolverPlan& plan, Workload work, const Step& step) {
   const Schedule& schedule = plan.schedule;
   work.iterations = Real(*plan.method.iterations);
-  work.learning = &plan.learning;
+  work.tuning = &plan.tuning;
   work.projection = plan.target->projection_price();
   if (FrameByFrame(plan)) return PriceLive(plan, work, step);
   const auto run = [&](Index first, Index end) {
@@ -111,13 +111,8 @@ bool FrameSolver::Advance(std::optional<Index> length) {
   return true;
 }
 
-void FrameSolver::Admit(Index end) {
+void FrameSolver::EstimateFromBands(Index end) {
   const Target& target = *plan_.target;
-  for (Channel& channel : channels_) {
-    channel.magnitudes.Extend(end);
-    channel.spectra.Extend(end);
-    if (link_) channel.anchored.Extend(end);
-  }
   const Index count = end - admitted_;
   const auto estimate = [&](Index index, FrameFft& fft) {
     Channel& channel = channels_[index / count];
@@ -129,13 +124,22 @@ void FrameSolver::Admit(Index end) {
                       fft.lines());
     });
   };
-  if (!target.fixes_magnitudes()) workers_.ForEachFrame(plan_.channels * count, estimate);
+  workers_.ForEachFrame(plan_.channels * count, estimate);
+  for (Index frame = admitted_; link_ && frame < end; ++frame)
+    Sum(&Channel::bands, frame, channels_[mix_].bands.Extend(frame + 1).data());
+}
+
+void FrameSolver::Admit(Index end) {
+  for (Channel& channel : channels_) {
+    channel.magnitudes.Extend(end);
+    channel.spectra.Extend(end);
+    if (link_) channel.anchored.Extend(end);
+  }
+  if (!plan_.target->fixes_magnitudes()) EstimateFromBands(end);
   for (; admitted_ < end; ++admitted_) {
     if (admitted_ % 256 == 0) workers_.context().Poll();
     const auto magnitudes = [&](Index index) { return channels_[index].magnitudes.at(admitted_); };
     if (link_) link_->Push(magnitudes, magnitudes(mix_));
-    if (link_ && !target.fixes_magnitudes())
-      Sum(&Channel::bands, admitted_, channels_[mix_].bands.Extend(admitted_ + 1).data());
     for (Index index = 0; index < std::ssize(channels_); ++index) {
       channels_[index].levels.Add(magnitudes(index), system_.bins);
       if (link_)

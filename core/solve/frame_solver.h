@@ -16,10 +16,9 @@
 #include "core/base/sliding_buffer.h"
 #include "core/gabor/frame_workers.h"
 #include "core/gabor/grid.h"
-#include "core/learned/network.h"
 #include "core/solve/channel_link.h"
 #include "core/solve/levels.h"
-#include "core/values/target.h"
+#include "core/solve/tuning.h"
 
 namespace pghi {
 
@@ -62,7 +61,7 @@ struct SolverPlan {
   bool linked = false;
   bool start_given = false;  // The caller fills Spectra before the first Advance.
   double stretch = 1;        // This hop over the one that the magnitudes were analysed with.
-  Learning learning;
+  Tuning tuning;
 };
 
 class FrameSolver {
@@ -132,6 +131,8 @@ class FrameSolver {
 
  private:
   void Admit(Index end);
+  // Gives the frames up to `end` their first magnitudes, and the mix its bands.
+  void EstimateFromBands(Index end);
 
   std::optional<ChannelLink> link_;
   Index finished_ = 0;
@@ -140,7 +141,7 @@ class FrameSolver {
 // The two kinds, and their prices. For a run, `work` counts its frames.
 std::unique_ptr<FrameSolver> MakeTileSolver(const SolverPlan& plan, FrameWorkers& workers);
 std::unique_ptr<FrameSolver> MakeLiveSolver(const SolverPlan& plan, FrameWorkers& workers);
-Cost PriceRun(const SolverPlan& plan, const Workload& work);
+Cost PriceRun(const SolverPlan& plan, Workload work);
 Cost PriceLive(const SolverPlan& plan, const Workload& work, const Step& step);
 
 }  // namespace pghi

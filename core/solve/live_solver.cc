@@ -29,10 +29,10 @@ class LiveSolver final : public FrameSolver {
       : FrameSolver(plan, workers), lag_(EntryOf(plan.method.init).live_lookahead.value_or(0)) {
     iterations = *plan.method.iterations;
     while (EntryOf(plan.method.init).make && integrators_.size() < channels_.size())
-      integrators_.emplace_back(system_, lag_ == 0, plan.stretch, plan.learning);
+      integrators_.emplace_back(StepInput{system_, *plan.target, plan.tuning, plan.stretch},
+                                lag_ == 0);
     while (iterations > 0 && std::ssize(refiners_) < plan.channels)
-      refiners_.emplace_back(system_, Lookahead(plan, system_) - lag_,
-                             plan.target->fixes_magnitudes());
+      refiners_.emplace_back(system_, Lookahead(plan, system_) - lag_, plan.tuning.most_own_gain);
   }
 
  private:

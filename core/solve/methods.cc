@@ -19,15 +19,15 @@ constexpr std::array kStarts = {
 };
 
 constexpr std::array kRefinements = {
-    // Name, solver, iterations, momentum, on bands, frame by frame, least iterations.
+    // Name, iterations, momentum, solver, its share, on bands, frame by frame, least iterations.
     RefinementEntry{Refine::kNone},
-    RefinementEntry{Refine::kGla, MakeGriffinLim, 32},
-    RefinementEntry{Refine::kFgla, MakeGriffinLim, 32, true},
-    RefinementEntry{Refine::kFlegla, MakeFlegla, 32, true, OnBands::kKeepsEstimate},
-    RefinementEntry{Refine::kLbfgs, MakeLbfgs, 32, false, OnBands::kKeepsEstimate},
-    RefinementEntry{Refine::kRtisiLa, nullptr, 4, false, OnBands::kRefines, true},
-    // Scaling toward mel bands is no projection, and ADMM's last iteration is always fgla's.
-    RefinementEntry{Refine::kAdmm, MakeAdmm, 100, true, OnBands::kCannot, false, 2},
+    RefinementEntry{Refine::kGla, 32},
+    RefinementEntry{Refine::kFgla, 32, true},
+    RefinementEntry{Refine::kFlegla, 32, true, MakeFlegla, 1, Fit::kKeepsEstimate},
+    RefinementEntry{Refine::kLbfgs, 32, false, MakeLbfgs, 1, Fit::kKeepsEstimate},
+    RefinementEntry{Refine::kRtisiLa, 4, false, nullptr, 0, Fit::kRefines, true},
+    // Scaling toward mel bands is no projection.
+    RefinementEntry{Refine::kAdmm, 100, true, MakeAdmm, 0.65, Fit::kCannot, false, 2},
 };
 
 }  // namespace
@@ -40,6 +40,19 @@ const StartEntry& EntryOf(Init init) {
 const RefinementEntry& EntryOf(Refine refine) {
   const auto* const entry = std::ranges::find(kRefinements, refine, &RefinementEntry::refine);
   return entry != kRefinements.end() ? *entry : kRefinements[0];
+}
+
+Fit FitOf(Refine refine, const Target& target) {
+  return target.fixes_magnitudes() ? Fit::kRefines : EntryOf(refine).on_bands;
+}
+
+std::vector<RefinementStep> RefinementSteps(const MethodOptions& method, const Tuning& tuning) {
+  const RefinementEntry& entry = EntryOf(method.refine);
+  const auto own = static_cast<Index>(entry.share * Real(*method.iterations));
+  std::vector<RefinementStep> steps;
+  if (own > 0) steps.push_back({entry.make(), own});
+  if (own < *method.iterations) steps.push_back({tuning.griffin_lim(), *method.iterations - own});
+  return steps;
 }
 
 }  // namespace pghi

@@ -4,6 +4,7 @@
 
 #include <memory>
 #include <optional>
+#include <vector>
 
 #include "core/solve/problem.h"
 
@@ -19,15 +20,17 @@ struct StartEntry {
   bool learns = false;                  // It can take its steps from the network.
 };
 
-// What a refinement does when the rows are mel bands.
-enum class OnBands { kRefines, kKeepsEstimate, kCannot };
+// What a refinement can do with a target's rows.
+enum class Fit { kRefines, kKeepsEstimate, kCannot };
 
 struct RefinementEntry {
   Refine refine;
-  std::unique_ptr<Solver> (*make)() = nullptr;
   Index iterations = 0;  // The default.
   bool momentum = false;
-  OnBands on_bands = OnBands::kRefines;
+  // Its own solver, and that one's share of the iterations. Griffin-Lim does the others.
+  std::unique_ptr<Solver> (*make)() = nullptr;
+  double share = 0;
+  Fit on_bands = Fit::kRefines;
   // It needs no start, and its iterations are passes over each frame. The live solver does it, on
   // any schedule, so it has no solver of its own.
   bool frame_by_frame = false;
@@ -37,6 +40,14 @@ struct RefinementEntry {
 // An unspecified start or refinement, or none, has an entry without a solver.
 const StartEntry& EntryOf(Init init);
 const RefinementEntry& EntryOf(Refine refine);
+Fit FitOf(Refine refine, const Target& target);
+
+// What follows the start, in order.
+struct RefinementStep {
+  std::unique_ptr<Solver> solver;
+  Index iterations;
+};
+std::vector<RefinementStep> RefinementSteps(const MethodOptions& method, const Tuning& tuning);
 
 std::unique_ptr<Solver> MakePghi();
 std::unique_ptr<Solver> MakePaperPghi();
@@ -44,7 +55,7 @@ std::unique_ptr<Solver> MakeRtpghi();
 std::unique_ptr<Solver> MakeSpsi();
 std::unique_ptr<Solver> MakeOnsets();
 std::unique_ptr<Solver> MakePlainStart();
-std::unique_ptr<Solver> MakeGriffinLim();
+std::unique_ptr<Solver> MakeBandGriffinLim();
 std::unique_ptr<Solver> MakeFlegla();
 std::unique_ptr<Solver> MakeLbfgs();
 std::unique_ptr<Solver> MakeAdmm();

@@ -8,8 +8,7 @@
 
 #include "core/base/buffer.h"
 #include "core/gabor/transform.h"
-#include "core/learned/network.h"
-#include "core/values/target.h"
+#include "core/solve/tuning.h"
 #include "pghi/options.h"
 
 namespace pghi {
@@ -53,7 +52,8 @@ struct Problem {
 
   Index first_frame = 0;  // Where frame 0 stands in a longer stream.
   double stretch = 1;     // This hop over the one that the magnitudes were analysed with.
-  Learning learning;
+  Tuning tuning;
+  Index iterations = method.iterations.value_or(0);  // Of the solver that is running.
 };
 
 // A solver may keep memory between runs, but no state.

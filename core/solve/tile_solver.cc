@@ -7,24 +7,24 @@
 #include "core/base/faint.h"
 #include "core/solve/frame_solver.h"
 #include "core/solve/methods.h"
+#include "core/solve/trial.h"
 
 namespace pghi {
 namespace {
 
-std::unique_ptr<Solver> SolverOf(const auto& entry) { return entry.make ? entry.make() : nullptr; }
-
-// Bands leave the magnitudes open too, and linked channels must agree on those. So they start from
-// a mix that is refined already.
-bool RefinesMix(const SolverPlan& plan) {
-  return plan.linked && !plan.target->fixes_magnitudes() && plan.method.iterations > 0;
+std::unique_ptr<Solver> MakeStart(const SolverPlan& plan) {
+  const StartEntry& entry = EntryOf(plan.method.init);
+  return entry.make != nullptr ? entry.make() : nullptr;
 }
+
+bool RefinesMix(const SolverPlan& plan) { return plan.linked && plan.tuning.refines_mix; }
 
 class TileSolver final : public FrameSolver {
  public:
   TileSolver(const SolverPlan& plan, FrameWorkers& workers)
       : FrameSolver(plan, workers),
-        start_(SolverOf(EntryOf(plan.method.init))),
-        refinement_(SolverOf(EntryOf(plan.method.refine))) {}
+        start_(MakeStart(plan)),
+        refinement_(RefinementSteps(plan.method, plan.tuning)) {}
 
  private:
   void Solve(std::optional<Index> length) override {
@@ -49,7 +49,7 @@ class TileSolver final : public FrameSolver {
         workers_.context().InPart(index, plan_.channels, [&] { Refine(index); });
       seconds.refine += watch.Lap();
     });
-    if (length) refinement_.reset();
+    if (length) refinement_.clear();
     // The last frames of a run lack their successors, and those of a long future have drifted with
     // its open end, so they start afresh.
     const Index kept = std::min(plan_.schedule.future() - system_.overlap(), 8 * system_.overlap());
@@ -99,7 +99,7 @@ class TileSolver final : public FrameSolver {
             .known = known_,
             .first_frame = first_,
             .stretch = plan_.stretch,
-            .learning = plan_.learning};
+            .tuning = plan_.tuning};
   }
 
   void Start(Index index) {
@@ -111,7 +111,9 @@ class TileSolver final : public FrameSolver {
       known_.resize(frame - first_);
       known_.push_back(channels_[mix_].spectra.at(frame));
     }
-    const Problem problem = ProblemOf(index);
+    Problem problem = ProblemOf(index);
+    if (plan_.tuning.trial_iterations && IsPlainSound(problem))
+      TryBothGradients(problem, *start_, spectra);
     if (start_) start_->Run(problem, spectra);
     workers_.ForEachFrame(plan_.start_given ? spectra.frames() : 0, [&](Index frame, FrameFft&) {
       LineMath().project(problem.magnitudes[frame], system_.stride, spectra[frame]);
@@ -127,16 +129,22 @@ class TileSolver final : public FrameSolver {
   }
 
   void Refine(Index index) {
-    if (!refinement_ || Silent(index)) return;
+    if (refinement_.empty() || Silent(index)) return;
     Keep(index, finished());
     Problem problem = ProblemOf(index);
     problem.frozen = known == nullptr;
     Coefficients spectra = Spectra(index, first_, admitted_);
-    iterations = std::max(iterations, refinement_->Run(problem, spectra));
+    Index done = 0;
+    for (const RefinementStep& step : refinement_) {
+      problem.iterations = step.iterations;
+      const auto run = [&] { done += step.solver->Run(problem, spectra); };
+      workers_.context().InPart(done, *plan_.method.iterations, run, step.iterations);
+    }
+    iterations = std::max(iterations, done);
   }
 
   std::unique_ptr<Solver> start_;
-  std::unique_ptr<Solver> refinement_;
+  std::vector<RefinementStep> refinement_;
   std::optional<Transform> transform_;
   std::vector<std::span<float>> parts_;  // All that the run reads or writes.
   float gain_ = 1;                       // What they are raised by.
@@ -152,13 +160,18 @@ std::unique_ptr<FrameSolver> MakeTileSolver(const SolverPlan& plan, FrameWorkers
   return std::make_unique<TileSolver>(plan, workers);
 }
 
-Cost PriceRun(const SolverPlan& plan, const Workload& work) {
-  const auto price = [&](const auto& entry, Index runs) {
-    return entry.make ? Repeat(entry.make()->Price(work), Real(runs)) : Cost{};
-  };
-  const Cost start = price(EntryOf(plan.method.init), plan.channels + (plan.linked ? 1 : 0));
-  const Cost refinement =
-      price(EntryOf(plan.method.refine), plan.channels + (RefinesMix(plan) ? 1 : 0));
+Cost PriceRun(const SolverPlan& plan, Workload work) {
+  Cost start;
+  if (const std::unique_ptr<Solver> solver = MakeStart(plan)) {
+    const Cost trial = plan.tuning.trial_iterations ? PriceTrial(work, *solver) : Cost{};
+    start = Repeat(solver->Price(work) + trial, Real(plan.channels + (plan.linked ? 1 : 0)));
+  }
+  Cost refinement;
+  for (const RefinementStep& step : RefinementSteps(plan.method, plan.tuning)) {
+    work.iterations = Real(step.iterations);
+    refinement = refinement +
+                 Repeat(step.solver->Price(work), Real(plan.channels + (RefinesMix(plan) ? 1 : 0)));
+  }
   const Cost shared = Edges::Price(work.system) + Cost{24 * work.frames};
   if (plan.schedule.kind == Schedule::kWhole && !RefinesMix(plan))
     return shared + Then(start, refinement);

@@ -17,6 +17,8 @@ class BandMatrix {
   Index bands() const { return std::ssize(filters_); }
   Index first(Index band) const { return filters_[band].first; }
   std::span<const float> weights(Index band) const { return filters_[band].weights; }
+  // The bin at the centre of gravity of each filter that is not empty.
+  std::vector<double> Centres() const;
   // How many weights Correct reads, with the zeros that fill the blocks.
   Index size() const { return to_bands_.weights.size() + to_bins_.weights.size(); }
 
@@ -31,5 +33,12 @@ class BandMatrix {
   BandSums to_bands_;
   BinSums to_bins_;
 };
+
+// Where a bin lies among the centres, counted in bands, and how many bins apart they are there.
+struct BandPosition {
+  double band;
+  double spacing;  // It is at least one.
+};
+BandPosition PositionAmong(const std::vector<double>& centres, double bin);
 
 }  // namespace pghi

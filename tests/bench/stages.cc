@@ -56,16 +56,22 @@ struct Scene {
     Levels levels;
     EachFrame([&](Index n) { levels.Add(magnitudes[n], system.bins); });
     const auto lines = [&] { return Plane(magnitudes[0], frames(), system.bins); };
-    const Problem problem = {transform,
-                             *plan.target,
-                             lines(),
-                             lines(),
-                             resolved,
-                             levels.peak(),
-                             levels.Quiet(*resolved.tolerance)};
-    if (start) coefficients = Coefficients(frames(), system.bins);
-    (start ? EntryOf(resolved.init).make : EntryOf(resolved.refine).make)()->Run(problem,
-                                                                                 coefficients);
+    Problem problem = {transform,
+                       *plan.target,
+                       lines(),
+                       lines(),
+                       resolved,
+                       levels.peak(),
+                       levels.Quiet(*resolved.tolerance)};
+    if (start) {
+      coefficients = Coefficients(frames(), system.bins);
+      EntryOf(resolved.init).make()->Run(problem, coefficients);
+      return;
+    }
+    for (const RefinementStep& step : RefinementSteps(resolved, plan.tuning)) {
+      problem.iterations = step.iterations;
+      step.solver->Run(problem, coefficients);
+    }
   }
 
   void Call(const MethodOptions& method) const {

@@ -1,4 +1,5 @@
-// ADMM (Masuyama, Yatabe and Oikawa, 2019), finished off by fast Griffin-Lim.
+// ADMM (Masuyama, Yatabe and Oikawa, 2019). It leaves its state in the coefficients, so fast
+// Griffin-Lim must follow it.
 //
 // Griffin-Lim settles in the nearest minimum. ADMM accumulates each cell's inconsistency and pushes
 // against it, which moves misplaced zeros of the spectrogram and so finds a deeper one. Its damping
@@ -58,25 +59,23 @@ namespace {
 
 constexpr double kFirstDamping = 0.001;
 constexpr double kLastDamping = 0.05;
-constexpr double kShare = 0.65;  // Of the iterations.
 
 class Admm final : public Solver {
  public:
   Index Run(const Problem& problem, Coefficients& state) override {
     Transform& transform = problem.transform;
-    const Index iterations = *problem.method.iterations;
-    const auto own = static_cast<Index>(kShare * static_cast<double>(iterations));
-    for (Index done = 0; done < own; ++done) {
+    for (Index done = 0; done < problem.iterations; ++done) {
       done == 0 ? transform.Synthesize(state, signal_) : transform.edges().Restore(signal_.data());
-      const double along = static_cast<double>(done) / static_cast<double>(own);
+      const double along = Real(done) / Real(problem.iterations);
       Iterate(problem, kFirstDamping * std::pow(kLastDamping / kFirstDamping, along), state);
-      problem.context().Progress(static_cast<double>(done) / static_cast<double>(iterations));
+      problem.context().Progress(along);
     }
-    return finish_.Finish(problem, own, state);
+    return problem.iterations;
   }
 
   Cost Price(const Workload& work) const override {
-    return finish_.Price(work) + Cost{4 * work.samples(), work.iterations * work.cells()};
+    return {4 * work.samples(),
+            GriffinLim().Price(work).nanoseconds + work.iterations * work.cells()};
   }
 
  private:
@@ -97,7 +96,6 @@ class Admm final : public Solver {
   }
 
   Buffer<float> signal_;
-  GriffinLim finish_;
 };
 
 }  // namespace

@@ -103,7 +103,7 @@ class Flegla final : public Solver {
  public:
   Index Run(const Problem& problem, Coefficients& coefficients) override {
     if (taps_.empty()) BuildKernel(problem.system());
-    const Index iterations = *problem.method.iterations;
+    const Index iterations = problem.iterations;
     ahead_.Resize(coefficients.frames(), coefficients.columns());
     ahead_.CopyLines(coefficients, coefficients.frames());
     const auto momentum = static_cast<float>(*problem.method.momentum);

@@ -5,22 +5,12 @@
 #include "core/gabor/coverage.h"
 
 namespace pghi {
-namespace {
-
-// A coefficient less its echo has a better phase, but no useful magnitude. And where frames overlap
-// by only about a half, the echo is most of it, so that what is left would swing from pass to pass.
-float MostOwnGain(const GaborSystem& system, bool phase_only) {
-  if (!phase_only) return 0;
-  return Real(system.hop) > 0.42 * Real(system.fft_size) ? 0.4F : INFINITY;
-}
-
-}  // namespace
 
 Index UsualLookahead(Index window_length, Index fft_size, Index hop) {
   return CeilDiv(std::min(window_length, fft_size), hop) - 1;
 }
 
-FrameRefiner::FrameRefiner(const GaborSystem& system, Index lookahead, bool phase_only)
+FrameRefiner::FrameRefiner(const GaborSystem& system, Index lookahead, float most_own_gain)
     : system_(system),
       fft_(system),
       windows_(lookahead + 2, system.span),
@@ -43,7 +33,7 @@ FrameRefiner::FrameRefiner(const GaborSystem& system, Index lookahead, bool phas
     // The earlier frames fade out, so their mirror image makes the product symmetric.
     windows_[lookahead + 1][t] = static_cast<float>(share(2 * system.origin - t, 0));
   }
-  for (float& gain : own_gains_) gain = std::min(gain, MostOwnGain(system, phase_only));
+  for (float& gain : own_gains_) gain = std::min(gain, most_own_gain);
 }
 
 Cost FrameRefiner::Price(const Workload& work, double visits) {

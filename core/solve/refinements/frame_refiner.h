@@ -18,8 +18,7 @@ namespace pghi {
 //   if (refiner.full()) Use(refiner.Pop());
 class FrameRefiner {
  public:
-  // `phase_only` says that the constraint keeps nothing of a spectrum but its phase.
-  FrameRefiner(const GaborSystem& system, Index lookahead, bool phase_only);
+  FrameRefiner(const GaborSystem& system, Index lookahead, float most_own_gain);
 
   // For holding work.frames frames, and refining one of them `visits` times.
   static Cost Price(const Workload& work, double visits);

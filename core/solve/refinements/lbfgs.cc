@@ -31,7 +31,7 @@ class Descent {
 
   // Improves the signal, and returns the iterations done. It ends early if no step helps.
   Index Run(Signal& signal) {
-    const Index iterations = *problem_.method.iterations;
+    const Index iterations = problem_.iterations;
     Mix(1 / objective_.unit(), signal, 0, signal, signal, signal);
     cost_ = objective_.Evaluate(signal, gradient_);
     Index done = 0;

@@ -6,21 +6,17 @@
 namespace pghi {
 
 BasinFinder::BasinFinder(const Problem& problem)
-    : gradient_(FormulaFor(problem.system(), problem.stretch, problem.learning)),
-      line_(kSaddleFields * SaddleRoom(problem.system().stride)) {
-  if (problem.learning) learned_.emplace(problem.system(), problem.learning);
-}
+    : source_(problem.tuning.steps->make(
+          {problem.system(), problem.target, problem.tuning, problem.stretch})),
+      line_(kSaddleFields * SaddleRoom(problem.system().stride)) {}
 
-SlabBasins BasinFinder::Find(const Problem& problem, bool learns, Index first, Index lines,
-                             Coefficients& cells, Plane& sharpened) {
+SlabBasins BasinFinder::Find(const Problem& problem, Index first, Index lines, Coefficients& cells,
+                             Plane& sharpened) {
+  const bool learns = problem.tuning.steps->learned();
   const Slab slab = memory_.LayOut(lines, cells.stride(), learns);
   saddles_.Resize(2 * lines * slab.stride + kLanes);
   loud_cells_.resize(lines);
-  if (learns) {
-    DifferentiateLearned(problem, first, slab, sharpened);
-  } else {
-    Differentiate(problem, first, slab);
-  }
+  Differentiate(problem, first, slab, sharpened);
   for (Index line = 0; line < lines; ++line) {
     (learns ? BasinMath().climb_edges : BasinMath().climb)(slab, line);
     Ground(problem, first + line, line, slab);
@@ -42,7 +38,7 @@ SlabBasins BasinFinder::Find(const Problem& problem, bool learns, Index first, I
 void BasinFinder::Push(const Problem& problem, Index first, Index line, const Slab& slab) {
   const Index frame = problem.Neighbor(first, line);
   const float* const magnitude = frame < 0 ? nullptr : problem.magnitudes[frame];
-  gradient_.Push(magnitude, problem.peak);
+  source_->Push(magnitude, problem.peak);
   if (line < -1 || line > slab.lines) return;
   float* const level = slab.level + line * slab.stride;
   if (magnitude == nullptr) {
@@ -50,39 +46,30 @@ void BasinFinder::Push(const Problem& problem, Index first, Index line, const Sl
     return;
   }
   const Index loud =
-      BasinMath().mark(gradient_.log(0), magnitude, problem.quiet, slab.stride, level);
+      BasinMath().mark(source_->log(0), magnitude, problem.quiet, slab.stride, level);
   if (line >= 0 && line < slab.lines) loud_cells_[line] = loud;
 }
 
-void BasinFinder::Differentiate(const Problem& problem, Index first, const Slab& slab) {
-  for (Index line = -1; line <= slab.lines; ++line) {
-    Push(problem, first, line, slab);
-    if (line <= 0) continue;
-    gradient_.FrequencySteps(slab.frequency_step + (line - 1) * slab.stride);
-    gradient_.TimeSteps(0, slab.time_step + (line - 1) * slab.stride);
-  }
-}
-
-void BasinFinder::DifferentiateLearned(const Problem& problem, Index first, const Slab& slab,
-                                       Plane& sharpened) {
-  const GradientNetwork& network = *problem.learning.network;
-  for (Index line = -1 - network.patch().past; line <= 0; ++line) Push(problem, first, line, slab);
-  for (Index line = 0; line <= slab.lines; ++line) {
+void BasinFinder::Differentiate(const Problem& problem, Index first, const Slab& slab,
+                                Plane& sharpened) {
+  const Index stride = slab.stride;
+  for (Index line = 2 - source_->frames(); line <= 0; ++line) Push(problem, first, line, slab);
+  for (Index line = 0, at = 0; line <= slab.lines; ++line, at += stride) {
     Push(problem, first, line + 1, slab);
-    const Index at = line * slab.stride;
-    float* const onward = slab.onward + at - slab.stride;
-    if (!gradient_.present(1)) {
-      for (float* const edges : {onward, slab.upward + at})
-        std::fill_n(edges, slab.stride, kNoLevel);
+    const bool weighs = slab.onward != nullptr;
+    float* const onward = weighs ? slab.onward + at - stride : nullptr;
+    float* const upward = weighs ? slab.upward + at : nullptr;
+    if (!source_->present(1)) {
+      for (float* const edges : {onward, upward}) std::fill_n(edges, weighs ? stride : 0, kNoLevel);
       continue;
     }
-    learned_->Find(
-        gradient_, problem.Key(problem.Neighbor(first, line)),
-        {slab.time_step + at - slab.stride, slab.frequency_step + at, onward, slab.upward + at});
-    BasinMath().weigh(slab.level + at - slab.stride, slab.level + at, slab.stride, onward);
-    BasinMath().weigh(slab.level + at, slab.level + at + 1, slab.stride, slab.upward + at);
-    if (network.for_bands() && line < slab.lines)
-      learned_->Sharpen(problem.magnitudes[first + line], sharpened[first + line]);
+    source_->Find(problem.Key(problem.Neighbor(first, line)),
+                  {slab.time_step + at - stride, slab.frequency_step + at, onward, upward});
+    if (!weighs) continue;
+    BasinMath().weigh(slab.level + at - stride, slab.level + at, stride, onward);
+    BasinMath().weigh(slab.level + at, slab.level + at + 1, stride, upward);
+    if (line < slab.lines && sharpened.frames() > 0)
+      source_->Sharpen(problem.magnitudes[first + line], sharpened[first + line]);
   }
 }
 

@@ -8,14 +8,13 @@
 #pragma once
 
 #include <cstdint>
-#include <optional>
 #include <span>
 #include <vector>
 
 #include "core/base/buffer.h"
 #include "core/solve/problem.h"
-#include "core/solve/starts/learned_gradient.h"
 #include "core/solve/starts/slab.h"
+#include "core/solve/starts/step_source.h"
 
 namespace pghi {
 
@@ -53,21 +52,18 @@ class BasinFinder {
 
   // Leaves two integers in the bits of each coefficient: the cell's basin in the real part, and its
   // phase relative to that basin in the imaginary part.
-  // The network for mel bands also leaves its magnitudes in `sharpened`.
-  SlabBasins Find(const Problem& problem, bool learns, Index first, Index lines,
-                  Coefficients& cells, Plane& sharpened);
+  // If `sharpened` has frames, the source of the steps leaves its magnitudes there.
+  SlabBasins Find(const Problem& problem, Index first, Index lines, Coefficients& cells,
+                  Plane& sharpened);
 
  private:
-  void Differentiate(const Problem& problem, Index first, const Slab& slab);
-  void DifferentiateLearned(const Problem& problem, Index first, const Slab& slab,
-                            Plane& sharpened);
-  // Gives the gradient the frame of that line, and the slab its levels.
+  void Differentiate(const Problem& problem, Index first, const Slab& slab, Plane& sharpened);
+  // Gives the source the frame of that line, and the slab its levels.
   void Push(const Problem& problem, Index first, Index line, const Slab& slab);
   // Puts a line's known cells in the ground basin, and gives them and its quiet cells their phase.
   void Ground(const Problem& problem, Index frame, Index line, const Slab& slab);
 
-  GradientFormula gradient_;
-  std::optional<LearnedGradient> learned_;
+  std::unique_ptr<StepSource> source_;
   SlabMemory memory_;
   Buffer<Saddle> saddles_;
   Buffer<uint32_t> line_;          // Scratch for the work on one line.

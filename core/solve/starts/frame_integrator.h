@@ -1,10 +1,8 @@
 #pragma once
 
 #include <cstdint>
-#include <optional>
 
-#include "core/gabor/workload.h"
-#include "core/solve/starts/learned_gradient.h"
+#include "core/solve/starts/step_source.h"
 
 namespace pghi {
 
@@ -16,15 +14,15 @@ namespace pghi {
 // frequency step. With the learned gradient, the strengths of the edges replace the magnitudes.
 class FrameIntegrator {
  public:
-  FrameIntegrator(const GaborSystem& system, bool causal, double stretch, const Learning& learning);
+  FrameIntegrator(const StepInput& input, bool causal);
 
-  static Cost Price(const Workload& work);
+  static Cost Price(Workload work);
 
   // How many frames Push must be ahead of Integrate: 0 if causal, else 1.
   Index lookahead() const { return causal_ ? 0 : 1; }
 
   // Null stands for a frame past either end.
-  void Push(const float* magnitude, float peak) { gradient_.Push(magnitude, peak); }
+  void Push(const float* magnitude, float peak) { source_->Push(magnitude, peak); }
 
   // Cells up to `quiet` get random phase. `known` may be null.
   void Integrate(const float* magnitude, float quiet, uint32_t random_key, const float* known,
@@ -38,23 +36,24 @@ class FrameIntegrator {
 
  private:
   // What the learned gradient keeps, with a vector of padding before and after each line.
-  enum Line { kBefore, kLevelBefore, kLevel, kOnward, kUpward, kSharpened, kLineCount };
+  enum Line { kLevelBefore, kLevel, kOnward, kUpward, kSharpened, kLineCount };
   float* line(Line which) { return lines_.data() + kLanes + which * (stride_ + kLanes); }
 
   // Finds the steps, and the trust that each bin starts with. Returns the magnitudes to use.
   const float* StepLearned(const float* magnitude, uint32_t random_key);
+  // Whether the frame has its peak at 0 Hz, as steady as an offset.
+  bool IsOffset(const float* magnitude) const;
 
   const GaborSystem& system_;
-  Index bins_;
   Index stride_;
   bool causal_;
-  GradientFormula gradient_;
+  bool learned_;
+  bool offset_is_plain_;
+  std::unique_ptr<StepSource> source_;
   Buffer<uint32_t> phase_;
   Buffer<uint32_t> steps_;
   Buffer<int32_t> trust_;  // The bits of a magnitude, which compare as the magnitude does.
   Buffer<uint32_t> spare_;
-  std::optional<LearnedGradient> learned_;
-  bool sharpens_;
   Buffer<float> lines_;
 };
 

@@ -71,9 +71,9 @@ GradientFormula::GradientFormula(const GaborSystem& system, double stretch, bool
       stride_(system.stride),
       fft_size_(system.fft_size),
       frames_(static_cast<int>(patch.frames())),
-      mirrored_(patch.margin + patch.group),
       axis_step_(static_cast<float>(-system.axis_offset / static_cast<double>(system.fft_size))),
       carrier_(stride_),
+      mirrored_(patch.margin + patch.group),
       logs_(frames_ * (stride_ + 3 * kLanes)) {
   // The factors of equation 32, as gradient.h states it, in which `ratio` is r.
   const double ratio = system.gamma / static_cast<double>(system.hop * system.fft_size);

@@ -47,7 +47,7 @@ class GradientFormula {
   // `stretch` scales the group delay, for magnitudes that were analysed with another hop.
   // `corrected` applies the window's DelayCorrection, which the paper does not have.
   GradientFormula(const GaborSystem& system, double stretch, bool corrected = true,
-                  const PatchShape& patch = {0, 1, 0});
+                  const PatchShape& patch = kPatchOfFormula);
 
   static double Bytes(double frames, double stride) {
     return 4 * (frames + 3) * (stride + 3 * kLanes);
@@ -56,16 +56,12 @@ class GradientFormula {
   // Makes this frame the newest. Null stands for a frame past either end of the signal.
   void Push(const float* magnitude, float peak);
   void Forget() { present_ = 0; }
+  int frames() const { return frames_; }  // That it keeps.
 
   // Age 0 is the newest frame.
   const float* log(int age) const { return logs_.data() + Offset(age); }
   bool present(int age) const { return (present_ >> age & 1) != 0; }
   float peak() const { return peak_; }  // The largest magnitude so far.
-
-  // The parts of a step that do not depend on the magnitudes: each bin's own frequency over a hop,
-  // and the turns from bin to bin under a window whose axis lies between two samples.
-  const uint32_t* carrier() const { return carrier_.data(); }
-  float axis_step() const { return axis_step_; }
 
   // Along the frame of age 1: central differences, or one-sided ones next to a missing frame.
   void FrequencySteps(uint32_t* steps) const;
@@ -82,6 +78,16 @@ class GradientFormula {
     float offset;  // The axis step.
   };
 
+ protected:
+  Index bins_;
+  Index stride_;
+  Index fft_size_;
+  int frames_;
+  // The parts of a step that do not depend on the magnitudes: the turns from bin to bin under a
+  // window whose axis lies between two samples, and each bin's own frequency over a hop.
+  float axis_step_;
+  Buffer<uint32_t> carrier_;
+
  private:
   Index Offset(int age) const {
     return kLanes + (newest_ + frames_ - age) % frames_ * (stride_ + 3 * kLanes);
@@ -89,19 +95,13 @@ class GradientFormula {
   void Differentiate(float oldest, float newest, uint32_t* steps, float bend = 0) const;
   void PrepareScatter(const GaborSystem& system, double stretch);
 
-  Index bins_;
-  Index stride_;
-  Index fft_size_;
-  int frames_;
   Index mirrored_;        // Bins beyond each end.
   float time_gain_;       // Turns for each unit of the two frames' summed differences of s.
   float frequency_gain_;  // Turns for each unit of the two bins' summed ds/dn.
-  float axis_step_;
   float delay_gain_ = 1;
   float delay_bend_ = 0;
   float valley_scale_ = 0;  // One over the second difference in time of a click's s.
   Buffer<float> scatter_;   // The turns to add to each bin in a valley. Most rates need none.
-  Buffer<uint32_t> carrier_;
   Buffer<float> logs_;
   float peak_ = 0;
   int newest_ = 0;

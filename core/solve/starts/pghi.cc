@@ -16,8 +16,6 @@
 #include "core/solve/starts/basin_kernels.h"
 #include "core/solve/starts/basin_merger.h"
 #include "core/solve/starts/basins.h"
-#include "core/solve/starts/plain_sound.h"
-#include "core/solve/starts/trial.h"
 
 namespace pghi {
 namespace {
@@ -38,29 +36,53 @@ Index MostBasins(Index frames, Index stride) {
 class Pghi final : public Solver {
  public:
   Index Run(const Problem& problem, Coefficients& cells) override {
-    const auto start = [&](bool learned) { Integrate(problem, learned, cells); };
-    start(problem.learning && !(IsPlainSound(problem) && FormulaDoesBetter(problem, start, cells)));
+    const StepKind& steps = *problem.tuning.steps;
+    if (std::exchange(steps_, &steps) != &steps) workers_.clear();
+    Context& context = problem.context();
+    lines_ = SlabLines(cells.stride());
+    slab_count_ = CeilDiv(cells.frames(), lines_);
+    if (std::ssize(slabs_) < slab_count_) slabs_.resize(slab_count_);
+    while (std::ssize(workers_) < context.workers()) {
+      workers_.push_back({BasinFinder(problem), {}, Buffer<uint32_t>(cells.stride())});
+    }
+    const Index room =
+        MostSaddles(std::min(lines_, cells.frames()), cells.stride(), steps.learned());
+    saddles_.Resize(slab_count_ * room);
+    sharpened_.Resize(steps.sharpens ? cells.frames() : 0, cells.columns());
+    context.ParallelFor(slab_count_, [&](Index index, int worker) {
+      const SlabBasins found = workers_[worker].finder.Find(
+          problem, index * lines_, LinesOf(index, cells), cells, sharpened_);
+      // A single worker goes in order, and so needs no gaps between the slabs' saddles.
+      Saddle* const place = workers_.size() == 1 && index > 0
+                                ? std::to_address(slabs_[index - 1].saddles.end())
+                                : &saddles_[index * room];
+      slabs_[index] = {found.count, {place, std::ranges::copy(found.saddles, place).out}};
+    });
+    const auto [basins, saddles] = JoinSlabs(cells, context);
+    const auto phases =
+        merger_.Merge(basins, MostBasins(cells.frames(), cells.stride()), saddles, context);
+    const uint32_t rotation = !problem.known.empty() ? 0 : GlobalRotation(problem, cells, phases);
+    context.ParallelFor(slab_count_, [&](Index slab, int worker) {
+      Finish(problem, slab, phases, rotation, workers_[worker], cells);
+    });
     return 0;
   }
 
   Cost Price(const Workload& work) const override {
-    const Learning& learning = *work.learning;
+    const StepKind& steps = *work.tuning->steps;
     const auto frames = static_cast<Index>(work.frames);
     const Index stride = work.system.stride;
     const Index lines = std::clamp<Index>(frames, 1, SlabLines(stride));
     const double slabs = Real(CeilDiv(frames, lines));
     const double worker = BasinFinder::Bytes(Real(lines), work.stride) +
                           sizeof(uint32_t) * Real(SlabLines(stride) * stride);
-    const Index saddles = MostSaddles(lines, stride, static_cast<bool>(learning));
+    const Index saddles = MostSaddles(lines, stride, steps.learned());
     const Cost tree = {work.threads * worker +
                            slabs * (sizeof(SlabRecord) + sizeof(Saddle) * Real(saddles)) +
                            BasinMerger::kBytesPerBasin * Real(MostBasins(frames, stride)),
-                       (learning ? kLearnedTime : kFormulaTime) * work.cells()};
+                       (steps.learned() ? kLearnedTime : kFormulaTime) * work.cells()};
     // Each slab also needs the steps into the next one.
-    const Cost start =
-        tree + Cost{learning.sharpens() ? sizeof(float) * work.cells() : 0} +
-        Repeat(LearnedGradient::Price(work.system, learning), work.frames + slabs, work.threads);
-    return learning ? start + PriceTrial(work, tree.nanoseconds, start.nanoseconds) : start;
+    return tree + steps.price(work.Of(work.frames + slabs));
   }
 
  private:
@@ -84,37 +106,6 @@ class Pghi final : public Solver {
     int32_t basin;
     uint32_t offset;
   };
-
-  void Integrate(const Problem& problem, bool learned, Coefficients& cells) {
-    Context& context = problem.context();
-    lines_ = SlabLines(cells.stride());
-    slab_count_ = CeilDiv(cells.frames(), lines_);
-    if (std::ssize(slabs_) < slab_count_) slabs_.resize(slab_count_);
-    while (std::ssize(workers_) < context.workers()) {
-      workers_.push_back({BasinFinder(problem), {}, Buffer<uint32_t>(cells.stride())});
-    }
-    const Index room = MostSaddles(std::min(lines_, cells.frames()), cells.stride(), learned);
-    saddles_.Resize(slab_count_ * room);
-    const bool sharpens = learned && problem.learning.sharpens();
-    if (sharpens) sharpened_.Resize(cells.frames(), cells.columns());
-    context.ParallelFor(slab_count_, [&](Index index, int worker) {
-      const SlabBasins found = workers_[worker].finder.Find(
-          problem, learned, index * lines_, LinesOf(index, cells), cells, sharpened_);
-      // A single worker goes in order, and so needs no gaps between the slabs' saddles.
-      Saddle* const place = workers_.size() == 1 && index > 0
-                                ? std::to_address(slabs_[index - 1].saddles.end())
-                                : &saddles_[index * room];
-      slabs_[index] = {found.count, {place, std::ranges::copy(found.saddles, place).out}};
-    });
-    const auto [basins, saddles] = JoinSlabs(cells, context);
-    const auto phases =
-        merger_.Merge(basins, MostBasins(cells.frames(), cells.stride()), saddles, context);
-    const uint32_t rotation = !problem.known.empty() ? 0 : GlobalRotation(problem, cells, phases);
-    context.ParallelFor(slab_count_, [&](Index slab, int worker) {
-      Finish(problem, sharpens ? sharpened_ : problem.magnitudes, slab, phases, rotation,
-             workers_[worker], cells);
-    });
-  }
 
   Index LinesOf(Index slab, const Coefficients& cells) const {
     return std::min(lines_, cells.frames() - slab * lines_);
@@ -164,10 +155,10 @@ class Pghi final : public Solver {
     return static_cast<uint32_t>(std::llround(-std::arg(sum) / 2 / kRadians));
   }
 
-  void Finish(const Problem& problem, const Plane& magnitudes, Index index,
-              std::span<const uint32_t> phases, uint32_t rotation, Worker& worker,
-              Coefficients& cells) const {
+  void Finish(const Problem& problem, Index index, std::span<const uint32_t> phases,
+              uint32_t rotation, Worker& worker, Coefficients& cells) const {
     const SlabRecord& slab = slabs_[index];
+    const Plane& magnitudes = sharpened_.frames() > 0 ? sharpened_ : problem.magnitudes;
     worker.basin_phases.Resize(lines_ * cells.stride() + 1);
     worker.basin_phases[kGround] = 0;
     for (int32_t basin = 1; basin <= slab.basins; ++basin) {
@@ -182,6 +173,7 @@ class Pghi final : public Solver {
     }
   }
 
+  const StepKind* steps_ = nullptr;  // Those that the workers were made for.
   Index lines_ = 0;
   Index slab_count_ = 0;
   std::vector<Worker> workers_;

@@ -12,8 +12,9 @@ class Rtpghi final : public Solver {
  public:
   Index Run(const Problem& problem, Coefficients& coefficients) override {
     if (!integrator_) {
-      integrator_.emplace(problem.system(), EntryOf(problem.method.init).live_lookahead == 0,
-                          problem.stretch, problem.learning);
+      integrator_.emplace(
+          StepInput{problem.system(), problem.target, problem.tuning, problem.stretch},
+          EntryOf(problem.method.init).live_lookahead == 0);
     }
     integrator_->Restart();
     const Index lookahead = integrator_->lookahead();

@@ -3,9 +3,11 @@
 #include "core/learned/network.h"
 
 #include <cmath>
+#include <numbers>
 #include <random>
 
 #include "core/learned/weights.h"
+#include "core/values/band_matrix.h"
 #include "tests/support/expect.h"
 #include "tests/support/signals.h"
 
@@ -77,7 +79,7 @@ std::vector<double> PlainNetwork(bool for_bands, const std::vector<const float*>
   }
   values.push_back(std::max(0.0, 1 - Real(first) / 8));
   if (for_bands) values.insert(values.end(), {std::log(4) - 1, 0, 1, 1, 0, 0, -1, -1, 0});
-  const auto layers = TrainedFamily::Get(for_bands).Member(Conditions(for_bands));
+  const auto layers = TrainedFamily::Get(shape.family).Member(Conditions(for_bands));
   EXPECT_EQ(std::ssize(values), layers[0].inputs);
   for (const DenseLayer& layer : layers) {
     for (double& value : values) value /= kUnit;
@@ -110,8 +112,21 @@ TEST_P(NetworkTest, IsThePlainNetworkOnAnyChoiceOfGroups) {
   std::vector<float> cells = speech.values;
   for (float& cell : cells) cell = std::log(cell) + (cell < 0.01F ? -4.0F : 0.0F);
   for (const bool for_bands : {false, true}) {
-    const GradientNetwork network(Conditions(for_bands), kBins, for_bands ? &filters : nullptr);
-    const PatchShape& shape = network.patch();
+    const PatchShape& shape = for_bands ? kPatchForBands : kPatchForBins;
+    const GradientNetwork network(shape, Conditions(for_bands));
+    std::vector<int16_t> positions;
+    const auto add = [&](double value) {
+      positions.push_back(static_cast<int16_t>(std::lrint(value / kUnit)));
+    };
+    for (Index first = 0; first < kBins; first += shape.group) {
+      add(std::max(0.0, 1 - Real(first) / 8));
+      for (Index bin = first; for_bands && bin < first + shape.group; ++bin) {
+        const BandPosition position = PositionAmong(filters.Centres(), Real(bin));
+        if (bin == first) add(std::log(position.spacing) - 1);
+        add(std::sin(2 * std::numbers::pi * position.band));
+        add(std::cos(2 * std::numbers::pi * position.band));
+      }
+    }
     std::vector<const float*> logs;
     for (Index frame = 0; frame < shape.frames(); ++frame)
       logs.push_back(&cells[(50 + frame) * 513]);
@@ -120,7 +135,7 @@ TEST_P(NetworkTest, IsThePlainNetworkOnAnyChoiceOfGroups) {
       first_bins.push_back(first);
     std::vector<float> out(shape.outputs * kStride, NAN);
     GradientNetwork::Scratch scratch;
-    network.Run(logs.data(), first_bins, 1.2F, scratch, kStride, out.data());
+    network.Run({logs.data(), positions.data(), first_bins}, 1.2F, scratch, kStride, out.data());
     std::vector<float> ours, plain;
     for (const int32_t first : first_bins) {
       Index i = 0;

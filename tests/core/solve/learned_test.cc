@@ -85,6 +85,23 @@ TEST_P(LearnedTest, DoesNotDependOnTheThreadsOrTheChunks) {
   }
 }
 
+// The first frame has none before it, and must not see what an earlier run has left in its place.
+TEST(Learned, StartsEachLinkedChannelAsIfItWereTheFirst) {
+  Array hiss = Noise(kLength);
+  for (float& sample : hiss.values) sample *= 1e-4F;
+  for (const ValueOptions& values : {ValueOptions{}, kEighty}) {
+    const Array alone = Magnitudes(Voice(), kQuarter, values);
+    const Array both = Magnitudes(Stacked({hiss, Voice()}), kQuarter, values);
+    const MethodOptions linked = {.channels = Channels::kLinked};
+    const auto on = [&](int threads) {
+      const ReconstructRequest request = {both.view(), {}, kQuarter, values, linked};
+      return ItemOf(Reconstruct(request, {.threads = threads}).audio, 1).values;
+    };
+    EXPECT_TRUE(on(1) == on(2));
+    EXPECT_TRUE(on(1) == Invert(alone, kQuarter, {}, values).audio.values);
+  }
+}
+
 TEST(Learned, CoversTheWindowsAndHopsThatUsersBring) {
   for (const TransformOptions& t :
        {Lattice(Window::kHann, 1024, 1024, 64), kHalf, kWhisper,

@@ -4,7 +4,7 @@
 
 #include "core/solve/methods.h"
 #include "core/solve/starts/basin_kernels.h"
-#include "core/solve/starts/learned_gradient.h"
+#include "core/solve/starts/step_source.h"
 #include "tests/support/expect.h"
 #include "tests/support/signals.h"
 
@@ -21,16 +21,15 @@ struct Edge {
 
 std::vector<Edge> AllEdges(const Problem& problem) {
   const GaborSystem& system = problem.system();
-  GradientFormula formula = FormulaFor(system, 1, problem.learning);
-  LearnedGradient learned(system, problem.learning);
+  const auto source = kBinSteps.make({system, problem.target, problem.tuning, 1});
+  StepSource& formula = *source;
   std::vector<uint32_t> time(system.stride), frequency(system.stride);
   std::vector<float> onward(system.stride), upward(system.stride);
   std::vector<Edge> edges;
   formula.Push(problem.magnitudes[0], problem.peak);
   for (Index n = 0; n < problem.frames(); ++n) {
     formula.Push(n + 1 < problem.frames() ? problem.magnitudes[n + 1] : nullptr, problem.peak);
-    learned.Find(formula, problem.Key(n),
-                 {time.data(), frequency.data(), onward.data(), upward.data()});
+    source->Find(problem.Key(n), {time.data(), frequency.data(), onward.data(), upward.data()});
     BasinMath().weigh(formula.log(2), formula.log(1), system.stride, onward.data());
     BasinMath().weigh(formula.log(1), formula.log(1) + 1, system.stride, upward.data());
     for (Index k = 0, cell = n * system.bins; k < system.bins; ++k, ++cell) {
@@ -78,17 +77,18 @@ TEST_P(LearnedTreeTest, IsKruskals) {
     lines.Zero();
     for (Index n = 0; n < frames; ++n)
       std::copy_n(&given.values[n * system.bins], system.bins, lines[n]);
-    const GradientNetwork network(std::vector<double>(9), system.bins, nullptr);
+    const GradientNetwork network(kPatchForBins, std::vector<double>(9));
     const Target target(system.bins);
     const MethodOptions method = {.iterations = 0, .momentum = 0};
     for (const bool loud_only : {false, true}) {
-      const Problem problem = {.transform = transform,
-                               .target = target,
-                               .rows = {lines[0], frames, system.bins},
-                               .magnitudes = {lines[0], frames, system.bins},
-                               .method = method,
-                               .peak = Peak(given.values),
-                               .learning = {&network, loud_only}};
+      const Problem problem = {
+          .transform = transform,
+          .target = target,
+          .rows = {lines[0], frames, system.bins},
+          .magnitudes = {lines[0], frames, system.bins},
+          .method = method,
+          .peak = Peak(given.values),
+          .tuning = {.steps = &kBinSteps, .network = &network, .loud_only = loud_only}};
       Coefficients cells(frames, system.bins);
       MakePghi()->Run(problem, cells);
       std::vector<uint32_t> phase(frames * system.bins + system.stride);

@@ -175,7 +175,7 @@ TEST_P(LiteralRefinement, AdmmIsMasuyamasUpdateAndThenFastGriffinLim) {
         cells.push_back(scene.At(scene.cells, cell / size, cell % size));
       return cells;
     };
-    const MethodOptions method = {.iterations = 10, .momentum = 0.9};
+    const MethodOptions method = {.refine = Refine::kAdmm, .iterations = 10, .momentum = 0.9};
     for (Index n = 0; n < kFrames; ++n)
       LineMath().project(scene.magnitudes[n], scene.system.stride, scene.cells[n]);
 
@@ -195,7 +195,13 @@ TEST_P(LiteralRefinement, AdmmIsMasuyamasUpdateAndThenFastGriffinLim) {
     }
     const Cells expected = project.WithMagnitudes(c);
 
-    EXPECT_EQ(MakeAdmm()->Run(scene.Pose(method), scene.cells), 10);
+    Index done = 0;
+    for (const RefinementStep& step : RefinementSteps(method, {})) {
+      Problem problem = scene.Pose(method);
+      problem.iterations = step.iterations;
+      done += step.solver->Run(problem, scene.cells);
+    }
+    EXPECT_EQ(done, 10);
     const auto norm = [](const Cells& cells) {
       return std::sqrt(
           std::accumulate(cells.begin(), cells.end(), 0.0,

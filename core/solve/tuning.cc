@@ -1,0 +1,62 @@
+#include "core/solve/tuning.h"
+
+#include "core/solve/methods.h"
+
+namespace pghi {
+namespace {
+
+// The qualities are in the order of their enum: none, fast, balanced and best.
+constexpr Tuning kForBins = {
+    .steps = &kBinSteps,
+    .qualities = {{{}, {Refine::kFgla, 0}, {Refine::kFgla, 8}, {Refine::kAdmm, 180}}},
+};
+
+constexpr Tuning kForBands = {
+    .steps = &kBandSteps,
+    .qualities = {{{}, {Refine::kFgla, 0}, {Refine::kFgla, 32}, {Refine::kFgla, 400}}},
+    .griffin_lim = MakeBandGriffinLim,
+    // The network also gives the magnitudes, so it is only spared if iterations will find those.
+    .sparing_iterations = {8, 32},
+    .below_peak = 5.5F,
+    .spared_trust = -0.5F,  // No formula can stand in, so those steps are random.
+    .trial_iterations = 32,
+    .plain_lobes = INFINITY,
+    .plain_share = 0.2,
+    .offset_is_plain = true,
+    .most_own_gain = 0,
+    .refines_mix = true,
+    .first_pull = 0.1,
+    .momentum_fade = 1.5,
+};
+
+}  // namespace
+
+Tuning Tuning::For(const Target& target, Gradient gradient) {
+  Tuning tuning = target.fixes_magnitudes() ? kForBins : kForBands;
+  if (gradient == Gradient::kLearned) return tuning;
+  // No other start is near enough to the truth for the pull and the fade.
+  tuning.steps = &kFormulaSteps;
+  tuning.first_pull = tuning.momentum_fade = 0;
+  return tuning;
+}
+
+void Tuning::Settle(const MethodOptions& method, const Target& target, const Framing& framing) {
+  const Index iterations = *method.iterations;
+  const bool by_frame = EntryOf(method.init).live_lookahead.has_value();
+  // A start that works frame by frame needs all that the network can give, and cannot try twice.
+  loud_only = !by_frame && FitOf(method.refine, target) == Fit::kRefines &&
+              iterations >= sparing_iterations[0] && iterations <= sparing_iterations[1];
+  trial_iterations = std::min(*trial_iterations, iterations);
+  if (by_frame || method.gradient != Gradient::kLearned) trial_iterations.reset();
+  refines_mix &= iterations > 0;
+  // The more frames a window spans, the more doubt. A tree can join the bins at their best frame.
+  const double frames = std::sqrt(*framing.options().gamma) / Real(framing.hop());
+  const double doubt = by_frame ? 3 * std::log(frames / 1.45) : 1.5 * std::log(frames / 3.5);
+  time_doubt = static_cast<float>(std::clamp(doubt, 0.0, 3.0));
+  // Where frames overlap by only about a half, the echo is most of a coefficient, so that what is
+  // left would swing from pass to pass.
+  if (Real(framing.hop()) > 0.42 * Real(framing.fft_size()))
+    most_own_gain = std::min(most_own_gain, 0.4F);
+}
+
+}  // namespace pghi

@@ -1,0 +1,91 @@
+// The solver's tuned rules, in one place.
+//
+// The plan takes the values for linear bins, which stand here, or those for mel bands from
+// tuning.cc, and settles the few that depend on the method. The solver only reads them. Each rule
+// has a value that turns it off, and `./dev bench rules` shows what is lost without it.
+
+#pragma once
+
+#include <array>
+#include <cmath>
+#include <memory>
+#include <optional>
+
+#include "core/learned/network.h"
+#include "core/options/framing.h"
+#include "core/values/target.h"
+
+namespace pghi {
+
+class Solver;
+std::unique_ptr<Solver> MakeGriffinLim();
+
+struct StepKind;
+extern const StepKind kFormulaSteps;
+extern const StepKind kBinSteps;
+extern const StepKind kBandSteps;
+
+// The refinement that a quality runs after PGHI.
+struct QualityEntry {
+  Refine refine = Refine::kFgla;
+  Index iterations = 0;
+};
+
+struct Tuning {
+  // The values for these rows, and for a start with this gradient.
+  static Tuning For(const Target& target, Gradient gradient);
+  // `method` has every default filled in.
+  void Settle(const MethodOptions& method, const Target& target, const Framing& framing);
+
+  double MostMomentum(Index iterations_left) const {
+    return momentum_fade > 0 ? 1 - momentum_fade / (momentum_fade + Real(iterations_left)) : 1;
+  }
+
+  // What runs: where the start's phase steps come from, what each quality refines with, and the
+  // form of Griffin-Lim that suits the rows.
+  const StepKind* steps = &kFormulaSteps;
+  const GradientNetwork* network = nullptr;  // The plan makes it, if the steps are learned.
+  std::array<QualityEntry, 4> qualities = {};
+  std::unique_ptr<Solver> (*griffin_lim)() = MakeGriffinLim;
+
+  // The network takes far longer than the rest of PGHI. So in this range of iterations it runs only
+  // on the loud part of each frame, which holds nearly all of the error that they leave.
+  std::array<Index, 2> sparing_iterations = {0, 16};
+  bool loud_only = false;
+  // A run of bins is loud within so many nepers of its frame's peak and of the signal's.
+  float below_frame_peak = 3.5F;
+  float below_peak = 4;
+  double most_loud = 0.2;  // The share of a frame's bins. It bounds the time that noise takes.
+  float spared_trust = 1;  // Of the other steps. The formula's error is about 0.4 radians.
+
+  // The network judges one step, but the errors of time steps add up along a steady tone, whose
+  // bins would each go their own way. So time steps lose this much of their trust.
+  float time_doubt = 0;
+  // What a constant offset's time step gains, which puts it before all of its neighbours'.
+  float offset_trust = 5;
+
+  // The formula is all but exact on plain sound, and no network is. There both are tried, with up
+  // to this many of the job's iterations. Later ones amplify chance more than the start.
+  std::optional<Index> trial_iterations = 8;
+  // A plain frame is audible in no more than so many lobes of a tone, and this share of its rows.
+  // Down to 60 dB, one tone under a Hann window covers 7 lobes.
+  double plain_lobes = 25;
+  double plain_share = 0.25;
+  // No band sees 0 Hz, so from bands an offset can only come back as the formula's low tone.
+  bool offset_is_plain = false;
+
+  // Frame by frame, a coefficient less its own echo has a better phase, but no useful magnitude.
+  float most_own_gain = INFINITY;
+  // Linked channels start from a mix that is refined already, and so agree on their magnitudes.
+  bool refines_mix = false;
+
+  // The rest are for bands alone, and bands/ explains them.
+  double wide_lobes = 4;    // Under wider bands, every second group of bins repeats the one below.
+  double guess_spread = 3;  // At a hop of one window width, and one bin to a lobe.
+  double narrow_lobes = 2.5;     // Bins under narrower bands are pulled toward the start...
+  double first_pull = 0;         // ...at first by this share of the way...
+  double unpulled_share = 0.25;  // ...and in this share of the iterations, at the end, not at all.
+  double momentum_fade = 0;      // With this many iterations left, the momentum is a half.
+};
+
+}  // namespace pghi
