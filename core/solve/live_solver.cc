@@ -58,19 +58,14 @@ class LiveSolver final : public FrameSolver {
     for (Index index = 0; index < plan_.channels; ++index) {
       if (!integrators_.empty()) Integrate(index, frame);
     }
-    if (refiners_.empty() && !plan_.linked) return;
-    FrameFft& fft = workers_.fft();
-    if (plan_.linked) {
-      KeepAnchors(system_, Magnitudes(mix_, std::min(admitted_, pushed_ + 1)),
-                  frame - first_needed(), channels_[mix_].spectra.at(frame), fft.lines());
-    }
     for (Index index = 0; index < std::ssize(refiners_); ++index) {
       FrameRefiner& refiner = refiners_[index];
       refiner.Push(integrators_.empty() ? nullptr : channels_[index].spectra.at(frame));
       Refine(index, refiner.full());
       if (!integrators_.empty()) integrators_[index].Revise(refiner.newest());
     }
-    if (plan_.linked) integrators_[mix_].Revise(Sum(&Channel::spectra, frame, fft.spectrum()));
+    if (plan_.linked)
+      integrators_[mix_].Revise(Sum(&Channel::spectra, frame, workers_.fft().spectrum()));
   }
 
   // A related channel starts from all of the phase of the mix.
@@ -101,13 +96,6 @@ class LiveSolver final : public FrameSolver {
         plan_.target->Project(parts[0].data(), spectrum, scratch);
         if (known != nullptr) LineMath().impose((*known)[frame], system_.stride, spectrum);
       });
-      if (!Anchored(index, frame)) return;
-      // Each pass lets a channel wander, so at the anchors it takes the phase of the channels' sum.
-      std::ranges::copy(parts[1], channel.spectra.at(frame));
-      const float* const anchors = channels_[mix_].spectra.at(frame);
-      Sum(&Channel::spectra, frame, scratch);
-      for (Index k = 0; k < 2 * system_.stride; ++k) scratch[k] = anchors[k] != 0 ? scratch[k] : 0;
-      LineMath().impose(scratch, system_.stride, spectrum);
     };
     refiner.Refine(iterations, constrain);
     std::copy_n(refiner.newest(), 2 * system_.stride, channel.spectra.at(refiner.end() - 1));

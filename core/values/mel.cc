@@ -159,7 +159,6 @@ void MelBank::Estimate(const float* bands, uint32_t random_key, float* magnitude
   Blur(tones, stride_, magnitude);
   LineMath().scale(magnitude, visible_.data(), nullptr, squared_, stride_, magnitude);
   Roughen(random_key, magnitude);
-  ApplyCeilings(bands, magnitude);
 }
 
 void MelBank::Project(const float* bands, float* spectrum, float* scratch) const {

@@ -20,7 +20,6 @@ class MelBank final : public Target {
   MelBank(const ValueOptions& values, Index bins, double bin_hz, double lobe_bins);
 
   Index rows() const override { return filters_.bands(); }
-  bool fixes_magnitudes() const override { return false; }
   const BandMatrix* filters() const override { return &filters_; }
 
   // Magnitudes that nearly give these bands. They are sought as a non-negative sum of tones' lobes,
@@ -52,7 +51,6 @@ class MelBank final : public Target {
 
   // These are in mel_edges.cc.
   void FindCeilings();
-  void ApplyCeilings(const float* bands, float* magnitude) const;
   void HoldUnderCeilings(const float* bands, const float* magnitude, float* gain) const;
   void Roughen(uint32_t random_key, float* magnitude) const;
 

@@ -65,11 +65,6 @@ void MelBank::FindCeilings() {
   }
 }
 
-void MelBank::ApplyCeilings(const float* bands, float* magnitude) const {
-  for (const auto& [bin, band, factor] : ceilings_)
-    magnitude[bin] = std::min(magnitude[bin], factor * bands[band]);
-}
-
 void MelBank::HoldUnderCeilings(const float* bands, const float* magnitude, float* gain) const {
   for (const auto& [bin, band, factor] : ceilings_)
     gain[bin] = std::min(gain[bin], factor * bands[band] / std::max(magnitude[bin], 1e-30F));

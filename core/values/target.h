@@ -20,11 +20,10 @@ class Target {
   virtual ~Target() = default;
 
   virtual Index rows() const { return bins_; }
-  // Whether the rows are the bins' magnitudes themselves, so that there is nothing to estimate.
-  virtual bool fixes_magnitudes() const { return true; }
-
   // From bins to rows, unless they are the same.
   virtual const BandMatrix* filters() const { return nullptr; }
+  // Whether the rows are the bins' magnitudes themselves, so that there is nothing to estimate.
+  bool fixes_magnitudes() const { return filters() == nullptr; }
 
   // Magnitudes that nearly give these rows. `random_key` is the frame's.
   virtual void Estimate(const float* rows, uint32_t random_key, float* magnitude,

@@ -90,6 +90,22 @@ TEST(Troubles, TheFloorOfClippedDecibelsAddsNoBuzz) {
   }
 }
 
+// Noise peaks about 12 dB above its level. Phase that is integrated over a flat floor makes clicks
+// instead, which peak at 17 to 27 dB and leave the error as it is.
+TEST(Troubles, AClippedPauseComesBackAsNoise) {
+  Array speech = Speech(32000);
+  speech.values.resize(64000);
+  Array magnitudes = Magnitudes(Mono(speech.values), kSpeech);
+  const float floor = Peak(magnitudes.values) / 300;
+  for (float& value : magnitudes.values) value = std::max(value, floor);
+  for (const MethodOptions& method :
+       {MethodOptions{Quality::kFast}, {Quality::kBalanced}, {.init = Init::kPghi}}) {
+    const Array audio = Invert(magnitudes, kSpeech, method).audio;
+    const auto pause = std::span(audio.values).subspan(40000, 20000);
+    EXPECT_LT(Decibels(Peak(pause)) - RmsDb(pause), 14);
+  }
+}
+
 TEST(Troubles, AGivenStartImprovesAndTheTruthStays) {
   const Array a = Speech(16384);
   const Result truth = Analyze({a.view(), kSpeech, {}, {.phase = true, .spectrogram = true}});
