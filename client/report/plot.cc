@@ -51,15 +51,15 @@ Plot::Plot(const StreamConfig& job, const Report& plan)
     : plan_(plan),
       axes_{Real(plan.samples), Real(plan.transform.sample_rate.value_or(0)),
             plan.values.mel_bands > 0 && plan.transform.sample_rate},
-      understanding_(job),
-      input_(axes_, understanding_.frequencies()),
+      calibration_(job),
+      input_(axes_, calibration_.frequencies()),
       analysis_(AnalysisFor(plan.transform), {.threads = 1}),
       result_(axes_, BinFrequencies(*analysis_.report().transform.fft_size)) {}
 
 void Plot::See(const ArrayView& frames) try {
   if (frames_seen_ >= plan_.frames) return;
-  understanding_.ForEachFrame(frames, [&](std::span<const float> amplitudes) {
-    input_.Add(understanding_.TimeOf(frames_seen_++), Real(*plan_.transform.hop), amplitudes);
+  calibration_.ForEachFrame(frames, [&](std::span<const float> amplitudes) {
+    input_.Add(calibration_.TimeOf(frames_seen_++), Real(*plan_.transform.hop), amplitudes);
   });
 } catch (const Error&) {
   frames_seen_ = plan_.frames;  // The job refuses these frames too, and names their true place.

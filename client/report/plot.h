@@ -6,7 +6,7 @@
 #include <string>
 
 #include "client/report/panel.h"
-#include "core/plan/understanding.h"
+#include "core/plan/calibration.h"
 
 namespace pghi {
 
@@ -28,7 +28,7 @@ class Plot {
 
   Report plan_;
   Axes axes_;
-  Understanding understanding_;
+  Calibration calibration_;
   Panel input_;
   int64_t frames_seen_ = 0;
   Stream analysis_;

@@ -11,7 +11,7 @@ inline constexpr float kFaintPeak = 0x1p-16F;
 // Calls work(gain). If the peak is faint, the spans in `parts` are multiplied by `gain` meanwhile,
 // which brings it near 1. The gain is a power of two, so nothing is rounded.
 template <typename Parts, typename Work>
-void WhileRaised(float peak, const Parts& parts, const Work& work) {
+void WithRescaling(float peak, const Parts& parts, const Work& work) {
   if (!(peak < kFaintPeak) || !std::isnormal(peak)) return work(1.0F);
   const auto amplify = [&](float gain) {
     for (const std::span<float> part : parts) {

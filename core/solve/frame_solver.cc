@@ -119,10 +119,11 @@ void FrameSolver::EstimateFromBands(Index end) {
     const Index frame = admitted_ + index % count;
     const std::array parts = {channel.bands.between(frame, frame + 1),
                               channel.magnitudes.between(frame, frame + 1)};
-    WhileRaised(LineMath().range(parts[0].data(), target.rows()).high, parts, [&](float /*gain*/) {
-      target.Estimate(parts[0].data(), RandomKey(plan_.method.seed, frame), parts[1].data(),
-                      fft.lines());
-    });
+    WithRescaling(LineMath().range(parts[0].data(), target.rows()).high, parts,
+                  [&](float /*gain*/) {
+                    target.Estimate(parts[0].data(), RandomKey(plan_.method.seed, frame),
+                                    parts[1].data(), fft.lines());
+                  });
   };
   workers_.ForEachFrame(plan_.channels * count, estimate);
   for (Index frame = admitted_; link_ && frame < end; ++frame)

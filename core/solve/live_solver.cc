@@ -92,7 +92,7 @@ class LiveSolver final : public FrameSolver {
       }
       const std::array parts = {rows(channel).between(frame, frame + 1),
                                 std::span(spectrum, 2 * system_.stride)};
-      WhileRaised(channel.levels.peak(), parts, [&](float /*gain*/) {
+      WithRescaling(channel.levels.peak(), parts, [&](float /*gain*/) {
         plan_.target->Project(parts[0].data(), spectrum, scratch);
         if (known != nullptr) LineMath().impose((*known)[frame], system_.stride, spectrum);
       });

@@ -38,7 +38,7 @@ class TileSolver final : public FrameSolver {
       for (SlidingBuffer* part : {&channel.bands, &channel.magnitudes, &channel.spectra})
         if (part->end() > 0) parts_.push_back(part->between(first_, admitted_));
     }
-    WhileRaised(peak, parts_, [&](float gain) {
+    WithRescaling(peak, parts_, [&](float gain) {
       gain_ = gain;
       if (plan_.linked) FindAnchors();
       for (Index index = 0; index < plan_.channels; ++index) Start(index);
@@ -147,7 +147,7 @@ class TileSolver final : public FrameSolver {
   std::vector<RefinementStep> refinement_;
   std::optional<Transform> transform_;
   std::vector<std::span<float>> parts_;  // All that the run reads or writes.
-  float gain_ = 1;                       // What they are raised by.
+  float gain_ = 1;                       // What they are rescaled by.
   Coefficients kept_;
   std::vector<const float*> known_;
   Index first_ = 0;    // The run's first frame.

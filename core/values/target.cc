@@ -25,7 +25,7 @@ void Target::Observe(float* spectrum, float* rows, float* scratch, float added_p
   }
   const std::array parts = {std::span(spectrum, 2 * stride_),
                             std::span(rows, StrideFor(this->rows()))};
-  WhileRaised(peak, parts, [&](float /*gain*/) {
+  WithRescaling(peak, parts, [&](float /*gain*/) {
     float* const magnitude = fixes_magnitudes() ? rows : scratch;
     LineMath().magnitude(spectrum, stride_, magnitude);
     for (Index k = 0; added_power > 0 && k < bins_; ++k)

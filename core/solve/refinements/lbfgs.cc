@@ -50,7 +50,7 @@ class Descent {
 
  private:
   // What one iteration showed of the curvature.
-  struct Lesson {
+  struct CurvaturePair {
     Signal step;
     Signal change;   // Of the gradient.
     double product;  // Of those two.
@@ -84,15 +84,15 @@ class Descent {
     const Index last = std::ssize(history_) - 1;
     double product = Mix(-1, gradient_, 0, gradient_, history_[last].step, d);
     for (Index i = last; i >= 0; --i) {
-      Lesson& lesson = history_[i];
-      lesson.share = product / lesson.product;
+      CurvaturePair& pair = history_[i];
+      pair.share = product / pair.product;
       const double scale = i == 0 ? inverse_curvature_ : 1;
-      product = Mix(scale, d, -scale * lesson.share, lesson.change,
-                    i > 0 ? history_[i - 1].step : lesson.change, d);
+      product = Mix(scale, d, -scale * pair.share, pair.change,
+                    i > 0 ? history_[i - 1].step : pair.change, d);
     }
     for (Index i = 0; i <= last; ++i) {
-      const Lesson& lesson = history_[i];
-      product = Mix(1, d, lesson.share - product / lesson.product, lesson.step,
+      const CurvaturePair& pair = history_[i];
+      product = Mix(1, d, pair.share - product / pair.product, pair.step,
                     i < last ? history_[i + 1].change : gradient_, d);
     }
     return product;
@@ -115,7 +115,7 @@ class Descent {
         cost_ = cost;
         std::swap(signal, trial_);
         std::swap(gradient_, trial_gradient_);
-        if (gained > 0) Learn(length, gained);
+        if (gained > 0) AddPair(length, gained);
         return true;
       }
       length = std::isinf(too_long) ? 4 * length : (too_short + too_long) / 2;
@@ -123,9 +123,9 @@ class Descent {
     return false;
   }
 
-  // The step was `length` times the direction, and the slope along that rose by `gained`. A lesson
+  // The step was `length` times the direction, and the slope along that rose by `gained`. A pair
   // is the same if both of its signals are scaled alike, so the direction can stand for the step.
-  void Learn(double length, double gained) {
+  void AddPair(double length, double gained) {
     const double square = Mix(1 / length, change_, 0, change_, change_, change_);
     history_.push_back({std::move(direction_), std::move(change_), gained / length, 0});
     inverse_curvature_ = gained / length / square;
@@ -139,7 +139,7 @@ class Descent {
   EnvelopeObjective objective_;
   double cost_ = 0;
   double inverse_curvature_ = 0;
-  std::deque<Lesson> history_;
+  std::deque<CurvaturePair> history_;
   Signal gradient_;
   Signal direction_;
   Signal change_;
@@ -160,7 +160,7 @@ class Lbfgs final : public Solver {
   }
 
   Cost Price(const Workload& work) const override {
-    // Six signals, and two more for each lesson. A line search takes at most about two evaluations.
+    // Six signals, and two more for each pair. A line search takes at most about two evaluations.
     constexpr double kSignals = 6 + 2 * kHistory;
     const double evaluation = 2 * work.frames * work.transform + 3 * work.cells();
     return {4 * work.cells() + 8 * work.frames + (4 * kSignals + 1) * (work.samples() + kLanes),

@@ -12,13 +12,13 @@ namespace pghi {
 struct Setup;
 
 // What a job takes a spectrogram to say about the audio, for a client to draw.
-class Understanding {
+class Calibration {
  public:
   // The job must have been through DescribeInput.
-  explicit Understanding(const StreamConfig& job);
-  ~Understanding();
-  Understanding(const Understanding&) = delete;
-  Understanding& operator=(const Understanding&) = delete;
+  explicit Calibration(const StreamConfig& job);
+  ~Calibration();
+  Calibration(const Calibration&) = delete;
+  Calibration& operator=(const Calibration&) = delete;
 
   // The middle of each bin or band in cycles per sample, or NaN for a band that sees no bin.
   const std::vector<double>& frequencies() const { return frequencies_; }

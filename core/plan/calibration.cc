@@ -1,4 +1,4 @@
-#include "core/plan/understanding.h"
+#include "core/plan/calibration.h"
 
 #include <cmath>
 #include <complex>
@@ -23,7 +23,7 @@ Plane Response(const Setup& setup, const Shape& shape) {
 
 }  // namespace
 
-Understanding::Understanding(const StreamConfig& job)
+Calibration::Calibration(const StreamConfig& job)
     : setup_(std::make_unique<Setup>(
           ResolveSetup(job.transform, job.values, SpectrogramShape{*job.rows, 0}, {}))) {
   const Framing& framing = setup_->framing;
@@ -43,15 +43,15 @@ Understanding::Understanding(const StreamConfig& job)
   }
 }
 
-Understanding::~Understanding() = default;
+Calibration::~Calibration() = default;
 
-double Understanding::TimeOf(int64_t frame) const {
+double Calibration::TimeOf(int64_t frame) const {
   const Framing& framing = setup_->framing;
   return Real(framing.start() + frame * framing.hop()) + framing.window().axis;
 }
 
-void Understanding::ForEachFrame(const ArrayView& frames,
-                                 FunctionRef<void(std::span<const float>)> visit) const {
+void Calibration::ForEachFrame(const ArrayView& frames,
+                               FunctionRef<void(std::span<const float>)> visit) const {
   const auto reader =
       ArrayReader::Spectral(frames, "spectrogram", setup_->framing.options().layout);
   CheckSpectrogram(*setup_, reader);
