@@ -39,8 +39,8 @@ struct ArrayTarget {
   std::string key;  // The array's name in an .npz archive; empty for .npy.
   std::vector<int64_t> channel_shape;
   InnerAxes inner;
-  std::optional<int64_t>
-      length;  // Along time. Only if it is known may items come one after another.
+  // Along time. Only if it is known may items come one after another.
+  std::optional<int64_t> length;
 };
 
 std::unique_ptr<ResultWriter> MakeArrayWriter(ArrayTarget target);

@@ -11,9 +11,6 @@
 namespace pghi {
 namespace {
 
-// Pieces are gathered to about this size before they are spread over the rows of the file.
-constexpr int64_t kValuesPerBatch = 1 << 21;
-
 // A streamed array is row-major, like any other. If its length is known only at the end, the pieces
 // go to a scratch file first.
 class ArrayWriter final : public ResultWriter {
@@ -33,14 +30,13 @@ class ArrayWriter final : public ResultWriter {
     if (piece.shape.empty()) return;
     if (target_.length) return Gather(piece);
     if (!pieces_) pieces_.emplace(OpenScratchFile(), target_.path);
-    shape_ = piece.shape;
-    complex_ = piece.complex;
+    stored_ = {piece.shape, {}, piece.complex};
     lengths_.push_back(StepsOf(piece));
     FileSink::Scratch(pieces_->descriptor()).Append(piece.view().bytes);
   }
 
   void Commit(const StoredParameters& parameters) override {
-    if (pieces_) JoinPieces();
+    if (pieces_) GatherStoredPieces();
     if (member_) WriteNpz(file_.sink(), target_.key, member_->descriptor(), parameters);
     file_.Commit();
   }
@@ -88,35 +84,14 @@ class ArrayWriter final : public ResultWriter {
     });
   }
 
-  void JoinPieces() {
-    const size_t time_axis = shape_.size() + target_.inner.time_axis();
-    const int64_t rows = Product(std::span(shape_).first(time_axis));
-    const int64_t step =
-        (complex_ ? 8 : 4) * Product(std::span(shape_).subspan(time_axis + 1));  // Bytes.
-    const int64_t total = std::accumulate(lengths_.begin(), lengths_.end(), int64_t{0});
-    shape_[time_axis] = total;
-    const int64_t start = WriteHeader(target_.inner.Whole(target_.channel_shape, shape_), complex_);
-
-    std::vector<std::byte> batch;
-    std::vector<std::byte> run;
-    int64_t done = 0;
-    for (size_t first = 0, end = 0; first < lengths_.size(); first = end) {
-      int64_t length = 0;
-      while (end < lengths_.size() &&
-             (length < kLeastStepsAtOnce || length * rows * step < 4 * kValuesPerBatch))
-        length += lengths_[end++];
-      batch.resize(length * rows * step);
-      pieces_->Read(done * rows * step, batch);
-      for (int64_t row = 0; row < rows; ++row) {
-        run.clear();
-        const std::byte* piece = batch.data();
-        for (size_t i = first; i < end; piece += lengths_[i++] * rows * step) {
-          run.insert(run.end(), piece + row * lengths_[i] * step,
-                     piece + (row + 1) * lengths_[i] * step);
-        }
-        npy_.WriteAt(start + (row * total + done) * step, run);
-      }
-      done += length;
+  void GatherStoredPieces() {
+    target_.length = std::accumulate(lengths_.begin(), lengths_.end(), int64_t{0});
+    for (int64_t offset = 0; const int64_t steps : lengths_) {
+      stored_.shape.end()[target_.inner.time_axis()] = steps;
+      stored_.values.resize((stored_.complex ? 2 : 1) * Product(stored_.shape));
+      pieces_->Read(offset, std::as_writable_bytes(std::span(stored_.values)));
+      offset += std::ssize(stored_.view().bytes);
+      Gather(stored_);
     }
   }
 
@@ -131,8 +106,7 @@ class ArrayWriter final : public ResultWriter {
   int64_t start_ = 0;       // Of the values, once the header is written.
   std::optional<InputFile> pieces_;
   std::vector<int64_t> lengths_;
-  std::vector<int64_t> shape_;
-  bool complex_ = false;
+  Array stored_;  // One of those pieces.
 };
 
 }  // namespace

@@ -2,34 +2,20 @@
 
 #include <algorithm>
 #include <array>
-#include <charconv>
 #include <cmath>
 #include <cstring>
 
 #include "core/base/fail.h"
 #include "core/values/array_reader.h"
-#include "formats/arrays/text_cells.h"
+#include "formats/arrays/text.h"
 
 namespace pghi {
 namespace {
 
 using namespace std::string_view_literals;
 
-constexpr std::string_view kBlanks = " \t\r\n";
 constexpr std::string_view kBinaryMark = "\0B"sv;
-constexpr auto kNone = std::string_view::npos;
 constexpr size_t kLongestHeader = 1024;  // With its key.
-
-void SkipBlanks(std::string_view& text) {
-  text.remove_prefix(std::min(text.find_first_not_of(kBlanks), text.size()));
-}
-
-std::string_view TakeWord(std::string_view& text) {
-  SkipBlanks(text);
-  const std::string_view word = text.substr(0, text.find_first_of(kBlanks));
-  text.remove_prefix(word.size());
-  return word;
-}
 
 // A file of a single matrix has no key.
 std::string_view TakeKey(std::string_view& text) {
@@ -163,16 +149,14 @@ StoredArray ParseMatrix(std::string_view text, const std::string& key, const std
   int64_t rows = 0;
   int64_t columns = 0;
   while (!text.empty()) {
-    std::string_view line = text.substr(0, text.find('\n'));
-    text.remove_prefix(std::min(line.size() + 1, text.size()));
+    std::string_view line = TakeLine(text);
     int64_t count = 0;
     for (std::string_view word = TakeWord(line); !word.empty(); word = TakeWord(line), ++count) {
-      double value = 0;
-      const auto [end, error] = std::from_chars(word.data(), word.data() + word.size(), value);
-      if (error != std::errc() || end != word.data() + word.size())
+      const std::optional<double> value = ParseNumber(word);
+      if (!value)
         Fail(name, "row {} of '{}' holds '{}', which is no number; save the archive again", rows,
              key, word.substr(0, 40));
-      values.push_back(static_cast<float>(value));
+      values.push_back(static_cast<float>(*value));
     }
     if (count == 0) continue;
     if (rows++ > 0 && count != columns)
@@ -189,7 +173,7 @@ StoredArray OpenText(InputFile& file, const std::string& wanted) {
   std::vector<std::string> keys;
   std::vector<std::string_view> bodies;
   std::string_view text = content;
-  for (SkipBlanks(text); !text.empty(); SkipBlanks(text)) {
+  while (!SkipBlanks(text).empty()) {
     keys.emplace_back(TakeKey(text));
     const size_t end = text.find(']');
     if (!text.starts_with('[') || end == kNone)

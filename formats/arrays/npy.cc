@@ -4,9 +4,8 @@
 
 #include <algorithm>
 #include <array>
-#include <charconv>
 
-#include "core/base/fail.h"
+#include "formats/arrays/text.h"
 
 namespace pghi {
 namespace {
@@ -41,12 +40,7 @@ class Scanner {
  public:
   Scanner(std::string_view text, const std::string& name) : text_(text), name_(name) {}
 
-  bool Take(std::string_view token) {
-    text_.remove_prefix(std::min(text_.find_first_not_of(" \t\r\n"), text_.size()));
-    if (!text_.starts_with(token)) return false;
-    text_.remove_prefix(token.size());
-    return true;
-  }
+  bool Take(std::string_view token) { return TakeToken(text_, token); }
 
   void Expect(std::string_view token) {
     if (!Take(token)) Damaged(name_);
@@ -56,7 +50,7 @@ class Scanner {
     const char quote = Take("\"") ? '"' : '\'';
     if (quote == '\'') Expect("'");
     const size_t end = text_.find(quote);
-    if (end == std::string_view::npos) Damaged(name_);
+    if (end == kNone) Damaged(name_);
     const std::string_view value = text_.substr(0, end);
     text_.remove_prefix(end + 1);
     return value;
@@ -66,10 +60,7 @@ class Scanner {
     std::vector<int64_t> values;
     Expect("(");
     while (!Take(")")) {
-      const auto [end, error] =
-          std::from_chars(text_.data(), text_.data() + text_.size(), values.emplace_back());
-      if (error != std::errc()) Damaged(name_);
-      text_.remove_prefix(end - text_.data());
+      if (!TakeNumber(text_, values.emplace_back())) Damaged(name_);
       Take("L");  // Python 2
       Take(",");
     }

@@ -1,27 +1,24 @@
 #include "formats/arrays/octave_text.h"
 
 #include <algorithm>
-#include <charconv>
 #include <cmath>
 #include <vector>
 
 #include "core/base/fail.h"
-#include "formats/arrays/text_cells.h"
+#include "formats/arrays/text.h"
 
 namespace pghi {
 namespace {
 
-constexpr auto kNone = std::string_view::npos;
 constexpr std::string_view kNameLine = "# name: ";
 // The parts of a complex number are written as "(1,2)".
 constexpr std::string_view kSeparators = " \t\r\n(,)";
 
 bool Contains(std::string_view text, std::string_view part) { return text.find(part) != kNone; }
 
-std::string_view TakeLine(std::string_view& text) {
-  std::string_view line = text.substr(0, text.find('\n'));
-  text.remove_prefix(std::min(line.size() + 1, text.size()));
-  return line.substr(0, line.find_last_not_of(" \t\r") + 1);
+std::string_view TakeTrimmedLine(std::string_view& text) {
+  const std::string_view line = TakeLine(text);
+  return line.substr(0, line.find_last_not_of(kBlanks) + 1);
 }
 
 // A string variable may hold bytes that no text has, and then the file is taken as it is.
@@ -30,17 +27,10 @@ std::string Decode(std::string_view bytes) {
   return text ? std::move(*text) : std::string(bytes);
 }
 
-std::string_view TakeWord(std::string_view& text) {
-  text.remove_prefix(std::min(text.find_first_not_of(kSeparators), text.size()));
-  const std::string_view word = text.substr(0, text.find_first_of(kSeparators));
-  text.remove_prefix(word.size());
-  return word;
-}
-
-// Zero if it is no count.
-int64_t ToCount(std::string_view word) {
+// Zero if there is no count.
+int64_t TakeCount(std::string_view& text) {
   int32_t count = 0;
-  std::from_chars(word.data(), word.data() + word.size(), count);
+  TakeNumber(text, count);
   return std::max(0, count);
 }
 
@@ -62,8 +52,8 @@ struct Variable {
   std::string_view name;
   std::string_view type;
   std::vector<int64_t> shape = {1, 1};
-  bool by_column =
-      false;  // Values under "# ndims:" come as Fortran orders them, others row by row.
+  // Values under "# ndims:" come as Fortran orders them, others row by row.
+  bool by_column = false;
   int64_t length = 0;
   std::string_view values;
 };
@@ -72,16 +62,16 @@ struct Variable {
 Variable ReadVariable(std::string_view text) {
   constexpr int64_t kMostListedAxes = 64;
   text.remove_prefix(kNameLine.size());
-  Variable variable = {TakeLine(text)};
+  Variable variable = {TakeTrimmedLine(text)};
   while (text.starts_with("# ")) {
     text.remove_prefix(2);
-    std::string_view line = TakeLine(text);
+    std::string_view line = TakeTrimmedLine(text);
     const std::string_view key = TakeWord(line);
     if (key == "type:") {
       variable.type = line;
       continue;
     }
-    const int64_t count = ToCount(TakeWord(line));
+    const int64_t count = TakeCount(line);
     if (key == "rows:") variable.shape.front() = count;
     if (key == "columns:") variable.shape.back() = count;
     if (key == "length:") variable.length = count;
@@ -89,7 +79,7 @@ Variable ReadVariable(std::string_view text) {
       std::string_view sizes = TakeLine(text);
       variable.by_column = true;
       variable.shape.resize(std::clamp<int64_t>(count, 2, kMostListedAxes));
-      for (int64_t& size : variable.shape) size = ToCount(TakeWord(sizes));
+      for (int64_t& size : variable.shape) size = TakeCount(sizes);
     }
   }
   variable.values = text;
@@ -116,17 +106,16 @@ std::vector<Variable> ReadVariables(std::string_view text) {
   return variables;
 }
 
-double TakeNumber(std::string_view& text, const Variable& variable, const std::string& name) {
-  const std::string_view word = TakeWord(text);
+double TakeValue(std::string_view& text, const Variable& variable, const std::string& name) {
+  const std::string_view word = TakeWord(text, kSeparators);
   // Octave ends every line, so a last number without its line end may have lost digits.
   if (text.empty()) Fail(name, "'{}' is cut off; save or copy the file again", variable.name);
-  double value = NAN;  // Octave's NA.
-  const auto [end, error] = std::from_chars(word.data(), word.data() + word.size(), value);
-  if (word != "NA" && (error != std::errc() || end != word.data() + word.size())) {
+  const std::optional<double> value = ParseNumber(word);
+  if (!value && word != "NA") {
     Fail(name, "'{}' holds '{}', which is not a number; save the file again", variable.name,
          word.substr(0, 40));
   }
-  return value;
+  return value.value_or(NAN);
 }
 
 StoredArray ReadValues(const Variable& variable, const std::string& name) {
@@ -150,9 +139,10 @@ StoredArray ReadValues(const Variable& variable, const std::string& name) {
     const int64_t cell = i % cells;
     const int64_t to = variable.by_column ? i - cell + cell % rows * columns + cell / rows : i;
     for (int64_t part = 0; part < parts; ++part)
-      values[to * parts + part] = TakeNumber(text, variable, name);
+      values[to * parts + part] = TakeValue(text, variable, name);
   }
-  if (const std::string_view more = TakeWord(text); !more.empty() && !more.starts_with('#'))
+  if (const std::string_view more = TakeWord(text, kSeparators);
+      !more.empty() && !more.starts_with('#'))
     Fail(name, "'{}' has more values than its shape; save the file again", variable.name);
   header.shape = {rows, columns};
   if (count / parts > cells) header.shape.insert(header.shape.begin(), count / parts / cells);

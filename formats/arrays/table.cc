@@ -1,11 +1,10 @@
 #include "formats/arrays/table.h"
 
 #include <algorithm>
-#include <charconv>
 #include <cmath>
 #include <cstring>
 
-#include "formats/arrays/text_cells.h"
+#include "formats/arrays/text.h"
 
 namespace pghi {
 namespace {
@@ -15,20 +14,12 @@ constexpr std::string_view kFormats =
 
 using Cells = std::vector<std::string_view>;
 
-constexpr auto kNone = std::string_view::npos;
-
 std::optional<double> ToNumber(std::string_view cell) {
   if (cell.starts_with('+')) cell.remove_prefix(1);
-  std::string copy;
-  if (cell.find(',') != kNone) {
-    copy = cell;
-    std::ranges::replace(copy, ',', '.');
-    cell = copy;
-  }
-  double value = 0;
-  const auto [end, error] = std::from_chars(cell.data(), cell.data() + cell.size(), value);
-  if (error != std::errc() || end != cell.data() + cell.size()) return std::nullopt;
-  return value;
+  if (cell.find(',') == kNone) return ParseNumber(cell);
+  std::string copy(cell);
+  std::ranges::replace(copy, ',', '.');
+  return ParseNumber(copy);
 }
 
 // Whether the values count rows or columns, or are evenly rising times or frequencies. A
@@ -55,7 +46,7 @@ class TableParser {
     FindWidth();
     Cells cells;
     for (std::string_view rest = text_; !rest.empty();) {
-      TakeLine(rest, delimiter_, cells);
+      TakeCells(rest, delimiter_, cells);
       ++line_;
       if (!cells.empty()) TakeRow(cells);
     }
@@ -81,7 +72,7 @@ class TableParser {
     Cells cells;
     std::vector<size_t> widths;
     for (std::string_view rest = text_; !rest.empty() && widths.size() < 31;) {
-      TakeLine(rest, delimiter_, cells);
+      TakeCells(rest, delimiter_, cells);
       if (!cells.empty() && !IsText(cells)) widths.push_back(cells.size());
     }
     std::ranges::sort(widths);

@@ -72,8 +72,8 @@ class AudioWriter final : public ResultWriter {
         FileSink::Scratch(planes_->descriptor()).WriteAt(4 * offset, std::as_bytes(run));
       });
     }
-    file_.pipe() != nullptr&& format_.container() == SF_FORMAT_WAV ? AppendLive(piece)
-                                                                   : Encode(piece);
+    if (file_.pipe() != nullptr && format_.container() == SF_FORMAT_WAV) return AppendLive(piece);
+    Encode(piece);
   }
 
   bool Replay() override {

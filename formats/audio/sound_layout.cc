@@ -192,8 +192,8 @@ SoundLayout Voc(ByteSource& source, int64_t start) {
 
 // libsndfile's MATLAB files hold two matrices: the sample rate, and then the samples.
 SoundLayout Mat4(ByteSource& source, int64_t start, bool big_endian) {
-  constexpr std::array kWidths = {8, 4, 4, 2, 2,
-                                  1, 1, 1, 1, 1};  // By the type's second last digit.
+  // By the type's second last digit.
+  constexpr std::array kWidths = {8, 4, 4, 2, 2, 1, 1, 1, 1, 1};
   const auto word = [&](int64_t offset) { return Number(source, offset, 4, big_endian); };
   if (start + word(start + 16) > source.size()) return {};
   const int64_t second = start + 20 + word(start + 16) + 8;

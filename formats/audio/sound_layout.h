@@ -25,10 +25,9 @@ struct SoundLayout {
   std::optional<int64_t> begin;  // Of the samples, if they are one run that might be plain.
   std::optional<int64_t> end;    // Of the audio, if the header says.
   bool placeholder = false;      // Its writer could not go back to fill in the size, as on a pipe.
-  bool padded_24_bits =
-      false;               // 24-bit samples lie in 4 bytes, and it does not say in which three.
-  bool mpeg = false;       // The samples are MPEG frames.
-  bool in_blocks = false;  // Further blocks of audio follow `end`, which libsndfile misreads.
+  bool padded_24_bits = false;   // They lie in 4 bytes, and it does not say in which three.
+  bool mpeg = false;             // The samples are MPEG frames.
+  bool in_blocks = false;        // Further blocks of audio follow `end`, which libsndfile misreads.
   std::optional<ChunkStyle> chunks;
 
   // libsndfile refuses some sizes. These bytes stand in for the header's when it is asked only for

@@ -1,4 +1,4 @@
-#include "formats/arrays/text_cells.h"
+#include "formats/arrays/text.h"
 
 #include <algorithm>
 #include <array>
@@ -10,8 +10,6 @@ namespace pghi {
 namespace {
 
 using namespace std::string_view_literals;
-
-constexpr auto kNone = std::string_view::npos;
 
 struct Encoding {
   std::string_view mark;
@@ -63,7 +61,7 @@ uint32_t TakeCharacter(std::string_view& bytes, const Encoding& encoding) {
 }
 
 std::string_view Trim(std::string_view text) {
-  text.remove_prefix(std::min(text.find_first_not_of(" \t"), text.size()));
+  SkipBlanks(text, " \t");
   return text.substr(0, text.find_last_not_of(" \t") + 1);
 }
 
@@ -103,6 +101,36 @@ std::optional<std::string> DecodeText(std::string_view bytes, bool only_ascii) {
   return text;
 }
 
+std::string_view SkipBlanks(std::string_view& text, std::string_view blanks) {
+  return text = text.substr(std::min(text.find_first_not_of(blanks), text.size()));
+}
+
+std::string_view TakeLine(std::string_view& text) {
+  const std::string_view line = text.substr(0, text.find('\n'));
+  text.remove_prefix(std::min(line.size() + 1, text.size()));
+  return line;
+}
+
+std::string_view TakeWord(std::string_view& text, std::string_view blanks) {
+  SkipBlanks(text, blanks);
+  const std::string_view word = text.substr(0, text.find_first_of(blanks));
+  text.remove_prefix(word.size());
+  return word;
+}
+
+bool TakeToken(std::string_view& text, std::string_view token) {
+  const bool found = SkipBlanks(text).starts_with(token);
+  text.remove_prefix(found ? token.size() : 0);
+  return found;
+}
+
+std::optional<double> ParseNumber(std::string_view word) {
+  double value = 0;
+  const auto [end, error] = std::from_chars(word.data(), word.data() + word.size(), value);
+  if (error != std::errc() || end != word.data() + word.size()) return std::nullopt;
+  return value;
+}
+
 char GuessDelimiter(std::string_view text) {
   // Titles and footers may hold anything, so the lines vote by how many cells they would have.
   std::array<std::pair<char, size_t>, 5> votes = {
@@ -112,7 +140,7 @@ char GuessDelimiter(std::string_view text) {
     std::string_view rest = text;
     for (auto& [delimiter, count] : votes) {
       rest = text;
-      TakeLine(rest, delimiter, cells);
+      TakeCells(rest, delimiter, cells);
       // Decimal commas between blanks: "0,5 1,5".
       const auto has_blank = [](std::string_view cell) { return cell.find(' ') != kNone; };
       if (cells.size() < 2 ||
@@ -128,9 +156,8 @@ char GuessDelimiter(std::string_view text) {
   return std::ranges::max_element(votes, {}, &std::pair<char, size_t>::second)->first;
 }
 
-void TakeLine(std::string_view& text, char delimiter, std::vector<std::string_view>& cells) {
-  std::string_view line = text.substr(0, text.find('\n'));
-  text.remove_prefix(std::min(line.size() + 1, text.size()));
+void TakeCells(std::string_view& text, char delimiter, std::vector<std::string_view>& cells) {
+  std::string_view line = TakeLine(text);
   cells.clear();
   if (Trim(line).starts_with('#') && !Trim(line).starts_with("#N") &&
       !Trim(line).starts_with("#DIV"))
