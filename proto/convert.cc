@@ -191,11 +191,4 @@ bool PutArrays(const Result& result, Message* response) {
   return any;
 }
 
-void PutReport(Report report, const Warnings& notes, v1::Report* message) {
-  report.transform.window_samples.clear();
-  report.values.mel_filters.clear();
-  AddNotes(notes, report);
-  ToProto(report, message);
-}
-
 }  // namespace pghi

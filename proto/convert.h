@@ -28,8 +28,4 @@ void PutJob(const Job& job, google::protobuf::Message* request);
 Result TakeResult(const google::protobuf::Message& response);
 bool PutArrays(const Result& result, google::protobuf::Message* response);
 
-// It starts the warnings with `notes`, and leaves out the window's samples and the filters, which
-// the caller has already.
-void PutReport(Report report, const Warnings& notes, v1::Report* message);
-
 }  // namespace pghi

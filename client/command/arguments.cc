@@ -130,22 +130,13 @@ class Flags {
     if (!a_.takes_audio())
       Add("--length", t.length,
           "Samples of the original audio (default: as many as the library's inverse returns)");
-    app_.add_flag_callback(
-            "--no-center", [&t] { t.center = false; },
-            "Frames are not centred; librosa's center=False")
-        ->group(group_);
-    app_.add_flag_callback(
-            "--symmetric-window", [&t] { t.symmetric_window = true; },
-            "The window includes both its ends, as numpy.hanning does")
-        ->group(group_);
-    app_.add_flag_callback(
-            "--periodic-window", [&t] { t.symmetric_window = false; },
-            "The window is periodic, although that of the convention or preset is symmetric")
-        ->group(group_);
-    app_.add_flag_callback(
-            "--pad-end", [&t] { t.pad_end = true; },
-            "Pad the audio so that frames reach its end; TensorFlow's pad_end")
-        ->group(group_);
+    Sets("--no-center", t.center, false, "Frames are not centred; librosa's center=False");
+    Sets("--symmetric-window", t.symmetric_window, true,
+         "The window includes both its ends, as numpy.hanning does");
+    Sets("--periodic-window", t.symmetric_window, false,
+         "The window is periodic, although that of the convention or preset is symmetric");
+    Sets("--pad-end", t.pad_end, true,
+         "Pad the audio so that frames reach its end; TensorFlow's pad_end");
     AddEnum("--padding", t.padding,
             "; what frames see past the ends of the audio (default: the convention's)");
     AddEnum("--normalization", t.normalization,
@@ -194,14 +185,10 @@ class Flags {
     Add("--lifter", v.lifter,
         "The lifter that weighted the cepstral coefficients (default: 0, for none)");
     if (!a_.takes_audio()) {
-      app_.add_flag_callback(
-              "--energy", [&v] { v.energy = true; },
-              "Each frame starts with its log energy, as Kaldi's may (default: recognised with "
-              "--preset kaldi)")
-          ->group(group_);
-      app_.add_flag_callback(
-              "--no-energy", [&v] { v.energy = false; }, "No frame does, whatever it looks like")
-          ->group(group_);
+      Sets("--energy", v.energy, true,
+           "Each frame starts with its log energy, as Kaldi's may (default: recognised with "
+           "--preset kaldi)");
+      Sets("--no-energy", v.energy, false, "No frame does, whatever it looks like");
     }
     AddRange("--stored-range", v.stored_range,
              "A:B, if the values were mapped to a range such as 0:255; see --value-range (default "
@@ -293,14 +280,10 @@ class Flags {
   Flags& Running(bool streams) {
     group_ = "Running";
     if (streams) {
-      app_.add_flag_callback(
-              "--stream", [&a = a_] { a.stream = true; },
-              "Work piece by piece, in little memory (default: only for large input)")
-          ->group(group_);
-      app_.add_flag_callback(
-              "--no-stream", [&a = a_] { a.stream = false; },
-              "Work on the whole input at once, and refuse one that is too large for that")
-          ->group(group_);
+      Sets("--stream", a_.stream, true,
+           "Work piece by piece, in little memory (default: only for large input)");
+      Sets("--no-stream", a_.stream, false,
+           "Work on the whole input at once, and refuse one that is too large for that");
       if (a_.command != Command::kAnalyze)
         Add("--lookahead", a_.lookahead,
             "Stream with a set delay: each frame waits for this many later ones. Try 2 for live "
@@ -359,6 +342,12 @@ class Flags {
 
   CLI::Option* Switch(const std::string& name, bool& value, const std::string& help) {
     return app_.add_flag(name, value, help)->group(group_);
+  }
+
+  void Sets(const std::string& name, std::optional<bool>& field, bool value,
+            const std::string& help) {
+    const auto set = [&field, value] { field = value; };
+    app_.add_flag_callback(name, set, help)->group(group_);
   }
 
   CLI::Option* AddText(const std::string& name, const std::string& help,

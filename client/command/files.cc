@@ -19,9 +19,7 @@ namespace fs = std::filesystem;
 
 Json ReportJson(const Report& report, const std::string& input, const std::string& output) {
   Json json = {{"input", input}, {"output", output}, {"spectral_convergence_db", nullptr}};
-  json.update(ToJson(report));
-  json["transform"].erase("window_samples");
-  json["values"].erase("mel_filters");
+  json.update(ToJson(ForCaller(report, {})));
   return json;
 }
 
@@ -29,6 +27,11 @@ Json ReportJson(const Report& report, const std::string& input, const std::strin
 bool IsDone(const std::string& output) {
   std::error_code error;
   return output != "-" && fs::is_regular_file(output, error) && !fs::is_empty(output, error);
+}
+
+void MakeFolder(const std::string& path) {
+  if (std::error_code error; !fs::create_directories(path, error) && error)
+    Fail(path, "cannot make the folder: {}; choose another", error.message());
 }
 
 // One input, and what has come of it.
@@ -66,8 +69,7 @@ class Batch {
       Fail("--output", "several inputs need a folder, and '{}' looks like a file; end it with /",
            output);
     }
-    fs::create_directories(output, error);
-    if (error) Fail(output, "cannot make the folder: {}; choose another", error.message());
+    MakeFolder(output);
   }
 
   int Run() {
@@ -109,8 +111,7 @@ class Batch {
     if (!plots_to_folder_)
       Fail("--plot", "'{}' must be a .png file, or for several inputs a folder that ends with /",
            plot);
-    fs::create_directories(plot, error);
-    if (error) Fail(plot, "cannot make the folder: {}; choose another", error.message());
+    MakeFolder(plot);
   }
 
   std::string OutputFor(const std::string& input) const {

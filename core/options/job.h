@@ -84,6 +84,15 @@ inline void AddNotes(const Warnings& notes, Report& report) {
   report.warnings.insert(report.warnings.begin(), notes.begin(), notes.end());
 }
 
+// The report as a caller gets it: with the notes, and without the window's samples and the filters,
+// which the caller has already.
+inline Report ForCaller(Report report, const Warnings& notes) {
+  report.transform.window_samples.clear();
+  report.values.mel_filters.clear();
+  AddNotes(notes, report);
+  return report;
+}
+
 // Does the job in this process, as one call. core/pipeline has the code.
 Result Run(const Job& job, const Control& control = {});
 

@@ -71,10 +71,7 @@ PlanResponse AnswerPlan(const Job& job, bool live, int jobs, const Limits& limit
   } else {
     DescribeInput(shape, job.audio, config);
   }
-  Report report = PreviewOf(config, limits).report;
-  AddNotes(job.notes, report);
-  report.transform.window_samples.clear();
-  report.values.mel_filters.clear();
+  Report report = ForCaller(PreviewOf(config, limits).report, job.notes);
   const ChunkSize chunk = ChunkSizeOf(config, report, limits);
   return {.report = std::move(report),
           .layout = config.transform.layout,

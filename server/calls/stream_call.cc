@@ -40,7 +40,7 @@ Cost StreamCall::PriceStanding() const {
 void StreamCall::Start(const Control& control, Response& response) {
   // A stream keeps one thread: it outlives the moment at which others were idle.
   pipeline_.emplace(plan_, Control{1, control.cancelled});
-  PutReport(pipeline_->report(), config_warnings_, response.mutable_report());
+  ToProto(ForCaller(pipeline_->report(), config_warnings_), response.mutable_report());
 }
 
 Cost StreamCall::Open(const Request& chunk) {
@@ -68,7 +68,7 @@ bool StreamCall::Push(Response& response) {
 
 void StreamCall::Finish(Response& response) {
   PutArrays(pipeline_->Finish(), &response);
-  PutReport(pipeline_->report(), config_warnings_, response.mutable_report());
+  ToProto(ForCaller(pipeline_->report(), config_warnings_), response.mutable_report());
 }
 
 }  // namespace pghi

@@ -43,7 +43,7 @@ class UnaryCall {
       if (!result.audio.shape.empty()) MoveAudio(result, *response.mutable_audio());
     }
     PutArrays(result, &response);
-    PutReport(result.report, {}, response.mutable_report());
+    ToProto(ForCaller(result.report, {}), response.mutable_report());
   }
 
  private:

@@ -96,7 +96,7 @@ class Calls {
 
   Json Reported(const Result& result) const {
     Json reply = DescribeArrays(result);
-    reply["report"] = DescribeReport(result.report, warnings_);
+    reply["report"] = ToJson(ForCaller(result.report, warnings_));
     return reply;
   }
 

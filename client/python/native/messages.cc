@@ -96,11 +96,4 @@ Json DescribeArrays(const Result& result) {
   return reply;
 }
 
-Json DescribeReport(Report report, const Warnings& notes) {
-  report.transform.window_samples.clear();
-  report.values.mel_filters.clear();
-  AddNotes(notes, report);
-  return ToJson(report);
-}
-
 }  // namespace pghi

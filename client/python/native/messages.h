@@ -20,7 +20,4 @@ Json DescribePlan(const Json& request);
 // The reply points to the result's arrays.
 Json DescribeArrays(const Result& result);
 
-// As a server sends it: with `notes` first, and without the window's samples and the filters.
-Json DescribeReport(Report report, const Warnings& notes);
-
 }  // namespace pghi
