@@ -29,7 +29,10 @@ void Add(Complex value, Index at, Buffer<float>& values) {
 class ChirpFft final : public ComplexFft {
  public:
   ChirpFft(Index size, Index plan_size)
-      : size_(size), plan_size_(plan_size), plans_(plan_size), halves_{Prepare(0), Prepare(1)} {}
+      : size_(size),
+        plan_size_(plan_size),
+        plain_(MakeFftwFft(plan_size)),
+        halves_{Prepare(0), Prepare(1)} {}
 
   // The second half of each is scratch.
   Index buffer_size() const override { return 4 * (plan_size_ + kLanes); }
@@ -56,7 +59,7 @@ class ChirpFft final : public ComplexFft {
       Add(tap * shift, t, taps);
       if (t > 0) Add(tap * std::conj(shift), plan_size_ - t, taps);
     }
-    plans_.Run(Direction::kForward, taps.data(), half.filter.data());
+    plain_->Run(Direction::kForward, taps.data(), half.filter.data());
     return half;
   }
 
@@ -70,9 +73,9 @@ class ChirpFft final : public ComplexFft {
     std::fill(in + 2 * size_, in + 2 * plan_size_, 0.0F);
     for (const Half& half : halves_) {
       math.multiply(in, half.before.data(), sign, plan_size_, time);
-      plans_.Run(direction, time, frequency);
+      plain_->Run(direction, time, frequency);
       math.multiply(frequency, half.filter.data(), sign, plan_size_, frequency);
-      plans_.Run(back, frequency, time);
+      plain_->Run(back, frequency, time);
       const auto multiply = &half == halves_.data() ? math.multiply : math.multiply_add;
       multiply(time, half.after.data(), sign, RoundUp(size_, kLanes), out);
     }
@@ -80,7 +83,7 @@ class ChirpFft final : public ComplexFft {
 
   Index size_;
   Index plan_size_;
-  FftwPlans plans_;
+  std::unique_ptr<ComplexFft> plain_;
   std::array<Half, 2> halves_;
 };
 

@@ -12,20 +12,6 @@ namespace {
 constexpr size_t kCachedPlans = 16;
 constexpr Index kLargestCachedSize = 1 << 16;
 
-class PlainFft final : public ComplexFft {
- public:
-  explicit PlainFft(Index size) : size_(size), plans_(size) {}
-  Index buffer_size() const override { return 2 * RoundUp(size_ + 1, kLanes); }
-
- private:
-  void Run(Direction direction, float* in, float* out) const override {
-    plans_.Run(direction, in, out);
-  }
-
-  Index size_;
-  FftwPlans plans_;
-};
-
 // FFTW has no vector code for large prime factors. With one of those, Bluestein's convolution
 // through four transforms of a friendly size is several times faster.
 constexpr Index kLargestFactor = 23;
@@ -44,8 +30,7 @@ Index PlanSize(Index size) {
 }
 
 std::shared_ptr<const ComplexFft> Make(Index size) {
-  if (PlanSize(size) != size) return MakeChirpFft(size, PlanSize(size));
-  return std::make_shared<const PlainFft>(size);
+  return PlanSize(size) == size ? MakeFftwFft(size) : MakeChirpFft(size, PlanSize(size));
 }
 
 }  // namespace

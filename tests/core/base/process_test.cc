@@ -136,7 +136,7 @@ TEST(Guest, KeepsTheWisdomOfItsHost) {
     return plan != nullptr;
   };
   ASSERT_TRUE(can_plan(FFTW_MEASURE));
-  for (int count = 0; count < 1100; ++count) const FftwPlans plans(8);
+  for (int count = 0; count < 1100; ++count) MakeFftwFft(8);
   EXPECT_TRUE(can_plan(FFTW_MEASURE | FFTW_WISDOM_ONLY));
   fftwf_forget_wisdom();  // The other tests must not get plans that were chosen by timing.
 }
