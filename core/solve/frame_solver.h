@@ -2,8 +2,8 @@
 //
 //   const auto solver = FrameSolver::Make(plan, workers);
 //   Fill(solver->Receive(channel, frames_so_far));   // For each channel.
-//   while (solver->Advance(length_if_ended)) Use(solver->Spectra(channel, before,
-//   solver->finished()));
+//   while (solver->Advance(length_if_ended))
+//     Use(solver->Spectra(channel, before, solver->finished()));
 //
 // What it does depends on the frames alone, and not on how many of them each Receive brings.
 

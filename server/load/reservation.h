@@ -2,8 +2,8 @@
 //
 //   reservation.Arrive();
 //   reservation.AwaitRoom();  Read(message);  reservation.Received(message.size());
-//   reservation.Plan(parsed_size, connection, [&] { return MakePlan(message).preparation_cost();
-//   }); reservation.Work(cost, [&](const Control& control) { Run(control, reply); });
+//   reservation.Plan(parsed_size, connection, [&] { return PlanAndPrice(message); });
+//   reservation.Work(cost, [&](const Control& control) { Run(control, reply); });
 //   reservation.HoldReply(reply.size());  Write(reply);
 //
 // Each method waits as long as it must. It throws Overloaded if the server is full for now, and
