@@ -2,6 +2,8 @@
 
 #include <absl/status/status.h>
 
+#include <thread>
+
 #include "proto/request_id.h"
 #include "server/observe/log.h"
 
@@ -64,8 +66,7 @@ Status Outcome(Call& call, FunctionRef<void()> step) try {
 Gate::Gate(const Settings& settings)
     : tokens_(settings.token_file),
       resources_(settings),
-      metrics_(resources_.admission, resources_.intake, settings.call_bytes()),
-      threads_(2 * settings.workers + settings.max_queue) {}
+      metrics_(resources_.admission, resources_.intake, settings.call_bytes()) {}
 
 void Gate::Serve(const Method& method, std::shared_ptr<Exchange> exchange) {
   grpc::ServerContext& context = exchange->context();
@@ -88,22 +89,25 @@ void Gate::Serve(const Method& method, std::shared_ptr<Exchange> exchange) {
     }
     call->reservation().Arrive();
     try {
-      threads_.Run(
-          [this, call, &method] { End(*call, Outcome(*call, [&] { method.handle(*call); })); });
+      std::thread([this, own = call, &method]() mutable {
+        const Status status = Outcome(*own, [&] { method.handle(*own); });
+        End(std::move(own), status);
+      }).detach();
     } catch (const std::system_error&) {
       throw resources_.admission.Busy("it can start no more threads");
     }
   });
-  if (!refusal.ok()) End(*call, refusal);
+  if (!refusal.ok()) End(call, refusal);
 }
 
-void Gate::End(Call& call, const Status& status) {
-  call.Leave();
-  call.record.code = absl::StatusCodeToString(static_cast<absl::StatusCode>(status.error_code()));
-  call.record.error = status.error_message();
-  metrics_.Count(call.record);
-  LogCall(call.record);
-  call.exchange().Finish(status);
+void Gate::End(std::shared_ptr<Call> call, const Status& status) {
+  call->Leave();
+  call->record.code = absl::StatusCodeToString(static_cast<absl::StatusCode>(status.error_code()));
+  call->record.error = status.error_message();
+  metrics_.Count(call->record);
+  LogCall(call->record);
+  call->exchange().Finish(status);
+  call.reset();  // Once no call is active, the server that it refers to may go.
   const std::lock_guard lock(mutex_);
   if (--active_ == 0) quiet_.notify_all();
 }

@@ -7,7 +7,6 @@
 #include <functional>
 #include <mutex>
 
-#include "server/load/thread_cache.h"
 #include "server/observe/metrics.h"
 #include "server/rpc/call.h"
 #include "server/security/tokens.h"
@@ -35,7 +34,7 @@ class Gate {
   Tokens& tokens() { return tokens_; }
 
  private:
-  void End(Call& call, const grpc::Status& status);
+  void End(std::shared_ptr<Call> call, const grpc::Status& status);
 
   Tokens tokens_;
   Resources resources_;
@@ -44,7 +43,6 @@ class Gate {
   std::condition_variable quiet_;
   int active_ = 0;
   bool closed_ = false;
-  ThreadCache threads_;
 };
 
 }  // namespace pghi

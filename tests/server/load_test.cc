@@ -6,7 +6,6 @@
 
 #include "core/base/machine.h"
 #include "server/load/admission.h"
-#include "server/load/thread_cache.h"
 #include "server/load/waiting_list.h"
 #include "tests/support/expect.h"
 
@@ -232,25 +231,6 @@ TEST(Admission, ManyThreadsNeverPassTheWorkers) {
       }
     });
   }
-}
-
-TEST(ThreadCache, RunsAllTasksAtOnceAndWaitsForThem) {
-  constexpr int kTasks = 8;
-  std::atomic<int> begun = 0;
-  std::atomic<int> ended = 0;
-  {
-    ThreadCache threads(2);
-    for (int round = 1; round <= 20; ++round) {
-      for (int task = 0; task < kTasks; ++task) {
-        threads.Run([&, round] {
-          for (++begun; begun < round * kTasks;) std::this_thread::yield();
-          ++ended;
-        });
-      }
-      while (begun < round * kTasks) std::this_thread::yield();
-    }
-  }
-  EXPECT_EQ(ended, 20 * kTasks);
 }
 
 TEST(Machine, TakesTheTightestLimitOfEitherCgroupVersion) {
