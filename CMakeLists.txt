@@ -30,8 +30,6 @@ find_package(PkgConfig REQUIRED)
 add_compile_definitions(PGHI_VERSION="${PROJECT_VERSION}")
 pghi_header_set(standard)
 add_subdirectory(core)
-
-
 add_subdirectory(formats)
 
 if(PGHI_BUILD_PYTHON)
@@ -39,8 +37,11 @@ if(PGHI_BUILD_PYTHON)
 endif()
 
 if(PGHI_BUILD_SERVICE)
-  # Debian's Protobuf has no package file, so it must be found in module mode, before gRPC.
-  find_package(Protobuf MODULE REQUIRED)
+  # Debian's Protobuf has no package file, and CMake's own module cannot find all of a current one.
+  find_package(Protobuf CONFIG QUIET GLOBAL)
+  if(NOT Protobuf_FOUND)
+    find_package(Protobuf MODULE REQUIRED GLOBAL)
+  endif()
   find_package(gRPC CONFIG REQUIRED)
   find_package(CLI11 REQUIRED)
   pghi_header_set(grpc HEADERS google/protobuf/message.h grpcpp/grpcpp.h LIBRARIES gRPC::grpc++

@@ -24,7 +24,7 @@ function(pghi_header_set name)
   pghi_configure(pghi_${name}_headers)
   target_link_libraries(pghi_${name}_headers PRIVATE fmt::fmt ${set_LIBRARIES})
   set(headers algorithm array chrono cmath complex condition_variable deque filesystem functional
-              map memory mutex numeric optional span string thread vector fmt/format.h
+              map memory mutex numeric optional span string thread vector fmt/ranges.h
               ${set_HEADERS})
   list(TRANSFORM headers REPLACE "(.+)" "<\\1>")
   target_precompile_headers(pghi_${name}_headers PRIVATE ${headers})

@@ -25,6 +25,8 @@ target_link_libraries(
   PUBLIC pghi_calls
   PRIVATE absl::status CLI11::CLI11 gRPC::grpc++_reflection nlohmann_json::nlohmann_json OpenSSL::SSL
           PkgConfig::PGHI_HTTP prometheus-cpp::core spdlog::spdlog)
+target_link_libraries(pghi_server PRIVATE $<TARGET_NAME_IF_EXISTS:absl::log_initialize>
+                                          $<TARGET_NAME_IF_EXISTS:absl::log_sink_registry>)
 
 pghi_program(pghi-server main.cc)
 target_link_libraries(pghi-server PRIVATE pghi_server)

@@ -14,6 +14,7 @@ int Serve(int argc, char** argv, const sigset_t& signals) try {
   const auto settings = pghi::ParseSettings(argc, argv, status);
   if (!settings) return status;
   pghi::SetUpLog(settings->log_format, settings->log_level);
+  pghi::CaptureLibraryLogs();
   if (const char* target = std::getenv("PGHI_SIMD")) pghi::UseSimdTarget(target);
   pghi::Server server(*settings);
   for (int signal = 0; sigwait(&signals, &signal) == 0 && signal == SIGHUP;) server.Reload();

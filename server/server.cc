@@ -1,9 +1,7 @@
 #include "server/server.h"
 
-#include <google/protobuf/stubs/logging.h>
 #include <grpc/grpc.h>
 #include <grpc/health/v1/health.pb.h>
-#include <grpc/support/log.h>
 #include <grpcpp/ext/proto_server_reflection_plugin.h>
 #include <grpcpp/health_check_service_interface.h>
 #include <grpcpp/resource_quota.h>
@@ -87,15 +85,6 @@ struct Server::Parts {
 };
 
 Server::Server(const Settings& settings) : parts_(new Parts{settings}) {
-  gpr_set_log_function([](gpr_log_func_args* args) {
-    Log(args->severity == GPR_LOG_SEVERITY_ERROR ? Level::kWarn : Level::kDebug, "grpc",
-        {{"message", args->message}});
-  });
-  // Protobuf would write to standard error itself, on the thread of a call with a bad message.
-  google::protobuf::SetLogHandler([](google::protobuf::LogLevel /*level*/, const char* /*file*/,
-                                     int /*line*/, const std::string& message) {
-    Log(Level::kWarn, "protobuf", {{"message", message}});
-  });
   // This is never undone. After a write that had to wait, gRPC takes ten seconds to shut down.
   grpc_init();
   grpc::EnableDefaultHealthCheckService(true);

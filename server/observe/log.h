@@ -19,6 +19,8 @@ enum class Level { kDebug, kInfo, kWarn, kError };
 using LogField = std::pair<std::string_view, std::variant<std::string_view, double>>;
 
 void SetUpLog(const std::string& format, const std::string& level);
+// Makes the messages of gRPC and Protobuf events of this log. It is called once.
+void CaptureLibraryLogs();
 
 // Empty text fields are left out.
 void Log(Level level, std::string_view event, std::initializer_list<LogField> fields = {});

@@ -42,6 +42,8 @@ void TransportSecurity::Reload() {
 std::shared_ptr<grpc::ServerCredentials> TransportSecurity::MakeCredentials() const {
   if (!identity_) return grpc::InsecureServerCredentials();
   constexpr int kSecondsBetweenLooks = 1;  // At the copies; it is the least that gRPC offers.
+  // Current gRPC deprecates three of these calls, and Debian's has none of their successors.
+#pragma GCC diagnostic ignored "-Wdeprecated-declarations"
   grpc::experimental::TlsServerCredentialsOptions options(
       std::make_shared<grpc::experimental::FileWatcherCertificateProvider>(
           identity_->path(), identity_->path(), authorities_ ? authorities_->path() : "",
