@@ -11,7 +11,7 @@
 #include "core/plan/preview.h"
 #include "formats/arrays/array_file.h"
 #include "formats/arrays/parameters.h"
-#include "formats/audio/sound_format.h"
+#include "formats/audio/sound_writer.h"
 #include "formats/result_writer.h"
 
 namespace pghi {

@@ -10,7 +10,6 @@
 #include "core/plan/preview.h"
 #include "core/values/array_reader.h"
 #include "formats/arrays/array_file.h"
-#include "formats/arrays/migration.h"
 #include "formats/arrays/parameters.h"
 #include "formats/models/model_config.h"
 

@@ -6,7 +6,7 @@
 #include <array>
 #include <cmath>
 
-#include "formats/pictures/color_maps.h"
+#include "formats/pictures/pixels.h"
 
 namespace pghi {
 namespace {

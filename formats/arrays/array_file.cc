@@ -4,15 +4,8 @@
 #include <array>
 #include <mutex>
 
-#include "formats/arrays/hdf5_file.h"
-#include "formats/arrays/json_array.h"
-#include "formats/arrays/kaldi_ark.h"
-#include "formats/arrays/mat.h"
 #include "formats/arrays/npy.h"
-#include "formats/arrays/npz.h"
-#include "formats/arrays/octave_text.h"
-#include "formats/arrays/safetensors.h"
-#include "formats/arrays/table.h"
+#include "formats/arrays/readers.h"
 #include "formats/pictures/pixels.h"
 
 namespace pghi {

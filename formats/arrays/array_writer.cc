@@ -5,7 +5,6 @@
 
 #include "core/values/array_parts.h"
 #include "formats/arrays/npy.h"
-#include "formats/arrays/npz.h"
 #include "formats/result_writer.h"
 
 namespace pghi {

@@ -1,4 +1,6 @@
-#include "formats/arrays/hdf5_file.h"
+// HDF5 files, as h5py writes them, through libhdf5.
+
+#include "formats/arrays/readers.h"
 
 #include <hdf5.h>
 
@@ -11,7 +13,6 @@
 
 #include "core/base/fail.h"
 #include "core/values/array_reader.h"
-#include "formats/arrays/named_input.h"
 
 namespace pghi {
 namespace {

@@ -1,4 +1,6 @@
-#include "formats/arrays/json_array.h"
+// Nested JSON arrays of numbers, as json.dump(x.tolist()) writes them.
+
+#include "formats/arrays/readers.h"
 
 #include <algorithm>
 

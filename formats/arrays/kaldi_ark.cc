@@ -1,4 +1,6 @@
-#include "formats/arrays/kaldi_ark.h"
+// Kaldi's archives of matrices, in text or binary, and its files of a single matrix.
+
+#include "formats/arrays/readers.h"
 
 #include <algorithm>
 #include <array>

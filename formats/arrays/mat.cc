@@ -1,4 +1,6 @@
-#include "formats/arrays/mat.h"
+// MATLAB's .mat files, versions 4 to 7.3, through matio.
+
+#include "formats/arrays/readers.h"
 
 #include <matio.h>
 
@@ -8,7 +10,6 @@
 
 #include "core/base/fail.h"
 #include "core/values/array_reader.h"
-#include "formats/arrays/named_input.h"
 
 namespace pghi {
 namespace {

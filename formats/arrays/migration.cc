@@ -1,4 +1,6 @@
-#include "formats/arrays/migration.h"
+// Reads what earlier releases stored, where today's transform would place it differently.
+
+#include "formats/arrays/parameters.h"
 
 #include <algorithm>
 

@@ -1,4 +1,4 @@
-#include "formats/arrays/named_input.h"
+#include "formats/arrays/readers.h"
 
 #include <fmt/format.h>
 #include <sys/stat.h>

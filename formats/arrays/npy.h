@@ -1,10 +1,10 @@
-// NumPy's .npy format, versions 1 to 3.
+// NumPy's .npy format, versions 1 to 3, and its .npz archives.
 
 #pragma once
 
 #include <string>
 #include <string_view>
-
+#include "formats/arrays/parameters.h"
 #include "formats/stored_array.h"
 
 namespace pghi {
@@ -32,5 +32,17 @@ StoredArray OpenNpy(const std::shared_ptr<InputFile>& file);
 std::string MakeNpyHeader(std::string_view descr, const std::vector<int64_t>& shape);
 
 [[noreturn]] void RefusePickle(const std::string& name);
+
+struct NpzContent {
+  StoredArray array;
+  std::string key;
+  std::string parameters;  // JSON; empty unless we wrote the file.
+};
+
+NpzContent OpenNpz(InputFile& file, const std::string& key);
+
+// Writes an archive to the sink, with the .npy file that the descriptor `array` holds under `key`.
+void WriteNpz(ByteSink& sink, const std::string& key, int array,
+              const StoredParameters& parameters);
 
 }  // namespace pghi

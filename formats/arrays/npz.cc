@@ -1,4 +1,6 @@
-#include "formats/arrays/npz.h"
+// NumPy's .npz archives. Ours hold, beside the array, `pghi_format_version` and `pghi_parameters`.
+
+#include "formats/arrays/npy.h"
 
 #include <unistd.h>
 #include <zip.h>
@@ -7,7 +9,6 @@
 #include <cstring>
 
 #include "core/base/fail.h"
-#include "formats/arrays/npy.h"
 
 namespace pghi {
 namespace {

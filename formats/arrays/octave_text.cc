@@ -1,4 +1,6 @@
-#include "formats/arrays/octave_text.h"
+// The text that Octave's plain `save` writes: each variable under "# name:" and "# type:".
+
+#include "formats/arrays/readers.h"
 
 #include <algorithm>
 #include <cmath>

@@ -1,4 +1,6 @@
-#include "formats/arrays/safetensors.h"
+// The safetensors format: the length of a JSON header in 8 bytes, that header, and the tensors.
+
+#include "formats/arrays/readers.h"
 
 #include <algorithm>
 #include <array>

@@ -1,4 +1,4 @@
-#include "formats/arrays/table.h"
+#include "formats/arrays/readers.h"
 
 #include <algorithm>
 #include <cmath>

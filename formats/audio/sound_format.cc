@@ -1,4 +1,4 @@
-#include "formats/audio/sound_format.h"
+#include "formats/audio/sound_writer.h"
 
 #include <array>
 #include <vector>

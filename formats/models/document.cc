@@ -1,4 +1,4 @@
-#include "formats/models/document.h"
+#include "formats/models/section.h"
 
 #include <yaml.h>
 

@@ -1,16 +1,23 @@
 #pragma once
 
 #include <initializer_list>
+#include <nlohmann/json.hpp>
 #include <optional>
 #include <set>
 #include <string>
+#include <string_view>
 
 #include "core/base/fail.h"
 #include "core/base/index.h"
-#include "formats/models/document.h"
 #include "pghi/options.h"
 
 namespace pghi {
+
+using Document = nlohmann::json;
+
+// Parses JSON, with the comments and infinities that Python's writers leave in it, or else YAML.
+// As in Python, the last of two equal keys counts.
+Document ParseDocument(std::string_view text);
 
 // One mapping of a configuration. It remembers which keys were asked for, so that the others can be
 // named. A value of the wrong type is refused by its key.

@@ -1,4 +1,4 @@
-#include "formats/pictures/color_maps.h"
+#include "formats/pictures/pixels.h"
 
 #include <algorithm>
 #include <charconv>

@@ -6,7 +6,6 @@
 #include <numeric>
 
 #include "core/options/presets.h"
-#include "formats/pictures/color_maps.h"
 #include "formats/pictures/pixels.h"
 #include "formats/pictures/riffusion_exif.h"
 

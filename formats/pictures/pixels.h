@@ -1,8 +1,9 @@
-// PNG and JPEG files, through libpng and libjpeg.
+// Pixels: from and to PNG and JPEG files, through libpng and libjpeg, and from a colour map.
 
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -45,5 +46,12 @@ Pixels DecodeJpeg(std::string_view bytes, const std::string& name);
 // `pixels` index the palette of red, green and blue bytes, row by row.
 std::string EncodePng(int64_t width, const std::vector<uint8_t>& pixels,
                       const std::vector<uint8_t>& palette);
+
+// The red, green and blue bytes of one of matplotlib's perceptual colour maps.
+std::vector<uint8_t> ColorsOf(std::string_view name);
+
+// Where each pixel lies on the colour map that the picture was drawn with, from 0 to 1. It is
+// nothing if no map has the picture's colours.
+std::optional<std::vector<float>> UndoColorMap(const Pixels& pixels);
 
 }  // namespace pghi

@@ -5,8 +5,8 @@
 
 #include "core/base/buffer.h"
 #include "core/pipeline/planned_job.h"
-#include "formats/audio/sound_format.h"
 #include "formats/audio/sound_reader.h"
+#include "formats/audio/sound_writer.h"
 #include "formats/models/model_config.h"
 #include "proto/convert.h"
 
