@@ -5,9 +5,7 @@
 #include <filesystem>
 
 #include "client/command/commands.h"
-#include "client/command/experiment.h"
 #include "client/command/file_guard.h"
-#include "client/command/file_job.h"
 #include "client/command/source.h"
 #include "client/report/page.h"
 #include "formats/json.h"

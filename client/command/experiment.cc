@@ -1,11 +1,13 @@
-#include "client/command/experiment.h"
+// Runs all the trials of `pghi compare` on one recording.
+
+#include "client/command/commands.h"
 
 #include <algorithm>
 #include <cmath>
 
 #include "client/command/source.h"
-#include "client/report/pictures.h"
-#include "client/report/trials.h"
+#include "client/report/clip.h"
+#include "client/report/page.h"
 #include "core/values/array_reader.h"
 #include "formats/audio/sound_writer.h"
 

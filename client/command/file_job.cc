@@ -1,4 +1,4 @@
-#include "client/command/file_job.h"
+#include "client/command/commands.h"
 
 #include <algorithm>
 #include <deque>

@@ -5,8 +5,6 @@
 
 #include "client/command/commands.h"
 #include "client/command/file_guard.h"
-#include "client/command/file_job.h"
-#include "client/command/side_files.h"
 #include "client/command/source.h"
 #include "client/library/in_order.h"
 #include "client/library/route.h"

@@ -4,7 +4,6 @@
 #include <cstdlib>
 
 #include "client/command/commands.h"
-#include "client/command/make_worker.h"
 #include "core/base/process.h"
 #include "core/simd/targets.h"
 #include "formats/json.h"

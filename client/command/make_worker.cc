@@ -1,4 +1,4 @@
-#include "client/command/make_worker.h"
+#include "client/command/commands.h"
 
 #include <chrono>
 

@@ -1,4 +1,4 @@
-#include "client/command/side_files.h"
+#include "client/command/commands.h"
 
 #include <absl/strings/numbers.h>
 

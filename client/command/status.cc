@@ -3,7 +3,6 @@
 #include <fmt/format.h>
 
 #include "client/command/commands.h"
-#include "client/command/side_files.h"
 #include "core/plan/preview.h"
 #include "formats/json.h"
 #include "formats/models/model_config.h"

@@ -1,4 +1,4 @@
-#include "client/library/array_io.h"
+#include "client/library/route.h"
 
 #include <cmath>
 

@@ -1,6 +1,6 @@
 #include "pghi/client.h"
 
-#include "client/library/array_io.h"
+#include "client/library/route.h"
 
 namespace pghi {
 

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 
-#include "client/library/spread.h"
 #include "core/plan/preview.h"
 #include "core/plan/route.h"
 

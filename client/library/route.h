@@ -47,4 +47,13 @@ int JobsOf(const ClientOptions& options);
 // The job's options must have been through DescribeInput. Its input comes from `io`.
 Report Route(Worker& worker, Job job, const Ways& ways, JobIo& io);
 
+// Routes a job whose input is in memory. The result has the same form whichever way it went.
+Result RunOnArray(Worker& worker, Job job, const Ways& ways);
+
+// Has `jobs` parts of `items` items under way at once, and returns the report of all.
+//
+// If a part is refused as invalid, it returns nothing. Values are judged against the peak of the
+// whole batch, and errors name their place in it, so the job must then be done whole.
+std::optional<Report> Spread(Worker& worker, const Job& job, Index items, int jobs, JobIo& io);
+
 }  // namespace pghi

@@ -1,4 +1,9 @@
-#include "client/library/spread.h"
+// Spreads the items of one batch over replicas.
+//
+// The batch is cut into parts of whole items, and each part is a job of its own. So a part that
+// loses its replica is all that is done again.
+
+#include "client/library/route.h"
 
 #include <fmt/format.h>
 
@@ -7,7 +12,6 @@
 #include <cmath>
 #include <mutex>
 
-#include "client/library/array_io.h"
 #include "client/library/in_order.h"
 #include "core/options/presets.h"
 

@@ -1,4 +1,4 @@
-#include "client/report/chart.h"
+#include "client/report/page.h"
 
 #include <fmt/format.h>
 
@@ -6,7 +6,7 @@
 #include <array>
 #include <cmath>
 
-#include "client/report/svg.h"
+#include "client/report/drawing.h"
 
 namespace pghi {
 namespace {

@@ -1,4 +1,4 @@
-// What `pghi compare` finds out about one recording.
+// What `pghi compare` tries on one recording, and what it finds out.
 
 #pragma once
 
@@ -6,6 +6,7 @@
 #include <string>
 #include <string_view>
 #include <vector>
+#include "pghi/options.h"
 
 namespace pghi {
 
@@ -69,5 +70,27 @@ const Measurement* Find(const std::vector<Measurement>& list, std::string_view w
 // seconds for each second of audio.
 std::vector<Measurement> Summarize(const std::vector<Clip>& clips,
                                    std::vector<Measurement> Clip::*list);
+
+struct Trial {
+  Condition condition;
+  TransformOptions transform;
+  MethodOptions method;
+  bool exhibited = true;
+  ValueOptions values;
+};
+
+// Chooses a clip's sizes and window from its sample rate and the user's `given` options.
+void ChooseSizes(const TransformOptions& given, Clip& clip);
+
+// The paper's own circular transform, with the window of the refinements and the exhibits.
+TransformOptions PaperTransform(const TransformOptions& given, const Clip& clip);
+
+// The paper's experiments: each start under each window, and each refinement from a cold and a warm
+// start, with up to `most` iterations.
+std::vector<Trial> PaperTrials(const TransformOptions& given, const Clip& clip, int64_t most);
+
+// Griffin-Lim as librosa runs it and the three qualities, from linear bins and then from mel bands.
+// They use librosa's transform, since that is the kind that users have.
+std::vector<Trial> QualityTrials(const TransformOptions& given, const Clip& clip);
 
 }  // namespace pghi

@@ -7,9 +7,7 @@
 #include <algorithm>
 #include <span>
 
-#include "client/report/chart.h"
 #include "client/report/method_notes.h"
-#include "client/report/verdict.h"
 #include "formats/unicode.h"
 
 namespace pghi {

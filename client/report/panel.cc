@@ -6,7 +6,7 @@
 #include <cmath>
 #include <numeric>
 
-#include "client/report/ticks.h"
+#include "client/report/drawing.h"
 
 namespace pghi {
 namespace {

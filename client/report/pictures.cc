@@ -1,4 +1,6 @@
-#include "client/report/pictures.h"
+// The pictures of the paper's figures, as inline SVG with axes and a colour key.
+
+#include "client/report/page.h"
 
 #include <absl/strings/escaping.h>
 #include <fmt/format.h>
@@ -9,8 +11,7 @@
 #include <numbers>
 #include <numeric>
 
-#include "client/report/svg.h"
-#include "client/report/ticks.h"
+#include "client/report/drawing.h"
 #include "core/base/function_ref.h"
 #include "core/base/index.h"
 #include "formats/pictures/pixels.h"

@@ -1,4 +1,6 @@
-#include "client/report/trials.h"
+// Which methods `pghi compare` tries, and in which transforms.
+
+#include "client/report/clip.h"
 
 #include <algorithm>
 #include <array>

@@ -1,4 +1,4 @@
-#include "client/report/verdict.h"
+#include "client/report/page.h"
 
 #include <fmt/format.h>
 
