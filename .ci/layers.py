@@ -21,7 +21,7 @@ CLIENT = ["client/include", "client/library", "client/report", "client/command"]
 
 # All that the formats and the clients may see of the core.
 INTERFACE = ["core/include", "core/base", "core/options", "core/plan/preview.h",
-             "core/plan/route.h", "core/plan/calibration.h", "core/simd/targets.h",
+             "core/plan/calibration.h", "core/simd/targets.h",
              "core/values/array_parts.h", "core/values/array_reader.h"]
 
 

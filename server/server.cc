@@ -10,7 +10,7 @@
 #include <grpcpp/server_posix.h>
 
 #include "core/simd/targets.h"
-#include "server/load/machine.h"
+#include "server/load/resources.h"
 #include "server/observe/http_endpoint.h"
 #include "server/observe/log.h"
 #include "server/rpc/dispatcher.h"

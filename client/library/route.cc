@@ -3,7 +3,6 @@
 #include <algorithm>
 
 #include "core/plan/preview.h"
-#include "core/plan/route.h"
 
 namespace pghi {
 namespace {

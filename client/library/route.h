@@ -1,4 +1,4 @@
-// Takes a job to a worker as one call, as a stream, or in parts, as core/plan/route.h advises.
+// Takes a job to a worker as one call, as a stream, or in parts, as core/plan/preview.h advises.
 // pghi::Client does that with arrays in memory, and the command with files.
 
 #pragma once

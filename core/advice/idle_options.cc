@@ -1,4 +1,9 @@
-#include "core/advice/idle_options.h"
+// Warnings for options that were given but change nothing.
+//
+// A report's options may be passed back to repeat a call. So an option only counts as given if it
+// differs from what the report would have said without it.
+
+#include "core/advice/option_advice.h"
 
 #include <algorithm>
 #include <cmath>

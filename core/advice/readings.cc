@@ -1,4 +1,6 @@
-#include "core/advice/readings.h"
+// How else a spectrogram's values could be read, judged by their range and their rows.
+
+#include "core/advice/value_summary.h"
 
 #include <fmt/format.h>
 

@@ -1,4 +1,7 @@
-#include "core/advice/shape_advice.h"
+// What else a spectrogram's shape could mean. Advice lists every reading that fits, since any one
+// of them alone may lead to a wrong result.
+
+#include "core/advice/option_advice.h"
 
 #include <fmt/format.h>
 

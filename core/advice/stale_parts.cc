@@ -1,4 +1,4 @@
-#include "core/advice/stale_parts.h"
+#include "core/advice/option_advice.h"
 
 #include <algorithm>
 

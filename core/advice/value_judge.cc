@@ -4,7 +4,7 @@
 #include <numeric>
 #include <utility>
 
-#include "core/advice/readings.h"
+#include "core/advice/value_summary.h"
 #include "core/options/presets.h"
 
 namespace pghi {

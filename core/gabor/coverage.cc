@@ -1,4 +1,4 @@
-#include "core/gabor/coverage.h"
+#include "core/gabor/edges.h"
 
 namespace pghi {
 

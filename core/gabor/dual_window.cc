@@ -1,4 +1,4 @@
-#include "core/gabor/dual_window.h"
+#include "core/gabor/window.h"
 
 #include <algorithm>
 #include <cmath>

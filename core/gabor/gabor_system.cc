@@ -1,7 +1,7 @@
 #include "core/gabor/gabor_system.h"
 
 #include "core/base/fail.h"
-#include "core/gabor/dual_window.h"
+#include "core/gabor/window.h"
 
 namespace pghi {
 

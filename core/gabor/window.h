@@ -1,9 +1,12 @@
 #pragma once
 
+#include <optional>
 #include <span>
 #include <vector>
-
+#include "core/base/context.h"
+#include "core/base/cost.h"
 #include "core/base/index.h"
+
 #include "pghi/options.h"
 
 namespace pghi {
@@ -48,5 +51,22 @@ WindowShape GaussianWindow(double gamma, Index length);
 // The even length at which a Gaussian has fallen below float precision. Its width at the height h
 // is sqrt(-4 ln(h) gamma / pi), by the paper's equation 11.
 Index FullGaussianLength(double gamma);
+
+// sum[r] = the sum of a[t] * b[t + shift] over all t with t % hop == r.
+std::vector<double> OverlapSum(const std::vector<double>& a, const std::vector<double>& b,
+                               Index hop, Index shift = 0);
+
+// The cost of finding the canonical dual of such a window.
+Cost PriceDual(Index window_length, Index fft_size);
+
+// The canonical dual window for an endless series of frames, where F* is the transform:
+//
+//   h = (F F*)^-1 g                                                                 (equation 9)
+//
+// For a window no longer than the FFT, F F* is diagonal, and h(l) = g(l) / (M sum_n g(l - na)^2).
+// Otherwise h reaches equally far past both ends of g, to where it is negligible. Returns nothing
+// if the transform has no stable inverse.
+std::optional<std::vector<double>> CanonicalDual(const std::vector<double>& window, Index fft_size,
+                                                 Index hop, Context& context);
 
 }  // namespace pghi

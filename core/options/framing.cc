@@ -3,7 +3,7 @@
 #include <cmath>
 #include <numeric>
 
-#include "core/gabor/dual_window.h"
+#include "core/gabor/window.h"
 #include "core/options/fields.h"
 #include "core/options/presets.h"
 

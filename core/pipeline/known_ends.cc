@@ -1,4 +1,4 @@
-#include "core/pipeline/known_ends.h"
+#include "core/pipeline/synthesizer.h"
 
 #include "core/values/target.h"
 #include "pghi/error.h"

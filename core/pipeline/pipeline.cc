@@ -4,8 +4,6 @@
 #include <atomic>
 #include <utility>
 
-#include "core/pipeline/result_doubts.h"
-
 namespace pghi {
 namespace {
 

@@ -16,6 +16,8 @@
 #pragma once
 
 #include <functional>
+#include "core/pipeline/tally.h"
+#include "core/plan/plan.h"
 
 #include "core/advice/value_judge.h"
 #include "core/pipeline/item.h"
@@ -67,5 +69,11 @@ class Pipeline {
   Tally tally_;
   Result result_;
 };
+
+// Of ends that do not wrap around, an empty mask, and peaks beyond full scale.
+void WarnOfAudio(const Plan& plan, const Tally& tally, Report& report);
+
+// Of a large error, with only the advice that can lower it. The report must have its measures.
+void WarnOfPoorFit(const Plan& plan, const Tally& tally, Report& report);
 
 }  // namespace pghi

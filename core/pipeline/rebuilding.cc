@@ -2,7 +2,6 @@
 // the meter and the outlet.
 
 #include "core/pipeline/item.h"
-#include "core/pipeline/known_ends.h"
 #include "core/pipeline/meter.h"
 #include "core/pipeline/synthesizer.h"
 #include "core/values/given_phase.h"

@@ -1,4 +1,6 @@
-#include "core/pipeline/result_doubts.h"
+// The warnings that only the finished work can show.
+
+#include "core/pipeline/pipeline.h"
 
 #include <cmath>
 

@@ -1,4 +1,4 @@
-#include "core/plan/method_options.h"
+#include "core/plan/choices.h"
 
 #include <algorithm>
 #include <utility>

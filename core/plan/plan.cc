@@ -3,11 +3,10 @@
 #include <cfloat>
 #include <cmath>
 
-#include "core/advice/idle_options.h"
-#include "core/gabor/dual_window.h"
+#include "core/advice/option_advice.h"
+#include "core/gabor/window.h"
 #include "core/options/presets.h"
-#include "core/plan/scheduling.h"
-#include "core/plan/stretch_options.h"
+#include "core/plan/choices.h"
 #include "core/solve/methods.h"
 #include "core/solve/starts/step_source.h"
 

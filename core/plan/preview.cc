@@ -1,9 +1,8 @@
 #include "core/plan/preview.h"
 
-#include "core/advice/shape_advice.h"
+#include "core/advice/option_advice.h"
 #include "core/options/presets.h"
 #include "core/plan/plan.h"
-#include "core/plan/route.h"
 
 namespace pghi {
 

@@ -2,8 +2,7 @@
 
 #include <algorithm>
 
-#include "core/advice/shape_advice.h"
-#include "core/advice/stale_parts.h"
+#include "core/advice/option_advice.h"
 #include "core/options/presets.h"
 
 namespace pghi {

@@ -1,4 +1,7 @@
-#include "core/plan/route.h"
+// How a job had best travel to whoever does it. Clients ask here, or through the Plan RPC, and have
+// no rule of their own.
+
+#include "core/plan/preview.h"
 
 #include <cmath>
 

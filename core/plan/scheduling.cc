@@ -1,8 +1,6 @@
-#include "core/plan/scheduling.h"
+#include "core/plan/choices.h"
 
 #include "core/options/fields.h"
-#include "core/plan/method_options.h"
-#include "core/plan/trained_range.h"
 #include "core/solve/methods.h"
 #include "core/solve/refinements/frame_refiner.h"
 

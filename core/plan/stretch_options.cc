@@ -1,4 +1,4 @@
-#include "core/plan/stretch_options.h"
+#include "core/plan/choices.h"
 
 #include <algorithm>
 #include <cmath>

@@ -1,10 +1,10 @@
-#include "core/plan/trained_range.h"
+#include "core/plan/choices.h"
 
 #include <array>
 #include <cmath>
 #include <numbers>
 
-#include "core/advice/idle_options.h"
+#include "core/advice/option_advice.h"
 #include "core/learned/network.h"
 
 namespace pghi {

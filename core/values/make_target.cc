@@ -1,4 +1,4 @@
-#include "core/values/make_target.h"
+#include "core/values/scales.h"
 
 #include <cmath>
 

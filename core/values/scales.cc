@@ -6,7 +6,6 @@
 
 #include "core/options/fields.h"
 #include "core/options/presets.h"
-#include "core/values/make_target.h"
 
 namespace pghi {
 namespace {

@@ -1,4 +1,4 @@
-#include "server/load/machine.h"
+#include "server/load/resources.h"
 
 #include <fcntl.h>
 #include <malloc.h>

@@ -1,7 +1,5 @@
 #include "server/load/resources.h"
 
-#include "server/load/machine.h"
-
 namespace pghi {
 namespace {
 

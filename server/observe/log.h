@@ -11,9 +11,19 @@
 #include <utility>
 #include <variant>
 
-#include "server/observe/call_record.h"
-
 namespace pghi {
+
+// What the log and the metrics learn of a finished call.
+struct CallRecord {
+  std::string_view method;
+  std::string request_id;
+  std::string peer;
+  std::string code = "OK";
+  std::string error;
+  double seconds = 0;
+  double queue_seconds = 0;
+  double audio_seconds = 0;  // Zero if the sample rate is not known.
+};
 
 enum class Level { kDebug, kInfo, kWarn, kError };
 using LogField = std::pair<std::string_view, std::variant<std::string_view, double>>;

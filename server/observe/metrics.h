@@ -5,7 +5,7 @@
 
 #include "server/load/admission.h"
 #include "server/load/intake.h"
-#include "server/observe/call_record.h"
+#include "server/observe/log.h"
 
 namespace pghi {
 

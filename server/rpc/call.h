@@ -11,7 +11,7 @@
 #include <google/protobuf/message.h>
 
 #include "server/load/reservation.h"
-#include "server/observe/call_record.h"
+#include "server/observe/log.h"
 #include "server/rpc/exchange.h"
 
 namespace pghi {

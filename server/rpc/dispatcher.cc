@@ -3,7 +3,6 @@
 #include <utility>
 
 #include "pghi/v1/service.grpc.pb.h"
-#include "server/rpc/service.h"
 
 namespace pghi {
 namespace {

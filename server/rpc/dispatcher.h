@@ -1,12 +1,12 @@
 #pragma once
 
 #include <grpcpp/server_builder.h>
+#include <string_view>
+#include "server/rpc/gate.h"
 
 #include <shared_mutex>
 #include <thread>
 #include <vector>
-
-#include "server/rpc/gate.h"
 
 namespace pghi {
 
@@ -35,5 +35,10 @@ class Dispatcher {
   bool stopped_ = false;
   std::vector<std::jthread> threads_;
 };
+
+inline constexpr std::string_view kStreamPath = "/pghi.v1.PhaseReconstruction/ReconstructStream";
+
+// The handler of the method at this path, or null if the service has none.
+const Gate::Method* FindMethod(std::string_view path);
 
 }  // namespace pghi

@@ -3,9 +3,19 @@
 #include <functional>
 #include <string>
 
-#include "server/security/pem_files.h"
-
 namespace pghi {
+
+struct CheckedPem {
+  std::string text;   // Encoded afresh, so it holds nothing that was not checked.
+  std::string doubt;  // Why clients would refuse it now, such as an expiry; else empty.
+};
+
+// These throw pghi::Error, which starts with the flag, for files that cannot be used at all.
+
+// The private key and then the certificate chain.
+CheckedPem ReadIdentity(const std::string& certificate_path, const std::string& key_path);
+
+CheckedPem ReadAuthorities(const std::string& path);
 
 // The last good content of certificate files, as a file in memory.
 //

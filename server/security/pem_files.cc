@@ -1,4 +1,6 @@
-#include "server/security/pem_files.h"
+// Reads the certificate files, and judges them as a TLS handshake would.
+
+#include "server/security/checked_copy.h"
 
 #include <fcntl.h>
 #include <openssl/err.h>

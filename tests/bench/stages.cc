@@ -7,7 +7,7 @@
 
 #include "core/base/process.h"
 #include "core/pipeline/meter.h"
-#include "core/plan/method_options.h"
+#include "core/plan/choices.h"
 #include "core/plan/resolve_setup.h"
 #include "core/simd/targets.h"
 #include "core/solve/methods.h"

@@ -2,8 +2,6 @@
 
 #include <algorithm>
 
-#include "core/pipeline/stretch/prediction.h"
-
 namespace pghi {
 namespace {
 

@@ -10,8 +10,9 @@
 #include <optional>
 #include <span>
 #include <vector>
-
 #include "core/base/cost.h"
+#include "core/base/index.h"
+
 #include "core/base/sliding_buffer.h"
 
 namespace pghi {
@@ -45,5 +46,14 @@ class Ends {
   std::optional<Index> last_;
   Index fade_ = 0;
 };
+
+// Continues a signal by linear prediction, for `count` samples that fade to silence. Its tones go
+// on in phase, so the join has neither a step nor a kink.
+std::vector<float> Continuation(std::span<const float> signal, Index count);
+
+Cost PriceContinuation(double samples, double count);
+
+// Falls smoothly from 1 at zero to 0 at `length`, and is constant outside that.
+float Fade(Index position, Index length);
 
 }  // namespace pghi

@@ -1,4 +1,4 @@
-#include "core/pipeline/stretch/prediction.h"
+#include "core/pipeline/stretch/ends.h"
 
 #include <algorithm>
 #include <cmath>

@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "core/gabor/coverage.h"
+#include "core/gabor/edges.h"
 
 namespace pghi {
 

@@ -1,4 +1,6 @@
-#include "core/solve/starts/basin_kernels.h"
+// The vector code of the spanning tree, in the order in which it runs.
+
+#include "core/solve/starts/slab.h"
 
 #include <array>
 #include <utility>

@@ -4,8 +4,7 @@
 #include <cstring>
 
 #include "core/simd/line_kernels.h"
-#include "core/solve/starts/basin_kernels.h"
-#include "core/solve/starts/sweep.h"
+#include "core/solve/starts/slab.h"
 
 namespace pghi {
 

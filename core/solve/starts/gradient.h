@@ -33,7 +33,7 @@
 
 #include "core/base/buffer.h"
 #include "core/gabor/gabor_system.h"
-#include "core/learned/patch_shape.h"
+#include "core/learned/patches.h"
 
 namespace pghi {
 

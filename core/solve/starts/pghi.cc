@@ -13,9 +13,9 @@
 
 #include "core/simd/line_kernels.h"
 #include "core/solve/methods.h"
-#include "core/solve/starts/basin_kernels.h"
 #include "core/solve/starts/basin_merger.h"
 #include "core/solve/starts/basins.h"
+#include "core/solve/starts/slab.h"
 
 namespace pghi {
 namespace {

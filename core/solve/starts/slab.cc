@@ -2,8 +2,6 @@
 
 #include <algorithm>
 
-#include "core/solve/starts/basin_kernels.h"
-
 namespace pghi {
 
 Slab SlabMemory::LayOut(Index lines, Index stride, bool weighed) {

@@ -1,4 +1,4 @@
-#include "core/solve/starts/sweep.h"
+#include "core/solve/starts/frame_integrator.h"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "core/solve/starts/sweep.cc"

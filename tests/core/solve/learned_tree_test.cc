@@ -3,7 +3,7 @@
 #include <numeric>
 
 #include "core/solve/methods.h"
-#include "core/solve/starts/basin_kernels.h"
+#include "core/solve/starts/slab.h"
 #include "core/solve/starts/step_source.h"
 #include "tests/support/expect.h"
 #include "tests/support/signals.h"

@@ -2,8 +2,8 @@
 
 #include <array>
 
-#include "core/solve/starts/basin_kernels.h"
 #include "core/solve/starts/basin_merger.h"
+#include "core/solve/starts/slab.h"
 #include "tests/support/expect.h"
 
 namespace pghi::test {
