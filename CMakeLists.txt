@@ -1,7 +1,7 @@
 cmake_minimum_required(VERSION 3.25)
 project(
   pghi
-  VERSION 1.0.0
+  VERSION 1.1.0
   DESCRIPTION "Turns magnitude spectrograms back into sound"
   LANGUAGES C CXX)
 

@@ -8,4 +8,4 @@ resources:
 images:
   - name: pghi
     newName: pghi
-    newTag: 1.0.0
+    newTag: 1.1.0

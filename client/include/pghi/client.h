@@ -61,7 +61,7 @@ class RpcError : public std::runtime_error {
 
 // What a server offers.
 struct Capabilities {
-  std::string version;      // Such as "1.0.0".
+  std::string version;      // Such as "1.1.0".
   std::string simd_target;  // The instruction set in use, such as "AVX2".
   std::vector<Preset> presets;
   // The most that it takes in one call, or in one chunk of a stream.

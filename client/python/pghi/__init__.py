@@ -17,7 +17,7 @@ from ._errors import (AuthenticationError, DeadlineError, InvalidArgumentError, 
 from ._functions import analyze, invert, phase, reconstruct, stream, stretch
 from ._librosa import griffinlim, mel_to_audio, mfcc_to_audio
 
-__version__ = "1.0.0"
+__version__ = "1.1.0"
 
 __all__ = [
     "AsyncClient", "AuthenticationError", "Client", "DeadlineError", "InvalidArgumentError",

@@ -31,7 +31,7 @@ def modernize(reply):
 
 
 def forget_length_and_items(request):
-    """Release 7447326 does not know these fields."""
+    """The first builds of 1.0.0 do not know these fields."""
     if isinstance(request, service_pb2.ReconstructStreamRequest) and request.HasField("config"):
         for name in ("input_length", "input_peak", "items"):
             request.config.ClearField(name)
