@@ -1,4 +1,4 @@
-"""Checks that each folder includes only the folders beneath it.
+"""Checks that each folder includes only the folders beneath it, and nothing of gRPC's internals.
 
     layers.py [ROOT]
 """
@@ -38,6 +38,7 @@ ALLOWED = {
     **stacked(SERVER, [*CORE, "formats/", "formats/audio", "formats/models", "proto"]),
 }
 INCLUDE = re.compile(r'^\s*#\s*include "([^"]+)"', re.MULTILINE)
+INTERNAL = re.compile(r"grpc::internal|grpc(pp)?/impl/")
 
 
 def within(path: str, folder: str) -> bool:
@@ -60,6 +61,8 @@ def violations(root: Path) -> Iterator[str]:
             if home is None:
                 yield f"{name}: its folder has no place in .ci/layers.py; give it one"
                 continue
+            if internal := INTERNAL.search(file.read_text()):
+                yield f"{name}: {internal[0]} is not gRPC's public API, and may change"
             for included in INCLUDE.findall(file.read_text()):
                 place = place_of(root, included)
                 if ".." in place or not any(within(place, folder) for folder in ALLOWED[home]):

@@ -28,3 +28,13 @@ def test_a_folder_may_only_include_those_beneath_it(file, included, allowed):
     done = subprocess.run([sys.executable, ROOT / ".ci/layers.py", "."], capture_output=True,
                           text=True)
     assert (done.returncode, file in done.stdout) == ((0, False) if allowed else (1, True))
+
+
+@pytest.mark.parametrize("line", [
+    "#include <grpcpp/impl/codegen/call.h>", "grpc::internal::Call a;"])
+def test_only_the_public_api_of_grpc_may_be_named(line):
+    Path("server/rpc").mkdir(parents=True)
+    Path("server/rpc/a.cc").write_text(line + "\n")
+    done = subprocess.run([sys.executable, ROOT / ".ci/layers.py", "."], capture_output=True,
+                          text=True)
+    assert (done.returncode, "public API" in done.stdout) == (1, True)
