@@ -42,8 +42,10 @@ find_package(benchmark REQUIRED)
 pghi_program(pghi-bench bench/stages.cc)
 target_link_libraries(pghi-bench PRIVATE pghi_test_support benchmark::benchmark)
 
-pghi_program(pghi-bench-ratios bench/ratios.cc)
-target_link_libraries(pghi-bench-ratios PRIVATE pghi_test_support)
+foreach(name ratios rules)
+  pghi_program(pghi-bench-${name} bench/${name}.cc)
+  target_link_libraries(pghi-bench-${name} PRIVATE pghi_test_support)
+endforeach()
 
 pghi_program(pghi-bench-costs bench/costs.cc)
 target_link_libraries(pghi-bench-costs PRIVATE pghi_pricing)
