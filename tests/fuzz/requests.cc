@@ -2,6 +2,7 @@
 #include <cmath>
 #include <cstring>
 
+#include "core/plan/preview.h"
 #include "proto/convert.h"
 #include "server/calls/stream_call.h"
 #include "server/calls/unary_call.h"
@@ -34,7 +35,7 @@ class Builder {
     for (int i = 0; i < message.GetDescriptor()->field_count(); ++i) {
       const FieldDescriptor* const field = message.GetDescriptor()->field(i);
       if (field->cpp_type() == FieldDescriptor::CPPTYPE_MESSAGE) {
-        const std::string& type = field->message_type()->name();
+        const std::string_view type = field->message_type()->name();
         const bool wanted =
             type != "Array" && type != "Audio" && (type != "StretchOptions" || Byte() > 128);
         if (wanted) Options(*to.MutableMessage(&message, field));
@@ -68,7 +69,6 @@ class Builder {
     }
   }
 
- private:
   int64_t Integer() {
     const int kind = Byte();
     const int value = Byte();
@@ -76,6 +76,7 @@ class Builder {
     return static_cast<int64_t>(static_cast<uint64_t>(value - 128) << Byte() % 57);
   }
 
+ private:
   double Real() {
     constexpr std::array<double, 6> kOdd = {0, -1, NAN, INFINITY, 1e300, 1e-300};
     const int kind = Byte();
@@ -194,9 +195,26 @@ int64_t RunStream(Builder& builder, const v1::TransformOptions& sizes, int64_t c
   return response.report().frames();
 }
 
+// Whatever the plan is, a client must be able to make headway with it.
+void RunPlan(Builder builder) try {
+  v1::StreamConfig options;
+  builder.Options(options);
+  Job job = {FromProto<StreamConfig>(options), {}, builder.Byte() > 128};
+  for (int axes = builder.Byte() % 5; axes > 0; --axes)
+    job.input.shape.push_back(builder.Integer());
+  const bool live = builder.Byte() > 128;
+  const PlanResponse plan = AnswerPlan(job, live, builder.Byte() % 4, kLimits);
+  if (plan.chunk_length < 1 || plan.chunk_items < 1 || plan.part_items < 0) Reject(options);
+} catch (const Error&) {
+  return;
+}
+
 }  // namespace
 
-void FuzzRequests(std::string_view bytes) { ServeRequest(bytes); }
+void FuzzRequests(std::string_view bytes) {
+  ServeRequest(bytes);
+  RunPlan(Builder(bytes));
+}
 
 std::string_view ServeRequest(std::string_view bytes) try {
   Builder builder(bytes);
