@@ -1,4 +1,4 @@
-"""Overload, turns, failover, scaling, endurance and cancellation, against servers on loopback.
+"""Overload, turns, failover, balancing, endurance and cancellation, on loopback servers.
 
     load.py [PART...]
 """
@@ -16,9 +16,10 @@ import numpy as np
 
 import pghi
 from callers import ENDLESS, health_checks, live_streams, outcome
-from cluster import MixedJobs, addresses, survive_failover
+from cluster import HOSTS, MixedJobs, NameServer, addresses, survive_failover
 from flood import call_of, flood, most_frames, payload_of
-from harness import MUSIC, SERVICE, Server, eventually, inversion, recording, run, stft
+from harness import (MUSIC, SERVICE, Server, eventually, free_port, inversion, recording, run,
+                     stft)
 from unread_log import server_with_unread_log
 
 SPEECH = recording(length=16000)
@@ -178,6 +179,29 @@ def scaling():
           f"{alone / both:.2f} times as fast")
 
 
+def balancing():
+    """Our choice among listed addresses, beside gRPC's round robin over those of one name."""
+    def seconds(server):
+        with pghi.Client(server, jobs=4) as client:
+            start = time.monotonic()
+            client.invert(clips, hop=128, quality="best")
+            return time.monotonic() - start
+
+    clips, port = [MAGNITUDES[:, index % 7:] for index in range(300)], free_port()
+    with contextlib.ExitStack() as stack:
+        replicas = []
+        for host, core in zip(HOSTS, CORES[:2]):
+            with confined_to([core]):
+                replicas.append(stack.enter_context(Server(f"--listen {host}:{port} --workers 1")))
+        name = stack.enter_context(NameServer(HOSTS[:2])).target(port)
+        for others in (0, 4):
+            with flood(replicas[0], payload_of(126, 300), others):
+                rounds = [(seconds(addresses(replicas)), seconds(name)) for _ in range(3)]
+            listed, named = np.median(rounds, axis=0)
+            print(f"300 clips on two replicas, of which one has {others} other callers: "
+                  f"{listed:.1f} s by a list, and {named:.1f} s by gRPC's round robin")
+
+
 def endurance():
     with Server() as server, pghi.Client(server.address) as client:
         def call(index):
@@ -228,6 +252,7 @@ def cancellation():
 if __name__ == "__main__":
     warnings.simplefilter("ignore", pghi.PghiWarning)
     parts = {part.__name__: part for part in
-             (cancellation, failover, freezing, scaling, endurance, overload, turns, unread_log)}
+             (cancellation, failover, freezing, scaling, balancing, endurance, overload, turns,
+              unread_log)}
     for name in sys.argv[1:] or parts:
         parts[name]()
