@@ -8,7 +8,6 @@
 #include <optional>
 #include <span>
 #include <string>
-#include <string_view>
 
 #include "formats/bytes.h"
 #include "formats/file_sink.h"

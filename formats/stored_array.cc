@@ -1,7 +1,5 @@
 #include "formats/stored_array.h"
 
-#include <fmt/format.h>
-
 #include <algorithm>
 #include <cmath>
 #include <cstring>

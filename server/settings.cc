@@ -1,7 +1,6 @@
 #include "server/settings.h"
 
 #include <CLI/CLI.hpp>
-#include <algorithm>
 
 #include "core/base/machine.h"
 #include "core/base/number_flag.h"

@@ -3,6 +3,7 @@
 #pragma once
 
 #include <string>
+
 #include "client/command/arguments.h"
 #include "client/command/console.h"
 #include "client/library/worker.h"

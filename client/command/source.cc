@@ -9,7 +9,6 @@
 #include "core/options/presets.h"
 #include "core/plan/preview.h"
 #include "core/values/array_reader.h"
-#include "formats/arrays/array_file.h"
 #include "formats/arrays/parameters.h"
 #include "formats/models/model_config.h"
 

@@ -4,6 +4,7 @@
 
 #include <string>
 #include <vector>
+
 #include "client/report/clip.h"
 #include "pghi/array.h"
 

@@ -3,9 +3,8 @@
 #pragma once
 
 #include <string>
-#include <string_view>
-#include "core/values/setup.h"
 
+#include "core/values/setup.h"
 #include "pghi/stream.h"
 
 namespace pghi {

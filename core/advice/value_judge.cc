@@ -4,7 +4,6 @@
 #include <numeric>
 #include <utility>
 
-#include "core/advice/value_summary.h"
 #include "core/options/presets.h"
 
 namespace pghi {

@@ -28,9 +28,9 @@
 
 #include <algorithm>
 #include <vector>
-#include "core/gabor/gabor_system.h"
 
 #include "core/base/cost.h"
+#include "core/gabor/gabor_system.h"
 #include "pghi/options.h"
 
 namespace pghi {

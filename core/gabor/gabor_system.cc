@@ -1,7 +1,6 @@
 #include "core/gabor/gabor_system.h"
 
 #include "core/base/fail.h"
-#include "core/gabor/window.h"
 
 namespace pghi {
 

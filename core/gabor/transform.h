@@ -4,7 +4,7 @@
 //
 //   c(m, n) = sum over l of f(l) g(l - na) exp(-2 pi i m (l - na) / M)              (equation 5)
 //
-// so phase is counted from the middle of each window. With the dual window h (dual_window.h),
+// so phase is counted from the middle of each window. With the dual window h (window.h),
 //
 //   f(l) = sum over m and n of c(m, n) h(l - na) exp(2 pi i m (l - na) / M)         (equation 8)
 //

@@ -1,12 +1,11 @@
 #pragma once
 
 #include <optional>
-#include <span>
 #include <vector>
+
 #include "core/base/context.h"
 #include "core/base/cost.h"
 #include "core/base/index.h"
-
 #include "pghi/options.h"
 
 namespace pghi {

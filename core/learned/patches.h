@@ -5,6 +5,7 @@
 
 #include <cstdint>
 #include <span>
+
 #include "core/base/index.h"
 
 namespace pghi {

@@ -3,7 +3,6 @@
 #include <cmath>
 #include <numeric>
 
-#include "core/gabor/window.h"
 #include "core/options/fields.h"
 #include "core/options/presets.h"
 

@@ -1,7 +1,5 @@
 #pragma once
 
-#include <optional>
-
 #include "core/base/fail.h"
 #include "core/base/limits.h"
 #include "core/gabor/edges.h"

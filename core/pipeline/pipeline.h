@@ -16,11 +16,11 @@
 #pragma once
 
 #include <functional>
-#include "core/pipeline/tally.h"
-#include "core/plan/plan.h"
 
 #include "core/advice/value_judge.h"
 #include "core/pipeline/item.h"
+#include "core/pipeline/tally.h"
+#include "core/plan/plan.h"
 
 namespace pghi {
 

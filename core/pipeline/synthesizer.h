@@ -1,8 +1,8 @@
 #pragma once
 
 #include <span>
-#include "core/gabor/transform.h"
 
+#include "core/gabor/transform.h"
 #include "core/solve/frame_solver.h"
 
 namespace pghi {

@@ -4,6 +4,7 @@
 
 #include <string>
 #include <vector>
+
 #include "core/base/fail.h"
 #include "core/base/limits.h"
 #include "core/plan/plan.h"

@@ -1,7 +1,6 @@
 #include "core/plan/plan.h"
 
 #include <cfloat>
-#include <cmath>
 
 #include "core/advice/option_advice.h"
 #include "core/gabor/window.h"

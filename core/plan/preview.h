@@ -3,10 +3,10 @@
 #pragma once
 
 #include <span>
-#include "core/base/limits.h"
-#include "pghi/stream.h"
 
+#include "core/base/limits.h"
 #include "core/options/job.h"
+#include "pghi/stream.h"
 
 namespace pghi {
 
@@ -48,8 +48,8 @@ ChunkSize ChunkSizeOf(const StreamConfig& job, const Report& plan, const Limits&
 // and since some scales need the whole array.
 Index ItemsInPart(const StreamConfig& job, int jobs);
 
-// All of the above at once, for a client that has no core. Of the job's input only
-// the shape counts, which for `live` input is that of its first chunk.
+// All of the above at once, for a client that has no core. Of the job's input only the shape
+// counts, which for `live` input is that of its first chunk.
 PlanResponse AnswerPlan(const Job& job, bool live, int jobs, const Limits& limits);
 
 }  // namespace pghi

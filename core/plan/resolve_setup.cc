@@ -1,7 +1,5 @@
 #include "core/plan/resolve_setup.h"
 
-#include <algorithm>
-
 #include "core/advice/option_advice.h"
 #include "core/options/presets.h"
 

@@ -1,6 +1,5 @@
 #include "core/simd/line_kernels.h"
 
-#include <algorithm>
 #include <cmath>
 #include <limits>
 

@@ -1,6 +1,5 @@
 #include "core/simd/targets.h"
 
-#include <fmt/format.h>
 #include <hwy/targets.h>
 
 #include "core/base/fail.h"

@@ -4,7 +4,6 @@
 #pragma once
 
 #include <cstdint>
-#include <memory>
 
 #include "core/base/buffer.h"
 #include "core/gabor/transform.h"

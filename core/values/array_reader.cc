@@ -1,7 +1,5 @@
 #include "core/values/array_reader.h"
 
-#include <fmt/format.h>
-
 #include <algorithm>
 #include <array>
 #include <bit>

@@ -1,6 +1,5 @@
 #include "core/values/band_matrix.h"
 
-#include <array>
 #include <cmath>
 
 #undef HWY_TARGET_INCLUDE

@@ -1,6 +1,5 @@
 #include "core/values/frame_energy.h"
 
-#include <algorithm>
 #include <complex>
 #include <numbers>
 #include <numeric>

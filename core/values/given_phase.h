@@ -1,7 +1,5 @@
 #pragma once
 
-#include <optional>
-
 #include "core/base/buffer.h"
 #include "core/options/framing.h"
 #include "core/values/array_reader.h"

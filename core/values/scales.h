@@ -9,15 +9,15 @@
 #include <memory>
 #include <optional>
 #include <span>
-#include "core/options/framing.h"
-#include "core/values/target.h"
 
 #include "core/base/fail.h"
+#include "core/options/framing.h"
 #include "core/values/array_reader.h"
 #include "core/values/cepstrum.h"
 #include "core/values/frame_energy.h"
 #include "core/values/scale_table.h"
 #include "core/values/storage.h"
+#include "core/values/target.h"
 
 namespace pghi {
 

@@ -4,6 +4,7 @@
 
 #include <string>
 #include <string_view>
+
 #include "formats/arrays/parameters.h"
 #include "formats/stored_array.h"
 

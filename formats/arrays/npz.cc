@@ -6,7 +6,6 @@
 #include <zip.h>
 
 #include <algorithm>
-#include <cstring>
 
 #include "core/base/fail.h"
 

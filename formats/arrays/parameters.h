@@ -4,10 +4,10 @@
 
 #include <cstdint>
 #include <string>
-#include "core/base/fail.h"
-#include "pghi/options.h"
 
+#include "core/base/fail.h"
 #include "formats/result_writer.h"
+#include "pghi/options.h"
 
 namespace pghi {
 
@@ -21,10 +21,10 @@ StoredParameters WriteParameters(const TransformOptions& transform, const ValueO
 void ApplyParameters(const std::string& json, const std::string& name, TransformOptions& transform,
                      ValueOptions& values, Warnings& notes);
 
-// In the scipy convention, release 7447326 left out first frames that only a window's trailing
-// zeros would have laid over the signal. Such a file is known by having too few frames for its
-// length. This replaces its window by the same one without those zeros, whose frames start where
-// the stored ones do. Other parameters are left as they are.
+// In the scipy convention, the first builds of 1.0.0 left out first frames that only a window's
+// trailing zeros would have laid over the signal. Such a file is known by having too few frames for
+// its length. This replaces its window by the same one without those zeros, whose frames start
+// where the stored ones do. Other parameters are left as they are.
 void MigrateStoredFrames(int64_t frames, TransformOptions& transform, Warnings& notes);
 
 }  // namespace pghi

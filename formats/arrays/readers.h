@@ -7,6 +7,7 @@
 #include <optional>
 #include <string>
 #include <string_view>
+
 #include "core/base/fail.h"
 #include "formats/input_file.h"
 #include "formats/stored_array.h"

@@ -8,7 +8,6 @@
 #include <nlohmann/json.hpp>
 
 #include "core/base/fail.h"
-#include "core/values/array_reader.h"
 
 namespace pghi {
 namespace {

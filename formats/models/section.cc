@@ -1,7 +1,5 @@
 #include "formats/models/section.h"
 
-#include <fmt/format.h>
-
 #include <algorithm>
 #include <array>
 #include <cmath>

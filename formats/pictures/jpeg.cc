@@ -1,5 +1,4 @@
 // clang-format off
-#include <cstdio>  // jpeglib.h needs it first.
 #include <jpeglib.h>
 // clang-format on
 

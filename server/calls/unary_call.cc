@@ -3,7 +3,6 @@
 #include <utility>
 
 #include "core/plan/resolve_setup.h"
-#include "formats/audio/sound_writer.h"
 
 namespace pghi {
 namespace {

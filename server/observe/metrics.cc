@@ -6,8 +6,6 @@
 #include <prometheus/registry.h>
 #include <prometheus/text_serializer.h>
 
-#include "server/observe/log.h"
-
 namespace pghi {
 
 using prometheus::BuildCounter;

@@ -1,12 +1,13 @@
 #pragma once
 
 #include <grpcpp/server_builder.h>
-#include <string_view>
-#include "server/rpc/gate.h"
 
 #include <shared_mutex>
+#include <string_view>
 #include <thread>
 #include <vector>
+
+#include "server/rpc/gate.h"
 
 namespace pghi {
 

@@ -4,7 +4,6 @@
 #pragma once
 
 #include <condition_variable>
-#include <functional>
 #include <mutex>
 
 #include "server/observe/metrics.h"

@@ -10,9 +10,9 @@
 #include <optional>
 #include <span>
 #include <vector>
+
 #include "core/base/cost.h"
 #include "core/base/index.h"
-
 #include "core/base/sliding_buffer.h"
 
 namespace pghi {

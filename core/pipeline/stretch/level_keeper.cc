@@ -1,7 +1,6 @@
 #include "core/pipeline/stretch/level_keeper.h"
 
 #include <cmath>
-#include <numeric>
 
 #include "core/simd/line_kernels.h"
 

@@ -1,7 +1,5 @@
 #include "core/solve/refinements/frame_refiner.h"
 
-#include <cmath>
-
 #include "core/gabor/edges.h"
 
 namespace pghi {

@@ -1,7 +1,6 @@
 #include "core/solve/starts/basins.h"
 
 #include "core/simd/line_kernels.h"
-#include "core/solve/starts/slab.h"
 
 namespace pghi {
 

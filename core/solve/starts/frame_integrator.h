@@ -1,8 +1,8 @@
 #pragma once
 
 #include <cstdint>
-#include "core/base/index.h"
 
+#include "core/base/index.h"
 #include "core/solve/starts/step_source.h"
 
 namespace pghi {
