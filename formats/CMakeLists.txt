@@ -27,6 +27,15 @@ if(PGHI_BUILD_SERVICE)
   find_package(PNG REQUIRED)
   # libzip's own package file needs its command-line tools.
   pkg_check_modules(PGHI_FORMATS REQUIRED IMPORTED_TARGET GLOBAL hdf5 libexif libzip matio)
+  # Debian reaches HDF5 through a link in a folder of its own. With that folder as their run path,
+  # programs in the build tree would also look for libraries in the working directory.
+  get_target_property(links PkgConfig::PGHI_FORMATS INTERFACE_LINK_LIBRARIES)
+  set(libraries)
+  foreach(link ${links})
+    file(REAL_PATH ${link} library)
+    list(APPEND libraries ${library})
+  endforeach()
+  set_target_properties(PkgConfig::PGHI_FORMATS PROPERTIES INTERFACE_LINK_LIBRARIES "${libraries}")
   pghi_format(arrays arrays/*.cc pictures/*.cc)
   pghi_use_headers(standard pghi_arrays)
   target_link_libraries(pghi_arrays PUBLIC pghi_audio nlohmann_json::nlohmann_json

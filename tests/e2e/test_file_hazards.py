@@ -124,3 +124,9 @@ def test_a_damaged_name_in_an_old_matlab_file_takes_no_memory(magnitudes, order)
     assert int(kilobytes) < 2**20
     run("invert m.npy -o from-npy.npy --hop 128")
     assert np.array_equal(np.load("from-mat.npy"), np.load("from-npy.npy"))
+
+
+def test_no_library_is_taken_from_the_working_directory():
+    for name in ("libc.so.6", "libfftw3f.so.3"):
+        Path(name).write_text("A folder of other people's data may hold any file.")
+    assert re.fullmatch(rb"[\d.]+\n", run("--version").stdout)
