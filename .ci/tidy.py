@@ -78,7 +78,8 @@ def groups_of(names: list[str]) -> list[list[str]]:
 def tidy(*arguments: str) -> subprocess.CompletedProcess[str]:
     # One of Highway's targets shows all that there is to see.
     return subprocess.run(["clang-tidy", "--quiet", "--extra-arg=-DHWY_COMPILE_ONLY_STATIC",
-                           *arguments], cwd=ROOT, capture_output=True, text=True)
+                           "--extra-arg=-Wno-unknown-warning-option", *arguments],
+                          cwd=ROOT, capture_output=True, text=True)
 
 
 def check(names: list[str]) -> None:

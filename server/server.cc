@@ -89,7 +89,7 @@ Server::Server(const Settings& settings) : parts_(new Parts{settings}) {
   grpc_init();
   grpc::EnableDefaultHealthCheckService(true);
   // gRPC's health service has no descriptors for reflection to show, so ours are linked in.
-  grpc::health::v1::HealthCheckRequest::descriptor();
+  google::protobuf::LinkMessageReflection<grpc::health::v1::HealthCheckRequest>();
   grpc::reflection::InitProtoReflectionServerBuilderPlugin();
   Parts& parts = *parts_;
   const int connections = MostConnections(settings);
@@ -108,21 +108,24 @@ Server::Server(const Settings& settings) : parts_(new Parts{settings}) {
   parts.dispatcher->Start(static_cast<int>(CeilDiv(settings.workers, kWorkersPerNetworkThread)));
   parts.listener.emplace(
       std::move(listening.sockets), connections,
-      [acceptor, &parts](int socket) {
+      [acceptor, &parts](int socket, int listener) {
         const int port = RemotePort(socket);
-        // The peers of a Unix socket all look alike to the acceptor. This way gRPC calls each by
-        // its descriptor, but offers no TLS.
+        // The peers of a Unix socket all look alike to the acceptor. This way Debian's gRPC calls
+        // each by its descriptor, but offers no TLS.
         if (port == 0 && parts.settings.tls_cert.empty()) {
           grpc::AddInsecureChannelFromFd(parts.server.get(), socket);
           return fmt::format("fd:{}", socket);
         }
         grpc::experimental::ExternalConnectionAcceptor::NewConnectionParameters connection;
+        connection.listener_fd = listener;
         connection.fd = socket;
         acceptor->HandleNewConnection(&connection);
         return std::to_string(port);
       },
       [&parts](const std::string& name) {
-        return parts.gate.resources().busy_peers.Contains(name);
+        // A current gRPC does not, and then any of them may be the busy one.
+        const BusyPeers& busy = parts.gate.resources().busy_peers;
+        return busy.Contains(name) || (name.starts_with("fd:") && busy.Contains("0"));
       });
   parts.server->GetHealthCheckService()->SetServingStatus("pghi.v1.PhaseReconstruction", true);
   parts.ready = true;

@@ -10,6 +10,7 @@
 
 #include <algorithm>
 #include <system_error>
+#include <utility>
 
 namespace pghi {
 namespace {
@@ -45,12 +46,20 @@ Listener::~Listener() {
 }
 
 void Listener::Run() {
-  std::vector<pollfd> watched = {{stop_.get(), POLLIN, 0}};
-  for (const Descriptor& socket : sockets_) watched.push_back({socket.get(), POLLIN, 0});
-  while (poll(watched.data(), watched.size(), -1) < 0 || watched[0].revents == 0) {
-    for (const pollfd& entry : watched) {
-      if (entry.revents != 0) Accept(entry.fd);
+  for (;;) {
+    std::vector<pollfd> watched = {{stop_.get(), POLLIN, 0}};
+    for (const Connection& one : connections_)
+      if (one.silent) watched.push_back({one.number, POLLIN, 0});
+    for (const Descriptor& socket : sockets_) watched.push_back({socket.get(), POLLIN, 0});
+    if (poll(watched.data(), watched.size(), -1) < 0) continue;
+    auto entry = watched.begin();
+    if ((entry++)->revents != 0) return;
+    for (Connection& one : connections_) {
+      if (one.silent && (entry++)->revents != 0)
+        one.name = take_(std::exchange(one.silent, nullptr)->Release(), one.listening);
     }
+    for (; entry != watched.end(); ++entry)
+      if (entry->revents != 0) Accept(entry->fd);
   }
 }
 
@@ -64,15 +73,17 @@ void Listener::Accept(int listening) {
   if (std::ssize(connections_) >= most_connections_ && !MakeRoom()) return;
   SetOption(fresh.get(), TCP_NODELAY, 1);
   SetOption(fresh.get(), TCP_USER_TIMEOUT, kUnacknowledgedMilliseconds);
-  connections_.push_back({fresh.get(), InodeOf(fresh.get())});
-  connections_.back().name = take_(fresh.Release());
+  connections_.push_back({fresh.get(), InodeOf(fresh.get()), listening,
+                          std::make_unique<Descriptor>(std::move(fresh))});
 }
 
 bool Listener::MakeRoom() {
   const auto closed = [](const Connection& one) { return InodeOf(one.number) != one.inode; };
   if (std::erase_if(connections_, closed) > 0) return true;
-  const auto idle = std::ranges::find_if_not(connections_, in_use_, &Connection::name);
+  const auto idle = std::ranges::find_if(
+      connections_, [&](const Connection& one) { return one.silent || !in_use_(one.name); });
   if (idle == connections_.end()) return false;
+  idle->silent.reset();
   // Its owner may close it at any moment. A copy keeps hold of the socket that is then checked.
   if (const Descriptor copy(fcntl(idle->number, F_DUPFD_CLOEXEC, 0));
       InodeOf(copy.get()) == idle->inode)

@@ -2,13 +2,15 @@
 //
 // gRPC's own listener has no such bound, and stops for good when the process once runs out of
 // files. At the bound, the oldest connection that carries no work makes room for the new one, so
-// connections that say nothing cannot shut others out.
+// connections that say nothing cannot shut others out. The library gets a connection only when its
+// first bytes have come, since it cannot always tell a silent one from a busy one.
 
 #pragma once
 
 #include <sys/types.h>
 
 #include <functional>
+#include <memory>
 #include <string>
 #include <thread>
 #include <vector>
@@ -19,11 +21,12 @@ namespace pghi {
 
 class Listener {
  public:
-  using Take = std::function<std::string(int)>;
+  using Take = std::function<std::string(int socket, int listening)>;
   using InUse = std::function<bool(const std::string&)>;
 
-  // `take` gets each new socket, closes it some time, and returns a name for the connection.
-  // `in_use` says whether the one of that name carries work. Both run on the listener's own thread.
+  // `take` gets each new socket with the one that accepted it, closes the new one some time, and
+  // returns a name for the connection. `in_use` says whether the one of that name carries work.
+  // Both run on the listener's own thread.
   Listener(std::vector<Descriptor> sockets, int most_connections, Take take, InUse in_use);
   ~Listener();
 
@@ -31,6 +34,8 @@ class Listener {
   struct Connection {
     int number;
     ino_t inode;  // It tells the socket from a later file of the same number.
+    int listening;
+    std::unique_ptr<Descriptor> silent;  // Until the library has it.
     std::string name;
   };
 

@@ -36,7 +36,7 @@ HttpEndpoint::HttpEndpoint(const std::string& address, Metrics& metrics,
   if (!daemon_) throw std::runtime_error("cannot start HTTP; raise the limit on open files");
   ListeningSockets listening = Listen(address, "--http-listen");
   address_ = listening.address;
-  const auto take = [this](int socket) {
+  const auto take = [this](int socket, int /*listening*/) {
     const sockaddr_in nobody{};  // The library wants the peer's address, and nothing here uses it.
     MHD_add_connection(daemon_.get(), socket, reinterpret_cast<const sockaddr*>(&nobody),
                        sizeof(nobody));

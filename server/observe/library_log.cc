@@ -1,9 +1,11 @@
 // Brings what gRPC and Protobuf have to say into our log. They would write it to standard error
 // themselves, on the thread of a call.
 
+#include <google/protobuf/stubs/common.h>
+
 #include "server/observe/log.h"
 
-#if __has_include(<google/protobuf/stubs/logging.h>)
+#if GOOGLE_PROTOBUF_VERSION < 4022000
 #include <google/protobuf/stubs/logging.h>
 #include <grpc/support/log.h>
 

@@ -21,20 +21,25 @@ double PrescanOf(const std::string& bytes) {
   return Prescan(blocks, *v1::ReconstructRequest::descriptor());
 }
 
+void FillWithOnes(google::protobuf::RepeatedField<float>& field, int count) {
+  const std::vector<float> ones(count, 1);
+  field.Assign(ones.begin(), ones.end());
+}
+
 v1::ReconstructRequest OneFrame(int rows) {
   v1::ReconstructRequest request;
   request.mutable_spectrogram()->add_shape(rows);
-  request.mutable_spectrogram()->mutable_values()->Resize(rows, 1);
+  FillWithOnes(*request.mutable_spectrogram()->mutable_values(), rows);
   return request;
 }
 
 TEST(Prescan, BoundsTheMemoryOfParsingAndPlanning) {
   if (!kCountsHeap) GTEST_SKIP() << "the sanitizer has its own allocator";
   std::vector requests = {OneFrame(128), OneFrame(4097), OneFrame(129), OneFrame(129)};
-  requests[0].mutable_values()->mutable_mel_filters()->Resize(128 * 4097, 1);
-  requests[1].mutable_transform()->mutable_window_samples()->Resize(8192, 1);
+  FillWithOnes(*requests[0].mutable_values()->mutable_mel_filters(), 128 * 4097);
+  FillWithOnes(*requests[1].mutable_transform()->mutable_window_samples(), 8192);
   for (const int index : {2, 3}) requests[index].mutable_spectrogram()->add_shape(8200);
-  requests[2].mutable_spectrogram()->mutable_values()->Resize(129 * 8200, 1);
+  FillWithOnes(*requests[2].mutable_spectrogram()->mutable_values(), 129 * 8200);
   requests[3].mutable_spectrogram()->clear_values();
   requests[3].mutable_spectrogram()->mutable_data()->resize(sizeof(float) * 129 * 8200);
   for (const v1::ReconstructRequest& request : requests) {
