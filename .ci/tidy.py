@@ -53,7 +53,9 @@ def flags_of_files() -> dict[str, list[str]]:
     for entry in json.loads((ROOT / "build/compile_commands.json").read_text()):
         # clang cannot read GCC's precompiled headers. Without them, a missing include shows.
         words = shlex.split(re.sub(r"-Winvalid-pch -include \S+", "", entry["command"]))
-        flags[os.path.relpath(entry["file"], ROOT)] = words[1:words.index("-o")]
+        joined = "/Unity/" in entry["file"]
+        for file in INCLUDE.findall(Path(entry["file"]).read_text()) if joined else [entry["file"]]:
+            flags[os.path.relpath(file, ROOT)] = words[1:words.index("-o")]
     return flags
 
 

@@ -7,6 +7,29 @@ function(pghi_configure target)
     ${target} PRIVATE -fPIC -pthread -fno-math-errno -fno-semantic-interposition -Wall -Wextra
                       -Wno-missing-field-initializers $<$<BOOL:${PGHI_WERROR}>:-Werror>)
   set_target_properties(${target} PROPERTIES POSITION_INDEPENDENT_CODE OFF CXX_EXTENSIONS OFF)
+  pghi_join_sources(${target})
+endfunction()
+
+# The files of a folder are compiled as one, since most of their time goes into the same templates.
+# So their private names must differ. Highway's kernels include themselves, and stay apart.
+if(NOT DEFINED CMAKE_UNITY_BUILD)
+  set(CMAKE_UNITY_BUILD ON)
+endif()
+function(pghi_join_sources target)
+  set_target_properties(${target} PROPERTIES UNITY_BUILD_MODE GROUP)
+  get_target_property(sources ${target} SOURCES)
+  foreach(source ${sources})
+    get_source_file_property(apart ${source} GENERATED)
+    if(NOT apart)
+      file(STRINGS ${source} apart REGEX "foreach_target" LIMIT_COUNT 1)
+    endif()
+    if(NOT apart)
+      cmake_path(ABSOLUTE_PATH source)
+      cmake_path(GET source PARENT_PATH folder)
+      cmake_path(GET folder FILENAME group)
+      set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${group})
+    endif()
+  endforeach()
 endfunction()
 
 # Without the first setting, ccache keeps nothing that was compiled with a precompiled header. The

@@ -1,6 +1,8 @@
 find_package(GTest REQUIRED)
 find_package(rapidcheck REQUIRED)
 include(GoogleTest)
+# Many tests use the same names for their own signals and sizes.
+set(CMAKE_UNITY_BUILD OFF)
 
 pghi_internal_library(test_support support/literal_pghi.cc support/signals.cc
                       support/streaming.cc)

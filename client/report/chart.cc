@@ -11,10 +11,10 @@
 namespace pghi {
 namespace {
 
-constexpr double kLeft = 52;
-constexpr double kRight = 470;
-constexpr double kTop = 12;
-constexpr double kBottom = 340;
+constexpr double kChartLeft = 52;
+constexpr double kChartRight = 470;
+constexpr double kChartTop = 12;
+constexpr double kChartBottom = 340;
 constexpr std::array kColors = {"#0072b2", "#d55e00", "#009e73", "#cc79a7", "#b8860b"};
 
 class Chart {
@@ -37,7 +37,7 @@ class Chart {
     svg_ = fmt::format(R"(<svg viewBox="0 0 600 385" role="img" aria-label="Error against {}">)",
                        title);
     DrawGrid();
-    Text((kLeft + kRight) / 2, kBottom + 38, "middle", title);
+    Text((kChartLeft + kChartRight) / 2, kChartBottom + 38, "middle", title);
     svg_ +=
         R"svg(<text transform="translate(13,176) rotate(-90)" text-anchor="middle">spectral convergence, dB</text>)svg";
     DrawStarts();
@@ -51,9 +51,11 @@ class Chart {
                                       : static_cast<double>(point.condition.iterations);
   }
   double X(double value) const {
-    return std::lerp(kLeft, kRight, std::log(value / least_) / std::log(most_ / least_));
+    return std::lerp(kChartLeft, kChartRight, std::log(value / least_) / std::log(most_ / least_));
   }
-  double Y(double db) const { return std::lerp(kTop, kBottom, std::min(0.0, db) / low_db_); }
+  double Y(double db) const {
+    return std::lerp(kChartTop, kChartBottom, std::min(0.0, db) / low_db_);
+  }
 
   void Text(double x, double y, const char* anchor, const std::string& text) {
     svg_ += SvgText(x, y, anchor, text);
@@ -74,15 +76,15 @@ class Chart {
   void DrawGrid() {
     const auto step = static_cast<int>(5 * std::ceil(-low_db_ / 60));
     for (int db = 0; db >= low_db_; db -= step) {
-      Line(Point(kLeft, Y(db)) + Point(kRight, Y(db)), "#ddd", false, 1);
-      Text(kLeft - 6, Y(db) + 4, "end", std::to_string(db));
+      Line(Point(kChartLeft, Y(db)) + Point(kChartRight, Y(db)), "#ddd", false, 1);
+      Text(kChartLeft - 6, Y(db) + 4, "end", std::to_string(db));
     }
     const double base = against_ == Against::kTime ? 10 : 2;
     for (int power = -3; std::pow(base, power) < most_; ++power) {
       const double value = std::pow(base, power);
       if (value < least_) continue;
-      Line(Point(X(value), kTop) + Point(X(value), kBottom), "#ddd", false, 1);
-      Text(X(value), kBottom + 17, "middle", fmt::format("{:g}", value));
+      Line(Point(X(value), kChartTop) + Point(X(value), kChartBottom), "#ddd", false, 1);
+      Text(X(value), kChartBottom + 17, "middle", fmt::format("{:g}", value));
     }
   }
 
@@ -93,15 +95,15 @@ class Chart {
         Dot(start, "#222");
         Text(X(Value(start)), y - 7, "middle", start.condition.method);
       } else if (start.condition.method == "pghi") {
-        Line(Point(kLeft, y) + Point(kRight, y), "#222", false, 1);
-        Text(kLeft + 4, y - 5, "start", "pghi alone");
+        Line(Point(kChartLeft, y) + Point(kChartRight, y), "#222", false, 1);
+        Text(kChartLeft + 4, y - 5, "start", "pghi alone");
       }
     }
   }
 
   void DrawCurves() {
     std::vector<std::string> methods;
-    double legend_y = kTop;
+    double legend_y = kChartTop;
     for (auto first = points_.begin(); first != points_.end();) {
       const Condition& curve = first->condition;
       if (methods.empty() || methods.back() != curve.method) methods.push_back(curve.method);
@@ -115,9 +117,9 @@ class Chart {
       }
       legend_y += 20;
       Line(path, color, curve.start == "warm", 2);
-      Line(Point(kRight + 12, legend_y) + Point(kRight + 38, legend_y), color,
+      Line(Point(kChartRight + 12, legend_y) + Point(kChartRight + 38, legend_y), color,
            curve.start == "warm", 2);
-      Text(kRight + 44, legend_y + 4, "start", curve.method + " " + curve.start);
+      Text(kChartRight + 44, legend_y + 4, "start", curve.method + " " + curve.start);
     }
   }
 

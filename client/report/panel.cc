@@ -11,7 +11,7 @@
 namespace pghi {
 namespace {
 
-constexpr int kTick = 6;
+constexpr int kTickPixels = 6;
 
 // The pixels from one share of `size` to another. It is at least one, unless they lie outside.
 std::pair<int, int> PixelsBetween(double from, double to, int size) {
@@ -77,10 +77,10 @@ void Panel::DrawTimes(Canvas& canvas, int x, int y) const {
   const double step = RoundStep(duration / (axes_.sample_rate > 0 ? 8 : 5));
   for (int tick = 0; tick * step <= duration; ++tick) {
     const int at = x + static_cast<int>(tick * step / duration * (kWidth - 1));
-    canvas.Fill(at, y, 1, kTick, Canvas::kInk);
-    canvas.Write(at, y + 2 * kTick, 0.5, fmt::format("{:g}", tick * step));
+    canvas.Fill(at, y, 1, kTickPixels, Canvas::kInk);
+    canvas.Write(at, y + 2 * kTickPixels, 0.5, fmt::format("{:g}", tick * step));
   }
-  canvas.Write(x + kWidth / 2, y + 3 * kTick + Canvas::kTextHeight, 0.5,
+  canvas.Write(x + kWidth / 2, y + 3 * kTickPixels + Canvas::kTextHeight, 0.5,
                axes_.sample_rate > 0 ? "seconds" : "samples");
 }
 
@@ -90,10 +90,11 @@ void Panel::DrawFrequencies(Canvas& canvas, int x, int y) const {
   // On the mel axis, the ticks are the step times powers of two.
   for (int tick = 0; tick * step <= rate / 2; tick = axes_.mel && tick > 0 ? 2 * tick : tick + 1) {
     const int at = y + static_cast<int>((1 - axes_.Height(tick * step / rate)) * (kHeight - 1));
-    canvas.Fill(x - kTick, at, kTick, 1, Canvas::kInk);
-    canvas.Write(x - 2 * kTick, at - Canvas::kTextHeight / 2, 1, fmt::format("{:g}", tick * step));
+    canvas.Fill(x - kTickPixels, at, kTickPixels, 1, Canvas::kInk);
+    canvas.Write(x - 2 * kTickPixels, at - Canvas::kTextHeight / 2, 1,
+                 fmt::format("{:g}", tick * step));
   }
-  canvas.Write(x - 2 * kTick, y - 2 * Canvas::kTextHeight, 1,
+  canvas.Write(x - 2 * kTickPixels, y - 2 * Canvas::kTextHeight, 1,
                axes_.sample_rate > 0 ? "Hz" : "cycles");
 }
 

@@ -66,7 +66,7 @@ std::string Image(double left, double right, const std::string& png) {
       left, kTop, right - left, kBottom - kTop, absl::Base64Escape(png));
 }
 
-std::string Axes(double seconds, double kilohertz) {
+std::string DrawAxes(double seconds, double kilohertz) {
   std::string svg = SvgText((kLeft + kRight) / 2, kBottom + 32, "middle", "seconds") +
                     SvgText(kLeft - kTick, kTop - 8, "end", "kHz");
   std::string ticks;
@@ -123,11 +123,11 @@ std::string Draw(const Backdrop& backdrop, const Key& key,
     pixels[pixel] = 1 + std::clamp(static_cast<int>(kShades * shade(cell, level(values[cell]))), 0,
                                    kShades - 1);
   }
-  return fmt::format(
-      R"(<svg viewBox="0 0 400 250" role="img" aria-label="{}">{}{}{}</svg>)", key.title,
-      Image(kLeft, kRight, EncodePng(width, pixels, Palette(key.stops))),
-      Axes(Real(frames) * backdrop.seconds_per_frame, Real(bins - 1) * backdrop.hz_per_bin / 1000),
-      DrawKey(key));
+  return fmt::format(R"(<svg viewBox="0 0 400 250" role="img" aria-label="{}">{}{}{}</svg>)",
+                     key.title, Image(kLeft, kRight, EncodePng(width, pixels, Palette(key.stops))),
+                     DrawAxes(Real(frames) * backdrop.seconds_per_frame,
+                              Real(bins - 1) * backdrop.hz_per_bin / 1000),
+                     DrawKey(key));
 }
 
 }  // namespace

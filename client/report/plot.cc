@@ -11,8 +11,8 @@ namespace pghi {
 namespace {
 
 constexpr int kMargin = 90;
-constexpr int kTop = 48;
-constexpr int kBottom = 64;
+constexpr int kTopMargin = 48;
+constexpr int kBottomMargin = 64;
 constexpr int kDepthDb = 100;
 constexpr int64_t kSamplesPerPush = 1 << 16;
 
@@ -34,15 +34,16 @@ std::vector<double> BinFrequencies(int64_t fft_size) {
   return frequencies;
 }
 
-void DrawKey(Canvas& canvas, int x, int top_db) {
+void DrawColorBar(Canvas& canvas, int x, int top_db) {
   constexpr int kWidth = 18;
   for (int y = 0; y < Panel::kHeight; ++y)
-    canvas.Fill(x, kTop + y, kWidth, 1,
+    canvas.Fill(x, kTopMargin + y, kWidth, 1,
                 (Panel::kHeight - 1 - y) * Canvas::kShades / Panel::kHeight);
   for (int below = 0; below <= kDepthDb; below += 20)
-    canvas.Write(x + kWidth + 6, kTop + below * Panel::kHeight / kDepthDb - Canvas::kTextHeight / 2,
-                 0, std::to_string(top_db - below));
-  canvas.Write(x, kTop - 2 * Canvas::kTextHeight, 0, "dBFS");
+    canvas.Write(x + kWidth + 6,
+                 kTopMargin + below * Panel::kHeight / kDepthDb - Canvas::kTextHeight / 2, 0,
+                 std::to_string(top_db - below));
+  canvas.Write(x, kTopMargin - 2 * Canvas::kTextHeight, 0, "dBFS");
 }
 
 }  // namespace
@@ -92,17 +93,18 @@ std::string Plot::Finish() {
       20 * std::log10(std::clamp(std::max(input_.peak(), result_.peak()), 1e-20F, 1e20F));
   const int top_db =
       peak_db > -40 && peak_db < 3 ? 0 : 10 * static_cast<int>(std::ceil(peak_db / 10));
-  Canvas canvas(2 * (kMargin + Panel::kWidth) + kMargin + 20, kTop + Panel::kHeight + kBottom);
+  Canvas canvas(2 * (kMargin + Panel::kWidth) + kMargin + 20,
+                kTopMargin + Panel::kHeight + kBottomMargin);
   const std::string channel =
       plan_.channels > 1 ? fmt::format(", channel 1 of {}", plan_.channels) : "";
   int x = kMargin;
   for (const auto& [panel, title] :
        {std::pair{&input_, "Input, as it was understood"}, {&result_, "Result"}}) {
-    panel->Draw(canvas, x, kTop, top_db, kDepthDb);
-    canvas.Write(x + Panel::kWidth / 2, kTop - 2 * Canvas::kTextHeight, 0.5, title + channel);
+    panel->Draw(canvas, x, kTopMargin, top_db, kDepthDb);
+    canvas.Write(x + Panel::kWidth / 2, kTopMargin - 2 * Canvas::kTextHeight, 0.5, title + channel);
     x += Panel::kWidth + kMargin;
   }
-  DrawKey(canvas, x - kMargin + 24, top_db);
+  DrawColorBar(canvas, x - kMargin + 24, top_db);
   return canvas.Png();
 }
 

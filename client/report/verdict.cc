@@ -9,7 +9,7 @@
 namespace pghi {
 namespace {
 
-constexpr std::array<std::string_view, 3> kQualities = {"fast", "balanced", "best"};
+constexpr std::array<std::string_view, 3> kQualityNames = {"fast", "balanced", "best"};
 // A quicker quality is as good as a slower one if its error is within this many dB.
 constexpr double kSameDb = 0.25;
 
@@ -30,10 +30,10 @@ std::string Advise(const std::vector<Measurement>& qualities, std::string_view f
   const auto error = [&](std::string_view method) { return row(method).spectral_convergence_db; };
   const std::string_view input = InputName(from);
   // The quickest that beats Griffin-Lim, unless the default is clearly better than that.
-  const auto* const chosen = std::ranges::find_if(kQualities, [&](std::string_view quality) {
+  const auto* const chosen = std::ranges::find_if(kQualityNames, [&](std::string_view quality) {
     return error(quality) < error(kGriffinLim) && error(quality) < error("balanced") + kSameDb;
   });
-  if (chosen == kQualities.end()) {
+  if (chosen == kQualityNames.end()) {
     return fmt::format(
         "<p><b>From {}, no quality beats Griffin-Lim here.</b> That happens when the frames "
         "overlap too little, when the window is no bell, or when the input says too little about "
@@ -45,7 +45,7 @@ std::string Advise(const std::vector<Measurement>& qualities, std::string_view f
       *chosen, *chosen == "balanced" ? ", the default" : "",
       Against(row(*chosen), row(kGriffinLim)));
   const char* lead = " Against that choice,";
-  for (const std::string_view other : kQualities) {
+  for (const std::string_view other : kQualityNames) {
     if (other == *chosen) continue;
     html +=
         fmt::format("{} <code>{}</code> has {}", lead, other, Against(row(other), row(*chosen)));

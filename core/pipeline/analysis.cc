@@ -21,7 +21,7 @@ class Analysis final : public Item {
   }
 };
 
-Cost Price(const Plan& plan, const Workload& work, const Step& step) {
+Cost PriceAnalysis(const Plan& plan, const Workload& work, const Step& step) {
   const Workload fresh =
       work.Of(Real(FramesOf(plan, step.after, step.last) - FramesOf(plan, step.before, false)));
   return PriceItem(plan, work.Of(0), step, Real(plan.solver.schedule.lookahead) * work.hop) +
@@ -30,6 +30,6 @@ Cost Price(const Plan& plan, const Workload& work, const Step& step) {
 
 }  // namespace
 
-const TaskEntry kAnalysis = {MakeItem<Analysis>, Price, AnalysisDelay};
+const TaskEntry kAnalysis = {MakeItem<Analysis>, PriceAnalysis, AnalysisDelay};
 
 }  // namespace pghi

@@ -34,7 +34,7 @@ class Handle {
   hid_t id_;
 };
 
-[[noreturn]] void Damaged(const std::string& name) {
+[[noreturn]] void DamagedHdf5(const std::string& name) {
   Fail(name, "it is a damaged or cut-off HDF5 file; save or copy it again");
 }
 
@@ -142,8 +142,7 @@ bool IsComplexRecord(hid_t type) {
 }
 
 // `real` is the type of a value, or of each part of a complex one.
-std::string ReadValues(hid_t dataset, const ArrayHeader& header, hid_t real,
-                       const std::string& name) {
+std::string ReadAs(hid_t dataset, const ArrayHeader& header, hid_t real, const std::string& name) {
   const bool complex = IsComplex(header.dtype);
   const Handle wanted(complex ? H5Tcreate(H5T_COMPOUND, 2 * H5Tget_size(real)) : H5Tcopy(real));
   if (complex) {
@@ -151,7 +150,7 @@ std::string ReadValues(hid_t dataset, const ArrayHeader& header, hid_t real,
     H5Tinsert(*wanted, "i", H5Tget_size(real), real);
   }
   std::string bytes(header.Bytes(name), '\0');
-  if (H5Dread(dataset, *wanted, H5S_ALL, H5S_ALL, H5P_DEFAULT, bytes.data()) < 0) Damaged(name);
+  if (H5Dread(dataset, *wanted, H5S_ALL, H5S_ALL, H5P_DEFAULT, bytes.data()) < 0) DamagedHdf5(name);
   return bytes;
 }
 
@@ -159,7 +158,7 @@ StoredArray ReadDataset(InputFile& file, hid_t dataset, const std::string& key, 
   const std::string& name = file.name();
   const Handle type(H5Dget_type(dataset));
   const Handle creation(H5Dget_create_plist(dataset));
-  if (*type < 0 || *creation < 0) Damaged(name);
+  if (*type < 0 || *creation < 0) DamagedHdf5(name);
   const bool complex = IsComplexRecord(*type);
   if (const H5T_class_t kind = H5Tget_class(*type);
       !complex && kind != H5T_FLOAT && kind != H5T_INTEGER)
@@ -179,12 +178,12 @@ StoredArray ReadDataset(InputFile& file, hid_t dataset, const std::string& key, 
   if (H5Dget_storage_size(dataset) == 0)
     Fail(name, "'{}' was made but never written; save it again", key);
   WarnOfMissingChunks(dataset, *creation, key, notes);
-  std::string bytes = ReadValues(dataset, header, H5T_NATIVE_FLOAT, name);
+  std::string bytes = ReadAs(dataset, header, H5T_NATIVE_FLOAT, name);
   // Doubles that are too faint for floats would pass for silence.
   if (std::cmp_greater(H5Tget_size(*type), ItemSize(header.dtype)) &&
       bytes.find_first_not_of(std::string_view("\0\x80", 2)) == std::string::npos) {
     header.dtype = complex ? DType::kComplex128 : DType::kFloat64;
-    bytes = ReadValues(dataset, header, H5T_NATIVE_DOUBLE, name);
+    bytes = ReadAs(dataset, header, H5T_NATIVE_DOUBLE, name);
   }
   return {std::move(header), std::move(bytes)};
 }
@@ -209,11 +208,11 @@ StoredArray OpenHdf5(InputFile& file, const std::string& key, Warnings& notes) {
          "it is a damaged or cut-off HDF5 file, or is still open for writing; close it, or save or "
          "copy it again");
   const Listing listing(*opened);
-  if (!listing.intact) Damaged(file.name());
+  if (!listing.intact) DamagedHdf5(file.name());
   const std::string& path = listing.names[PickArray(file.name(), listing.names, listing.matrices,
                                                     key.substr(key.starts_with('/') ? 1 : 0))];
   if (const auto found = listing.unreadable.find(path); found != listing.unreadable.end())
-    found->second ? TooNew(file.name(), fmt::format("'{}'", path)) : Damaged(file.name());
+    found->second ? TooNew(file.name(), fmt::format("'{}'", path)) : DamagedHdf5(file.name());
   if (key.empty() && !listing.unreadable.empty()) {
     notes.push_back(fmt::format("'{}' was read; '{}' is too new or damaged, and was passed over",
                                 path, listing.unreadable.begin()->first));

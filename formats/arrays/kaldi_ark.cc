@@ -17,7 +17,7 @@ namespace {
 using namespace std::string_view_literals;
 
 constexpr std::string_view kBinaryMark = "\0B"sv;
-constexpr size_t kLongestHeader = 1024;  // With its key.
+constexpr size_t kLongestEntryHeader = 1024;  // With its key.
 
 // A file of a single matrix has no key.
 std::string_view TakeKey(std::string_view& text) {
@@ -54,7 +54,7 @@ T Take(std::string_view& bytes, const std::string& name) {
 
 Entry ReadEntry(InputFile& file, int64_t offset, std::string& key) {
   const std::string& name = file.name();
-  const std::string block = file.Peek(offset, kLongestHeader);
+  const std::string block = file.Peek(offset, kLongestEntryHeader);
   std::string_view rest = block;
   key = TakeKey(rest);
   if (!rest.starts_with(kBinaryMark))
@@ -201,7 +201,7 @@ bool LooksLikeKaldiArchive(std::string_view head) {
 
 StoredArray OpenKaldiArchive(const std::shared_ptr<InputFile>& file, const std::string& key) {
   file->Spool();
-  return IsBinary(file->Head(kLongestHeader)) ? OpenBinary(file, key) : OpenText(*file, key);
+  return IsBinary(file->Head(kLongestEntryHeader)) ? OpenBinary(file, key) : OpenText(*file, key);
 }
 
 }  // namespace pghi

@@ -14,7 +14,7 @@
 namespace pghi {
 namespace {
 
-using Variable = std::unique_ptr<matvar_t, void (*)(matvar_t*)>;
+using MatVariable = std::unique_ptr<matvar_t, void (*)(matvar_t*)>;
 
 constexpr std::array<std::pair<matio_classes, DType>, 10> kClasses = {{
     {MAT_C_DOUBLE, DType::kFloat64},
@@ -154,12 +154,12 @@ StoredArray OpenMat(InputFile& file, const std::string& key) {
   const mat_ft version = Mat_GetVersion(mat.get());
   if (version == MAT_FT_MAT5) RefuseIfCutOff(file);
 
-  std::vector<Variable> variables;
+  std::vector<MatVariable> variables;
   std::vector<std::string> names;
   std::vector<size_t> matrices;
   const size_t most = version == MAT_FT_MAT4 ? CountVersion4Variables(file) : SIZE_MAX;
   for (size_t index = 0; index < most; ++index) {
-    Variable next(Mat_VarReadNextInfo(mat.get()), Mat_VarFree);
+    MatVariable next(Mat_VarReadNextInfo(mat.get()), Mat_VarFree);
     if (!next) break;
     if (next->name == nullptr) continue;
     if (NumericType(*next) && next->dims[0] > 1 && next->dims[1] > 1)

@@ -10,9 +10,9 @@
 namespace pghi {
 namespace {
 
-constexpr int64_t kLongestHeader = 1 << 16;
+constexpr int64_t kLongestNpyHeader = 1 << 16;
 
-constexpr std::array<std::pair<std::string_view, DType>, 14> kTypes = {{
+constexpr std::array<std::pair<std::string_view, DType>, 14> kNpyTypes = {{
     {"f4", DType::kFloat32},
     {"f8", DType::kFloat64},
     {"f2", DType::kFloat16},
@@ -29,7 +29,7 @@ constexpr std::array<std::pair<std::string_view, DType>, 14> kTypes = {{
     {"b1", DType::kBool},
 }};
 
-[[noreturn]] void Damaged(const std::string& name) {
+[[noreturn]] void DamagedNpy(const std::string& name) {
   Fail(name, "its .npy header is damaged or cut off; save it again with numpy.save");
 }
 
@@ -43,14 +43,14 @@ class Scanner {
   bool Take(std::string_view token) { return TakeToken(text_, token); }
 
   void Expect(std::string_view token) {
-    if (!Take(token)) Damaged(name_);
+    if (!Take(token)) DamagedNpy(name_);
   }
 
   std::string_view String() {
     const char quote = Take("\"") ? '"' : '\'';
     if (quote == '\'') Expect("'");
     const size_t end = text_.find(quote);
-    if (end == kNone) Damaged(name_);
+    if (end == kNone) DamagedNpy(name_);
     const std::string_view value = text_.substr(0, end);
     text_.remove_prefix(end + 1);
     return value;
@@ -60,7 +60,7 @@ class Scanner {
     std::vector<int64_t> values;
     Expect("(");
     while (!Take(")")) {
-      if (!TakeNumber(text_, values.emplace_back())) Damaged(name_);
+      if (!TakeNumber(text_, values.emplace_back())) DamagedNpy(name_);
       Take("L");  // Python 2
       Take(",");
     }
@@ -83,7 +83,7 @@ void RefusePickle(const std::string& name) {
 }
 
 int64_t NpyHeaderSize(std::string_view start, const std::string& name) {
-  if (start.size() < 12 || !start.starts_with(kNpyMagic)) Damaged(name);
+  if (start.size() < 12 || !start.starts_with(kNpyMagic)) DamagedNpy(name);
   if (start[6] < 1 || start[6] > 3) {
     Fail(name, "it is .npy version {}, and only 1 to 3 are known; save it with another NumPy",
          int{start[6]});
@@ -91,13 +91,13 @@ int64_t NpyHeaderSize(std::string_view start, const std::string& name) {
   int64_t size = 0;
   for (size_t i = PreambleSize(start); i-- > 8;)
     size = size << 8 | static_cast<unsigned char>(start[i]);
-  if (size > kLongestHeader || size < 2) Damaged(name);
+  if (size > kLongestNpyHeader || size < 2) DamagedNpy(name);
   return size + static_cast<int64_t>(PreambleSize(start));
 }
 
 NpyFields ParseNpyHeader(std::string_view header, const std::string& name) {
   const int64_t size = NpyHeaderSize(header, name);
-  if (std::ssize(header) < size) Damaged(name);
+  if (std::ssize(header) < size) DamagedNpy(name);
   Scanner scanner(header.substr(0, size).substr(PreambleSize(header)), name);
   NpyFields fields;
   int seen = 0;
@@ -117,11 +117,11 @@ NpyFields ParseNpyHeader(std::string_view header, const std::string& name) {
       fields.shape = scanner.Tuple();
       seen |= 4;
     } else {
-      Damaged(name);
+      DamagedNpy(name);
     }
     scanner.Take(",");
   }
-  if (seen != 7) Damaged(name);
+  if (seen != 7) DamagedNpy(name);
   return fields;
 }
 
@@ -132,8 +132,9 @@ ArrayHeader ToArrayHeader(const NpyFields& fields, const std::string& name) {
          "it holds records with named fields; save one field, as in numpy.save(path, x['name'])");
   type.remove_prefix(std::min(type.find_first_not_of("<>|="), type.size()));
   if (type.starts_with('O')) RefusePickle(name);
-  const auto* const found = std::ranges::find(kTypes, type, &decltype(kTypes)::value_type::first);
-  if (found == kTypes.end()) {
+  const auto* const found =
+      std::ranges::find(kNpyTypes, type, &decltype(kNpyTypes)::value_type::first);
+  if (found == kNpyTypes.end()) {
     Fail(name, "its dtype '{}' is not read; save it with x.astype('float32')", fields.descr);
   }
   // A lone number, such as a count, is a vector of one.

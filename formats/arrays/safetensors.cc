@@ -15,10 +15,10 @@ namespace {
 using Header = nlohmann::json;
 
 constexpr int64_t kPreamble = 8;
-constexpr int64_t kLongestHeader = 16 << 20;
+constexpr int64_t kLongestJsonHeader = 16 << 20;
 
 // BF16 is read as its bits, and widened afterwards.
-constexpr std::array<std::pair<std::string_view, DType>, 14> kTypes = {{
+constexpr std::array<std::pair<std::string_view, DType>, 14> kTensorTypes = {{
     {"F32", DType::kFloat32},
     {"F64", DType::kFloat64},
     {"F16", DType::kFloat16},
@@ -35,7 +35,7 @@ constexpr std::array<std::pair<std::string_view, DType>, 14> kTypes = {{
     {"BOOL", DType::kBool},
 }};
 
-[[noreturn]] void Damaged(const std::string& name) {
+[[noreturn]] void DamagedTensors(const std::string& name) {
   Fail(name, "its safetensors header is damaged or cut off; save or copy it again");
 }
 
@@ -43,7 +43,7 @@ std::vector<int64_t> WholeNumbers(const Header& list, const std::string& name) {
   if (!list.is_array() || !std::all_of(list.begin(), list.end(), [](const Header& item) {
         return item.is_number_unsigned() && item <= int64_t{1} << 50 && item >= 0;
       }))
-    Damaged(name);
+    DamagedTensors(name);
   return list.get<std::vector<int64_t>>();
 }
 
@@ -67,9 +67,9 @@ StoredArray OpenSafetensors(const std::shared_ptr<InputFile>& file, const std::s
   const std::string& name = file->name();
   int64_t length = 0;
   file->Head(kPreamble).copy(reinterpret_cast<char*>(&length), kPreamble);
-  if (length > std::min(kLongestHeader, file->size() - kPreamble)) Damaged(name);
+  if (length > std::min(kLongestJsonHeader, file->size() - kPreamble)) DamagedTensors(name);
   const auto shallow = [&](int depth, Header::parse_event_t /*event*/, Header& /*value*/) {
-    if (depth > 4) Damaged(name);
+    if (depth > 4) DamagedTensors(name);
     return true;
   };
   const Header tensors = Header::parse(file->Head(kPreamble + length).substr(kPreamble), shallow);
@@ -83,17 +83,18 @@ StoredArray OpenSafetensors(const std::shared_ptr<InputFile>& file, const std::s
   const std::string& picked = names[PickArray(name, names, matrices, key)];
   const Header& entry = tensors.at(picked);
   const auto type = entry.at("dtype").get<std::string>();
-  const auto* const found = std::ranges::find(kTypes, type, &decltype(kTypes)::value_type::first);
-  if (found == kTypes.end())
+  const auto* const found =
+      std::ranges::find(kTensorTypes, type, &decltype(kTensorTypes)::value_type::first);
+  if (found == kTensorTypes.end())
     Fail(name, "the dtype of '{}' is not read; save it as float32", picked);
   ArrayHeader header = {WholeNumbers(entry.at("shape"), name), found->second};
   if (header.shape.empty()) header.shape = {1};
   const std::vector<int64_t> offsets = WholeNumbers(entry.at("data_offsets"), name);
-  if (offsets.size() != 2 || offsets[1] - offsets[0] != header.Bytes(name)) Damaged(name);
+  if (offsets.size() != 2 || offsets[1] - offsets[0] != header.Bytes(name)) DamagedTensors(name);
   StoredArray array(std::move(header), file, kPreamble + length + offsets[0]);
   return type == "BF16" ? Widened(*file, picked, std::move(array)) : std::move(array);
 } catch (const Header::exception&) {
-  Damaged(file->name());
+  DamagedTensors(file->name());
 }
 
 }  // namespace pghi

@@ -16,9 +16,9 @@ constexpr int64_t kMostPixelsPerByte = 512;
 // Each scan of a progressive file goes over the whole picture, and encoders write about ten.
 constexpr int kMostScans = 100;
 
-class Decoder {
+class JpegDecoder {
  public:
-  explicit Decoder(const std::string& name) : name_(name) {
+  explicit JpegDecoder(const std::string& name) : name_(name) {
     jpeg_.err = jpeg_std_error(&errors_);
     jpeg_.client_data = this;
     errors_.error_exit = Leave;
@@ -27,13 +27,13 @@ class Decoder {
       if (level < 0) Leave(jpeg);
     };
     progress_.progress_monitor = [](j_common_ptr jpeg) {
-      if (static_cast<Decoder*>(jpeg->client_data)->jpeg_.input_scan_number > kMostScans)
+      if (static_cast<JpegDecoder*>(jpeg->client_data)->jpeg_.input_scan_number > kMostScans)
         Leave(jpeg);
     };
   }
-  ~Decoder() { jpeg_destroy_decompress(&jpeg_); }
-  Decoder(const Decoder&) = delete;
-  Decoder& operator=(const Decoder&) = delete;
+  ~JpegDecoder() { jpeg_destroy_decompress(&jpeg_); }
+  JpegDecoder(const JpegDecoder&) = delete;
+  JpegDecoder& operator=(const JpegDecoder&) = delete;
 
   Pixels Decode(std::string_view bytes) {
     Guarded([&] {
@@ -74,7 +74,7 @@ class Decoder {
   }
 
   [[noreturn]] static void Leave(j_common_ptr jpeg) {
-    auto& self = *static_cast<Decoder*>(jpeg->client_data);
+    auto& self = *static_cast<JpegDecoder*>(jpeg->client_data);
     jpeg->err->format_message(jpeg, self.message_.data());
     std::longjmp(self.exit_, 1);
   }
@@ -90,7 +90,7 @@ class Decoder {
 }  // namespace
 
 Pixels DecodeJpeg(std::string_view bytes, const std::string& name) {
-  return Decoder(name).Decode(bytes);
+  return JpegDecoder(name).Decode(bytes);
 }
 
 }  // namespace pghi

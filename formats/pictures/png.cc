@@ -5,18 +5,18 @@
 namespace pghi {
 namespace {
 
-class Decoder {
+class PngDecoder {
  public:
-  Decoder(std::string_view bytes, const std::string& name) : rest_(bytes), name_(name) {
+  PngDecoder(std::string_view bytes, const std::string& name) : rest_(bytes), name_(name) {
     png_set_read_fn(png_, this, [](png_structp png, png_bytep out, size_t count) {
-      std::string_view& rest = static_cast<Decoder*>(png_get_io_ptr(png))->rest_;
+      std::string_view& rest = static_cast<PngDecoder*>(png_get_io_ptr(png))->rest_;
       if (rest.copy(reinterpret_cast<char*>(out), count) < count) png_error(png, "it is cut off");
       rest.remove_prefix(count);
     });
   }
-  ~Decoder() { png_destroy_read_struct(&png_, &info_, nullptr); }
-  Decoder(const Decoder&) = delete;
-  Decoder& operator=(const Decoder&) = delete;
+  ~PngDecoder() { png_destroy_read_struct(&png_, &info_, nullptr); }
+  PngDecoder(const PngDecoder&) = delete;
+  PngDecoder& operator=(const PngDecoder&) = delete;
 
   Pixels Decode() {
     const int64_t file_size = std::ssize(rest_);
@@ -55,7 +55,7 @@ class Decoder {
   }
 
   static void OnError(png_structp png, const char* message) {
-    static_cast<Decoder*>(png_get_error_ptr(png))->error_ = message;
+    static_cast<PngDecoder*>(png_get_error_ptr(png))->error_ = message;
     png_longjmp(png, 1);
   }
 
@@ -70,7 +70,7 @@ class Decoder {
 }  // namespace
 
 Pixels DecodePng(std::string_view bytes, const std::string& name) {
-  return Decoder(bytes, name).Decode();
+  return PngDecoder(bytes, name).Decode();
 }
 
 std::string EncodePng(int64_t width, const std::vector<uint8_t>& pixels,

@@ -18,7 +18,7 @@ constexpr auto kLinger = milliseconds(500);
 constexpr auto kSlotOfCall = milliseconds(20);
 constexpr auto kSlotOfStream = milliseconds(250);
 constexpr auto kLongestWait = milliseconds(2000);
-constexpr auto kCancelPoll = milliseconds(50);
+constexpr auto kSlotPoll = milliseconds(50);
 
 }  // namespace
 
@@ -45,7 +45,7 @@ Intake::Read::~Read() {
 
 bool Intake::Read::AwaitSlot(const std::function<bool()>& cancelled) {
   std::unique_lock lock(intake_.mutex_);
-  while (!wakeup_.wait_for(lock, kCancelPoll, [&] { return state_ != State::kWaiting; })) {
+  while (!wakeup_.wait_for(lock, kSlotPoll, [&] { return state_ != State::kWaiting; })) {
     if (cancelled()) return false;
     if (!stream() && Clock::now() - since_ > kLongestWait) Become(State::kDismissed);
   }

@@ -43,7 +43,7 @@ Status Translate(const Error& error, Call& call) {
               : "the call was cancelled, or a message passed the size limit"};
 }
 
-Status Outcome(Call& call, FunctionRef<void()> step) try {
+Status StatusOf(Call& call, FunctionRef<void()> step) try {
   step();
   return Status::OK;
 } catch (const Error& error) {
@@ -80,7 +80,7 @@ void Gate::Serve(const Method& method, std::shared_ptr<Exchange> exchange) {
   const bool closed = closed_;
   ++active_;
   lock.unlock();
-  const Status refusal = Outcome(*call, [&] {
+  const Status refusal = StatusOf(*call, [&] {
     if (closed) throw StatusError(StatusCode::UNAVAILABLE, "the server is stopping; try another");
     if (!tokens_.Allow(Header(context, "authorization"))) {
       throw StatusError(
@@ -90,7 +90,7 @@ void Gate::Serve(const Method& method, std::shared_ptr<Exchange> exchange) {
     call->reservation().Arrive();
     try {
       std::thread([this, own = call, &method]() mutable {
-        const Status status = Outcome(*own, [&] { method.handle(*own); });
+        const Status status = StatusOf(*own, [&] { method.handle(*own); });
         End(std::move(own), status);
       }).detach();
     } catch (const std::system_error&) {

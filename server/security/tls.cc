@@ -43,6 +43,7 @@ std::shared_ptr<grpc::ServerCredentials> TransportSecurity::MakeCredentials() co
   if (!identity_) return grpc::InsecureServerCredentials();
   constexpr int kSecondsBetweenLooks = 1;  // At the copies; it is the least that gRPC offers.
   // Current gRPC deprecates three of these calls, and Debian's has none of their successors.
+#pragma GCC diagnostic push
 #pragma GCC diagnostic ignored "-Wdeprecated-declarations"
   grpc::experimental::TlsServerCredentialsOptions options(
       std::make_shared<grpc::experimental::FileWatcherCertificateProvider>(
@@ -53,6 +54,7 @@ std::shared_ptr<grpc::ServerCredentials> TransportSecurity::MakeCredentials() co
     options.watch_root_certs();
     options.set_cert_request_type(GRPC_SSL_REQUEST_AND_REQUIRE_CLIENT_CERTIFICATE_AND_VERIFY);
   }
+#pragma GCC diagnostic pop
   return grpc::experimental::TlsServerCredentials(options);
 }
 

@@ -1,5 +1,7 @@
 add_library(pghi_python MODULE interface.cc messages.cc)
 pghi_configure(pghi_python)
+# GCC lets the C interface's struct hold private types only in a file that is compiled by itself.
+set_target_properties(pghi_python PROPERTIES UNITY_BUILD OFF)
 pghi_use_headers(json pghi_python)
 set_target_properties(pghi_python PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib
                                              LINK_DEPENDS ${CMAKE_CURRENT_SOURCE_DIR}/exports.map)
