@@ -23,7 +23,8 @@ struct Settings {
                    .channels = 256,
                    .iterations = 10'000,
                    .coefficients = 1 << 26,
-                   .samples = 1 << 27};
+                   .samples = 1 << 27,
+                   .message_bytes = 0};
   double max_work_seconds = 300;
   int max_streams = 64;
   int max_connections = 0;

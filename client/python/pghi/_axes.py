@@ -23,7 +23,7 @@ class Axes:
 
     def to_worker(self, array: NDArray[Any]) -> NDArray[Any]:
         if not self._channels_last or self._audio:
-            return np.atleast_1d(array)
+            return array if array.ndim else array.reshape(1)
         if array.ndim < 3:
             raise InvalidArgumentError(f"layout: the shape {array.shape} has no third axis for "
                                        "channels; use bins-frames or frames-bins")

@@ -23,7 +23,7 @@ _SMALL_BATCH = (1 << 19) - 1
 def run(worker: Worker, array: NDArray[Any], *, call: str, request: Request, audio: bool) -> Result:
     """`request` holds all but the array."""
     def unary() -> Result:
-        given = {"audio": {"samples": array}} if audio else {"spectrogram": array}
+        given: Request = {"audio": {"samples": array}} if audio else {"spectrogram": array}
         return worker.unary(call, {**request, **given})
 
     if request.get("method", {}).get("use_input_phase") or request.keys() & GIVEN_PHASES:
