@@ -107,7 +107,7 @@ class FileJob final : public JobIo {
 
   ArrayView ReadAll() override {
     whole_ = true;
-    const ArrayView all = source_.All();
+    ArrayView all = source_.All();
     if (plot_) plot_->See(all);
     return all;
   }

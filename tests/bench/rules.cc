@@ -87,12 +87,7 @@ void Measure(const Rule& rule, bool with_it, Outcome& outcome) {
       std::min(outcome.seconds, result.report.seconds.total)};
 }
 
-}  // namespace
-}  // namespace pghi::test
-
-int main() try {
-  using namespace pghi::test;
-  pghi::ClaimProcess();
+void PrintTable() {
   fmt::print("{:20}{:>18}{:>18}{:>18}\n", "With and without", "error, dB", "crest, dB", "ms");
   for (const Rule& rule : Rules()) {
     Outcome with = {};
@@ -105,6 +100,14 @@ int main() try {
                without.error_db, with.crest_db, without.crest_db, 1000 * with.seconds,
                1000 * without.seconds);
   }
+}
+
+}  // namespace
+}  // namespace pghi::test
+
+int main() try {
+  pghi::ClaimProcess();
+  pghi::test::PrintTable();
   return 0;
 } catch (const std::exception& error) {
   std::fprintf(stderr, "%s\n", error.what());

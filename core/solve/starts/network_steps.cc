@@ -72,8 +72,9 @@ class BinSteps final : public NetworkSteps {
     return std::llround(std::ceil(tuning.most_loud * Real(bins) / Real(kRun)));
   }
 
-  void Predict(uint32_t random_key, const Steps& steps) override {
-    StepSource::Find(random_key, steps);
+  void Predict(uint32_t /*random_key*/, const Steps& steps) override {
+    TimeSteps(1, steps.time);
+    FrequencySteps(steps.frequency);
     if (tuning_.loud_only) ChooseLoudGroups();
     RunNetwork();
   }
