@@ -14,6 +14,8 @@ namespace {
 
 constexpr double kTurn = 2 * std::numbers::pi;
 
+}  // namespace
+
 Array Recording(const std::string& path, int64_t length) {
   std::ifstream file(path, std::ios::binary);
   if (!file) throw std::runtime_error(path + " is missing; run ./dev install test");
@@ -27,8 +29,6 @@ Array Recording(const std::string& path, int64_t length) {
     samples[t] = interleaved[t % *reader->length() * reader->channels()];
   return Mono(std::move(samples));
 }
-
-}  // namespace
 
 Array Mono(std::vector<float> samples) { return {{std::ssize(samples)}, std::move(samples)}; }
 

@@ -20,6 +20,7 @@ Array Tone(int64_t length, double cycles_per_sample, float amplitude = 0.5F);
 // short.
 Array Speech(int64_t length);
 Array Music(int64_t length);
+Array Recording(const std::string& path, int64_t length);
 
 Array Magnitudes(const Array& audio, const TransformOptions& transform,
                  const ValueOptions& values = {});
