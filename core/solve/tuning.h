@@ -80,8 +80,9 @@ struct Tuning {
   bool refines_mix = false;
 
   // The rest are for bands alone, and bands/ explains them.
-  double wide_lobes = 4;    // Under wider bands, every second group of bins repeats the one below.
-  double guess_spread = 3;  // At a hop of one window width, and one bin to a lobe.
+  double wide_lobes = 4;     // Under wider bands, every second group of bins repeats the one below.
+  float guess_doubt = 0.6F;  // Trust that a time step loses, over the square of its likely error.
+  double guess_spread = 3;   // At a hop of one window width, and one bin to a lobe.
   double narrow_lobes = 2.5;     // Bins under narrower bands are pulled toward the start...
   double first_pull = 0;         // ...at first by this share of the way...
   double unpulled_share = 0.25;  // ...and in this share of the iterations, at the end, not at all.

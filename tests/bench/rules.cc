@@ -90,6 +90,7 @@ std::vector<Rule> Rules() {
       {"most_own_gain", [](Tuning& t) { t.most_own_gain = 0; }, speech, rtisi},
       {"refines_mix", [](Tuning& t) { t.refines_mix = false; }, Stereo(music), {}, 80},
       {"wide_lobes", [](Tuning& t) { t.wide_lobes = INFINITY; }, music, fast, 40},
+      {"guess_doubt", [](Tuning& t) { t.guess_doubt = 0; }, speech, {}, 40},
       {"guess_spread", [](Tuning& t) { t.guess_spread = 0; }, noise, fast, 40},
       {"first_pull", [](Tuning& t) { t.first_pull = 0; }, speech, {}, 40},
       {"momentum_fade", [](Tuning& t) { t.momentum_fade = 0; }, speech, {}, 40},

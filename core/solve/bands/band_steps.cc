@@ -2,9 +2,13 @@
 //
 // That estimate is too smooth for any formula, so the network gives the whole step. But a band that
 // is wider than a tone's lobe hides how its cells vary, and the network can then only guess the
-// mean of all the steps that could be. Along frequency, such steps put all of a frame's energy at
-// its middle, so that noise comes back as a buzz at the frame rate. So a guessed frequency step is
-// dithered: it gets back its spread, at random.
+// mean of all the steps that could be. Taken as they are, such steps do two kinds of harm:
+//
+// - Along time they continue each bin as a steady tone of its own, which smears a sound over the
+//   whole window. So a guessed time step loses some of its trust.
+// - Along frequency they put all of a frame's energy at its middle, so that noise comes back as a
+//   buzz at the frame rate. So a guessed frequency step is dithered: it gets back its spread, at
+//   random.
 
 #include <cstring>
 #include <numbers>
@@ -83,6 +87,7 @@ class BandSteps final : public NetworkSteps {
         std::memcpy(values + first, values + first - kGroup, kGroup * sizeof(float));
     }
     LineMath().radians(line(Net::kTimeCosine), 2 * stride_, line(Net::kTimeStep));
+    DoubtTimeSteps();
     Dither(random_key);
   }
 
@@ -96,6 +101,16 @@ class BandSteps final : public NetworkSteps {
       if (run_levels_[first / kRun] >= least) first_bins_.push_back(first);
     }
     std::fill_n(line(Net::kLogGain), stride_, 0.0F);
+  }
+
+  void DoubtTimeSteps() {
+    float* const trust = line(Net::kTimeTrust);
+    const float doubt = tuning_.guess_doubt;
+    LineMath().exp(trust, -1, 0, stride_, errors_.data());
+    for (Index k = 0; k < stride_; ++k) {
+      const float error = std::min(errors_[k], kMostError);
+      trust[k] -= doubt * error * error;
+    }
   }
 
   void Dither(uint32_t random_key) {
