@@ -192,7 +192,7 @@ class FileJob final : public JobIo {
     const Outputs& outputs = job_.outputs;
     const Report& plan = preview_.report;
     std::optional<int64_t> length;
-    if (job_.input_length) length = outputs.audio ? plan.samples : plan.frames;
+    if (job_.input_length) length = StepsOf(plan, outputs.audio, outputs.spectrogram);
     if (writes_array()) {
       const char* const key = outputs.phase          ? "phase"
                               : outputs.coefficients ? "coefficients"

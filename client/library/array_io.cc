@@ -54,7 +54,8 @@ class ArrayIo final : public JobIo {
       const bool audio = &whole == &result.audio;
       const InnerAxes inner = InnerAxes::Of(audio, layout_);
       whole = {inner.Whole(inner_.Channels(job_.input.shape), piece.shape), {}, piece.complex};
-      joiner.emplace(whole.shape.end()[inner.time_axis()] = audio ? plan.samples : plan.frames,
+      joiner.emplace(whole.shape.end()[inner.time_axis()] =
+                         StepsOf(plan, audio, &whole == &result.spectrogram),
                      inner);
       whole.values.resize((piece.complex ? 2 : 1) * Product(whole.shape));
     }

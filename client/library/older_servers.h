@@ -2,6 +2,8 @@
 
 #pragma once
 
+#include <algorithm>
+
 #include "core/base/fail.h"
 #include "core/options/later_options.h"
 #include "pghi/stream.h"
@@ -14,8 +16,12 @@ inline constexpr int kMillisecondsBetweenPatientPings = 11'000;
 // A server passes over fields that it lacks, so its report must show that it knows those in use.
 inline void CheckUnderstood(const StreamConfig& options, const Report& report) {
   const bool lacks_energy = options.values.energy == true && !report.values.energy;
-  if (lacks_energy || (report.transform.bins == Bins::kUnspecified &&
-                       UsesLaterOptions(options.transform, options.values))) {
+  const int shown = std::max(report.transform.bins == Bins::kUnspecified ? 1 : 2,
+                             GenerationOf(report.transform, report.values));
+  // Stretching uses none of them, and so reports none.
+  const int needed =
+      std::min(GenerationOf(options.transform, options.values), options.stretch ? 2 : INT32_MAX);
+  if (lacks_energy || shown < needed) {
     Fail("server",
          "it is too old for some of these options, and would pass over them; upgrade pghi-server");
   }

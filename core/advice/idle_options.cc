@@ -105,7 +105,7 @@ void WarnOfIdleValueOptions(const TransformOptions& transform, const ValueOption
         "values", deliberate,
         [mel](auto name) {
           return Among({"reference", "stored_range", "value_range", "mean", "std", "mfcc", "lifter",
-                        "floor", "energy"})(name) ||
+                        "floor", "energy", "exponent", "stack", "smoothing", "log_offset"})(name) ||
                  (!mel && Among({"scale", "power"})(name));
         },
         "audio is rebuilt from its own magnitudes, on no scale", warnings);
@@ -117,7 +117,8 @@ void WarnOfIdleStreamOptions(const StreamConfig& config, Warnings& warnings) {
     constexpr std::string_view kReason = "stretching takes only the sizes and the window";
     WarnOfEach("transform", config.transform,
                Among({"convention", "symmetric_window", "center", "padding", "pad_end",
-                      "normalization", "layout", "preemphasis", "bins", "full_scale"}),
+                      "normalization", "layout", "preemphasis", "bins", "full_scale",
+                      "frame_offset", "bin_count", "padded"}),
                kReason, warnings);
     WarnOfEach("values", config.values, Any, kReason, warnings);
   }

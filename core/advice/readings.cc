@@ -6,7 +6,6 @@
 
 #include <array>
 #include <cmath>
-#include <numeric>
 
 namespace pghi {
 namespace {
@@ -14,11 +13,6 @@ namespace {
 // With fewer, the means of the rows say little.
 constexpr Index kFewestFrames = 16;
 constexpr size_t kFewestRows = 8;
-
-double RootMeanSquare(std::span<const double> values) {
-  return std::sqrt(std::inner_product(values.begin(), values.end(), values.begin(), 0.0) /
-                   Real(std::ssize(values)));
-}
 
 bool Within(const Range& range, double low, double high) {
   return range.low >= low && range.high <= high;

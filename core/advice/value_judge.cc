@@ -5,6 +5,8 @@
 #include <utility>
 
 #include "core/options/presets.h"
+#include "core/options/recipe.h"
+#include "core/values/typical_speech.h"
 
 namespace pghi {
 namespace {
@@ -121,6 +123,24 @@ bool ValueJudge::FindsEnergy() const {
 
 bool ValueJudge::TakeEnergy() { return FindsEnergy() && std::exchange(energy_, std::nullopt); }
 
+std::optional<Statistics> ValueJudge::TakeStatistics() {
+  // The statistics of a whole corpus leave the rows of one utterance ten times as far from zero.
+  constexpr double kOwnMeans = 0.005;
+  if (!scaling_.logarithmic() || !scaling_.storage().plain() || scaling_.options().energy == true ||
+      !framing_.options().sample_rate || summary_.count() < kFewestValues ||
+      !(ShareOfRowMeans(summary_) < kOwnMeans))
+    return std::nullopt;
+  Statistics typical = TypicalStatistics(scaling_, framing_, true);
+  // Values that kept their deviation have about the typical one, and the others one of 1 or, with
+  // padding, less.
+  const double spread = summary_.root_mean_square();
+  const double usual = RootMeanSquare(typical.std);
+  const bool divided = std::abs(spread - 1) < 0.02 || (usual > 1 && spread * spread < usual);
+  if (!divided) typical.std.clear();
+  loss_ = DescribeLoss(divided ? Loss::kStatistics : Loss::kMeans);
+  return typical;
+}
+
 void ValueJudge::Warn(const Findings& found, Warnings& warnings) const {
   if (std::string doubt = DoubtOfSides(found); !doubt.empty()) warnings.push_back(std::move(doubt));
   if (field_.empty()) return;
@@ -130,7 +150,9 @@ void ValueJudge::Warn(const Findings& found, Warnings& warnings) const {
     warnings.push_back(
         fmt::format("slightly negative values, down to {:g}, were clamped to zero", range.low));
   std::string reading = DoubtOfRange(peak);
-  if (reading.empty()) {
+  if (!loss_.empty()) {
+    reading = loss_;
+  } else if (reading.empty()) {
     reading = DoubtOfDeviation();
     if (reading.empty()) reading = DoubtOfEnergy();
     if (reading.empty()) reading = DoubtOfLevel(peak);
@@ -166,10 +188,13 @@ std::string ValueJudge::DoubtOfRange(float peak) const {
   if (!scaling_.storage().plain() || options.mfcc > 0) return "";
   if (scaling_.logarithmic()) return DoubtOfLogarithms(peak);
   // The mean of a linear spectrogram is a small share of its peak, unless it is one of noise.
-  const bool stated = given_.values.scale != Scale::kUnspecified || given_.values.power;
+  const bool stated =
+      given_.values.scale != Scale::kUnspecified || given_.values.power || given_.values.exponent;
   const double share = FillsUnitRange(range) ? 0.2 : 0.35;
   if (stated || scaling_.scale().white > 0 || summary_.mean() < share * range.high) return "";
-  return "and are spread as evenly as logarithms are (if they are linear, state values.scale)";
+  return "and are spread as evenly as logarithms are (if they are linear, state values.scale, and "
+         "if "
+         "they were raised to a power such as 0.3, values.exponent)";
 }
 
 std::string ValueJudge::DoubtOfLogarithms(float peak) const {
@@ -242,7 +267,8 @@ std::string ValueJudge::DoubtOfTail() const {
   const bool loud = height > 0.25 || (!range.finite && tail.value > quietest);
   if (tail.frames == 0 || scaling_.rows() < 8 || !(loud || (silenced && range.low == range.high)))
     return "";
-  if (silenced && FindPreset(framing_.options().preset).pads) return "";
+  if (silenced && framing_.options().padded.value_or(FindPreset(framing_.options().preset).pads))
+    return "";
   return fmt::format(
       "the last {} frames of channel {} hold nothing but {:g}, which looks like padding; {}",
       tail.frames, tail.channel, tail.value,
@@ -259,9 +285,7 @@ std::string ValueJudge::DoubtOfDeviation() const {
       summary_.count() < kFewestValues)
     return "";
   const double spread = summary_.root_mean_square();
-  const double stated = std::sqrt(
-      std::inner_product(options.std.begin(), options.std.end(), options.std.begin(), 0.0) /
-      Real(std::ssize(options.std)));
+  const double stated = RootMeanSquare(options.std);
   constexpr double kClearlyWider = 1.5;
   if (!(spread > kClearlyWider && spread * spread > stated && spread < kClearlyWider * stated))
     return "";

@@ -25,6 +25,10 @@ class ValueJudge {
   // The caller must then read it as that, and gets no warning of it.
   bool TakeEnergy();
 
+  // Statistics to read the values by, if those so far were standardised by their own, of which
+  // nothing was said. The caller must then use them, and gets a warning of that.
+  std::optional<Statistics> TakeStatistics();
+
   // What the work on the values has shown.
   struct Findings {
     float peak;        // Of the audio.
@@ -59,6 +63,7 @@ class ValueJudge {
   std::string_view field_;
   ValueSummary summary_;
   std::optional<EnergyDetector> energy_;
+  std::string loss_;  // What TakeStatistics has made up for.
   std::string_view first_field_;
   double largest_size_ = 0;  // Followed only for as long as it is too faint.
   Index lowest_frame_ = 0;   // Only kept for a value that is too negative so far.

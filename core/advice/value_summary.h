@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cmath>
+#include <numeric>
 #include <string>
 #include <vector>
 
@@ -60,6 +61,12 @@ class ValueSummary {
   Tail loudest_;             // Of those before them.
   std::vector<float> lines_;
 };
+
+template <typename Values>
+double RootMeanSquare(const Values& values) {
+  return std::sqrt(std::inner_product(values.begin(), values.end(), values.begin(), 0.0) /
+                   Real(std::ssize(values)));
+}
 
 // The size of the rows' means over that of all values, or 1 if there are too few to tell.
 double ShareOfRowMeans(const ValueSummary& values);

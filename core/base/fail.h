@@ -14,6 +14,10 @@ namespace pghi {
 
 using Warnings = std::vector<std::string>;
 
+// The last piece of advice, wherever it is in doubt how a spectrogram was made.
+inline constexpr std::string_view kTryIdentify =
+    "or have `pghi identify` measure the recipe from the code that makes the features";
+
 // Refuses the input. `field` is the path in the request, such as "transform.hop".
 template <typename... Args>
 [[noreturn]] void Fail(std::string_view field, fmt::format_string<Args...> text, Args&&... args) {

@@ -6,6 +6,7 @@
 #include <cstdlib>
 #include <functional>
 #include <numeric>
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -86,9 +87,12 @@ inline Index FftSizeOf(Bins bins, Index rows) {
 class BinOrder {
  public:
   BinOrder() = default;
-  BinOrder(Bins bins, Index fft_size, bool nyquist_last = false)
+  // `count` is the number of rows if the bins are cropped, and else nothing.
+  BinOrder(Bins bins, Index fft_size, bool nyquist_last = false,
+           std::optional<Index> count = std::nullopt)
       : size_(fft_size),
-        rows_(TwoSided(bins) ? fft_size : fft_size / 2 + (FftSizeOf(bins, 1) == 0 ? 1 : 0)),
+        rows_(count.value_or(TwoSided(bins) ? fft_size
+                                            : fft_size / 2 + (FftSizeOf(bins, 1) == 0 ? 1 : 0))),
         first_(bins == Bins::kNoDc       ? 1
                : bins == Bins::kCentered ? -((fft_size - (nyquist_last ? 1 : 0)) / 2)
                                          : 0) {}

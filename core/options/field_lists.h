@@ -41,7 +41,7 @@ inline constexpr auto kNames<Layout> = std::to_array<std::string_view>({
     "", "bins-frames", "frames-bins", "bins-frames-channels", "frames-bins-channels"});
 template <>
 inline constexpr auto kNames<Bins> = std::to_array<std::string_view>({
-    "", "one-sided", "no-nyquist", "no-dc", "two-sided", "centered"});
+    "", "one-sided", "no-nyquist", "no-dc", "two-sided", "centered", "cropped"});
 template <>
 inline constexpr auto kNames<Scale> = std::to_array<std::string_view>({
     "", "magnitude", "power", "db", "log", "log10", "log1p", "whisper", "riffusion"});
@@ -87,6 +87,9 @@ void ForEachField(Is<TransformOptions> auto& s, auto&& visit) {
   visit("preemphasis", s.preemphasis);
   visit("bins", s.bins);
   visit("full_scale", s.full_scale);
+  visit("frame_offset", s.frame_offset);
+  visit("bin_count", s.bin_count);
+  visit("padded", s.padded);
 }
 
 void ForEachField(Is<ValueOptions> auto& s, auto&& visit) {
@@ -107,6 +110,10 @@ void ForEachField(Is<ValueOptions> auto& s, auto&& visit) {
   visit("lifter", s.lifter);
   visit("floor", s.floor);
   visit("energy", s.energy);
+  visit("exponent", s.exponent);
+  visit("stack", s.stack);
+  visit("smoothing", s.smoothing);
+  visit("log_offset", s.log_offset);
 }
 
 void ForEachField(Is<MethodOptions> auto& s, auto&& visit) {

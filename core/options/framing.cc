@@ -71,6 +71,7 @@ Framing::Framing(TransformOptions options, const Limits& limits, Warnings& warni
     Fail("transform.pad_end", "only the tensorflow convention has it; leave it out");
   }
   ChooseSizes(limits);
+  CheckOffsetAndCount();
   ChooseWindow();
   Normalize();
   const auto& samples = window_.samples;
@@ -121,6 +122,19 @@ void Framing::ChooseSizes(const Limits& limits) {
   options_.fft_size = fft;
   options_.hop = hop;
   sizes_ = {fft, *length, hop, *options_.center, options_.pad_end.value_or(false), 0, 0};
+}
+
+void Framing::CheckOffsetAndCount() const {
+  const Index farthest = 2 * std::max(sizes_.fft, sizes_.window);
+  CheckRange("transform.frame_offset", options_.frame_offset, -farthest, farthest);
+  if (offset() != 0 && convention_->padding == Padding::kCircular)
+    Fail("transform.frame_offset", "the ltfat conventions have none; leave it out");
+  const bool cropped = options_.bins == Bins::kCropped;
+  if (cropped && !options_.bin_count)
+    Fail("transform.bin_count", "cropped bins need it here; give the number of bins to keep");
+  if (!cropped && options_.bin_count)
+    Fail("transform.bin_count", "only cropped bins have it; set transform.bins to cropped");
+  CheckRange("transform.bin_count", options_.bin_count, Index{1}, bins());
 }
 
 void Framing::ChooseWindow() {
@@ -191,8 +205,13 @@ void Framing::CheckOverlap(Warnings& warnings) const {
   }
 }
 
+bool Framing::padded() const {
+  const PresetEntry& preset = FindPreset(options_.preset);
+  return options_.padded.value_or(preset.pads || preset.pads_audio);
+}
+
 Index Framing::DefaultLength(Index frames) const {
-  const Index length = convention_->placement.length(sizes_, frames);
+  const Index length = convention_->placement.length(sizes_, frames) + offset();
   return length > 0 ? length : std::max<Index>(1, sizes_.hop - 1);
 }
 
@@ -201,25 +220,26 @@ Index Framing::PhaseOrigin(Index frame) const {
          (convention_->absolute_phase ? start() + sizes_.window / 2 + frame * sizes_.hop : 0);
 }
 
-Extent Framing::ExtentOfFrames(Index frames, Warnings& warnings) const {
+Extent Framing::ExtentOfFrames(Index frames, Warnings& warnings, Index stack) const {
   const Index length = options_.length.value_or(DefaultLength(frames));
   const Index expected = std::max<Index>(1, Frames(length));
   Sizes padded = sizes_;
   padded.pad_end = true;
   const bool circular = convention_->padding == Padding::kCircular;
-  const bool agrees = circular ? length <= frames * hop() && frames <= expected
-                               : frames == expected || length == DefaultLength(frames) ||
-                                     frames == convention_->placement.frames(padded, length);
+  const bool agrees =
+      circular ? length <= frames * hop() && frames <= expected
+               : std::abs(frames - expected) < stack || length == DefaultLength(frames) ||
+                     frames == convention_->placement.frames(padded, length - offset());
   if (!agrees) {
     const std::string conflict = fmt::format(
         "{} samples at hop {} make {} frames in the {} convention, but the spectrogram has {}",
         length, hop(), circular ? CeilDiv(length, hop()) : expected, convention_->name, frames);
-    if (circular || std::abs(frames - expected) > 1) {
+    if (circular || std::abs(frames - expected) > stack) {
       Fail("transform.length",
            "{}; a hop near {} would fit, or else check the length, the convention and the "
            "centring{}",
            conflict, length / std::max<Index>(1, frames - (*options_.center && !circular ? 1 : 0)),
-           frames > expected ? "; if the frames were padded, leave the length out instead" : "");
+           frames > expected ? "; if the frames were padded, set transform.padded instead" : "");
     }
     warnings.push_back(conflict + "; if the audio is shifted, check the convention");
   }

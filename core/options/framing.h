@@ -23,11 +23,18 @@ class Framing {
   Index hop() const { return sizes_.hop; }
   Index window_length() const { return sizes_.window; }
   Index bins() const { return sizes_.fft / 2 + 1; }
-  BinOrder bin_order() const { return {options_.bins, sizes_.fft, convention_->nyquist_last}; }
-  Index start() const { return convention_->placement.start(sizes_); }
+  BinOrder bin_order() const {
+    return {options_.bins, sizes_.fft, convention_->nyquist_last, options_.bin_count};
+  }
+  Index offset() const { return options_.frame_offset.value_or(0); }
+  Index start() const { return convention_->placement.start(sizes_) + offset(); }
+  // Whether frames past the end of the audio are to be expected.
+  bool padded() const;
 
   // How many frames the library makes of this many samples; it may be none.
-  Index Frames(Index length) const { return convention_->placement.frames(sizes_, length); }
+  Index Frames(Index length) const {
+    return convention_->placement.frames(sizes_, length - offset());
+  }
 
   // The length that the library's inverse gives, but never nothing.
   Index DefaultLength(Index frames) const;
@@ -36,8 +43,8 @@ class Framing {
   Index PhaseOrigin(Index frame) const;
 
   // The frames of a spectrogram, over the length in the options. Refuses a length that is at odds
-  // with them.
-  Extent ExtentOfFrames(Index frames, Warnings& warnings) const;
+  // with them. If they were stacked, those that filled no column may be missing.
+  Extent ExtentOfFrames(Index frames, Warnings& warnings, Index stack = 1) const;
   Extent ExtentOfAudio(Index length, Warnings& warnings) const;
   void WarnOfUncoveredTail(const Extent& extent, Warnings& warnings) const;
 
@@ -49,6 +56,7 @@ class Framing {
 
  private:
   void ChooseSizes(const Limits& limits);
+  void CheckOffsetAndCount() const;
   void ChooseWindow();
   void Normalize();
   void CheckOverlap(Warnings& warnings) const;

@@ -27,6 +27,9 @@ struct Job {
   std::optional<ArrayView> known_phase;
   std::optional<ArrayView> known_mask;
   std::optional<ArrayView> initial_phase;
+  // A recipe says that this axis of the caller's own array holds real and imaginary parts, which
+  // are to be joined before they become the input. Or it is 0.
+  int planes_axis = 0;
   Warnings notes;  // From putting the job together. The report begins with them.
 };
 
@@ -77,6 +80,13 @@ inline Job JobOf(const StretchRequest& request) {
   Job job = {{request.transform, {}, request.method, {}, request.sample_bits}, request.audio, true};
   job.options.stretch = request.stretch;
   return job;
+}
+
+// The size of the axis of time in a result's audio, in its spectrogram, or else in its other
+// arrays.
+inline int64_t StepsOf(const Report& report, bool audio, bool spectrogram) {
+  return audio ? report.samples
+               : report.frames / (spectrogram ? report.values.stack.value_or(1) : 1);
 }
 
 // Puts `notes` in front of the report's own warnings.

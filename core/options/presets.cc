@@ -134,7 +134,7 @@ void ApplyPreset(std::optional<Index> rows, TransformOptions& transform, ValueOp
       transform.fft_size && transform.hop && transform.window_length && values.mel_bands;
   const Bins bins = BinsOf(transform);
   const auto are_bins_of = [&](Index fft_size) {
-    return fft_size > 1 && rows == BinOrder(bins, fft_size).rows();
+    return fft_size > 1 && (bins == Bins::kCropped || rows == BinOrder(bins, fft_size).rows());
   };
   const bool linear_rows = are_bins_of(transform.fft_size.value_or(entry.fft_size));
   if (rows && transform.convention == entry.convention && bins == Bins::kOneSided)

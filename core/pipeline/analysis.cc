@@ -7,18 +7,29 @@ namespace {
 
 class Analysis final : public Item {
  public:
-  Analysis(const Plan& plan, Context& context) : Item(plan, context) {}
+  Analysis(const Plan& plan, Context& context)
+      : Item(plan, context), smoother_(plan.setup.values.MakeSmoother()) {}
 
   void Work(const std::optional<Extent>& end, Outlet& outlet) override {
     const Index first = tally.frames;
     tally.frames = ReadyFrames(end);
     outlet.Shape(tally.frames - first, 0);
-    Analyze(0, first, tally.frames, [&](Index frame, FrameFft& fft) {
-      outlet.PutFrame(first_channel_, frame - first, frame, fft.spectrum(),
-                      scratch_[workers_.WorkerOf(fft)], nullptr);
-    });
+    const auto put = [&](Index frame, FrameFft& fft) {
+      Outlet::Scratch& scratch = scratch_[workers_.WorkerOf(fft)];
+      if (plan_.outputs.spectrogram)
+        outlet.PutValues(first_channel_, frame - first, fft.spectrum(), scratch,
+                         smoother_ ? &*smoother_ : nullptr);
+      outlet.PutFrame(first_channel_, frame - first, frame, fft.spectrum(), scratch, nullptr);
+    };
+    // A smoothed frame needs the one before it.
+    const Index at_once = smoother_ ? 1 : tally.frames - first;
+    for (Index frame = first; frame < tally.frames; frame += at_once)
+      Analyze(0, frame, frame + at_once, put);
     input_[0].Drop(plan_.solver.grid.start + tally.frames * system_.hop, INT64_MAX);
   }
+
+ private:
+  std::optional<Smoother> smoother_;
 };
 
 Cost PriceAnalysis(const Plan& plan, const Workload& work, const Step& step) {

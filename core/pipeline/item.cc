@@ -34,19 +34,24 @@ void Item::Analyze(Index channel, Index first, Index end,
 
 Index FramesOf(const Plan& plan, Index steps, bool last) {
   if (!plan.audio.value_or(false)) return steps;
-  if (last) return std::max<Index>(1, plan.framing().Frames(steps));
+  if (last) return plan.WholeColumns(plan.framing().Frames(steps), true);
   const Index within = plan.whole() ? 0 : plan.solver.grid.FramesWithin(*plan.system, steps);
-  return std::clamp<Index>(plan.framing().Frames(steps), 0, within);
+  return plan.WholeColumns(std::clamp<Index>(plan.framing().Frames(steps), 0, within), false);
 }
 
 Cost PriceItem(const Plan& plan, const Workload& work, const Step& step, double held) {
   const double fresh = Real(step.after - step.before);
+  const double offset = Real(std::abs(plan.framing().offset()));
+  held += offset + Real(plan.WholeColumns(0, true) - 1) * work.hop;
   const double samples = std::min(Real(step.after), fresh + held + 3 * work.span + work.fft_size);
   const Cost input = {SlidingBuffer::Bytes(samples, step.once()) + 4 * work.span, 2 * fresh};
   const double channels = plan.audio.value_or(false) ? Real(plan.solver.channels) : 0;
-  // The stages' own objects take a few blocks of half a kilobyte each.
+  // The stages' own objects take a few blocks of half a kilobyte each. An offset widens the ends of
+  // the signal, of which the solver and the synthesizer each keep tables.
+  const double smoothing =
+      Smoother::Bytes(plan.setup.values.options().smoothing ? plan.solver.target->rows() : 0);
   return FrameWorkers::Price(work) + Repeat(input, channels, channels) +
-         Cost{8e3 * Real(plan.solver.channels + 1), 1e4};
+         Cost{(8e3 + 200 * offset + smoothing) * Real(plan.solver.channels + 1), 1e4 + 50 * offset};
 }
 
 Index AnalysisDelay(const Plan& plan) {
@@ -56,7 +61,9 @@ Index AnalysisDelay(const Plan& plan) {
   const Index start = framing.start() + frame * framing.hop();
   Index needed = start + framing.window_length();
   while (framing.Frames(needed) <= frame) ++needed;
-  return needed - 1 - start + plan.solver.schedule.lookahead * framing.hop();
+  // The first frame of a column waits for the others.
+  const Index waited = plan.solver.schedule.lookahead + plan.WholeColumns(0, true) - 1;
+  return needed - 1 - start + waited * framing.hop();
 }
 
 }  // namespace pghi

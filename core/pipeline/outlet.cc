@@ -36,16 +36,17 @@ void Outlet::Shape(Index frames, Index samples) {
       if (end > std::ssize(array.values)) array.values.resize(end);
     });
   };
-  const auto spectral = [&](Index rows, Array& array) {
+  const auto spectral = [&](Index rows, Array& array, Index stack = 1) {
     const Layout layout = plan_.framing().options().layout;
-    const auto [outer, inner] =
-        FramesFirst(layout) ? std::pair(frames, rows) : std::pair(rows, frames);
+    const auto [outer, inner] = FramesFirst(layout) ? std::pair(frames / stack, rows * stack)
+                                                    : std::pair(rows * stack, frames / stack);
     if (!ChannelsLast(layout)) return shape({channels_, outer, inner}, array);
     shape({channels_ / plan_.channels, outer, inner, plan_.channels}, array);
   };
   result_.coefficients.complex = plan_.outputs.coefficients;
   if (plan_.outputs.audio) shape({channels_, samples}, result_.audio);
-  if (plan_.outputs.spectrogram) spectral(plan_.setup.values.rows(), result_.spectrogram);
+  if (plan_.outputs.spectrogram)
+    spectral(plan_.setup.values.rows(), result_.spectrogram, plan_.setup.values.stack());
   if (plan_.outputs.phase) spectral(plan_.framing().bin_order().rows(), result_.phase);
   if (plan_.outputs.coefficients)
     spectral(plan_.framing().bin_order().rows(), result_.coefficients);
@@ -67,17 +68,19 @@ Outlet::Scratch::Scratch(const Plan& plan)
                      plan.setup.values.rows()})),
       phase(plan.system->stride) {}
 
+void Outlet::PutValues(Index channel, Index index, float* spectrum, Scratch& scratch,
+                       Smoother* smoother) {
+  const ValueScaling& values = plan_.setup.values;
+  Place(channel, index, values.Encode(spectrum, scratch.line.data(), scratch.rows.data(), smoother),
+        values.rows(), result_.spectrogram);
+}
+
 void Outlet::PutFrame(Index channel, Index index, Index frame, float* spectrum, Scratch& scratch,
                       const float* known_radians) {
   const Index bins = plan_.system->bins;
   const Index stride = plan_.system->stride;
   float* const line = scratch.line.data();
   float* const shifted = scratch.spectrum.data();
-  if (plan_.outputs.spectrogram) {
-    const ValueScaling& values = plan_.setup.values;
-    Place(channel, index, values.Encode(spectrum, line, scratch.rows.data()), values.rows(),
-          result_.spectrogram);
-  }
   if (!plan_.outputs.phase && !plan_.outputs.coefficients) return;
   scratch.convention.ToCaller(frame, spectrum, shifted);
   if (plan_.outputs.coefficients) PlaceBins(channel, index, shifted, scratch, result_.coefficients);
@@ -110,8 +113,10 @@ Index Outlet::RowStep(const Array& array) const {
 void Outlet::Place(Index channel, Index index, const float* line, Index count, Array& array) const {
   const Layout layout = plan_.framing().options().layout;
   const Index side_by_side = ChannelsLast(layout) ? plan_.channels : 1;
+  const Index stack = array.shape[FramesFirst(layout) ? 2 : 1] / count;
   const Index cell = channel / side_by_side * array.shape[1] * array.shape[2] +
-                     index * (FramesFirst(layout) ? count : 1);
+                     (FramesFirst(layout) ? index * count
+                                          : index % stack * count * array.shape[2] + index / stack);
   const Index parts = array.complex ? 2 : 1;
   const Index step = parts * RowStep(array);
   float* const out = array.values.data() + parts * (cell * side_by_side + channel % side_by_side);

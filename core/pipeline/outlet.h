@@ -34,13 +34,17 @@ class Outlet {
     Buffer<float> rows;  // The caller's, where they are not the bins as they are.
     Buffer<uint32_t> phase;
   };
-  // Writes the signal's `frame` as the arrays' frame `index`, in the caller's convention, scale and
-  // layout. Where `known_radians` is given and not NaN, it is returned as the phase.
+  // Writes the phase and the coefficients of the signal's `frame` as the arrays' frame `index`, in
+  // the caller's convention and layout. Where `known_radians` is given and not NaN, it is returned
+  // as the phase.
   void PutFrame(Index channel, Index index, Index frame, float* spectrum, Scratch& scratch,
                 const float* known_radians);
+  // Likewise its values, for the spectrogram. With a `smoother`, the frames must come in order.
+  void PutValues(Index channel, Index index, float* spectrum, Scratch& scratch, Smoother* smoother);
 
  private:
   // A complex line has its imaginary parts one stride after the real ones.
+  // Its columns may hold several such lines.
   void Place(Index channel, Index index, const float* line, Index count, Array& array) const;
   // The same for a spectrum or its phase, in the caller's bins.
   void PlaceBins(Index channel, Index index, const float* bins, Scratch& scratch,

@@ -98,7 +98,8 @@ ArrayReader Pipeline::Open(const ArrayView& chunk, bool audio) try {
                                                               : "frames";
   ArrayReader reader = audio
                            ? ArrayReader::Audio(chunk, field)
-                           : ArrayReader::Spectral(chunk, field, plan_->framing().options().layout);
+                           : ArrayReader::Spectral(chunk, field, plan_->framing().options().layout,
+                                                   plan_->config.values.stack);
   reader.origin = {channels_done_, steps_};
   if (!plan_->audio) plan_ = &derived_.emplace(plan_->For(audio));
   if (audio != plan_->audio)
@@ -124,7 +125,7 @@ ArrayReader Pipeline::Open(const ArrayView& chunk, bool audio) try {
   CheckSpectrogram(plan_->setup, reader);
   const std::optional<Index> length = plan_->framing().options().length;
   if (length && std::min(step.after, plan_->MostFrames()) >
-                    plan_->framing().Frames(*length) + plan_->system->overlap() + 1) {
+                    plan_->framing().Frames(*length) + plan_->system->overlap() + reader.stack()) {
     Fail("transform.length", "{} samples at hop {} make {} frames, but {} have come; check both",
          *length, plan_->framing().hop(), plan_->framing().Frames(*length), step.after);
   }
@@ -140,13 +141,23 @@ Result& Pipeline::Push(const ArrayReader& chunk, const std::function<void()>& on
     judge_.See(chunk,
                step.last && channels_done_ + chunk.channels() == plan_->items * plan_->channels,
                context_);
-    if (step.once() && channels_done_ == 0 && judge_.TakeEnergy()) {
-      plan_ = &derived_.emplace(plan_->WithEnergy());
-      result_.report.values.energy = true;
-    }
+    if (step.once() && channels_done_ == 0) FollowValues();
   }
   Run(&chunk, on_read);
   return result_;
+}
+
+void Pipeline::FollowValues() {
+  if (judge_.TakeEnergy()) {
+    Adopt(plan_->WithEnergy());
+  } else if (std::optional<Statistics> typical = judge_.TakeStatistics()) {
+    Adopt(plan_->WithStatistics(std::move(*typical)));
+  }
+}
+
+void Pipeline::Adopt(Plan plan) {
+  plan_ = &derived_.emplace(std::move(plan));
+  result_.report.values = plan_->setup.values.options();
 }
 
 Result& Pipeline::Finish() {

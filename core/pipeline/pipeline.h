@@ -52,6 +52,9 @@ class Pipeline {
 
  private:
   Step StepOf(const ArrayReader* chunk) const;
+  // Changes the plan if the values of the first whole item show how they must be read.
+  void FollowValues();
+  void Adopt(Plan plan);
   void Run(const ArrayReader* chunk, const std::function<void()>& on_read);
   void RunWholeItems(const ArrayReader& chunk, const Extent& extent, Outlet& outlet,
                      const std::function<void()>& on_read);

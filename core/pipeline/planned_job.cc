@@ -8,8 +8,9 @@ namespace pghi {
 namespace {
 
 ArrayReader OpenInput(const Job& job, Layout layout) {
-  const ArrayReader reader = job.audio ? ArrayReader::Audio(job.input, "audio")
-                                       : ArrayReader::Spectral(job.input, "spectrogram", layout);
+  const ArrayReader reader =
+      job.audio ? ArrayReader::Audio(job.input, "audio")
+                : ArrayReader::Spectral(job.input, "spectrogram", layout, job.options.values.stack);
   if (!job.input.bytes.empty()) return reader;
   if (job.audio) Fail("audio", "it has no samples; give at least one");
   Fail("spectrogram", "the shape {} is empty; give at least one frame", ShapeText(job.input.shape));

@@ -18,6 +18,7 @@ class Rebuilding final : public Item {
     while (std::ssize(synthesizers_) < plan.solver.channels) {
       synthesizers_.emplace_back(plan.solver, workers_);
       meters_.emplace_back(plan.solver, plan.framing(), workers_);
+      smoothers_.push_back(plan.setup.values.MakeSmoother());
     }
     last_samples_.resize(plan.solver.channels);
     const ValueScaling& values = plan.setup.values;
@@ -63,6 +64,8 @@ class Rebuilding final : public Item {
             rows[first],
             own_rows_.frames() > 0 ? own_rows_[workers_.WorkerOf(fft)] : fft.spectrum());
       });
+      for (Index frame = 0; smoothers_[channel] && frame < frames; ++frame)
+        smoothers_[channel]->Undo(rows[frame]);
       for (const double asymmetry : asymmetries_) tally.asymmetry += asymmetry;
     }
   }
@@ -193,6 +196,7 @@ class Rebuilding final : public Item {
   std::unique_ptr<FrameSolver> solver_;
   std::deque<Synthesizer> synthesizers_;
   std::deque<Meter> meters_;
+  std::vector<std::optional<Smoother>> smoothers_;
   std::vector<double> last_samples_;
   Coefficients
       own_rows_;  // For each worker, a frame as the caller has it, if that must be rearranged.

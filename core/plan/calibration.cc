@@ -26,6 +26,8 @@ Plane Response(const Setup& setup, const Shape& shape) {
 Calibration::Calibration(const StreamConfig& job)
     : setup_(std::make_unique<Setup>(
           ResolveSetup(job.transform, job.values, SpectrogramShape{*job.rows, 0}, {}))) {
+  if (const std::optional<Smoother> smoother = setup_->values.MakeSmoother())
+    smoother_ = std::make_unique<Smoother>(*smoother);
   const Framing& framing = setup_->framing;
   const auto emphasis = [&](double bin) {
     return std::abs(1.0 - std::polar(*framing.options().preemphasis,
@@ -51,14 +53,15 @@ double Calibration::TimeOf(int64_t frame) const {
 }
 
 void Calibration::ForEachFrame(const ArrayView& frames,
-                               FunctionRef<void(std::span<const float>)> visit) const {
-  const auto reader =
-      ArrayReader::Spectral(frames, "spectrogram", setup_->framing.options().layout);
+                               FunctionRef<void(std::span<const float>)> visit) {
+  const auto reader = ArrayReader::Spectral(frames, "spectrogram", setup_->framing.options().layout,
+                                            setup_->values.stack());
   CheckSpectrogram(*setup_, reader);
   Plane line(1, std::ssize(gains_));
   Coefficients scratch(1, reader.rows());
   for (Index frame = 0; frame < reader.frames(); ++frame) {
     setup_->values.Read(reader, 0, frame, 1, line[0], scratch[0]);
+    if (smoother_) smoother_->Undo(line[0]);
     for (size_t row = 0; row < gains_.size(); ++row) line[0][row] *= gains_[row];
     visit({line[0], gains_.size()});
   }

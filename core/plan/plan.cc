@@ -68,6 +68,8 @@ Plan::Plan(const StreamConfig& config, const Limits& limits, std::optional<Given
       outputs(OutputsOf(config.outputs, task)),
       channels(config.channels.value_or(1)),
       items(config.items.value_or(1)) {
+  if (config.rows && config.input_length && task == Task::kRebuild)
+    *this->config.input_length *= setup.values.stack();
   CheckRange("channels", channels, 1, INT32_MAX);
   CheckRange("items", items, Index{1}, INT32_MAX / channels);
   CheckRange("input_peak", config.input_peak, -double{FLT_MAX}, double{FLT_MAX});
@@ -109,6 +111,12 @@ Plan Plan::For(bool takes_audio) const {
   Plan settled = *this;
   settled.Settle(takes_audio);
   return settled;
+}
+
+Plan Plan::WithStatistics(Statistics statistics) const {
+  Plan other = *this;
+  other.setup.values.TakeStatistics(std::move(statistics));
+  return other;
 }
 
 Plan Plan::WithEnergy() const {
@@ -171,17 +179,22 @@ Extent Plan::ExtentOf(Index steps, Warnings& warnings) const {
   if (*audio && task == Task::kRebuild && config.input_length && length.value_or(steps) != steps)
     Fail("transform.length", "the audio has {} samples, not {}; leave the length out", steps,
          *length);
-  const Extent extent = *audio ? framing().ExtentOfAudio(steps, warnings)
-                               : framing().ExtentOfFrames(std::min(steps, MostFrames()), warnings);
+  Extent extent = *audio ? framing().ExtentOfAudio(steps, warnings)
+                         : framing().ExtentOfFrames(std::min(steps, MostFrames()), warnings,
+                                                    setup.values.stack());
+  extent.frames = WholeColumns(extent.frames, true);
   if (task == Task::kRebuild) framing().WarnOfUncoveredTail(extent, warnings);
   return extent;
 }
 
+Index Plan::WholeColumns(Index frames, bool last) const {
+  const Index stack = outputs.spectrogram ? setup.values.stack() : 1;
+  return std::max<Index>(last ? 1 : 0, frames / stack) * stack;
+}
+
 Index Plan::MostFrames() const {
   const TransformOptions& transform = framing().options();
-  const PresetEntry& preset = FindPreset(transform.preset);
-  if (!(preset.pads || preset.pads_audio) || !transform.length || solver.start_given ||
-      (call && call->any()))
+  if (!framing().padded() || !transform.length || solver.start_given || (call && call->any()))
     return INT64_MAX;
   const Index frames = std::max<Index>(1, framing().Frames(*transform.length));
   // One frame more is no padding, but another way of counting.

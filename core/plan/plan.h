@@ -43,9 +43,13 @@ struct Plan {
   Plan For(bool takes_audio) const;
   // The plan for cepstral coefficients whose first one has turned out to be the frame's energy.
   Plan WithEnergy() const;
+  // The plan for values that have turned out to be standardised.
+  Plan WithStatistics(Statistics statistics) const;
 
   // The frames and the output of an input of this many frames or samples.
   Extent ExtentOf(Index steps, Warnings& warnings) const;
+  // Of this many frames, those that an analysis returns. At the `last` they fill at least a column.
+  Index WholeColumns(Index frames, bool last) const;
   // How many frames of a spectrogram are used. Those past the length are a model's padding.
   Index MostFrames() const;
   // Refuses too many frames or samples for one push.
@@ -65,7 +69,7 @@ struct Plan {
     return audio == true ? std::max<Index>(1, std::llround(Real(frames) * input_hop())) : frames;
   }
 
-  StreamConfig config;  // As it was given.
+  StreamConfig config;  // As it was given, but input_length counts stacked frames one by one.
   Limits limits;
   std::optional<GivenPhases> call;
   Task task;

@@ -52,9 +52,10 @@ void CheckRows(const Setup& setup, const SpectrogramShape& shape, std::string_vi
   const ValueOptions& values = setup.values.options();
   Fail(field, "a frame has {} values, but {}; {}", shape.rows,
        values.mfcc > 0 ? fmt::format("there are {} cepstral coefficients", expected)
-       : IsMel(values)
-           ? fmt::format("there are {} mel bands{}", *values.mel_bands,
-                         values.energy == true ? " and the energy" : "")
+       : IsMel(values) ? fmt::format("there are {} mel bands{}", *values.mel_bands,
+                                     values.energy == true ? " and the energy" : "")
+       : setup.framing.options().bin_count
+           ? fmt::format("transform.bin_count is {}", expected)
            : fmt::format("FFT size {} gives {} bins", setup.framing.fft_size(), expected),
        AdviceOnRows(shape, setup));
 }
@@ -67,6 +68,11 @@ Setup FillIn(TransformOptions transform, ValueOptions values, std::optional<Spec
     ImplyFftSize({*values.mel_bands, 0}, values, transform);
   if (values.mfcc == -1) values.mfcc = shape ? shape->rows : FindPreset(transform.preset).mfcc;
   ApplyPreset(shape ? std::optional(shape->rows) : std::nullopt, transform, values, warnings);
+  if (shape && transform.bins == Bins::kCropped && !IsMel(values)) {
+    if (!transform.fft_size)
+      Fail("transform.fft_size", "cropped bins do not imply it; give the size that they came from");
+    transform.bin_count = transform.bin_count.value_or(shape->rows);
+  }
   const bool bands_assumed = values.mfcc > 0 && !values.mel_bands && values.mel_filters.empty();
   if (bands_assumed) values.mel_bands = kLibrosaMelBands;
   const std::string doubt =
@@ -98,6 +104,8 @@ Setup FillIn(TransformOptions transform, ValueOptions values, std::optional<Spec
 Setup ResolveSetup(const TransformOptions& transform, const ValueOptions& values,
                    std::optional<SpectrogramShape> shape, const Limits& limits) {
   const std::string doubt = shape ? DoubtOfChannels(*shape, transform) : "";
+  const Index rows = RowsOfFrame(shape ? shape->rows : 0, values.stack);
+  if (shape) shape->rows = rows;
   try {
     Setup setup = FillIn(transform, values, shape, limits);
     if (shape) WarnOfStaleParts(transform, values, setup);

@@ -6,7 +6,7 @@
 
 namespace pghi {
 
-// `shape` is that of the spectrogram, or nothing if the input is audio.
+// `shape` is that of the spectrogram as it is stored, or nothing if the input is audio.
 Setup ResolveSetup(const TransformOptions& transform, const ValueOptions& values,
                    std::optional<SpectrogramShape> shape, const Limits& limits);
 

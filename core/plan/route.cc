@@ -40,7 +40,7 @@ ChunkSize ChunkSizeOf(const StreamConfig& job, const Report& plan, const Limits&
   const Index hop = *plan.transform.hop;
   const Index bins = *plan.transform.fft_size / (TwoSided(plan.transform.bins) ? 1 : 2);
   double density = Real(std::max({bins + 1, job.rows.value_or(0), hop, kLanes}));
-  if (!job.rows) density /= Real(hop);
+  density *= job.rows ? Real(plan.values.stack.value_or(1)) : 1 / Real(hop);
   if (job.stretch)
     density *= std::max(1.0, std::exp2(job.stretch->semitones / 12)) /
                std::min(1.0, job.stretch->rate.value_or(1));

@@ -14,6 +14,7 @@ namespace {
 static_assert(std::endian::native == std::endian::little);
 
 constexpr float kLoudestSample = 1e9F;
+constexpr Index kHighestStack = 16;
 
 struct Half {
   uint16_t bits;
@@ -103,6 +104,16 @@ void CheckAxes(std::string_view field, Index count) {
     Fail(field, "the shape has {} axes; give it 1 to {}", count, kMostAxes);
 }
 
+Index RowsOfFrame(Index rows, std::optional<Index> stack) {
+  CheckRange("values.stack", stack, Index{1}, kHighestStack);
+  if (rows % stack.value_or(1) != 0) {
+    Fail("values.stack",
+         "a column of {} values does not hold {} whole frames; check it and transform.layout", rows,
+         *stack);
+  }
+  return rows / stack.value_or(1);
+}
+
 std::string ShapeText(const std::vector<int64_t>& shape) {
   return fmt::format("({})", fmt::join(shape, ", "));
 }
@@ -149,8 +160,13 @@ ArrayReader::ArrayReader(const ArrayView& array, std::string_view field, InnerAx
   frame_step_ = Step(axes + inner.time_axis());
 }
 
-ArrayReader ArrayReader::Spectral(const ArrayView& array, std::string_view field, Layout layout) {
-  return {array, field, InnerAxes::Of(false, layout)};
+ArrayReader ArrayReader::Spectral(const ArrayView& array, std::string_view field, Layout layout,
+                                  std::optional<Index> stack) {
+  ArrayReader reader(array, field, InnerAxes::Of(false, layout));
+  reader.rows_ = RowsOfFrame(reader.rows_, stack);
+  reader.stack_ = stack.value_or(1);
+  reader.frames_ *= reader.stack_;
+  return reader;
 }
 
 ArrayReader ArrayReader::Audio(const ArrayView& array, std::string_view field) {
@@ -175,16 +191,22 @@ Index ArrayReader::Step(Index axis) const {
 
 void ArrayReader::Read(Index channel, Index first, Index count, float* out, Index spacing,
                        Index imaginary) const {
-  Index start = first * frame_step_;
+  Index start = 0;
   for (Index index = channel_axes_ - 1; index >= 0; --index) {
     const Index axis = ChannelAxis(index);
     start += channel % array_.shape[axis] * Step(axis);
     channel /= array_.shape[axis];
   }
   WithType(array_.dtype, [&]<typename T>(T /*type*/) {
-    for (Index part = 0; part < (complex() ? 2 : 1); ++part) {
-      Convert<T>(array_.bytes.data() + (start + part) * sizeof(T), count, frame_step_, rows_,
-                 row_step_, out + part * imaginary, spacing);
+    // The frames at one place of the stack lie a column apart.
+    for (Index i = 0; i < std::min(count, stack_); ++i) {
+      const Index frame = first + i;
+      const Index at = start + frame / stack_ * frame_step_ + frame % stack_ * rows_ * row_step_;
+      for (Index part = 0; part < (complex() ? 2 : 1); ++part) {
+        Convert<T>(array_.bytes.data() + (at + part) * sizeof(T), CeilDiv(count - i, stack_),
+                   frame_step_, rows_, row_step_, out + i * spacing + part * imaginary,
+                   stack_ * spacing);
+      }
     }
   });
 }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <span>
 #include <string>
 #include <string_view>
@@ -29,6 +30,10 @@ void CheckAxes(std::string_view field, Index count);
 // values there are.
 int64_t CheckShape(std::string_view field, const std::vector<int64_t>& shape, InnerAxes inner);
 
+// The rows of each frame, if a column of this many holds a `stack` of them. Refuses a stack that is
+// out of range or does not divide them.
+Index RowsOfFrame(Index rows, std::optional<Index> stack);
+
 // "(513, 40)"
 std::string ShapeText(const std::vector<int64_t>& shape);
 
@@ -37,7 +42,9 @@ std::string ShapeText(const std::vector<int64_t>& shape);
 class ArrayReader {
  public:
   // Both refuse an array whose shape and bytes disagree. Audio is one frame with a row of samples.
-  static ArrayReader Spectral(const ArrayView& array, std::string_view field, Layout layout);
+  // If each column holds a `stack` of frames, they are read and counted one by one.
+  static ArrayReader Spectral(const ArrayView& array, std::string_view field, Layout layout,
+                              std::optional<Index> stack = std::nullopt);
   static ArrayReader Audio(const ArrayView& array, std::string_view field);
 
   std::string_view field() const { return field_; }
@@ -46,6 +53,7 @@ class ArrayReader {
   Index rows() const { return rows_; }
   bool audio() const { return inner_.count == 1; }
   Index steps() const { return audio() ? rows_ : frames_; }
+  Index stack() const { return stack_; }
   bool complex() const;
 
   // Writes `count` frames, `spacing` floats apart. Imaginary parts go `imaginary` floats after the
@@ -89,7 +97,8 @@ class ArrayReader {
   Index channels_ = 1;
   Index frames_ = 1;
   Index rows_ = 1;
-  Index frame_step_ = 0;
+  Index stack_ = 1;
+  Index frame_step_ = 0;  // From one column to the next.
   Index row_step_ = 0;
 };
 

@@ -15,16 +15,6 @@ constexpr float kTiny = 1e-30F;
 // Slaney's scale is linear below 1 kHz, which is 15 mel, and logarithmic above.
 const double kSlaneyStep = std::log(6.4) / 27;
 
-double ToMel(double hz, MelScale scale) {
-  if (scale != MelScale::kSlaney) return 2595 * std::log10(1 + hz / 700);
-  return hz < 1000 ? hz * 3 / 200 : 15 + std::log(hz / 1000) / kSlaneyStep;
-}
-
-double ToHz(double mel, MelScale scale) {
-  if (scale != MelScale::kSlaney) return 700 * (std::pow(10, mel / 2595) - 1);
-  return mel < 15 ? mel * 200 / 3 : 1000 * std::exp((mel - 15) * kSlaneyStep);
-}
-
 // 1 / B'1, or zero for a bin under no filter.
 std::vector<float> InverseCover(const BandMatrix& matrix, Index stride) {
   std::vector<float> covers(stride);
@@ -63,19 +53,6 @@ Filter Triangle(const ValueOptions& values, Index band, Index bins, double bin_h
   return {first, weights};
 }
 
-BandMatrix FiltersOf(const ValueOptions& values, Index bins, double bin_hz) {
-  std::vector<Filter> filters;
-  filters.reserve(*values.mel_bands);
-  for (Index band = 0; band < *values.mel_bands; ++band) {
-    if (values.mel_filters.empty()) {
-      filters.push_back(Triangle(values, band, bins, bin_hz));
-    } else {
-      filters.emplace_back(0, std::span(values.mel_filters).subspan(band * bins, bins));
-    }
-  }
-  return {std::move(filters), bins};
-}
-
 std::vector<float> Lobe(Index bins, double lobe_bins, bool squared) {
   std::vector<float> lobe;
   for (int k = 0; k < std::min(bins, kWidestLobe); ++k) {
@@ -88,12 +65,35 @@ std::vector<float> Lobe(Index bins, double lobe_bins, bool squared) {
 
 }  // namespace
 
+double ToMel(double hz, MelScale scale) {
+  if (scale != MelScale::kSlaney) return 2595 * std::log10(1 + hz / 700);
+  return hz < 1000 ? hz * 3 / 200 : 15 + std::log(hz / 1000) / kSlaneyStep;
+}
+
+double ToHz(double mel, MelScale scale) {
+  if (scale != MelScale::kSlaney) return 700 * (std::pow(10, mel / 2595) - 1);
+  return mel < 15 ? mel * 200 / 3 : 1000 * std::exp((mel - 15) * kSlaneyStep);
+}
+
+std::vector<Filter> FiltersOf(const ValueOptions& values, Index bins, double bin_hz) {
+  std::vector<Filter> filters;
+  filters.reserve(*values.mel_bands);
+  for (Index band = 0; band < *values.mel_bands; ++band) {
+    if (values.mel_filters.empty()) {
+      filters.push_back(Triangle(values, band, bins, bin_hz));
+    } else {
+      filters.emplace_back(0, std::span(values.mel_filters).subspan(band * bins, bins));
+    }
+  }
+  return filters;
+}
+
 MelBank::MelBank(const ValueOptions& values, Index bins, double bin_hz, double lobe_bins)
     : Target(bins),
       squared_(*values.power == 2),
       lobe_width_(std::max<Index>(1, std::llround(lobe_bins))),
       lobe_(Lobe(bins, lobe_bins, squared_)),
-      filters_(FiltersOf(values, bins, bin_hz)),
+      filters_(FiltersOf(values, bins, bin_hz), bins),
       blurred_(BlurredFilters()),
       inverse_cover_(InverseCover(filters_, stride_)),
       inverse_blurred_cover_(InverseCover(blurred_, stride_)) {

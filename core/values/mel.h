@@ -9,6 +9,12 @@
 
 namespace pghi {
 
+double ToMel(double hz, MelScale scale);
+double ToHz(double mel, MelScale scale);
+
+// The bank that resolved options describe. Bin k lies at k * bin_hz.
+std::vector<Filter> FiltersOf(const ValueOptions& values, Index bins, double bin_hz);
+
 // A sparse filter bank B, applied to magnitudes or to their squares.
 //
 // Bands are always held as magnitudes: for a bank of power, the root of its output.

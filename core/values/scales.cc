@@ -11,6 +11,7 @@ namespace pghi {
 namespace {
 
 constexpr float kLargestMagnitude = 1e15F;  // Its square, summed over a frame, is still a float.
+constexpr float kLeastFloor = 1e-30F;
 constexpr float kInt16Scale = 32768;
 constexpr Index kMostCepstralTerms = 256;
 constexpr float kRounding = 1e-5F;  // What is left of a zero that was stored and restored.
@@ -29,6 +30,11 @@ ValueScaling::ValueScaling(ValueOptions options, const Framing& framing)
   CheckRange("values.floor", options_.floor, 1e-37, 1e30);
   CheckRange("values.mfcc", options_.mfcc, Index{0}, kMostCepstralTerms);
   CheckRange("values.lifter", options_.lifter, 0.0, 1e4);
+  CheckRange("values.exponent", options_.exponent, 0.05, 8.0);
+  CheckRange("values.smoothing", options_.smoothing, 0.0, 0.99);
+  CheckRange("values.log_offset", options_.log_offset, 0.0, 1e15);
+  if (stack() > 1 && framing.options().padding == Padding::kCircular)
+    Fail("values.stack", "a circle has no frames to spare; set transform.padding, or leave it out");
   ResolveScale(framing);
   target_ = MakeTarget(options_, framing);
   ResolveRows(framing);
@@ -65,13 +71,20 @@ void ValueScaling::ResolveScale(const Framing& framing) {
   offset_ = static_cast<float>((scale_->offset + std::log(options_.reference.value_or(1))) / power);
   floor_ = static_cast<float>(
       std::pow(as_preset && preset.floor > 0 ? preset.floor : scale_->floor, 1 / root));
+  if (as_preset && power == 2) guard_ = static_cast<float>(preset.guard);
+  if (options_.log_offset) guard_ = static_cast<float>(*options_.log_offset);
+  if (options_.log_offset > 0) {
+    if (!logarithmic()) Fail("values.log_offset", "only a logarithm has one; set values.scale");
+    floor_ = kLeastFloor;
+  }
+  if (options_.exponent.value_or(1) != 1 && (logarithmic() || pixels()))
+    Fail("values.exponent", "values on this scale cannot have one; set values.scale to magnitude");
   if (options_.floor) {
     if (!logarithmic()) Fail("values.floor", "only a logarithm has one; set values.scale");
     floor_ = static_cast<float>(std::pow(*options_.floor, 1 / power));
   }
   // A model with a floor of its own has no use for the one in HiFi-GAN's code.
   if (preset.floor > 0) added_power_ = 0;
-  if (as_preset && power == 2) guard_ = static_cast<float>(preset.guard);
 }
 
 void ValueScaling::ResolveRows(const Framing& framing) {
@@ -99,6 +112,7 @@ void ValueScaling::ResolveRows(const Framing& framing) {
     if (cepstrum_) TakeFirstTermForEnergy(framing);
   }
   if (!IsMel(options_) && !framing.bin_order().plain()) order_ = framing.bin_order();
+  audible_rows_ = order_ ? transform.bin_count.value_or(target_->rows()) : target_->rows();
   if (framing.convention().doubles_power && options_.power == 2 && !TwoSided(transform.bins) &&
       transform.normalization != Normalization::kNone) {
     // A bank gives next to no weight to the two outer bins.
@@ -112,6 +126,17 @@ void ValueScaling::TakeFirstTermForEnergy(const Framing& framing) {
   energy_.emplace(framing, *target_);
 }
 
+void ValueScaling::TakeStatistics(Statistics statistics) {
+  options_.mean = std::move(statistics.mean);
+  options_.std = std::move(statistics.std);
+  storage_ = Storage(options_, rows());
+}
+
+std::optional<Smoother> ValueScaling::MakeSmoother() const {
+  if (options_.smoothing.value_or(0) == 0) return std::nullopt;
+  return Smoother(*options_.smoothing, options_.power == 2, target_->rows());
+}
+
 float ValueScaling::unit() const {
   return static_cast<float>(options_.reference.value_or(1) / (pixels() ? kInt16Scale : 1));
 }
@@ -120,7 +145,9 @@ double ValueScaling::decibels_per_unit() const { return 20 / std::numbers::ln10 
 
 double ValueScaling::price() const {
   const double each = order_ ? (order_->two_sided() ? 9 : 6) : storage_.plain() ? 1.5 : 3;
-  return (cepstrum_ ? cepstrum_->price() : 0) + each * Real(rows() + target_->rows());
+  const double more = (options_.exponent ? 20 : 0) + (options_.smoothing ? 10 : 0);
+  return (cepstrum_ ? cepstrum_->price() : 0) + each * Real(rows() + target_->rows()) +
+         more * Real(target_->rows());
 }
 
 double ValueScaling::Read(const ArrayReader& array, Index channel, Index first, Index count,
@@ -227,18 +254,21 @@ bool ValueScaling::silences_zeros() const {
 }
 
 float ValueScaling::Decode(float* line, const Range& stored) const {
-  const Index count = target_->rows();
-  const Index stride = StrideFor(count);
-  if (options_.scale == Scale::kMagnitude && storage_.plain() && stored.low > 0) {
+  const Index count = audible_rows_;
+  const Index stride = StrideFor(target_->rows());
+  const auto root = static_cast<float>(1 / options_.exponent.value_or(1));
+  if (options_.scale == Scale::kMagnitude && storage_.plain() && root == 1 && stored.low > 0) {
     std::fill(line + count, line + stride, 0.0F);
     return stored.high;
   }
   if (logarithmic()) {
     LineMath().exp(line, slope_, offset_, stride, line);
     for (Index k = 0; guard_ > 0 && k < count; ++k)
-      line[k] = std::sqrt(std::max(0.0F, line[k] * line[k] - guard_));
+      line[k] = options_.power == 2 ? std::sqrt(std::max(0.0F, line[k] * line[k] - guard_))
+                                    : std::max(0.0F, line[k] - guard_);
   } else {
     for (Index k = 0; k < count; ++k) line[k] = line[k] > 0 ? line[k] : 0;
+    for (Index k = 0; root != 1 && k < count; ++k) line[k] = std::pow(line[k], root);
     for (Index k = 0; scale_->decode != nullptr && k < count; ++k)
       line[k] = scale_->decode(line[k]) * unit();
     for (Index k = 0; options_.power == 2 && k < count; ++k) line[k] = std::sqrt(line[k]);
@@ -249,18 +279,23 @@ float ValueScaling::Decode(float* line, const Range& stored) const {
   return range.finite ? range.high : INFINITY;
 }
 
-const float* ValueScaling::Encode(float* spectrum, float* line, float* scratch) const {
+const float* ValueScaling::Encode(float* spectrum, float* line, float* scratch,
+                                  Smoother* smoother) const {
   target_->Observe(spectrum, line, scratch, added_power_);
+  if (smoother != nullptr) smoother->Apply(line);
   const Index count = target_->rows();
   ScaleDoubledRows(line, std::numbers::sqrt2_v<float>);
   if (logarithmic()) {
-    for (Index k = 0; guard_ > 0 && k < count; ++k) line[k] = std::sqrt(line[k] * line[k] + guard_);
+    for (Index k = 0; guard_ > 0 && k < count; ++k)
+      line[k] = options_.power == 2 ? std::sqrt(line[k] * line[k] + guard_) : line[k] + guard_;
     LineMath().log(line, floor_, StrideFor(count), line);
     for (Index k = 0; k < count; ++k) line[k] = (line[k] - offset_) / slope_;
   } else {
     for (Index k = 0; options_.power == 2 && k < count; ++k) line[k] *= line[k];
     for (Index k = 0; !pixels() && scale_->encode != nullptr && k < count; ++k)
       line[k] = scale_->encode(line[k] / unit());
+    const auto exponent = static_cast<float>(options_.exponent.value_or(1));
+    for (Index k = 0; exponent != 1 && k < count; ++k) line[k] = std::pow(line[k], exponent);
   }
   if (cepstrum_) cepstrum_->ToTerms(line, scratch);
   if (order_) order_->ToRows(line, scratch);

@@ -1,8 +1,8 @@
 // The way between a caller's values and the magnitudes of bins or of mel bands. Reading goes
 //
-//   stored values -> Storage -> Cepstrum or BinOrder -> the scale -> the target's rows
+//   stored values -> Storage -> Cepstrum or BinOrder -> the scale -> Smoother -> the target's rows
 //
-// and analysis goes back. Each of the first two steps is skipped unless an option asks for it.
+// and analysis goes back. Each step but the scale is skipped unless an option asks for it.
 
 #pragma once
 
@@ -16,10 +16,17 @@
 #include "core/values/cepstrum.h"
 #include "core/values/frame_energy.h"
 #include "core/values/scale_table.h"
+#include "core/values/smoother.h"
 #include "core/values/storage.h"
 #include "core/values/target.h"
 
 namespace pghi {
+
+// One number for each of the caller's rows, on the scale. `std` may be empty.
+struct Statistics {
+  std::vector<float> mean;
+  std::vector<float> std;
+};
 
 // Value options, checked and with every default filled in, and the conversions that they describe.
 class ValueScaling {
@@ -43,6 +50,14 @@ class ValueScaling {
   // Has the first cepstral coefficient read as the frame's log energy from now on.
   void TakeFirstTermForEnergy(const Framing& framing);
 
+  // Has the values read as standardised by these from now on. There must be no others.
+  void TakeStatistics(Statistics statistics);
+
+  Index stack() const { return options_.stack.value_or(1); }  // Frames in each column.
+  // For one channel, if the rows were smoothed over time. Read leaves it to its caller to undo
+  // that.
+  std::optional<Smoother> MakeSmoother() const;
+
   // The values in one of the caller's frames, and whether they are other than the target's rows.
   Index rows() const {
     return cepstrum_ ? cepstrum_->terms()
@@ -63,7 +78,8 @@ class ValueScaling {
 
   // Writes the values of a spectrum, and returns the first. `line` has room for the target's rows,
   // and `scratch` for the caller's rows and for two lines of bins.
-  const float* Encode(float* spectrum, float* line, float* scratch) const;
+  const float* Encode(float* spectrum, float* line, float* scratch,
+                      Smoother* smoother = nullptr) const;
 
   // The last step of analysis, on an array whose rows lie `row_step` values apart. Some scales
   // depend on its largest value, and some make that the `reference`, which is the options' own
@@ -107,6 +123,7 @@ class ValueScaling {
   std::optional<Cepstrum> cepstrum_;
   std::optional<FrameEnergy> energy_;
   std::optional<BinOrder> order_;
+  Index audible_rows_ = 0;  // Of the target. Those above cropped bins are silent.
   Storage storage_;
 };
 

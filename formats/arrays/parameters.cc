@@ -59,7 +59,7 @@ void RefuseUnknownValues(const Struct& fields) {
 StoredParameters WriteParameters(const TransformOptions& transform, const ValueOptions& values) {
   RefuseUnknownValues(transform);
   RefuseUnknownValues(values);
-  return {UsesLaterOptions(transform, values) ? kLatestFormatVersion : 1,
+  return {GenerationOf(transform, values),
           Dump({{"transform", ToJson(transform)}, {"values", ToJson(values)}})};
 }
 
@@ -83,8 +83,8 @@ void ApplyParameters(const std::string& json, const std::string& name, Transform
     if (!transform.window_samples.empty()) forget("transform", {"window_length"});
     if (values.scale != Scale::kUnspecified &&
         stored.at("values").value("scale", "") != NameOf(values.scale)) {
-      forget("values",
-             {"power", "reference", "floor", "stored_range", "value_range", "mean", "std"});
+      forget("values", {"power", "reference", "floor", "stored_range", "value_range", "mean", "std",
+                        "exponent", "log_offset"});
     }
     const Preset preset = std::exchange(transform.preset, Preset::kUnspecified);
     FillIn(stored.at("transform"), name, transform);

@@ -11,9 +11,9 @@
 
 namespace pghi {
 
-// Version 2 differs from version 1 only in having options that a reader of version 1 would pass
-// over. It is written only if one of them is used.
-inline constexpr int64_t kLatestFormatVersion = 2;
+// A version differs from the one before only in having options that its readers would pass over. It
+// is written only if one of them is used.
+inline constexpr int64_t kLatestFormatVersion = 3;
 
 StoredParameters WriteParameters(const TransformOptions& transform, const ValueOptions& values);
 

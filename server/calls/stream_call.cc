@@ -27,7 +27,8 @@ Cost StreamCall::opening_cost() const {
 }
 
 Index StreamCall::PieceFrames() const {
-  return std::max<Index>(1, kCellsPerPiece / plan_.channels / plan_.system->stride);
+  return RoundUp(std::max<Index>(1, kCellsPerPiece / plan_.channels / plan_.system->stride),
+                 plan_.setup.values.stack());
 }
 
 Cost StreamCall::PriceStanding() const {
@@ -48,9 +49,10 @@ Cost StreamCall::Open(const Request& chunk) {
     Fail("frames", "after the configuration, every message must hold frames or audio");
   chunk_ = chunk.has_frames() ? ViewOf(chunk.frames(), "frames") : ViewOf(chunk.audio(), "audio");
   opened_.emplace(pipeline_->Open(chunk_, chunk.has_audio()));
-  pieces_ = {{.channels = plan_.channels, .steps = opened_->steps()},
+  const Index stack = opened_->stack();
+  pieces_ = {{.channels = plan_.channels, .steps = opened_->steps() / stack},
              opened_->channels(),
-             pipeline_->plan().StepsOf(PieceFrames())};
+             pipeline_->plan().StepsOf(PieceFrames()) / stack};
   return pipeline_->Price(&*opened_);
 }
 

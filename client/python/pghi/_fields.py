@@ -52,8 +52,11 @@ GROUPS: dict[str, dict[str, Any]] = {
         "length": "int64",
         "preemphasis": "double",
         "bins": (
-            "one-sided", "no-nyquist", "no-dc", "two-sided", "centered"),
+            "one-sided", "no-nyquist", "no-dc", "two-sided", "centered", "cropped"),
         "full_scale": "double",
+        "frame_offset": "int32",
+        "bin_count": "int32",
+        "padded": "bool",
     },
     "values": {
         "scale": (
@@ -76,6 +79,10 @@ GROUPS: dict[str, dict[str, Any]] = {
         "lifter": "double",
         "floor": "double",
         "energy": "bool",
+        "exponent": "double",
+        "stack": "int32",
+        "smoothing": "double",
+        "log_offset": "double",
     },
     "method": {
         "quality": (

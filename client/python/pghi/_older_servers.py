@@ -12,6 +12,9 @@ from ._requests import Request
 from ._worker import Plan, Report, Worker
 
 SECONDS_BETWEEN_PATIENT_PINGS = 11  # A server that reports no bins hangs up on less than 10.
+# Options that a report repeats if its server knows them, with the value that changes nothing.
+_ECHOED = {"energy": False, "frame_offset": 0, "padded": False, "exponent": 1, "stack": 1,
+           "smoothing": 0, "log_offset": 0}
 
 # For a guess. Its chunks are smaller than the core would make them, since it knows no sizes.
 _VALUES_PER_CHUNK = 1 << 18
@@ -24,8 +27,10 @@ _MOST_LINKED_CHANNELS = 8
 def check_understood(request: Request, report: Report) -> None:
     """A server passes over fields that it lacks, so its report must show that it knows them."""
     transform, values = request["transform"], request.get("values", {})
-    lacks_energy = values.get("energy") and "energy" not in report["values"]
-    if lacks_energy or "bins" not in report["transform"] and (
+    given, shown = {**transform, **values}, {**report["transform"], **report["values"]}
+    lacks_one = any(given.get(name, idle) != idle and name not in shown
+                    for name, idle in _ECHOED.items())
+    if lacks_one and "stretch" not in request or "bins" not in report["transform"] and (
             request.get("config") or transform.get("preemphasis")
             or transform.get("bins", "one-sided") != "one-sided"
             or transform.get("full_scale", 1) not in (0, 1)

@@ -97,8 +97,9 @@ class WholeArray:
                     continue
                 if name not in joiners:
                     audio = name == "audio"
+                    stack = opening["values"].get("stack", 1) if name == "spectrogram" else 1
                     joiners[name] = _Joiner(piece, opening["channels"],
-                                            opening["samples" if audio else "frames"],
+                                            opening["samples" if audio else "frames"] // stack,
                                             _time_axis(self._plan, audio))
                 joiners[name].add(piece)
         whole = Result(report=result.report)

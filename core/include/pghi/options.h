@@ -107,6 +107,7 @@ enum class Bins {
   kNoDc,       // The same without the first.
   kTwoSided,   // 0 to fft_size - 1.
   kCentered,   // Two-sided, with the negative frequencies first.
+  kCropped,    // The lowest bin_count. Those above them are silent.
 };
 
 // The short-time Fourier transform. In the paper fft_size is M, hop is a and gamma is lambda * L.
@@ -155,6 +156,14 @@ struct TransformOptions {
   // What a full-scale sample was when it was analysed: 32768 for 16-bit units. Audio is always
   // given and returned with full scale at 1. Default: 1.
   std::optional<double> full_scale;
+  // Samples by which every frame lies later than the convention says, up to two FFT sizes either
+  // way. -100 is as if 100 samples had been put in front of the audio. Default: 0.
+  std::optional<int64_t> frame_offset;
+  // How many bins Bins::kCropped keeps. Default: as many as the spectrogram has.
+  std::optional<int64_t> bin_count;
+  // Whether the frames may go on past the end of the audio, to a model's fixed length, so that
+  // `length` cuts them off. Analysis does not add them. Default: false.
+  std::optional<bool> padded;
 };
 
 // What was done to q, which is the magnitude or the power of a bin or band.
@@ -177,8 +186,8 @@ enum class MelScale { kUnspecified, kSlaney, kHtk, kTensorflow };
 enum class MelNorm { kUnspecified, kSlaney, kNone };
 
 // What the numbers of a spectrogram mean. A value is scale(mel filters * |coefficients| ^ power).
-// It may then have been turned into cepstral coefficients, standardised, and mapped to a stored
-// range, in that order.
+// It may then have been raised to an exponent, turned into cepstral coefficients, standardised,
+// mapped to a stored range, and stacked, in that order.
 struct ValueOptions {
   // Default: magnitude, or power if `power` is 2.
   Scale scale = Scale::kUnspecified;
@@ -218,6 +227,16 @@ struct ValueOptions {
   // place of the first bin or cepstral coefficient. Analysis does not add it. Default: false, but
   // with Kaldi's preset it is recognised.
   std::optional<bool> energy;
+  // From 0.05 to 8: the values on a scale that is no logarithm were raised to this. Default: 1.
+  std::optional<double> exponent;
+  // Each column holds this many consecutive frames, up to 16, one after the other. Analysis drops
+  // the frames that fill no column. Phase and coefficients are never stacked. Default: 1.
+  std::optional<int64_t> stack;
+  // From 0 to 0.99: each q was this share of the one before it, plus the rest of its own, as in Web
+  // Audio's AnalyserNode. Inversion undoes that. Default: 0.
+  std::optional<double> smoothing;
+  // The logarithm was taken of q plus this. Default: 0.
+  std::optional<double> log_offset;
 };
 
 // A start and a refinement that go well together. What each one runs may improve between releases.

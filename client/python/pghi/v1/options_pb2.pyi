@@ -5,6 +5,7 @@ from google.protobuf import message as _message
 from typing import ClassVar as _ClassVar, Iterable as _Iterable, Optional as _Optional, Union as _Union
 
 BINS_CENTERED: Bins
+BINS_CROPPED: Bins
 BINS_NO_DC: Bins
 BINS_NO_NYQUIST: Bins
 BINS_ONE_SIDED: Bins
@@ -159,17 +160,20 @@ class StretchOptions(_message.Message):
     def __init__(self, rate: _Optional[float] = ..., semitones: _Optional[float] = ...) -> None: ...
 
 class TransformOptions(_message.Message):
-    __slots__ = ["bins", "center", "convention", "fft_size", "full_scale", "gamma", "hop", "layout", "length", "normalization", "pad_end", "padding", "preemphasis", "preset", "sample_rate", "symmetric_window", "window", "window_length", "window_samples"]
+    __slots__ = ["bin_count", "bins", "center", "convention", "fft_size", "frame_offset", "full_scale", "gamma", "hop", "layout", "length", "normalization", "pad_end", "padded", "padding", "preemphasis", "preset", "sample_rate", "symmetric_window", "window", "window_length", "window_samples"]
     BINS_FIELD_NUMBER: _ClassVar[int]
+    BIN_COUNT_FIELD_NUMBER: _ClassVar[int]
     CENTER_FIELD_NUMBER: _ClassVar[int]
     CONVENTION_FIELD_NUMBER: _ClassVar[int]
     FFT_SIZE_FIELD_NUMBER: _ClassVar[int]
+    FRAME_OFFSET_FIELD_NUMBER: _ClassVar[int]
     FULL_SCALE_FIELD_NUMBER: _ClassVar[int]
     GAMMA_FIELD_NUMBER: _ClassVar[int]
     HOP_FIELD_NUMBER: _ClassVar[int]
     LAYOUT_FIELD_NUMBER: _ClassVar[int]
     LENGTH_FIELD_NUMBER: _ClassVar[int]
     NORMALIZATION_FIELD_NUMBER: _ClassVar[int]
+    PADDED_FIELD_NUMBER: _ClassVar[int]
     PADDING_FIELD_NUMBER: _ClassVar[int]
     PAD_END_FIELD_NUMBER: _ClassVar[int]
     PREEMPHASIS_FIELD_NUMBER: _ClassVar[int]
@@ -179,10 +183,12 @@ class TransformOptions(_message.Message):
     WINDOW_FIELD_NUMBER: _ClassVar[int]
     WINDOW_LENGTH_FIELD_NUMBER: _ClassVar[int]
     WINDOW_SAMPLES_FIELD_NUMBER: _ClassVar[int]
+    bin_count: int
     bins: Bins
     center: bool
     convention: Convention
     fft_size: int
+    frame_offset: int
     full_scale: float
     gamma: float
     hop: int
@@ -190,6 +196,7 @@ class TransformOptions(_message.Message):
     length: int
     normalization: Normalization
     pad_end: bool
+    padded: bool
     padding: Padding
     preemphasis: float
     preset: Preset
@@ -198,13 +205,15 @@ class TransformOptions(_message.Message):
     window: Window
     window_length: int
     window_samples: _containers.RepeatedScalarFieldContainer[float]
-    def __init__(self, convention: _Optional[_Union[Convention, str]] = ..., preset: _Optional[_Union[Preset, str]] = ..., fft_size: _Optional[int] = ..., hop: _Optional[int] = ..., window: _Optional[_Union[Window, str]] = ..., window_samples: _Optional[_Iterable[float]] = ..., window_length: _Optional[int] = ..., symmetric_window: bool = ..., gamma: _Optional[float] = ..., center: bool = ..., padding: _Optional[_Union[Padding, str]] = ..., pad_end: bool = ..., normalization: _Optional[_Union[Normalization, str]] = ..., layout: _Optional[_Union[Layout, str]] = ..., sample_rate: _Optional[int] = ..., length: _Optional[int] = ..., preemphasis: _Optional[float] = ..., bins: _Optional[_Union[Bins, str]] = ..., full_scale: _Optional[float] = ...) -> None: ...
+    def __init__(self, convention: _Optional[_Union[Convention, str]] = ..., preset: _Optional[_Union[Preset, str]] = ..., fft_size: _Optional[int] = ..., hop: _Optional[int] = ..., window: _Optional[_Union[Window, str]] = ..., window_samples: _Optional[_Iterable[float]] = ..., window_length: _Optional[int] = ..., symmetric_window: bool = ..., gamma: _Optional[float] = ..., center: bool = ..., padding: _Optional[_Union[Padding, str]] = ..., pad_end: bool = ..., normalization: _Optional[_Union[Normalization, str]] = ..., layout: _Optional[_Union[Layout, str]] = ..., sample_rate: _Optional[int] = ..., length: _Optional[int] = ..., preemphasis: _Optional[float] = ..., bins: _Optional[_Union[Bins, str]] = ..., full_scale: _Optional[float] = ..., frame_offset: _Optional[int] = ..., bin_count: _Optional[int] = ..., padded: bool = ...) -> None: ...
 
 class ValueOptions(_message.Message):
-    __slots__ = ["energy", "floor", "lifter", "mean", "mel_bands", "mel_filters", "mel_max_hz", "mel_min_hz", "mel_norm", "mel_scale", "mfcc", "power", "reference", "scale", "std", "stored_range", "value_range"]
+    __slots__ = ["energy", "exponent", "floor", "lifter", "log_offset", "mean", "mel_bands", "mel_filters", "mel_max_hz", "mel_min_hz", "mel_norm", "mel_scale", "mfcc", "power", "reference", "scale", "smoothing", "stack", "std", "stored_range", "value_range"]
     ENERGY_FIELD_NUMBER: _ClassVar[int]
+    EXPONENT_FIELD_NUMBER: _ClassVar[int]
     FLOOR_FIELD_NUMBER: _ClassVar[int]
     LIFTER_FIELD_NUMBER: _ClassVar[int]
+    LOG_OFFSET_FIELD_NUMBER: _ClassVar[int]
     MEAN_FIELD_NUMBER: _ClassVar[int]
     MEL_BANDS_FIELD_NUMBER: _ClassVar[int]
     MEL_FILTERS_FIELD_NUMBER: _ClassVar[int]
@@ -216,12 +225,16 @@ class ValueOptions(_message.Message):
     POWER_FIELD_NUMBER: _ClassVar[int]
     REFERENCE_FIELD_NUMBER: _ClassVar[int]
     SCALE_FIELD_NUMBER: _ClassVar[int]
+    SMOOTHING_FIELD_NUMBER: _ClassVar[int]
+    STACK_FIELD_NUMBER: _ClassVar[int]
     STD_FIELD_NUMBER: _ClassVar[int]
     STORED_RANGE_FIELD_NUMBER: _ClassVar[int]
     VALUE_RANGE_FIELD_NUMBER: _ClassVar[int]
     energy: bool
+    exponent: float
     floor: float
     lifter: float
+    log_offset: float
     mean: _containers.RepeatedScalarFieldContainer[float]
     mel_bands: int
     mel_filters: _containers.RepeatedScalarFieldContainer[float]
@@ -233,10 +246,12 @@ class ValueOptions(_message.Message):
     power: int
     reference: float
     scale: Scale
+    smoothing: float
+    stack: int
     std: _containers.RepeatedScalarFieldContainer[float]
     stored_range: _containers.RepeatedScalarFieldContainer[float]
     value_range: _containers.RepeatedScalarFieldContainer[float]
-    def __init__(self, scale: _Optional[_Union[Scale, str]] = ..., power: _Optional[int] = ..., reference: _Optional[float] = ..., mel_bands: _Optional[int] = ..., mel_scale: _Optional[_Union[MelScale, str]] = ..., mel_norm: _Optional[_Union[MelNorm, str]] = ..., mel_min_hz: _Optional[float] = ..., mel_max_hz: _Optional[float] = ..., mel_filters: _Optional[_Iterable[float]] = ..., stored_range: _Optional[_Iterable[float]] = ..., value_range: _Optional[_Iterable[float]] = ..., mean: _Optional[_Iterable[float]] = ..., std: _Optional[_Iterable[float]] = ..., mfcc: _Optional[int] = ..., lifter: _Optional[float] = ..., floor: _Optional[float] = ..., energy: bool = ...) -> None: ...
+    def __init__(self, scale: _Optional[_Union[Scale, str]] = ..., power: _Optional[int] = ..., reference: _Optional[float] = ..., mel_bands: _Optional[int] = ..., mel_scale: _Optional[_Union[MelScale, str]] = ..., mel_norm: _Optional[_Union[MelNorm, str]] = ..., mel_min_hz: _Optional[float] = ..., mel_max_hz: _Optional[float] = ..., mel_filters: _Optional[_Iterable[float]] = ..., stored_range: _Optional[_Iterable[float]] = ..., value_range: _Optional[_Iterable[float]] = ..., mean: _Optional[_Iterable[float]] = ..., std: _Optional[_Iterable[float]] = ..., mfcc: _Optional[int] = ..., lifter: _Optional[float] = ..., floor: _Optional[float] = ..., energy: bool = ..., exponent: _Optional[float] = ..., stack: _Optional[int] = ..., smoothing: _Optional[float] = ..., log_offset: _Optional[float] = ...) -> None: ...
 
 class Convention(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     __slots__ = []
