@@ -11,7 +11,8 @@ from typing import Iterator
 
 # From the bottom up. A folder may include itself, those before it, and the installed headers.
 CORE = ["core/include", "core/base", "core/simd", "core/gabor", "core/options", "core/values",
-        "core/learned", "core/solve", "core/advice", "core/plan", "core/pipeline"]
+        "core/learned", "core/solve", "core/advice", "core/plan", "core/pipeline",
+        "core/identify"]
 # A name that ends in a slash stands for the files that lie directly in that folder.
 FORMATS = ["formats/", "formats/audio", "formats/models", "formats/pictures", "formats/arrays"]
 # Only the last two know gRPC's calls, so another door can use all the others.
@@ -22,6 +23,7 @@ CLIENT = ["client/include", "client/library", "client/report", "client/command"]
 # All that the formats and the clients may see of the core.
 INTERFACE = ["core/include", "core/base", "core/options", "core/plan/preview.h",
              "core/plan/calibration.h", "core/simd/targets.h",
+             "core/identify/identify.h", "core/identify/probe.h",
              "core/values/array_parts.h", "core/values/array_reader.h"]
 
 

@@ -11,7 +11,8 @@ function(pghi_configure target)
 endfunction()
 
 # The files of a folder are compiled as one, since most of their time goes into the same templates.
-# So their private names must differ. Highway's kernels include themselves, and stay apart.
+# So their private names must differ. Highway's kernels include themselves, and Eigen is slow to
+# compile, so those files stay apart.
 if(NOT DEFINED CMAKE_UNITY_BUILD)
   set(CMAKE_UNITY_BUILD ON)
 endif()
@@ -21,7 +22,7 @@ function(pghi_join_sources target)
   foreach(source ${sources})
     get_source_file_property(apart ${source} GENERATED)
     if(NOT apart)
-      file(STRINGS ${source} apart REGEX "foreach_target" LIMIT_COUNT 1)
+      file(STRINGS ${source} apart REGEX "foreach_target|<Eigen/" LIMIT_COUNT 1)
     endif()
     if(NOT apart)
       cmake_path(ABSOLUTE_PATH source)

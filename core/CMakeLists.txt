@@ -1,3 +1,4 @@
+find_package(Eigen3 REQUIRED NO_MODULE)
 find_package(hwy REQUIRED)
 find_package(Threads REQUIRED)
 pkg_check_modules(PGHI_NUMERICS REQUIRED IMPORTED_TARGET GLOBAL fftw3f soxr)
@@ -6,6 +7,8 @@ file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cc)
 pghi_library(core ${sources})
 target_link_libraries(pghi_core PRIVATE fmt::fmt hwy::hwy Threads::Threads PkgConfig::PGHI_NUMERICS)
 pghi_use_headers(standard pghi_core)
+# Eigen is only headers, so those who link the installed library do not need it.
+target_link_libraries(pghi_core PRIVATE $<BUILD_INTERFACE:Eigen3::Eigen>)
 # The trained networks become a list of 16-bit words.
 set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS learned/weights.bin)
 file(READ learned/weights.bin weights HEX)

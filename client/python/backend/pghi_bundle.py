@@ -15,9 +15,9 @@ from pathlib import Path
 
 RUNTIME = ("ld-linux", "libc.so", "libgcc_s.so", "libm.so", "libstdc++.so")
 # Debian's packages whose code is inside the library, or beside it. LICENSE lists them too.
-PACKAGES = ("libfftw3-dev", "libfmt-dev", "libgomp1", "libhwy-dev", "libsoxr-dev",
+PACKAGES = ("libeigen3-dev", "libfftw3-dev", "libfmt-dev", "libgomp1", "libhwy-dev", "libsoxr-dev",
             "libyaml-dev", "nlohmann-json3-dev")
-LICENCES = ("Apache-2.0", "GPL-2", "GPL-3", "LGPL-2.1")
+LICENCES = ("Apache-2.0", "GPL-2", "GPL-3", "LGPL-2.1", "MPL-2.0")
 # Every system from this glibc on has the C++ runtime of GCC 12, whose symbols go up to this one.
 GLIBC_WITH_GCC_12, GLIBCXX_OF_GCC_12 = 35, 30
 
