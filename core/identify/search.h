@@ -1,0 +1,32 @@
+// The whole search, from a rough timing to the model that fits best.
+
+#pragma once
+
+#include <optional>
+
+#include "core/identify/model.h"
+#include "core/identify/timing.h"
+
+namespace pghi::identify {
+
+// One way to read the features, with the frames that suit it roughly.
+struct Lead {
+  Reading reading;
+  Stft stft;
+  bool cepstral = false;
+  double error = 1;
+};
+
+// The likeliest comes first.
+std::vector<Lead> FindLeads(const Recording& recording, const Plane& features,
+                            const Envelope& envelope, const Timing& timing);
+
+struct Explanation {
+  Model model;
+  Fit fit;
+};
+
+// Only if it `may_measure` can the window or the bank be one that has no name.
+Explanation Explain(const Evidence& evidence, const Lead& lead, bool may_measure);
+
+}  // namespace pghi::identify
