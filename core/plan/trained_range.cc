@@ -60,10 +60,15 @@ std::string_view BeyondLattice(const Framing& framing, Window window) {
 std::string_view BeyondBank(const BandMatrix& filters, Index bins) {
   if (filters.bands() < kFewestTrainedBands || filters.bands() > kMostTrainedBands)
     return "fewer than 40 or more than 512 bands";
-  // Triangles that reach from one neighbour's peak to the other's lie two over each bin.
+  // Triangles that reach from one neighbour's peak to the other's lie two over each bin. A bank that
+  // was measured or rounded has stray weights beside them.
+  constexpr float kStray = 0.03F;
   std::vector<int> layers(bins);
   for (Index band = 0; band < filters.bands(); ++band) {
-    for (Index i = 0; i < std::ssize(filters.weights(band)); ++i) ++layers[filters.first(band) + i];
+    const std::span<const float> weights = filters.weights(band);
+    const float least = weights.empty() ? 0 : kStray * std::ranges::max(weights);
+    for (Index i = 0; i < std::ssize(weights); ++i)
+      layers[filters.first(band) + i] += weights[i] > least ? 1 : 0;
   }
   const std::vector<double> centres = filters.Centres();
   const bool triangles =
