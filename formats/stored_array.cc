@@ -109,6 +109,27 @@ StoredArray StoredArray::WithChannelsLast() {
   return {{{view.shape.end()[-2], view.shape.back(), channels}, view.dtype}, std::move(bytes)};
 }
 
+StoredArray StoredArray::WithPlanesJoined(int axis, const std::string& name) {
+  const ArrayView view = All();
+  if (view.shape.size() < 3 || view.shape.end()[axis] != 2) {
+    Fail(name,
+         "by its recipe, axis {} holds real and imaginary parts, but its shape is {}; give both",
+         axis, ShapeText(view.shape));
+  }
+  const auto reader = ArrayReader::Spectral(view, name, MakeLayout(true, axis == -1));
+  std::string bytes(Product(view.shape) * sizeof(float), '\0');
+  std::vector<float> plane(reader.frames() * reader.rows());
+  for (int64_t channel = 0; channel < reader.channels(); ++channel) {
+    reader.Read(channel, 0, reader.frames(), plane.data(), reader.rows());
+    for (size_t i = 0; i < plane.size(); ++i)
+      std::memcpy(&bytes[(2 * (channel / 2 * plane.size() + i) + channel % 2) * sizeof(float)],
+                  &plane[i], sizeof(float));
+  }
+  std::vector<int64_t> shape = view.shape;
+  shape.erase(shape.end() + axis);
+  return {{std::move(shape), DType::kComplex64}, std::move(bytes)};
+}
+
 std::vector<float> StoredArray::Floats(const std::string& name, bool transposed) {
   const ArrayView view = All();
   const auto reader =

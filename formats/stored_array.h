@@ -47,6 +47,9 @@ class StoredArray {
   // The same row-major values in memory, with the one axis of channels, or a new one, at the end.
   StoredArray WithChannelsLast();
 
+  // The complex values in memory, whose real and imaginary parts lie along this axis, -1 or -3.
+  StoredArray WithPlanesJoined(int axis, const std::string& name);
+
   // A vector or matrix as float32, in row-major order.
   std::vector<float> Floats(const std::string& name, bool transposed = false);
 

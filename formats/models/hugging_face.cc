@@ -72,8 +72,8 @@ void ReadHuggingFace(Section& top, Model& model) {
                                                             : nullptr;
   if (read == nullptr)
     top.Refuse("feature_extractor_type",
-               "only those of Whisper, SpeechT5, AST and Speech2Text are read; if this one makes a "
-               "spectrogram, give its options instead");
+               "only those of Whisper, SpeechT5, AST and Speech2Text are read; give any other "
+               "extractor to Python's pghi.identify, which measures its recipe");
   read(top, model);
   model.WarnIfAnalysing(top, "dither", top.Number("dither", 0) != 0, "adds noise");
   top.Pass({"feature_size", "padding_side", "padding_value", "processor_class",

@@ -6,7 +6,9 @@
 #include "core/options/axes.h"
 #include "core/options/fields.h"
 #include "core/options/presets.h"
+#include "core/values/array_reader.h"
 #include "formats/models/readers.h"
+#include "formats/models/recipe_file.h"
 
 namespace pghi {
 namespace {
@@ -17,6 +19,8 @@ struct ReaderEntry {
 };
 
 constexpr std::array kReaders = {
+    ReaderEntry{[](const Section& s) { return s.Has(kRecipeKey); }, ReadRecipe},
+    ReaderEntry{[](const Section& s) { return s.Has("audio_num_mel_bins"); }, ReadDiffSinger},
     ReaderEntry{[](const Section& s) { return s.Has("feature_extractor_type"); }, ReadHuggingFace},
     ReaderEntry{[](const Section& s) { return ExtractorKey(s) != nullptr; }, ReadProcessor},
     ReaderEntry{[](const Section& s) {
@@ -44,6 +48,10 @@ constexpr std::array kReaders = {
                   return s.Has("feature_extractor") || s.HasAll({"model", "trainer", "data"});
                 },
                 ReadVocos},
+    ReaderEntry{[](const Section& s) {
+                  return s.HasAll({"filter_length", "n_mel_channels"});
+                },
+                ReadTacotron2},
 };
 
 void ReadModel(std::string_view text, Model& model, Warnings& warnings) {
@@ -60,8 +68,9 @@ void ReadModel(std::string_view text, Model& model, Warnings& warnings) {
          "training wrote beside the model");
   Fail("config",
        "its keys are not those of HiFi-GAN, BigVGAN, Coqui, ParallelWaveGAN, ESPnet, Vocos, "
-       "audio-diffusion or a Hugging Face feature extractor; give the file that holds the "
-       "model's audio settings, or a preset or the options instead");
+       "audio-diffusion, Tacotron 2, DiffSinger or a Hugging Face feature extractor; give the file "
+       "that holds the model's audio settings; {}",
+       kTryIdentify);
 }
 
 // Drops what belongs with a setting that the caller has replaced.
@@ -70,11 +79,16 @@ void DropReplaced(const TransformOptions& transform, const ValueOptions& values,
     model.transform.window = Window::kUnspecified;
     model.transform.window_length.reset();
   }
+  if (transform.window != Window::kUnspecified) model.transform.window_samples.clear();
+  if (transform.bins != Bins::kUnspecified && transform.bins != Bins::kCropped)
+    model.transform.bin_count.reset();
   ValueOptions& own = model.values;
   if (!values.mel_filters.empty() || values.mel_bands == 0) {
     own.mel_bands.reset();
     own.mel_min_hz = own.mel_max_hz = std::nullopt;
     own.mel_scale = MelScale::kUnspecified;
+    own.mel_norm = MelNorm::kUnspecified;
+    own.mel_filters.clear();
   }
   if (values.scale == Scale::kUnspecified) return;
   const bool same = values.scale == FirstSet(own.scale, FindPreset(model.transform.preset).scale);
@@ -82,7 +96,7 @@ void DropReplaced(const TransformOptions& transform, const ValueOptions& values,
     own.stored_range = own.value_range = {};
   own.mean = own.std = {};
   if (values.scale == Scale::kMagnitude || values.scale == Scale::kPower) own.power.reset();
-  if (!same) own.floor.reset();
+  if (!same) own.floor = own.exponent = own.log_offset = std::nullopt;
 }
 
 template <typename Struct>
@@ -157,6 +171,13 @@ void ApplyModelConfig(std::string_view text, Job& job) {
     job.notes.push_back(
         fmt::format("config: its model works at {} Hz, not at {} Hz, and nothing is resampled",
                     *rate, *transform.sample_rate));
+  }
+  job.planes_axis = job.audio ? 0 : static_cast<int>(model.planes_axis);
+  if (job.planes_axis != 0 && !job.input.bytes.empty() && !IsComplex(job.input.dtype)) {
+    Fail("spectrogram",
+         "by its recipe, axis {} holds real and imaginary parts; join them into complex values, as "
+         "the command and Python do",
+         job.planes_axis);
   }
   DropReplaced(transform, values, model);
   FillIn(model.transform, transform);

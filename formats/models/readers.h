@@ -31,8 +31,12 @@ struct Model {
   Index frames = 0;
   TransformOptions transform;
   ValueOptions values;
+  Index planes_axis = 0;
 };
 
+void ReadRecipe(Section& top, Model& model);
+void ReadTacotron2(Section& top, Model& model);
+void ReadDiffSinger(Section& top, Model& model);
 void ReadHifigan(Section& top, Model& model);  // BigVGAN's is the same.
 void ReadParallelWavegan(Section& top, Model& model);
 void ReadVocos(Section& top, Model& model);

@@ -2,7 +2,9 @@
 
 #include <algorithm>
 #include <array>
+#include <cfloat>
 #include <cmath>
+#include <functional>
 #include <map>
 
 namespace pghi {
@@ -94,6 +96,40 @@ Index Section::Whole(const char* key, std::optional<Index> usual) {
   Refuse(key, "the model needs a number here");
 }
 
+double Section::AnyNumber(const char* key) {
+  const Document* const value = Find(key);
+  if (value == nullptr || !value->is_number()) Refuse(key, "it must be a number, without quotes");
+  return value->get<double>();
+}
+
+Index Section::Integer(const char* key) {
+  const double number = Number(key);
+  if (number != std::trunc(number)) Refuse(key, "it must be a whole number");
+  return static_cast<Index>(number);
+}
+
+std::vector<float> Section::Floats(const char* key) {
+  const Document* const list = Find(key);
+  const auto fits = [](const Document& item) {
+    return item.is_number() && std::abs(item.get<double>()) <= FLT_MAX;
+  };
+  if (list == nullptr || !list->is_array() || !std::all_of(list->begin(), list->end(), fits))
+    Refuse(key, "it must be a list of numbers that fit in 32-bit floats");
+  return list->get<std::vector<float>>();
+}
+
+std::vector<Section> Section::Children(const char* key) {
+  const Document* const list = Find(key);
+  std::vector<Section> children;
+  if (list == nullptr || list->is_null()) return children;
+  if (!list->is_array() ||
+      !std::all_of(list->begin(), list->end(), std::mem_fn(&Document::is_object)))
+    Refuse(key, "it must be a list of mappings");
+  for (const Document& item : *list)
+    children.emplace_back(item, fmt::format("{}{}[{}].", path_, key, children.size()), warnings_);
+  return children;
+}
+
 bool Section::Flag(const char* key, bool usual) {
   const Document* const value = Find(key);
   if (value == nullptr || value->is_null()) return value == nullptr && usual;
@@ -126,6 +162,14 @@ void Section::Warn(const std::string& key, std::string_view reason) {
   warnings_.push_back(
       fmt::format("config: {}{} is {}: {}", path_, key,
                   mapping_.contains(key) ? Quoted(mapping_[key]) : "left at its default", reason));
+}
+
+void Section::RefuseOtherKeys() const {
+  for (const auto& [key, value] : mapping_.items()) {
+    if (!used_.contains(key))
+      Fail("config", "this version does not know the key {}; mend it, or upgrade pghi",
+           Quoted(path_ + key));
+  }
 }
 
 void Section::WarnOfOtherKeys(bool among_network_settings) {

@@ -6,6 +6,7 @@
 #include <set>
 #include <string>
 #include <string_view>
+#include <vector>
 
 #include "core/base/fail.h"
 #include "core/base/index.h"
@@ -44,6 +45,12 @@ class Section {
   // These refuse null, and without `usual` a missing key.
   double Number(const char* key, std::optional<double> usual = std::nullopt);
   Index Whole(const char* key, std::optional<Index> usual = std::nullopt);
+  // These refuse a missing key too. The first two take any sign, and the first any finite size.
+  double AnyNumber(const char* key);
+  Index Integer(const char* key);
+  std::vector<float> Floats(const char* key);
+  // The mappings in a list, of which there are none if the key is missing or null.
+  std::vector<Section> Children(const char* key);
   // Null counts as false, as it does in Python.
   bool Flag(const char* key, bool usual);
   bool IsText(const char* key) const { return Has(key) && mapping_[key].is_string(); }
@@ -58,6 +65,10 @@ class Section {
   [[noreturn]] void Refuse(const std::string& key, std::string_view reason) const;
   void Warn(const std::string& key, std::string_view reason);
 
+  void Note(std::string_view text) { warnings_.push_back(fmt::format("config: {}", text)); }
+
+  // For a mapping in which every key changes the result.
+  void RefuseOtherKeys() const;
   // Names the keys that nobody has asked for. In a mapping that also holds the settings of a
   // network, those are the keys whose names speak of spectrograms.
   void WarnOfOtherKeys(bool among_network_settings = false);
