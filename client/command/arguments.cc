@@ -115,7 +115,8 @@ class Flags {
     AddEnum("--preset", a_.transform.preset,
             "; all the settings of that model or library. Any other flag overrides its part");
     Add("--config", a_.config_file,
-        "The model's own JSON or YAML configuration. Any other flag overrides its part")
+        "A recipe from `pghi identify`, or the model's own JSON or YAML configuration. Any other "
+        "flag overrides its part")
         ->type_name("FILE");
     return *this;
   }
@@ -144,6 +145,13 @@ class Flags {
     AddEnum("--layout", t.layout,
             "; the order of the array's last axes (default: the convention's)");
     AddEnum("--bins", t.bins, "; which frequency bins the rows are (default: the convention's)");
+    Add("--bin-count", t.bin_count,
+        "How many of the lowest bins `--bins cropped` keeps (default: as many as the input has)");
+    Add("--frame-offset", t.frame_offset,
+        "Samples by which every frame lies later than the convention says (default: 0)");
+    if (!a_.takes_audio())
+      Sets("--padded", t.padded, true,
+           "The frames may go on to a model's fixed length, and --length cuts them off");
     Add("--preemphasis", t.preemphasis,
         "C, if the audio was filtered by y[t] = x[t] - C x[t-1]. Inversion undoes that");
     Add("--full-scale", t.full_scale,
@@ -160,6 +168,14 @@ class Flags {
         "for mel bands in dB, else as the scale implies)");
     Add("--reference,--db-reference", v.reference,
         "The magnitude or power that 0 dB stands for; librosa's ref (default: 1)");
+    Add("--exponent", v.exponent,
+        "The values of the scale were raised to this, such as 0.3 (default: 1)");
+    Add("--log-offset", v.log_offset,
+        "What was added to the magnitude or power before its logarithm was taken (default: 0)");
+    Add("--smoothing", v.smoothing,
+        "The share of each frame's magnitudes or power that is those of the frame before, as in "
+        "Web Audio (default: 0)");
+    Add("--stack", v.stack, "Each column holds this many consecutive frames (default: 1)");
     Add("--mel-bands", v.mel_bands,
         "Number of mel bands; librosa's n_mels (default: 0, for linear bins)");
     AddEnum("--mel-scale", v.mel_scale, "; where the bands lie (default: slaney)");
@@ -252,6 +268,37 @@ class Flags {
     group_ = "Stretch";
     Add("--rate", a_.stretch.rate, "Speed, from 0.25 to 4; 2 is twice as fast (default: 1)");
     Add("--semitones", a_.stretch.semitones, "Pitch shift, from -24 to 24 (default: 0)");
+    return *this;
+  }
+
+  Flags& Probe() {
+    group_ = "Files";
+    Add("-o,--output", a_.output, "A .wav, .flac or .npy file, or - for a WAV on standard output")
+        ->required()
+        ->type_name("PATH");
+    Add("--sample-rate", a_.transform.sample_rate, "In Hz: the rate that your code works at")
+        ->required();
+    Switch("-q,--quiet", a_.quiet, "Print only warnings and errors");
+    return *this;
+  }
+
+  Flags& Identify() {
+    app_.add_option("audio", a_.audio_file, "The probe, or an ordinary recording")
+        ->required()
+        ->type_name("FILE");
+    app_.add_option("features", a_.features_file,
+                    "What your code made of it, as any array that invert reads")
+        ->required()
+        ->type_name("FILE");
+    group_ = "Files";
+    Add("-o,--output", a_.output, "The recipe, as a .json file, or - for standard output")
+        ->required()
+        ->type_name("PATH");
+    Add("--key", a_.key, "Name of the array of features, if their file holds several");
+    Add("--sample-rate", a_.transform.sample_rate, "In Hz; needed if the audio is an .npy file");
+    group_ = "Running";
+    Switch("-q,--quiet", a_.quiet, "Print only warnings and errors");
+    Switch("--json", a_.json, "Print one JSON object on standard output");
     return *this;
   }
 
@@ -448,6 +495,15 @@ void AddCommands(CLI::App& app, Arguments& a) {
       "  pghi compare recordings/ -o report.html --csv numbers.csv")
       .Files("Audio", "An .html page, or a .json or .csv file for the numbers alone")
       .Compare();
+  add(Command::kProbe, "probe",
+      "Write the signal to send through your own feature code, for identify",
+      "  pghi probe -o probe.wav --sample-rate 16000")
+      .Probe();
+  add(Command::kIdentify, "identify",
+      "Measure how features were made, from audio and its features, and write that recipe",
+      "  pghi identify probe.wav features.npy -o recipe.json\n"
+      "  pghi invert other.npy -o out.wav --config recipe.json")
+      .Identify();
   add(Command::kInfo, "info", "Show the version, the limits, and what each preset stands for",
       "  pghi info --server localhost:50051\n"
       "  pghi info --config config.json")
@@ -506,6 +562,7 @@ std::optional<Arguments> ParseArguments(int argc, char** argv, int& exit_status)
       "Examples:\n"
       "  pghi invert magnitudes.npy -o out.wav --hop 256 --sample-rate 22050\n"
       "  pghi analyze in.wav -o in.npz && pghi invert in.npz -o out.wav\n"
+      "  pghi identify probe.wav features.npy -o recipe.json\n"
       "  pghi invert --help\n\n"
       "Exit status: 0 done, 2 bad usage or input, 1 anything else.");
   try {

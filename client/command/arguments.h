@@ -12,13 +12,22 @@
 
 namespace pghi {
 
-enum class Command { kInvert, kPhase, kAnalyze, kRoundtrip, kStretch, kCompare, kInfo, kHealth };
+enum class Command {
+  kInvert,
+  kPhase,
+  kAnalyze,
+  kRoundtrip,
+  kStretch,
+  kCompare,
+  kProbe,
+  kIdentify,
+  kInfo,
+  kHealth
+};
 
 // The command line; `pghi COMMAND --help` describes each field.
 struct Arguments {
-  bool converts_files() const {
-    return command != Command::kCompare && command != Command::kInfo && command != Command::kHealth;
-  }
+  bool converts_files() const { return command <= Command::kStretch; }
   bool takes_audio() const { return command != Command::kInvert && command != Command::kPhase; }
   bool gives_audio() const { return command != Command::kPhase && command != Command::kAnalyze; }
   // The files that flags name to be read, each with its flag. A path is empty if it is not given.
@@ -26,6 +35,8 @@ struct Arguments {
 
   Command command = Command::kInfo;
   std::vector<std::string> inputs;
+  std::string audio_file;  // These two are the inputs of `identify`.
+  std::string features_file;
   std::string output;
   std::string format;
   std::string plot;

@@ -14,6 +14,8 @@ namespace pghi {
 // Each returns the exit status.
 int RunFiles(Arguments arguments, Worker& worker, Console& console);
 int RunCompare(const Arguments& arguments, Worker& worker, Console& console);
+int RunProbe(const Arguments& arguments, Console& console);
+int RunIdentify(const Arguments& arguments, Console& console);
 int RunInfo(const Arguments& arguments, Worker& worker, Console& console);
 int RunHealth(const Arguments& arguments, Worker& worker, Console& console);
 

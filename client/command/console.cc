@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "core/options/conventions.h"
 #include "core/options/fields.h"
 #include "formats/file_sink.h"
 
@@ -149,6 +150,10 @@ std::string DescribeParameters(const Report& report) {
                         NameOf(v.mel_norm), v.mel_min_hz.value_or(0), *v.mel_max_hz);
   }
   if (v.mfcc > 0) text += fmt::format(" as {} cepstral coefficients", *v.mfcc);
+  if (v.exponent) text += fmt::format(", to the power {:g}", *v.exponent);
+  if (v.smoothing > 0) text += fmt::format(", smoothed by {:g}", *v.smoothing);
+  if (v.stack > 1) text += fmt::format(", {} frames in each column", *v.stack);
+  if (t.frame_offset) text += fmt::format(", frame offset {}", *t.frame_offset);
   if (v.energy == true) text += ", with the energy first";
   if (!v.mean.empty() || !v.std.empty()) text += ", standardised";
   if (v.stored_range.size() == 2 && v.value_range.size() == 2)
@@ -167,11 +172,15 @@ std::string FlagsFor(TransformOptions transform, ValueOptions values) {
   transform.gamma.reset();
   if (transform.bins == Bins::kOneSided) transform.bins = Bins::kUnspecified;
   if (transform.preemphasis == 0) transform.preemphasis.reset();
-  if (transform.normalization == Normalization::kNone)
+  if (transform.normalization == Normalization::kNone &&
+      FindConvention(transform.convention).normalization == Normalization::kNone)
     transform.normalization = Normalization::kUnspecified;
   if (transform.center == true) transform.center.reset();
   if (values.mel_bands == 0) values.mel_bands.reset();
   values.floor.reset();
+  transform.pad_end.reset();  // This and the floor are only for analysis.
+  const bool periodic = transform.symmetric_window == false;
+  if (periodic) transform.symmetric_window.reset();
   std::string text;
   const auto add = [&]<typename T>(const char* name, const T& value) {
     if (value == T{}) return;
@@ -185,6 +194,7 @@ std::string FlagsFor(TransformOptions transform, ValueOptions values) {
     }
   };
   ForEachField(transform, add);
+  if (periodic) text += " --periodic-window";
   ForEachField(values, add);
   return text;
 }

@@ -61,7 +61,7 @@ Failure Explain(const std::exception& error, const std::string& input);
 std::string DescribeParameters(const Report& report);
 std::string DescribeOutcome(const Report& report);
 
-// The flags that state these resolved options of a preset or a configuration.
+// The flags that state these resolved options of a preset, a configuration or a recipe.
 std::string FlagsFor(TransformOptions transform, ValueOptions values);
 
 }  // namespace pghi

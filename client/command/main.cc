@@ -39,6 +39,10 @@ int Dispatch(const Arguments& arguments, Console& console) {
       return RunInfo(arguments, *worker, console);
     case Command::kHealth:
       return RunHealth(arguments, *worker, console);
+    case Command::kProbe:
+      return RunProbe(arguments, console);
+    case Command::kIdentify:
+      return RunIdentify(arguments, console);
     case Command::kCompare:
       return RunCompare(arguments, *worker, console);
     default:

@@ -39,12 +39,13 @@ void Source::OpenSound() {
   length = sound_->length();
 }
 
-void Source::ApplyConfig(const Arguments& arguments, const std::vector<int64_t>& shape) {
+int Source::ApplyConfig(const Arguments& arguments, const std::vector<int64_t>& shape) {
   Job job = {{arguments.transform, arguments.values}, {shape}, arguments.takes_audio()};
   if (sound_) job.options.transform.sample_rate = sound_->sample_rate();
   ApplyModelConfig(arguments.config, job);
   std::tie(transform, values, notes_) =
       std::tie(job.options.transform, job.options.values, job.notes);
+  return job.planes_axis;
 }
 
 void Source::OpenArray(const Arguments& arguments) {
@@ -55,8 +56,13 @@ void Source::OpenArray(const Arguments& arguments) {
   const PictureOptions picture = {arguments.row_order, transform, values};
   ArrayFile content = OpenArrayFile(file_, arguments.key, &picture);
   file_->CheckUnchanged();
-  if (content.kind != ArrayFile::kPicture && !audio)
-    ApplyConfig(arguments, content.array.header().shape);
+  if (content.kind != ArrayFile::kPicture && !audio) {
+    const int planes_axis = ApplyConfig(arguments, content.array.header().shape);
+    if (planes_axis != 0 && !IsComplex(content.array.header().dtype)) {
+      file_->Spool();
+      content.array = content.array.WithPlanesJoined(planes_axis, file_->name());
+    }
+  }
   notes_.insert(notes_.end(), content.notes.begin(), content.notes.end());
   if (!content.parameters.empty()) {
     if (audio || content.key == "phase") {

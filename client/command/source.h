@@ -52,7 +52,8 @@ class Source {
  private:
   void OpenSound();
   // Starts again from the flags, and fills in what the model's configuration says.
-  void ApplyConfig(const Arguments& arguments, const std::vector<int64_t>& shape);
+  // Returns the axis of real and imaginary parts, if a recipe has one, and else 0.
+  int ApplyConfig(const Arguments& arguments, const std::vector<int64_t>& shape);
   void OpenArray(const Arguments& arguments);
   // Settles the options that the format of a spectrogram's file implies.
   void FollowFormat(ArrayFile& content, const Arguments& arguments);

@@ -5,6 +5,7 @@
 #include <new>
 
 #include "client/python/native/messages.h"
+#include "core/identify/probe.h"
 #include "core/simd/targets.h"
 
 namespace pghi {
@@ -81,6 +82,12 @@ class Calls {
       return Json::object();
     }
     if (call == "Plan") return DescribePlan(request);
+    if (call == "Probe") {
+      result_.audio.values = MakeProbe(request.at("sample_rate").get<Index>());
+      result_.audio.shape = {std::ssize(result_.audio.values)};
+      return DescribeArrays(result_);
+    }
+    if (call == "Identify") return DescribeRecipe(request, control);
     if (call == "Open") {
       stream_.emplace(ReadStreamConfig(request, warnings_), control);
       return Reported({.report = stream_->report()});

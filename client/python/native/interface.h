@@ -8,8 +8,9 @@
 //
 //   {"address": 94371840, "bytes": 2052, "shape": [513, 1], "dtype": 1, "column_major": false}
 //
-// The calls are Reconstruct, Analyze, Stretch and Plan; Open, Push and Finish for a stream; and
-// Start, which takes the "simd" target to use.
+// The calls are Reconstruct, Analyze, Stretch and Plan; Open, Push and Finish for a stream; Probe
+// and Identify, which take the fields of IdentifyRequest; and Start, which takes the "simd" target
+// to use.
 
 #pragma once
 

@@ -3,8 +3,10 @@
 #include <algorithm>
 #include <charconv>
 
+#include "core/identify/identify.h"
 #include "core/plan/preview.h"
 #include "formats/models/model_config.h"
+#include "formats/models/recipe_file.h"
 
 namespace pghi {
 namespace {
@@ -82,6 +84,14 @@ Json DescribePlan(const Json& request) {
   request.at("shape").get_to(job.input.shape);
   ApplyModelConfig(ConfigText(request.at("options")), job);
   return ToJson(AnswerPlan(job, request.at("live").get<bool>(), 1, {}));
+}
+
+Json DescribeRecipe(const Json& request, const Control& control) {
+  const Finding found =
+      Identify({ReadArray(request.at("audio")), ReadArray(request.at("features")),
+                request.at("sample_rate").get<Index>(), request.at("ignores_level").get<bool>()},
+               control);
+  return {{"recipe", RecipeText(found.recipe)}, {"warnings", found.warnings}};
 }
 
 Json DescribeArrays(const Result& result) {

@@ -17,6 +17,9 @@ StreamConfig ReadStreamConfig(const Json& request, Warnings& notes);
 // The answer to the request of the Plan RPC.
 Json DescribePlan(const Json& request);
 
+// The text of the recipe that is found, and the warnings.
+Json DescribeRecipe(const Json& request, const Control& control);
+
 // The reply points to the result's arrays.
 Json DescribeArrays(const Result& result);
 

@@ -1,6 +1,7 @@
 """Turns magnitude spectrograms back into sound.
 
     audio = pghi.invert(magnitudes, hop=256)
+    audio = pghi.invert(features, config=pghi.identify(my_features, sample_rate=16000))
 
 The functions work in this process, or on the server in PGHI_SERVER if that is set. `Client` and
 `AsyncClient` always call a server. Keyword options are the command's flags with underscores, such
@@ -15,15 +16,16 @@ from ._client import Client
 from ._errors import (AuthenticationError, DeadlineError, InvalidArgumentError, PghiError,
                       PghiWarning, TooLargeError, UnavailableError)
 from ._functions import analyze, invert, phase, reconstruct, stream, stretch
+from ._identify import Recipe, identify
 from ._librosa import griffinlim, mel_to_audio, mfcc_to_audio
 
 __version__ = "1.1.0"
 
 __all__ = [
     "AsyncClient", "AuthenticationError", "Client", "DeadlineError", "InvalidArgumentError",
-    "PghiError", "PghiWarning", "Result", "TooLargeError", "UnavailableError", "analyze",
-    "griffinlim", "invert", "mel_to_audio", "mfcc_to_audio", "phase", "reconstruct", "stream",
-    "stretch",
+    "PghiError", "PghiWarning", "Recipe", "Result", "TooLargeError", "UnavailableError", "analyze",
+    "griffinlim", "identify", "invert", "mel_to_audio", "mfcc_to_audio", "phase", "reconstruct",
+    "stream", "stretch",
 ]
 
 

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from . import _batches, _route, _streaming
 from ._arrays import Floats, Result, as_array
+from ._config import with_planes_joined
 from ._errors import InvalidArgumentError, warn
 from ._requests import make_request
 from ._wording import Vocabulary, errors_in, in_keywords, vocabulary_of
@@ -58,6 +59,8 @@ class Calls:
         For a server, `chunks` is read from another thread. The generator returns the report.
         """
         config = make_request("Stream", options, [output])
+        if not audio:
+            chunks = (with_planes_joined(as_array(chunk), config) for chunk in chunks)
         report: Report = {}
         vocabulary = vocabulary_of("Stream")
         with errors_in(vocabulary), \
@@ -74,7 +77,8 @@ class Calls:
              outputs: Sequence[str] = ()) -> Result | list[Result]:
         def work(worker: Worker, item: Any, own: Mapping[str, Any]) -> Result:
             request = make_request(call, own, outputs)
-            return _route.run(worker, as_array(item), call=call, request=request, audio=audio)
+            array = as_array(item) if audio else with_planes_joined(as_array(item), request)
+            return _route.run(worker, array, call=call, request=request, audio=audio)
 
         def warned_of(result: Result) -> Result:
             self._warn_of(result.report, vocabulary)

@@ -1,4 +1,4 @@
-"""The `config` keyword: a model's own configuration, or a torchaudio transform."""
+"""The `config` keyword: a recipe, a model's own configuration, or a torchaudio transform."""
 from __future__ import annotations
 
 import codecs
@@ -7,6 +7,10 @@ import os
 from pathlib import Path
 from typing import Any, Iterable, Mapping
 
+import numpy as np
+from numpy.typing import NDArray
+
+from ._arrays import narrowed
 from ._errors import InvalidArgumentError
 from ._torchaudio import options_of
 
@@ -38,6 +42,24 @@ def _plain(value: Any) -> Any:
     return list(value) if isinstance(value, Iterable) else str(value)
 
 
+def with_planes_joined(array: NDArray[Any], request: Mapping[str, Any]) -> NDArray[Any]:
+    """As complex values, if the request's recipe says that an axis holds their two parts."""
+    text = request.get("config", b"")
+    if b'"planes_axis"' not in text or array.dtype.kind == "c":
+        return array
+    try:
+        axis = json.loads(text)["planes_axis"]
+    except (ValueError, LookupError, TypeError, RecursionError):
+        return array  # The core says what is wrong with it.
+    if axis not in (-1, -3):
+        return array
+    if array.ndim < 3 or array.shape[int(axis)] != 2:
+        raise InvalidArgumentError(f"spectrogram: by its recipe, axis {axis} holds real and "
+                                   f"imaginary parts, but its shape is {array.shape}; give both")
+    planes = np.ascontiguousarray(np.moveaxis(narrowed(array), int(axis), -1))
+    return planes.view("<c8")[..., 0]
+
+
 def read_config(options: Mapping[str, Any]) -> dict[str, Any]:
     """Returns the options with `config` as text, or replaced by the options that it stands for."""
     config = options["config"]
@@ -47,7 +69,8 @@ def read_config(options: Mapping[str, Any]) -> dict[str, Any]:
     if hasattr(config, "to_dict"):  # As Transformers' feature extractors and Coqui's configs have.
         config = config.to_dict()
     if isinstance(config, Mapping):
-        return {**given, "config": json.dumps(dict(config), default=_plain, skipkeys=True)}
+        return {**given, "config": json.dumps(dict(config), default=_plain, skipkeys=True,
+                                              separators=(",", ":"))}
     implied = options_of(config)
     if "window" in given or "window_samples" in given:
         del implied["window"]

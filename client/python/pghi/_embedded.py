@@ -13,7 +13,7 @@ from typing import Any, Callable, Generator, Iterator, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from ._arrays import ARRAYS, DTYPE_NUMBERS, Result
+from ._arrays import ARRAYS, DTYPE_NUMBERS, Floats, Result
 from ._errors import NoMemoryError, error_of
 from ._requests import Request
 from ._worker import Plan, Source, T, Worker
@@ -140,6 +140,14 @@ class Embedded:
     def unary(self, call: str, request: Request) -> Result:
         work = _Work(self._library)
         return _result(work, work.run(call, request, self._threads), copy=False)
+
+    def probe(self, sample_rate: int) -> Floats:
+        work = _Work(self._library)
+        return np.array(_Memory(work, work.run("Probe", {"sample_rate": sample_rate})["audio"]))
+
+    def identify(self, request: Request) -> dict[str, Any]:
+        """The recipe's text, and the warnings."""
+        return _Work(self._library).run("Identify", request)
 
     def stream(self, config: Request, source: Source, audio: bool) -> Generator[Result, None, None]:
         work = _Work(self._library)

@@ -12,11 +12,13 @@ from ._mel_bank import mel_bank
 _NORMALIZATIONS = {False: "none", True: "window-energy", "window": "window-energy",
                    "frame_length": "fft-size"}
 _PADDINGS = {"reflect": "reflect", "constant": "zeros"}
+_TRY_IDENTIFY = "or give it to pghi.identify, which measures its recipe"
 
 
 def _refuse(transform: Any, setting: str, fix: str) -> NoReturn:
     raise InvalidArgumentError(f"config: {type(transform).__name__}'s {setting}="
-                               f"{getattr(transform, setting)!r} cannot be honoured; {fix}")
+                               f"{getattr(transform, setting)!r} cannot be honoured; {fix}; "
+                               + _TRY_IDENTIFY)
 
 
 def _spectrogram(transform: Any, options: dict[str, Any]) -> None:
@@ -106,7 +108,8 @@ def _add(transform: Any, options: dict[str, Any]) -> None:
         if kind not in _READERS or not in_place:
             raise InvalidArgumentError(
                 f"config: a {kind} cannot be honoured here; give a path, a dict, or torchaudio's "
-                "Spectrogram, MelSpectrogram or MFCC, which MelScale and AmplitudeToDB may follow")
+                "Spectrogram, MelSpectrogram or MFCC, which MelScale and AmplitudeToDB may follow; "
+                + _TRY_IDENTIFY)
         _READERS[kind](step, options)
 
 

@@ -40,6 +40,7 @@ def in_keywords(text: str, vocabulary: Vocabulary) -> str:
         return " and ".join(filter(None, [", ".join(kept[:-1]), kept[-1]]))
 
     text = _LIST.sub(shortened, text.replace(" through ReconstructStream", ""))
+    text = text.replace("have `pghi identify`", "have pghi.identify")
     fact, *advice = text.split("; ")
     fact = _ASIDE.sub(lambda aside: aside[0] if possible(aside[0]) else "", fact)
     kept = [clause for clause in advice if possible(clause)]
