@@ -63,7 +63,8 @@ std::string DoubtOfImpliedSize(const SpectrogramShape& shape, const TransformOpt
     if (!usual_size && rows >= 64 && rows % 4 == 0 && Smooth(rows)) {
       hints.push_back(
           fmt::format("if the FFT size was {}, set transform.bins to no-nyquist or no-dc, "
-                      "whichever bin was dropped; if it was {}, to two-sided or centered",
+                      "whichever bin was dropped; if it was {}, to two-sided or centered; if it "
+                      "was larger, to cropped",
                       2 * rows, rows));
     }
     if (UsualBandCount(rows) || (rows == 13 && shape.frames > 4 * rows)) AddBandHints(rows, hints);
@@ -80,8 +81,9 @@ std::string DoubtOfChannels(const SpectrogramShape& shape, const TransformOption
     return "";
   return fmt::format(
       "the last axis has only {} value(s); if it holds channels, set transform.layout to "
-      "bins-frames-channels or frames-bins-channels{}",
-      last, last == 2 ? "; if it holds real and imaginary parts, make the array complex" : "");
+      "bins-frames-channels or frames-bins-channels{}; {}",
+      last, last == 2 ? "; if it holds real and imaginary parts, make the array complex" : "",
+      kTryIdentify);
 }
 
 std::string AdviceOnRows(const SpectrogramShape& shape, const Setup& setup) {
@@ -100,6 +102,9 @@ std::string AdviceOnRows(const SpectrogramShape& shape, const Setup& setup) {
     if (setup.framing.options().convention == Convention::kKaldi && !values.energy)
       hints.push_back(
           fmt::format("if the first value is the energy, set values.mel_bands to {}", rows - 1));
+    if (const Index bands = setup.values.rows(); rows % bands == 0 && !values.stack)
+      hints.push_back(
+          fmt::format("if each column holds several frames, set values.stack to {}", rows / bands));
     if (rows < values.mel_bands && rows <= kMostUsualTerms)
       hints.emplace_back("if they are cepstral coefficients, set values.mfcc");
     return Joined(hints);
@@ -122,6 +127,8 @@ std::string AdviceOnRows(const SpectrogramShape& shape, const Setup& setup) {
         fmt::format("if one bin was dropped, set transform.fft_size to {} and transform.bins to "
                     "no-nyquist or no-dc",
                     2 * rows));
+  if (rows < fft_size / 2)
+    hints.emplace_back("if they are only the lowest bins, set transform.bins to cropped");
   if (rows <= fft_size / 2 && !UsualBinCount(rows)) AddBandHints(rows, hints);
   if (hints.empty()) hints.emplace_back("check transform.fft_size and transform.bins");
   return Joined(hints);

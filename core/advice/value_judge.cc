@@ -28,7 +28,7 @@ bool HasTwoSides(const ValueScaling& scaling, const Framing& framing) {
 
 std::string Advice(const ValueSummary& summary, std::string_view otherwise) {
   const std::string readings = ListReadings(summary);
-  return readings.empty() ? std::string(otherwise) : readings;
+  return fmt::format("{}; {}", readings.empty() ? otherwise : readings, kTryIdentify);
 }
 
 }  // namespace
@@ -85,8 +85,8 @@ void ValueJudge::Check(bool peak_known) const {
   if (white > 0 && (range.low < -1 || range.high > white + 1)) {
     Fail(field_,
          "values run from {:g} to {:g}, but this scale's are pixels from 0 to {}; check "
-         "values.scale",
-         range.low, range.high, white);
+         "values.scale; {}",
+         range.low, range.high, white, kTryIdentify);
   }
   if (!TooNegative(peak_known)) return;
   const bool slightly = -range.low < 0.1F * range.high;
@@ -94,8 +94,8 @@ void ValueJudge::Check(bool peak_known) const {
        "values run from {:g} (frame {}) to {:g}, but on this values.scale none can be negative; "
        "{}{}",
        range.low, lowest_frame_, range.high,
-       Advice(summary_, "if they are logarithms or dB, set values.scale to log, log10 or db"),
-       slightly ? "; if they are a network's magnitudes, clip them at zero" : "");
+       slightly ? "if they are a network's magnitudes, clip them at zero; " : "",
+       Advice(summary_, "if they are logarithms or dB, set values.scale to log, log10 or db"));
 }
 
 void ValueJudge::RefuseIfFaint(const Findings& found) const {
@@ -112,8 +112,8 @@ void ValueJudge::RefuseIfFaint(const Findings& found) const {
       range.low < range.high && !scaling_.IsPadding(loudest)) {
     Fail(field_,
          "values run from {:g} to {:g}, which on this scale are magnitudes below {:g}, too small "
-         "for 32-bit floats; check values.scale, or add a constant",
-         range.low, range.high, kFaintestPeak);
+         "for 32-bit floats; check values.scale, or add a constant; {}",
+         range.low, range.high, kFaintestPeak, kTryIdentify);
   }
 }
 
@@ -155,7 +155,8 @@ void ValueJudge::Warn(const Findings& found, Warnings& warnings) const {
   } else if (reading.empty()) {
     reading = DoubtOfDeviation();
     if (reading.empty()) reading = DoubtOfEnergy();
-    if (reading.empty()) reading = DoubtOfLevel(peak);
+    if (const std::string level = DoubtOfLevel(peak); reading.empty() && !level.empty())
+      reading = fmt::format("{}; {}", level, kTryIdentify);
   } else {
     reading = fmt::format("values run from {:.3g} to {:.3g}, {}; {}", summary_.range().low,
                           summary_.range().high, reading,
@@ -193,8 +194,7 @@ std::string ValueJudge::DoubtOfRange(float peak) const {
   const double share = FillsUnitRange(range) ? 0.2 : 0.35;
   if (stated || scaling_.scale().white > 0 || summary_.mean() < share * range.high) return "";
   return "and are spread as evenly as logarithms are (if they are linear, state values.scale, and "
-         "if "
-         "they were raised to a power such as 0.3, values.exponent)";
+         "if they were raised to a power such as 0.3, values.exponent)";
 }
 
 std::string ValueJudge::DoubtOfLogarithms(float peak) const {

@@ -1,5 +1,6 @@
 #include "core/identify/features.h"
 
+#include <algorithm>
 #include <cmath>
 
 #include "core/base/fail.h"
@@ -66,6 +67,25 @@ std::vector<FeatureTable> FeatureTables(const ArrayView& features) {
          "recording",
          ShapeText(shape), kMostRowsOfFeatures);
   return tables;
+}
+
+void RefuseOverlap(const Plane& values) {
+  const Index rows = values.columns();
+  for (Index shared = rows - 1; shared >= kFewestRowsOfFeatures; --shared) {
+    bool repeats = true;
+    bool changes = false;
+    // The last columns may be padding.
+    for (Index n = 1; repeats && n < values.frames() / 4; ++n) {
+      repeats = std::equal(values[n], values[n] + shared, values[n - 1] + rows - shared);
+      changes |= values[n][0] != values[n - 1][0];
+    }
+    if (repeats && changes) {
+      Fail("features",
+           "their stacks of frames overlap, since the last {} values of each column come again in "
+           "the next; keep only the first {} of each",
+           shared, rows - shared);
+    }
+  }
 }
 
 std::vector<float> MonoAudio(const ArrayReader& audio, Index feature_channels) {

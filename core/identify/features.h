@@ -23,6 +23,9 @@ struct FeatureTable {
 // Refuses an array that is no matrix.
 std::vector<FeatureTable> FeatureTables(const ArrayView& features);
 
+// Refuses columns whose last values come again as the first of the next, as stacks that overlap do.
+void RefuseOverlap(const Plane& values);
+
 // The first channel if the features have as many, and else the mean of all.
 std::vector<float> MonoAudio(const ArrayReader& audio, Index feature_channels);
 

@@ -34,7 +34,8 @@ void AddUnderHats(const float* spectrum, const std::vector<Index>& knots, double
 // plus a share of the level around it, so that loud and faint frames count alike, and a deep null
 // counts no more than they do.
 std::vector<double> Equations(const Excerpt& excerpt, const Plane& spectra, const Stft& stft,
-                              const RowPlace& place, const std::vector<Index>& knots, Index& count, double& mean_value) {
+                              const RowPlace& place, const std::vector<Index>& knots, Index& count,
+                              double& mean_value) {
   constexpr double kShareOfLevel = 0.3;
   const Index size = std::ssize(knots);
   const Index width = size + kOtherTerms + 1;
@@ -53,8 +54,7 @@ std::vector<double> Equations(const Excerpt& excerpt, const Plane& spectra, cons
   }
   mean_value /= Real(count);
   const auto nepers = [&](double value) {
-    return std::clamp((value - mean_value) * Real(stft.power) / place.slope, -60.0,
-                      60.0);
+    return std::clamp((value - mean_value) * Real(stft.power) / place.slope, -60.0, 60.0);
   };
   const double unit = std::exp(mean_level / Real(count));
   std::vector<double> table(spectra.frames() * width);
@@ -88,9 +88,9 @@ double MeanSquare(const std::vector<float>& misses, Index spare) {
 }
 
 // Drops the weights that are negative or lost in the noise, until there are none.
-std::vector<double> SolvePositive(LeastSquares& problem, Index size, double error) {
+std::vector<double> SolvePositive(LeastSquares& problem, Index size, double error, bool smooth) {
   constexpr int kMostRounds = 12;
-  problem.PenalizeBends(size, std::clamp(error, 1e-11, 1e-2));
+  problem.PenalizeBends(size, std::clamp(error, smooth ? 1e-5 : 1e-11, 1e-2));
   const double least_share = std::clamp(3 * std::sqrt(error), 1e-4, 0.02);
   std::vector<double> solution;
   for (int round = 0; round < kMostRounds; ++round) {
@@ -145,7 +145,8 @@ struct MeasuredRow {
 
 // A first fit with few knots finds the slope and how far the filter reaches. The second has a knot
 // at every bin within that reach, if there are frames enough.
-MeasuredRow MeasureRow(const Excerpt& excerpt, const Plane& spectra, const Stft& stft, RowPlace place, Freedom freedom) {
+MeasuredRow MeasureRow(const Excerpt& excerpt, const Plane& spectra, const Stft& stft,
+                       RowPlace place, Freedom freedom) {
   constexpr Index kFirstKnots = 24;
   constexpr Index kMostKnots = 128;
   constexpr double kFoot = 0.02;
@@ -166,11 +167,14 @@ MeasuredRow MeasureRow(const Excerpt& excerpt, const Plane& spectra, const Stft&
   // The filter's body is the run of weights around its peak.
   const auto peak = std::ranges::max_element(weights);
   const auto foot = [](float weight) { return weight < kFoot; };
-  const Index low = std::find_if(std::reverse_iterator(peak), weights.rend(), foot).base() - weights.begin();
+  const Index low =
+      std::find_if(std::reverse_iterator(peak), weights.rend(), foot).base() - weights.begin();
   const Index end = std::find_if(peak, weights.end(), foot) - weights.begin();
   const Index margin = 3 + (end - low) / 16;
-  const std::vector<Index> body = EvenKnots(std::max<Index>(0, rough.filter.first + low - margin),
-      std::min(stft.bins() - 1, rough.filter.first + end + margin), std::min(kMostKnots, spectra.frames() / 3));
+  const std::vector<Index> body =
+      EvenKnots(std::max<Index>(0, rough.filter.first + low - margin),
+                std::min(stft.bins() - 1, rough.filter.first + end + margin),
+                std::min(kMostKnots, spectra.frames() / 3));
   MeasuredRow tight = fitted(body, freedom);
   if (tight.fit.error < 1e-8) return tight;
   MeasuredRow tailed = fitted(WithTails(body, stft.bins()), freedom);
@@ -205,10 +209,12 @@ FreeFit FitFreeFilter(const Excerpt& excerpt, const Plane& spectra, const Stft& 
   if (freedom == Freedom::kKnownSlope) problem.Drop(size + kSlopeTerm);
   std::vector<double> solution = problem.Solve();
   if (freedom != Freedom::kAnyWeights)
-    solution = SolvePositive(problem, size, MeanSquare(MissesOf(table, solution), spare));
+    solution = SolvePositive(problem, size, MeanSquare(MissesOf(table, solution), spare),
+                             freedom >= Freedom::kSmooth);
   const double correction =
       1 + std::clamp(solution[size + kSlopeTerm], -kLargestCorrection, kLargestCorrection);
-  FreeFit fit = {{solution.begin(), solution.begin() + size}, middle,
+  FreeFit fit = {{solution.begin(), solution.begin() + size},
+                 middle,
                  place.slope / correction,
                  solution[size + kSmoothingTerm],
                  0,
@@ -232,7 +238,8 @@ std::vector<FreeFit> NarrowRows::FitAll(const Stft& stft, bool positive) const {
   fits.reserve(places_.size());
   for (const RowPlace& place : places_)
     fits.push_back(FitFreeFilter(excerpt_, spectra, stft, place,
-                                 KnotsAround(place, stft, most_knots), positive ? Freedom::kPositive : Freedom::kAnyWeights));
+                                 KnotsAround(place, stft, most_knots),
+                                 positive ? Freedom::kPositive : Freedom::kAnyWeights));
   return fits;
 }
 
@@ -267,13 +274,14 @@ double NarrowRows::Settle(const Stft& stft) {
   return Median(smoothings);
 }
 
-std::vector<Filter> MeasureBank(const Excerpt& excerpt, const Stft& stft, std::span<const RowPlace> places) {
+std::vector<Filter> MeasureBank(const Excerpt& excerpt, const Stft& stft,
+                                std::span<const RowPlace> places) {
   constexpr double kSameSlope = 0.02;
   const Plane spectra = excerpt.Spectra(stft);
   std::vector<MeasuredRow> rows;
   std::vector<double> slopes;
   for (const RowPlace& place : places) {
-    rows.push_back(MeasureRow(excerpt, spectra, stft, place, Freedom::kPositive));
+    rows.push_back(MeasureRow(excerpt, spectra, stft, place, Freedom::kSmooth));
     slopes.push_back(rows.back().fit.slope);
   }
   const double slope = Median(slopes);
@@ -284,9 +292,11 @@ std::vector<Filter> MeasureBank(const Excerpt& excerpt, const Stft& stft, std::s
     // A row that lies mostly under a guard hardly shows its slope.
     RowPlace place = places[i];
     place.slope = slope;
-    if (slopes[i] > 3 * stray + 1e-4) rows[i] = MeasureRow(excerpt, spectra, stft, place, Freedom::kKnownSlope);
+    if (slopes[i] > 3 * stray + 1e-4)
+      rows[i] = MeasureRow(excerpt, spectra, stft, place, Freedom::kKnownSlope);
     const FreeFit& fit = rows[i].fit;
-    gains[i] = std::log(std::max(std::ranges::max(fit.weights), 1e-300)) + fit.middle * Real(stft.power) / slope;
+    gains[i] = std::log(std::max(std::ranges::max(fit.weights), 1e-300)) +
+               fit.middle * Real(stft.power) / slope;
   }
   const double usual = Median(gains);
   std::vector<Filter> filters(excerpt.evidence.rows(), Filter(0, {}));

@@ -28,8 +28,11 @@ std::vector<Index> KnotsAround(const RowPlace& place, const Stft& stft, Index mo
 
 enum class Freedom {
   kAnyWeights,
-  kPositive,  // B is nowhere negative, and as smooth as the values allow.
-  kKnownSlope,  // The same, and the slope stays as it is.
+  kPositive,
+  // An FFT much longer than the window cannot show a zigzag in the weights, but inversion would
+  // suffer from one.
+  kSmooth,
+  kKnownSlope,
 };
 
 // B is straight from each knot to the next, and zero outside them.
@@ -42,7 +45,8 @@ class NarrowRows {
   NarrowRows(const Excerpt& excerpt, std::vector<RowPlace> places);
 
   // The geometric mean of the rows' errors, which a row that is out of place cannot spoil. A little
-  // of their plain mean is added, since only one row may show a mistake. `positive` is slower, but tells FFT sizes apart better.
+  // of their plain mean is added, since only one row may show a mistake. `positive` is slower, but
+  // tells FFT sizes apart better.
   double Error(const Stft& stft, bool positive = false) const;
   std::vector<float> Misses(const Stft& stft) const;
   // Corrects the slopes, and returns the median of the smoothing.
@@ -57,6 +61,7 @@ class NarrowRows {
 
 // Every row's filter, which is empty if the row has no place. If all rows have one slope, the
 // filters' gains leave them one offset too. Otherwise each peaks at 1.
-std::vector<Filter> MeasureBank(const Excerpt& excerpt, const Stft& stft, std::span<const RowPlace> places);
+std::vector<Filter> MeasureBank(const Excerpt& excerpt, const Stft& stft,
+                                std::span<const RowPlace> places);
 
 }  // namespace pghi::identify

@@ -21,8 +21,8 @@ constexpr double kLeastScore = 16;
 constexpr double kLeastCorrelation = 0.6;
 
 constexpr std::string_view kNoSpectrogram =
-    "chroma, spectral contrast, constant-Q, deltas, PCEN and a network's output cannot be "
-    "inverted, so give the spectrogram from before such a step";
+    "samples, chroma, spectral contrast, constant-Q, deltas, PCEN and a network's output are no "
+    "spectrogram, so give the one from before such a step";
 
 struct Candidate {
   double error_db() const { return std::max(proof.held_out_db, proof.fitted_db - kLeewayOfFitted); }
@@ -39,7 +39,8 @@ Candidate Named(const Evidence& evidence, const Explanation& found, const InputS
   Candidate named = {found, {NameFrames(evidence, found.model, shape, padding, may_add_power)}};
   named.level_explained = NameValues(evidence, found, named.recipe);
   named.proof = Prove(evidence, named.recipe);
-  if (FindConvention(named.recipe.transform.convention).added_power == 0 || named.error_db() < kHarmlessDecibels)
+  if (FindConvention(named.recipe.transform.convention).added_power == 0 ||
+      named.error_db() < kHarmlessDecibels)
     return named;
   Candidate plain = Named(evidence, found, shape, padding, false);
   return std::move(plain.error_db() < named.error_db() - 1 ? plain : named);
@@ -133,6 +134,7 @@ class Identifier {
   Finding Run() {
     const Envelope envelope(recording_->audio, request_.sample_rate, recording_->context);
     const Timing timing = ChooseTable(envelope);
+    RefuseOverlap(table_->values);
     std::optional<Evidence> best_evidence;
     std::optional<Candidate> best;
     for (const Lead& lead : FindLeads(*recording_, table_->values, envelope, timing)) {
@@ -215,7 +217,7 @@ class Identifier {
     }
     if (best.recipe.loss != Loss::kNothing) {
       warnings.push_back(DescribeLoss(best.recipe.loss));
-    } else if (!best.level_explained) {
+    } else if (!best.level_explained && !request_.ignores_level.has_value()) {
       warnings.emplace_back(
           "the features have a gain that no usual option explains; if their code scales each "
           "recording by its own peak or loudness, every result will have the level of this audio");

@@ -16,6 +16,8 @@
 
 #pragma once
 
+#include <optional>
+
 #include "core/base/fail.h"
 #include "core/identify/probe.h"
 #include "core/options/recipe.h"
@@ -27,8 +29,8 @@ struct IdentifyRequest {
   ArrayView audio;  // The probe, or an ordinary recording. Only its start is used.
   ArrayView features;
   Index sample_rate = 0;
-  // The same audio at another level is known to give the same features.
-  bool ignores_level = false;
+  // Whether the same audio at another level gives the same features, if that was tried.
+  std::optional<bool> ignores_level;
 };
 
 struct Finding {

@@ -97,7 +97,8 @@ Index StackOfMeans(const Excerpt& excerpt) {
   }
   const auto distance = [&](Index shift) {
     double sum = 0;
-    for (Index row = 0; row < rows; ++row) sum += std::abs(means[row] - means[(row + shift) % rows]);
+    for (Index row = 0; row < rows; ++row)
+      sum += std::abs(means[row] - means[(row + shift) % rows]);
     return sum;
   };
   Index best = 1;
@@ -113,7 +114,8 @@ Index StackOfSpectra(const Recording& recording, const Plane& features, const Le
   constexpr double kClearlyShorter = 0.7;
   const Evidence evidence(recording, features, lead.reading, lead.stft);
   const Excerpt excerpt(evidence, lead.stft, Excerpt::kClearest, kFramesOfLead);
-  const std::vector<RowPlace> places = Locate(excerpt, lead.stft, SampleRows(excerpt, kRowsToLocate));
+  const std::vector<RowPlace> places =
+      Locate(excerpt, lead.stft, SampleRows(excerpt, kRowsToLocate));
   Index best = StackOfMeans(excerpt);
   if (best > 1) return best;
   double least = kClearlyShorter * Travel(places, evidence.rows());
@@ -130,23 +132,28 @@ Index StackOfSpectra(const Recording& recording, const Plane& features, const Le
 Index StackOfCepstra(const Plane& features, const Envelope& envelope, const Timing& timing) {
   Index best = 1;
   for (const Index stack : Stacks(features.columns())) {
-    if (envelope.Correlation(features, features.columns() / stack, timing) / timing.correlation > 0.85) best = stack;
+    if (envelope.Correlation(features, features.columns() / stack, timing) / timing.correlation >
+        0.85)
+      best = stack;
   }
   return best;
 }
 
 // One lead for each kind of scale that may fit, with the best first.
-std::vector<Lead> LeadsOfStack(const Recording& recording, const Plane& features, const Timing& timing, Index stack) {
+std::vector<Lead> LeadsOfStack(const Recording& recording, const Plane& features,
+                               const Timing& timing, Index stack) {
   const Stft stft = FirstGuess(timing, stack, recording.sample_rate);
   const Reading plain = {.stack = stack, .falling = timing.correlation < 0};
   if (timing.cepstral) return {{plain, stft, true}};
   std::vector<Lead> leads;
   for (const Reading& reading : Readings(Evidence(recording, features, plain, stft))) {
     const Evidence evidence(recording, features, reading, stft);
-    leads.push_back({reading, stft, false, LocatingError({evidence, stft, Excerpt::kClearest, kFramesOfLead}, stft)});
+    leads.push_back({reading, stft, false,
+                     LocatingError({evidence, stft, Excerpt::kClearest, kFramesOfLead}, stft)});
   }
   std::ranges::stable_sort(leads, {}, &Lead::error);
-  std::erase_if(leads, [least = leads[0].error](const Lead& lead) { return lead.error > 3 * least; });
+  std::erase_if(leads,
+                [least = leads[0].error](const Lead& lead) { return lead.error > 3 * least; });
   return leads;
 }
 
@@ -154,7 +161,8 @@ std::vector<Lead> LeadsOfStack(const Recording& recording, const Plane& features
 
 std::vector<Lead> FindLeads(const Recording& recording, const Plane& features,
                             const Envelope& envelope, const Timing& timing) {
-  if (timing.cepstral) return LeadsOfStack(recording, features, timing, StackOfCepstra(features, envelope, timing));
+  if (timing.cepstral)
+    return LeadsOfStack(recording, features, timing, StackOfCepstra(features, envelope, timing));
   std::vector<Lead> leads = LeadsOfStack(recording, features, timing, 1);
   if (const Index stack = StackOfSpectra(recording, features, leads[0]); stack > 1)
     leads = LeadsOfStack(recording, features, timing, stack);
@@ -162,7 +170,10 @@ std::vector<Lead> FindLeads(const Recording& recording, const Plane& features,
   for (Lead& lead : leads) {
     lead.stft = leads[0].stft;
     lead.reading.reversed = leads[0].reading.reversed;
+    if (leads.size() > 1)
+      lead.error = RoughError({recording, features, lead.reading, lead.stft}, lead);
   }
+  std::ranges::stable_sort(leads, {}, &Lead::error);
   return leads;
 }
 

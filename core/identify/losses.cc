@@ -98,7 +98,7 @@ Statistics Pooled(const Statistics& rows) {
 }  // namespace
 
 void FindLoss(const Evidence& evidence, const Explanation& found, const Proof& proof,
-              const InputShape& shape, bool ignores_level, Recipe& recipe) {
+              const InputShape& shape, std::optional<bool> ignores_level, Recipe& recipe) {
   const Index rows = evidence.rows();
   const auto stored = [&](Index frame, Index row) { return evidence.Stored(frame, row); };
   const Index within = std::min(evidence.frames(), shape.samples / found.model.stft.hop);
@@ -112,7 +112,7 @@ void FindLoss(const Evidence& evidence, const Explanation& found, const Proof& p
   const bool own_offsets = found.model.tie != Tie::kSlopeAndOffset;
   Statistics typical;
   if (logarithm && (std::ranges::any_of(all, &Spreads::rows_centered) ||
-                    (ignores_level && found.model.tie == Tie::kNothing))) {
+                    (ignores_level == true && found.model.tie == Tie::kNothing))) {
     const bool deviations = found.model.tie == Tie::kNothing;
     const std::vector<float> common = recipe.values.std;
     recipe.loss = deviations ? Loss::kStatistics : Loss::kMeans;
@@ -125,7 +125,7 @@ void FindLoss(const Evidence& evidence, const Explanation& found, const Proof& p
     typical = Pooled(TypicalFor(recipe, true));
   } else {
     // The recipe brings every recording to the level of the one that was measured.
-    if (ignores_level || PeaksAtRoundNumber(evidence, proof.predicted) || all[0].centered())
+    if (ignores_level.value_or(PeaksAtRoundNumber(evidence, proof.predicted) || all[0].centered()))
       recipe.loss = Loss::kLevel;
     return;
   }

@@ -9,9 +9,8 @@
 namespace pghi::identify {
 
 // Sets the recipe's loss, and puts the statistics of typical speech in place of the recording's
-// own. `ignores_level` says that the same audio at another level is known to give the same
-// features.
+// own. `ignores_level` is as in IdentifyRequest.
 void FindLoss(const Evidence& evidence, const Explanation& found, const Proof& proof,
-              const InputShape& shape, bool ignores_level, Recipe& recipe);
+              const InputShape& shape, std::optional<bool> ignores_level, Recipe& recipe);
 
 }  // namespace pghi::identify

@@ -54,8 +54,9 @@ std::vector<Filter> Model::Filters(std::span<const Index> rows, Index sample_rat
   std::vector<Filter> filters;
   filters.reserve(rows.size());
   for (const Index row : rows) {
-    filters.push_back(has_bins() ? Filter(std::min(std::abs(order.BinOf(row)), stft.bins() - 1), kOne)
-                                 : (has_mel() ? named : measured)[row]);
+    filters.push_back(has_bins()
+                          ? Filter(std::min(std::abs(order.BinOf(row)), stft.bins() - 1), kOne)
+                          : (has_mel() ? named : measured)[row]);
   }
   return filters;
 }

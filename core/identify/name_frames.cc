@@ -73,8 +73,8 @@ TransformOptions NameFrames(const Evidence& evidence, const Model& model, const 
       if (framing.convention().added_power > 0 && (!may_add_power || offset != 0)) continue;
       const Index more = std::abs(shape.columns - framing.Frames(shape.samples - offset) / stack);
       const double oddness = (offset != 0 ? 100 + (offset % stft.hop != 0 ? 2 : 0) : 0) +
-                             10 * Real(std::min<Index>(more, 2)) +
-                             (stft.length > stft.fft_size ? 50 : 0) + 3 * Real(stft.length % 2) +
+                             (more > 1 ? 150 : 10 * Real(more)) +
+                             (stft.length > stft.fft_size ? 300 : 0) + 3 * Real(stft.length % 2) +
                              (rank += 0.1) + (HasWindow(framing, stft) ? 0 : 1000);
       if (oddness >= least) continue;
       least = oddness;

@@ -39,6 +39,9 @@ std::vector<UsualGain> UsualGains(TransformOptions transform) {
       gains.push_back({normalization, full_scale, std::log(peak() / plain)});
     }
   }
+  const double size = Real(*transform.fft_size);
+  for (const double gain : {1 / size, 2 / size})
+    gains.push_back({Normalization::kNone, gain, std::log(gain)});
   return gains;
 }
 
@@ -62,6 +65,9 @@ class ValueNamer {
       if (own.high >= all_.high)
         all_.ceiling = std::exchange(all_.high, own.high) == own.high || own.ceiling;
     }
+    // Whole numbers share their highest value by chance.
+    if (all_.high == std::round(all_.high) && all_.high != 255 && DigitsOf(all_.high, 0) > 1)
+      all_.ceiling = false;
     // A measured window is stored with a peak of 1.
     if (!model_.stft.measured.empty())
       own_gain_ = std::log(std::ranges::max(model_.stft.measured)) * Real(power_);
@@ -101,10 +107,9 @@ class ValueNamer {
       values_.mel_bands = std::ssize(filters);
       values_.mel_filters.resize(filters.size() * model_.stft.bins());
       for (Index row = 0; row < evidence_.rows(); ++row) {
+        const Index first = evidence_.RowOfCaller(row) * model_.stft.bins() + filters[row].first;
         std::ranges::transform(
-            filters[row].weights,
-            &values_
-                 .mel_filters[evidence_.RowOfCaller(row) * model_.stft.bins() + filters[row].first],
+            filters[row].weights, values_.mel_filters.begin() + first,
             [](float weight) { return static_cast<float>(WithDigits(weight, 5)); });
       }
     }
@@ -189,8 +194,9 @@ class ValueNamer {
     const Extremes& extremes = one_offset() ? all_ : evidence_.extremes(row);
     const double middle =
         extremes.low < extremes.high && !model_.cepstral ? (extremes.low + extremes.high) / 2 : 0;
+    const double tolerance = (std::abs(exact - 1) < 5 * tolerance_ ? 5 : exact) * tolerance_;
     const double std =
-        model_.tie == Tie::kNothing ? WithDigits(exact, 6) : Roundest(exact, tolerance_ * exact);
+        model_.tie == Tie::kNothing ? WithDigits(exact, 6) : Roundest(exact, tolerance);
     const double gained = unit * Real(power) * (gain.nepers - own_gain_ / Real(power_));
     const double mean = (middle - offsets_[row]) * exact - middle * std +
                         (model_.cepstral && !one_offset() ? 0 : gained);
@@ -240,13 +246,14 @@ class ValueNamer {
     bool explained = !one_offset() || DigitsOf(best.mean, 1e-9) <= 3 || best.std != 1;
     double gain = Real(power_) * best.gain.nepers;
     // ln(q + g) - ln(g) is log1p(q / g).
-    if (const double guard = std::log(model_.guard) - own_gain_; model_.guard > 0 && !model_.cepstral && one_offset() &&
-        best.scale == Scale::kLog && best.std == 1 && std::abs(best.mean - guard - gain) < 20 * tolerance_) {
+    if (const double guard = std::log(model_.guard) - own_gain_;
+        model_.guard > 0 && !model_.cepstral && one_offset() && best.scale == Scale::kLog &&
+        best.std == 1 && std::abs(best.mean - guard - gain) < 20 * tolerance_) {
       values_.scale = Scale::kLog1p;
       return UseGain(-guard);
     }
-    if (model_.cepstral && one_offset()) {
-      // The offset is that of the bands, where only a gain can stand for it.
+    // Only a gain can stand for the offset of a cepstrum's bands. A measured bank has one anyway.
+    if (one_offset() && (model_.cepstral || (!model_.measured.empty() && best.std == 1))) {
       gain -= best.mean / best.unit;
       explained = UseGain(gain);
       std::ranges::fill(means, 0);
@@ -254,7 +261,7 @@ class ValueNamer {
     if (one_offset() && !model_.cepstral && all_.floor &&
         (all_.ceiling || evidence_.reading().falling)) {
       const auto end = [&](double stored) {
-        return Roundest(stored * best.std + best.mean, 5 * tolerance_ * best.unit);
+        return Roundest(stored * best.std + means[0], 5 * tolerance_ * best.unit);
       };
       SetRanges(end(all_.low), end(all_.high));
     } else {
@@ -286,13 +293,14 @@ class ValueNamer {
       if (const Extremes& own = evidence_.extremes(row); own.floor)
         floors.push_back(std::exp((own.low - offsets_[row]) / slopes_[row] + gain));
     }
-    if (const Extremes& first = evidence_.extremes(0); model_.cepstral && one_offset() && first.floor)
+    if (const Extremes& first = evidence_.extremes(0);
+        model_.cepstral && one_offset() && first.floor)
       floors = {std::exp((first.low / model_.FirstTermOfOnes() - offsets_[0]) / slopes_[0] + gain)};
     // Any other floor lies some way below each recording's own peak, which no option can say.
-    const double floor = RoundedLevel(std::max(Median(floors), kNoFloor), share);
+    const double floor = RoundedLevel(Median(floors), share);
     const bool round =
         DigitsOf(floor, 1e-9 * floor) <= 2 || std::log2(floor) == std::round(std::log2(floor));
-    values_.floor = round ? floor : kNoFloor;
+    values_.floor = round ? std::max(floor, kNoFloor) : kNoFloor;
   }
 
   const Evidence& evidence_;

@@ -14,8 +14,8 @@ struct InputShape {
   Index samples;
 };
 
-// In the convention that needs the fewest other options. HiFi-GAN's adds a little power to each bin,
-// so it is taken only if it `may_add_power`. Refuses frames that cannot be inverted.
+// In the convention that needs the fewest other options. HiFi-GAN's adds a little power to each
+// bin, so it is taken only if it `may_add_power`. Refuses frames that cannot be inverted.
 TransformOptions NameFrames(const Evidence& evidence, const Model& model, const InputShape& shape,
                             Padding padding, bool may_add_power);
 

@@ -161,9 +161,8 @@ bool IsProbe(std::span<const float> audio, Index sample_rate) {
 
 bool IsHeldOut(double seconds) {
   const double within = std::fmod(seconds, kProbeSeconds);
-  return std::ranges::any_of(kSpoken, [&](const TimeSpan& span) {
-    return within >= span.begin && within < span.end;
-  });
+  return std::ranges::any_of(
+      kSpoken, [&](const TimeSpan& span) { return within >= span.begin && within < span.end; });
 }
 
 }  // namespace pghi

@@ -65,7 +65,8 @@ void SearchNamed(Search& search, Fitter& fitter, double farthest) {
   for (int round = 0; round < kMostRounds; ++round) {
     const double before = search.error();
     SearchBank(search, fitter, round == 1);
-    if (IsExact(search) || (round > 0 && search.error() > std::min(farthest, 0.95 * before))) return;
+    if (IsExact(search) || (round > 0 && search.error() > std::min(farthest, 0.95 * before)))
+      return;
     if (search.error() <= farthest) SearchFrames(search, fitter.excerpt().pivot());
     if (round > 0 && search.error() > 0.85 * before) return;
   }
@@ -110,13 +111,28 @@ Model WithMeasuredBank(const Excerpt& clearest, Model model) {
 
 }  // namespace
 
+double RoughError(const Evidence& evidence, const Lead& lead) {
+  const Excerpt excerpt(evidence, lead.stft, Excerpt::kClearest, kFramesOfSearch);
+  Model model = {lead.stft};
+  model.stft.fft_size = DenseFftSize(model.stft.length);
+  const std::vector<RowPlace> places = Locate(excerpt, model.stft, SampleRows(excerpt));
+  if (places.size() < 2) return 1;
+  NarrowRows rows(excerpt, places);
+  rows.Settle(model.stft);
+  Search search = SearchBy(rows, model);
+  DescendFrames(search, excerpt.pivot(), 0.04);
+  search.TryWith([](Model& m) { m.stft.power = 3 - m.stft.power; });
+  return search.error();
+}
+
 Explanation Explain(const Evidence& evidence, const Lead& lead, bool may_measure) {
   const Excerpt clearest(evidence, lead.stft, Excerpt::kClearest, kFramesOfSearch);
   const Model frames =
       lead.cepstral ? StartCepstrum(clearest, lead.stft) : FindFrames(clearest, {lead.stft});
   const Excerpt excerpt = ExcerptFor(evidence, frames, Excerpt::kClearest, kFramesOfSearch);
   // Some of many rows show as much as all of them.
-  const std::vector<Index> rows = lead.cepstral ? std::vector<Index>() : SampleRows(clearest, kRowsOfSearch);
+  const std::vector<Index> rows =
+      lead.cepstral ? std::vector<Index>() : SampleRows(clearest, kRowsOfSearch);
   Fitter fitter(excerpt, rows);
   const auto named = [&](const Model& start) {
     Search search = lead.cepstral ? SearchBy(fitter, start)
@@ -143,8 +159,11 @@ Explanation Explain(const Evidence& evidence, const Lead& lead, bool may_measure
   const Excerpt all = ExcerptFor(evidence, *search, Excerpt::kAnyLevel, kFramesOfResult);
   Fitter last(all, rows);
   Search result = SearchBy(last, *search);
-  // The frames beside the silence show best where a window ends.
-  if (!result->stft.measured.empty()) MeasureWindowOf(result, last);
+  // The frames beside the silence show best where a window ends, once their floor is known.
+  if (!result->stft.measured.empty()) {
+    SearchBank(result, last, false);
+    MeasureWindowOf(result, last);
+  }
   Simplify(result, last);
   return {*result, Fitter(all)(*result)};
 }

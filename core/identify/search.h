@@ -21,6 +21,9 @@ struct Lead {
 std::vector<Lead> FindLeads(const Recording& recording, const Plane& features,
                             const Envelope& envelope, const Timing& timing);
 
+// Of a first fit of the frames. It tells the kinds of scale apart better than a lead's own error.
+double RoughError(const Evidence& evidence, const Lead& lead);
+
 struct Explanation {
   Model model;
   Fit fit;

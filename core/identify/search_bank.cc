@@ -22,8 +22,8 @@ void SetEdges(double low, double high, double rate, Model& model) {
   model.mel.mel_max_hz = std::clamp(high, *model.mel.mel_min_hz + rate / 100, rate);
 }
 
-// The model with the best edges, guard, smoothing and pre-emphasis, as far as it has them. A `quick`
-// fit takes few steps, and leaves out the last, which needs new spectra for each.
+// The model with the best edges, guard, smoothing and pre-emphasis, as far as it has them. A
+// `quick` fit takes few steps, and leaves out the last, which needs new spectra for each.
 Model WithNumbersFitted(Model model, Fitter& fitter, bool quick = false) {
   const int steps = quick ? 2 : 8;
   const bool emphasized = !quick && model.stft.emphasis > 0;
@@ -277,6 +277,14 @@ void SearchBank(Search& search, Fitter& fitter, bool thorough) {
     change(other);
     if (!IsExact(search)) search.Try(WithNumbersFitted(other, fitter));
   };
+  // In a cepstrum, the silence shows how the bands are normalised.
+  if (search->cepstral) {
+    search.TryWith(
+        [](Model& m) {
+          m.mel.mel_norm = m.mel.mel_norm == MelNorm::kNone ? MelNorm::kSlaney : MelNorm::kNone;
+        },
+        kClearlyBetter);
+  }
   refit([](Model& m) {
     m.stft.power = 3 - m.stft.power;
     m.guard = 0;
@@ -303,6 +311,10 @@ void Simplify(Search& search, Fitter& fitter) {
   SearchGuard(search, fitter);
   search.Try(WithNumbersFitted(*search, fitter));
   TieRows(search, fitter);
+  if (search->has_mel() && !IsExact(search)) {
+    SearchFftSize(search, false);
+    search.Try(WithNumbersFitted(*search, fitter));
+  }
   const double rate = Rate(fitter);
   // Each number rounds better once the others have.
   for (int round = 0; round < 2; ++round) {

@@ -59,11 +59,17 @@ double Spread(Window window) {
 }
 
 // A symmetric window is the periodic one that is a sample shorter, with one more sample at its end.
+// If its ends are not zero, its true length shows more than its shape does.
 void TrySymmetry(Search& search) {
-  search.TryWith([](Model& m) {
-    m.stft.length += m.stft.symmetric ? -1 : 1;
-    m.stft.symmetric = !m.stft.symmetric;
-  });
+  const Model start = *search;
+  const Index more = start.stft.symmetric ? -1 : 1;
+  for (const auto& [longer, earlier] : {std::pair<Index, Index>(more, 0), {0, 0}, {more, more}}) {
+    Model other = start;
+    other.stft.symmetric = !start.stft.symmetric;
+    other.stft.length += longer;
+    other.stft.start -= earlier;
+    search.Try(other);
+  }
 }
 
 void SearchWindows(Search& search, Index pivot) {
@@ -87,6 +93,38 @@ void SearchWindows(Search& search, Index pivot) {
   }
 }
 
+// A step at the window's end fits only at its very sample, and no slope leads there.
+void ScanEnds(Search& search) {
+  constexpr double kLeastStep = 0.002;
+  const Index reach = std::clamp<Index>(search->stft.length / 64, 4, 16);
+  for (const bool first : {true, false}) {
+    const Model start = *search;
+    const std::vector<double> samples = start.stft.Samples();
+    if (std::abs(samples.front()) < kLeastStep * std::ranges::max(samples)) return;
+    for (Index by = -reach; by <= reach && !IsExact(search); ++by) {
+      Model other = start;
+      MoveEnd(other.stft, by, first);
+      if (by != 0) search.Try(other);
+    }
+  }
+}
+
+// Most windows are as long as the FFT. Noise in the values can hide that from a descent.
+void TryFullLength(Search& search) {
+  const Stft present = search->stft;
+  if (present.length == present.fft_size || IsExact(search)) return;
+  std::optional<Search> best;
+  for (const Window window : kNamedWindows) {
+    Model other = *search;
+    other.stft.window = window;
+    other.stft.symmetric = false;
+    other.stft.Lengthen(present.fft_size - present.length);
+    best ? void(best->Try(other)) : void(best = search.Branch(other));
+  }
+  if (best->error() < 3 * search.error()) best->Descend({Shifting(1)});
+  search.Merge(*best, kHardlyWorse);
+}
+
 // Pre-emphasis advances the lowest frequencies by many samples, so that a shift can make up for a
 // wrong strength. Each shift therefore gets the strength that suits it.
 void DescendEmphasis(Search& search, Index pivot) {
@@ -105,11 +143,13 @@ void SearchEmphasis(Search& search, Index pivot) {
   constexpr double kJustBetter = 0.95;
   // Only Kaldi's way is common, which removes the mean and then emphasises each frame by itself.
   const auto try_kinds = [&](Search& own) {
-    for (const auto& [removes_mean, by_frame] : {std::pair(false, false), {true, true}, {false, true}, {true, false}}) {
+    for (const auto& [removes_mean, by_frame] :
+         {std::pair(false, false), {true, true}, {false, true}, {true, false}}) {
       Model other = *own;
       other.stft.removes_mean = removes_mean;
       other.stft.emphasizes_frames = by_frame && other.stft.emphasis > 0;
-      if (other.stft != own->stft) own.Try(other, removes_mean || by_frame ? kJustBetter : 1 / kJustBetter);
+      if (other.stft != own->stft)
+        own.Try(other, removes_mean || by_frame ? kJustBetter : 1 / kJustBetter);
     }
   };
   try_kinds(search);
@@ -131,11 +171,31 @@ void SearchEmphasis(Search& search, Index pivot) {
   try_kinds(search);
 }
 
+// Kaldi's ways with a frame can make up for a step that lies a little off, so the plain way gets
+// another try with each scan of the ends.
+void SearchEnds(Search& search, Index pivot) {
+  Model plain = *search;
+  plain.stft.emphasizes_frames = plain.stft.removes_mean = false;
+  if (IsExact(search)) return;
+  Search rival = search.Branch(plain);
+  const double before = rival.error();
+  ScanEnds(rival);
+  if (rival.error() < before) DescendFrames(rival, pivot, 0);
+  search.Merge(rival, kHardlyWorse);
+}
+
 bool HasSmallFactors(Index size) {
   for (const Index factor : {2, 3, 5, 7}) {
     while (size % factor == 0) size /= factor;
   }
   return size == 1;
+}
+
+// A band sums more bins of a larger FFT, so its guard grows with it.
+void SetFftSize(Index size, Model& model) {
+  size = std::max<Index>(size, 2);
+  model.guard *= Real(size) / Real(model.stft.fft_size);
+  model.stft.fft_size = size;
 }
 
 // Chebyshev's polynomials over the window, weighted and added up.
@@ -168,7 +228,8 @@ std::vector<double> ChebyshevWeights(const std::vector<double>& samples, Index c
 // Fits the weight of every `stride`th polynomial, so a stride of 2 keeps the window symmetric. The
 // first weight stays, since the window's scale cannot be seen.
 Model WithShapeFitted(Model model, Index degree, Index stride, int steps, MissesOfModel misses) {
-  std::vector<double> weights = ChebyshevWeights(model.stft.Samples(), std::min(degree + 1, model.stft.length / 2));
+  std::vector<double> weights =
+      ChebyshevWeights(model.stft.Samples(), std::min(degree + 1, model.stft.length / 2));
   std::vector<double> free;
   for (Index j = 1; j < std::ssize(weights); ++j) {
     if (j % stride == 0) free.push_back(weights[j]);
@@ -208,6 +269,25 @@ Search RoughShape(const Search& start, MissesOfModel misses) {
   return *best;
 }
 
+// Takes a named window for a measured one that differs from it only by what a fit makes up.
+Model WithWindowNamed(Model model) {
+  constexpr double kMadeUp = 5e-4;
+  Stft& stft = model.stft;
+  if (stft.measured.empty()) return model;
+  const std::vector<double> measured = std::exchange(stft.measured, {});
+  const double peak = std::ranges::max(measured);
+  const auto same = [&](double a, double b) { return std::abs(a / peak - b) < kMadeUp; };
+  for (const Window window : kNamedWindows) {
+    for (const bool symmetric : {false, true}) {
+      stft.window = window;
+      stft.symmetric = symmetric;
+      if (std::ranges::equal(measured, stft.Samples(), same)) return model;
+    }
+  }
+  stft.measured = measured;
+  return model;
+}
+
 }  // namespace
 
 void DescendFrames(Search& search, Index pivot, double share) {
@@ -237,13 +317,15 @@ void SearchFrames(Search& search, Index pivot) {
   SearchEmphasis(search, pivot);
   if (named && !IsExact(search) && search.error() < kClearlyBetter * before)
     SearchWindows(search, pivot);
+  SearchEnds(search, pivot);
+  if (named) TryFullLength(search);
 }
 
 void SearchFftSize(Search& search, bool thorough) {
   const Index length = search->stft.length;
   const auto above = static_cast<Index>(std::bit_ceil<uint64_t>(length - 2));
   const auto take = [&](Index size, double factor) {
-    search.TryWith([&](Model& m) { m.stft.fft_size = std::max<Index>(size, 2); }, factor);
+    search.TryWith([&](Model& m) { SetFftSize(size, m); }, factor);
   };
   // A window of another shape may seem longer than it is.
   const Index least = 2 * length / 3;
@@ -256,7 +338,7 @@ void SearchFftSize(Search& search, bool thorough) {
       const Index present = search->stft.fft_size;
       const bool simpler = size == above ? present > above || present < above / 4 * 5
                                          : size < present && present != above;
-      take(size, simpler ? kHardlyWorse : 0.8);
+      if (simpler || !IsExact(search)) take(size, simpler ? kHardlyWorse : 0.8);
     }
   };
   take_all();
@@ -268,9 +350,7 @@ void SearchFftSize(Search& search, bool thorough) {
   }
   take_all();
   Search nearby = search;
-  nearby.Descend({{[](Model& m, double by) {
-                     m.stft.fft_size = std::max<Index>(2, m.stft.fft_size + std::llround(by));
-                   },
+  nearby.Descend({{[](Model& m, double by) { SetFftSize(m.stft.fft_size + std::llround(by), m); },
                    0.005 * Real(search->stft.fft_size)}});
   search.Merge(nearby, kClearlyBetter);
 }
@@ -282,11 +362,14 @@ void MeasureWindow(Search& search, MissesOfModel misses) {
     if (IsExact(own) || own.error() > 10 * search.error()) break;
     const double before = own.error();
     own.Descend({MovingEnd(true, 2), MovingEnd(false, 2)});
+    if (degree == 12) ScanEnds(own);
     own.Try(WithShapeFitted(*own, degree, 1, 2, misses), degree > 12 ? kClearlyBetter : 1);
     // Noise in the values is all that is left.
-    if (own.error() > kClearlyBetter * (degree > 12 || !named ? before : std::max(search.error(), before))) break;
+    if (own.error() >
+        kClearlyBetter * (degree > 12 || !named ? before : std::max(search.error(), before)))
+      break;
   }
-  search.Merge(own, named ? kClearlyBetter : 1);
+  search.Merge(own.Branch(WithWindowNamed(*own)), named ? kClearlyBetter : 1);
 }
 
 void RoundNumber(Search& search, double& (*number)(Model&)) {

@@ -7,8 +7,7 @@ namespace pghi {
 std::string DescribeLoss(Loss loss) {
   if (loss == Loss::kLevel) {
     return "each recording was scaled by its own peak, loudness or range, so its level is lost, "
-           "and "
-           "a usual one stands in for it";
+           "and a usual one stands in for it";
   }
   const bool deviations = loss == Loss::kStatistics;
   return fmt::format(

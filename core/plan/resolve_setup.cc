@@ -24,14 +24,15 @@ std::string ImplyFftSize(const SpectrogramShape& shape, const ValueOptions& valu
   }
   const Index size = FftSizeOf(bins, rows);
   if (size < 2 || size > Limits().fft_size) {
-    Fail("spectrogram", "{} bins imply no usable FFT size; check the shape, or whether {}", rows,
-         SwapHint(LayoutOf(transform)));
+    Fail("spectrogram", "{} bins imply no usable FFT size; check the shape, or whether {}; {}",
+         rows, SwapHint(LayoutOf(transform)), kTryIdentify);
   }
   const Index window = transform.window_length.value_or(std::ssize(transform.window_samples));
   transform.fft_size = window == size + 1 && !TwoSided(bins) ? window : size;
   const std::string hint = IsMel(values) ? "" : DoubtOfImpliedSize(shape, transform);
   if (hint.empty()) return "";
-  return fmt::format("{} bins imply the unusual FFT size {}; {}", rows, *transform.fft_size, hint);
+  return fmt::format("{} bins imply the unusual FFT size {}; {}; {}", rows, *transform.fft_size,
+                     hint, kTryIdentify);
 }
 
 Framing MakeFraming(TransformOptions transform, const std::string& doubt, const Limits& limits,
@@ -50,14 +51,14 @@ void CheckRows(const Setup& setup, const SpectrogramShape& shape, std::string_vi
   const Index expected = setup.values.rows();
   if (shape.rows == expected) return;
   const ValueOptions& values = setup.values.options();
-  Fail(field, "a frame has {} values, but {}; {}", shape.rows,
+  Fail(field, "a frame has {} values, but {}; {}; {}", shape.rows,
        values.mfcc > 0 ? fmt::format("there are {} cepstral coefficients", expected)
        : IsMel(values) ? fmt::format("there are {} mel bands{}", *values.mel_bands,
                                      values.energy == true ? " and the energy" : "")
        : setup.framing.options().bin_count
            ? fmt::format("transform.bin_count is {}", expected)
            : fmt::format("FFT size {} gives {} bins", setup.framing.fft_size(), expected),
-       AdviceOnRows(shape, setup));
+       AdviceOnRows(shape, setup), kTryIdentify);
 }
 
 Setup FillIn(TransformOptions transform, ValueOptions values, std::optional<SpectrogramShape> shape,

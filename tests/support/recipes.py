@@ -24,6 +24,10 @@ class Case:
     def features(self, audio):
         return self.store(self.bands(np.asarray(audio, float))).astype("f")
 
+    def plain(self, features):
+        """The array that the options describe."""
+        return features
+
     def magnitudes(self, audio):
         return self.bands(audio) ** (1 / self.options["power"])
 
@@ -169,7 +173,8 @@ def shortfall(magnitudes, original, rebuilt, reference):
     Where the reference itself lacks some level, as from a few cepstral terms, that level counts.
     """
     def fitted(audio):
-        return np.pad(np.ravel(audio).astype(float), (0, len(original)))[:len(original)]
+        first = np.reshape(audio, (-1, audio.shape[-1]))[0]
+        return np.pad(first.astype(float), (0, len(original)))[:len(original)]
 
     rebuilt, reference, wanted = fitted(rebuilt), fitted(reference), magnitudes(original)
     error, true_error = (error_db(wanted, magnitudes(audio)) for audio in (rebuilt, reference))
@@ -189,9 +194,24 @@ def misalignment(recipe, options, rate):
 
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", pghi.PghiWarning)
-        true = {name: options[name] for name in ("convention", "fft_size", "hop", "window",
-                                                 "frame_offset")}
+        framing = ("convention", "fft_size", "hop", "window", "window_length", "frame_offset")
+        true = {name: options[name] for name in framing if name in options}
         return place(config=recipe) - place(**true)
+
+
+def fault_of(case, recipe):
+    """How speech comes back worse by the recipe than by the true options; or nothing."""
+    if "lost" in recipe:
+        return f"it says that the {recipe['lost']} cannot be known"
+    if abs(late := misalignment(recipe, case.options, case.rate)) >= 0.5:
+        return f"its frames are off by {late:.1f} samples"
+    original = models.speech(case.rate)
+    values = case.features(original)
+    given = {"length": len(original), "padded": True}
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", pghi.PghiWarning)
+        return shortfall(case.magnitudes, original, pghi.invert(values, config=recipe, **given),
+                         pghi.invert(case.plain(values), **case.options, **given))
 
 
 def try_case(case):
@@ -202,14 +222,6 @@ def try_case(case):
             recipe = pghi.identify(case.features, sample_rate=case.rate)
         except pghi.InvalidArgumentError as error:
             return "refused", str(error)
-    original = models.speech(case.rate)
-    values = case.features(original)
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", pghi.PghiWarning)
-        rebuilt, reference = (pghi.invert(values, length=len(original), padded=True, **given)
-                              for given in ({"config": recipe}, case.options))
-    fault = shortfall(case.magnitudes, original, rebuilt, reference)
-    if abs(late := misalignment(recipe, case.options, case.rate)) >= 0.5:
-        fault = f"its frames are off by {late:.1f} samples"
+    fault = fault_of(case, recipe)
     said = "; ".join(str(warning.message) for warning in caught)
     return ("found", said) if not fault else ("warned" if said else "wrong", f"{fault}; {said}")

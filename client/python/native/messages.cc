@@ -87,10 +87,11 @@ Json DescribePlan(const Json& request) {
 }
 
 Json DescribeRecipe(const Json& request, const Control& control) {
-  const Finding found =
-      Identify({ReadArray(request.at("audio")), ReadArray(request.at("features")),
-                request.at("sample_rate").get<Index>(), request.at("ignores_level").get<bool>()},
-               control);
+  IdentifyRequest given = {ReadArray(request.at("audio")), ReadArray(request.at("features")),
+                           request.at("sample_rate").get<Index>()};
+  if (request.contains("ignores_level"))
+    given.ignores_level = request.at("ignores_level").get<bool>();
+  const Finding found = Identify(given, control);
   return {{"recipe", RecipeText(found.recipe)}, {"warnings", found.warnings}};
 }
 

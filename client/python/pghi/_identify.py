@@ -34,7 +34,7 @@ class Recipe(dict[str, Any]):
 
 
 def _are_alike(first: NDArray[Any], second: NDArray[Any]) -> bool:
-    """Whether they differ far less than neighbouring cells do."""
+    """Whether they differ far less than neighbouring cells do. Cells at a floor say nothing."""
     if first.shape != second.shape or first.size == 0:
         return False
     a, b = (np.nan_to_num(abs(part) if part.dtype.kind == "c" else part.astype(float),
@@ -42,7 +42,7 @@ def _are_alike(first: NDArray[Any], second: NDArray[Any]) -> bool:
     with np.errstate(all="ignore"):
         steps = [np.linalg.norm(np.diff(a, axis=axis)) for axis in range(a.ndim)
                  if a.shape[axis] > 4]
-        return bool(steps and np.linalg.norm(a - b) < 0.1 * min(steps))
+        return bool(steps and np.linalg.norm((a - b)[a > a.min()]) < 0.1 * min(steps))
 
 
 def identify(features: Any, *, sample_rate: int | None = None,
@@ -69,12 +69,12 @@ def identify(features: Any, *, sample_rate: int | None = None,
         with errors_in(vocabulary):
             audio = core.probe(sample_rate)
         values = features_of(features, audio, sample_rate)
-        ignores_level = _are_alike(values, features_of(features, audio / 2, sample_rate))
+        known = {"ignores_level": _are_alike(values, features_of(features, audio / 2, sample_rate))}
     else:
-        values, ignores_level = as_features(features), False
+        values, known = as_features(features), {}
     with errors_in(vocabulary):
         found = core.identify({"audio": as_array(audio), "features": values,
-                               "sample_rate": sample_rate, "ignores_level": ignores_level})
+                               "sample_rate": sample_rate, **known})
     for text in found["warnings"]:
         warn(in_keywords(text, vocabulary))
     return Recipe(json.loads(found["recipe"]))
