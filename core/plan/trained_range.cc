@@ -3,6 +3,8 @@
 #include <array>
 #include <cmath>
 #include <numbers>
+#include <numeric>
+#include <tuple>
 
 #include "core/advice/option_advice.h"
 #include "core/learned/network.h"
@@ -19,22 +21,6 @@ constexpr Index kShortestWindow = 64;
 // Sizes are rounded to whole samples, so a bound may be passed by a little.
 bool Within(double value, double low, double high) {
   return value > 0.97 * low && value < 1.03 * high;
-}
-
-// The trained window that the caller's own samples are, at any scale.
-Window Recognize(const WindowShape& shape, Index fft_size) {
-  constexpr double kSameSample = 0.005;
-  if (std::ssize(shape.samples) > fft_size) return Window::kUnspecified;
-  const double peak = *std::ranges::max_element(shape.samples);
-  for (const Window window : kTrainedWindows) {
-    if (window == Window::kGauss) continue;
-    for (const Sampling sampling : {Sampling::kPeriodic, Sampling::kSymmetric}) {
-      const std::vector<double> named = WindowSamples(window, std::ssize(shape.samples), sampling);
-      const auto same = [&](double a, double b) { return std::abs(a - b / peak) < kSameSample; };
-      if (std::ranges::equal(named, shape.samples, same)) return window;
-    }
-  }
-  return Window::kUnspecified;
 }
 
 std::string_view BeyondLattice(const Framing& framing, Window window) {
@@ -57,11 +43,44 @@ std::string_view BeyondLattice(const Framing& framing, Window window) {
   return Within(size / length, 1, 4) ? "" : "an FFT size outside 1 to 4 times the window";
 }
 
+// The trained window that another one is most like, at any scale. Of those that are near enough,
+// one that was trained for these sizes comes first.
+Window NearestTrained(const Framing& framing) {
+  // Relative to the window's norm. `./dev bench gradients` shows the gain up to here.
+  constexpr double kFarthest = 0.12;
+  constexpr Index kPoints = 65;
+  const WindowShape& shape = framing.window();
+  const Index length = std::ssize(shape.samples);
+  if (length < kShortestWindow) return Window::kHann;
+  std::vector<double> own(kPoints);
+  for (Index i = 0; i < kPoints; ++i) {
+    const double place =
+        Real(i) / (kPoints - 1) * std::clamp(2 * shape.axis, Real(length - 1), Real(length));
+    const Index t = std::min(static_cast<Index>(place), length - 2);
+    own[i] = std::lerp(shape.samples[t], shape.samples[t + 1], place - Real(t));
+  }
+  const auto dot = [](const std::vector<double>& a, const std::vector<double>& b) {
+    return std::inner_product(a.begin(), a.end(), b.begin(), 0.0);
+  };
+  std::tuple nearest = {true, kFarthest, Window::kUnspecified};
+  for (const Window window : kTrainedWindows) {
+    double distance = shape.misfit;
+    if (window != Window::kGauss) {
+      const std::vector<double> named = WindowSamples(window, kPoints, Sampling::kSymmetric);
+      const double shared = std::pow(dot(named, own), 2) / (dot(named, named) * dot(own, own));
+      distance = std::sqrt(std::abs(1 - shared));
+    }
+    if (distance < kFarthest)
+      nearest = std::min(nearest, {!BeyondLattice(framing, window).empty(), distance, window});
+  }
+  return std::get<Window>(nearest);
+}
+
 std::string_view BeyondBank(const BandMatrix& filters, Index bins) {
   if (filters.bands() < kFewestTrainedBands || filters.bands() > kMostTrainedBands)
     return "fewer than 40 or more than 512 bands";
-  // Triangles that reach from one neighbour's peak to the other's lie two over each bin. A bank that
-  // was measured or rounded has stray weights beside them.
+  // Triangles that reach from one neighbour's peak to the other's lie two over each bin. A bank
+  // that was measured or rounded has stray weights beside them.
   constexpr float kStray = 0.03F;
   std::vector<int> layers(bins);
   for (Index band = 0; band < filters.bands(); ++band) {
@@ -81,9 +100,9 @@ std::string_view BeyondBank(const BandMatrix& filters, Index bins) {
 TrainedRange PlaceInTraining(const Setup& setup) {
   const Framing& framing = setup.framing;
   const WindowShape& shape = framing.window();
-  const Window window = framing.options().window_samples.empty()
-                            ? framing.options().window
-                            : Recognize(shape, framing.fft_size());
+  const Window named = framing.options().window;
+  const Window window =
+      std::ranges::count(kTrainedWindows, named) > 0 ? named : NearestTrained(framing);
   if (const std::string_view beyond = BeyondLattice(framing, window); !beyond.empty())
     return {std::string(beyond)};
   const double width = std::sqrt(shape.gamma);

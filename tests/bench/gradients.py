@@ -16,6 +16,9 @@ SETTINGS = [("hann", 1024, 1024, 256, 0), ("hann", 1024, 1024, 64, 0), ("hann", 
             ("gauss", 1024, 1024, 128, 0), ("hann", 1024, 1024, 256, 80),
             ("hann", 1024, 1024, 256, 256), ("hann", 400, 400, 160, 40),
             ("hann", 400, 400, 200, 128)]
+# Windows that the networks only take for the nearest one that they know, as SciPy names them.
+LIKE_WINDOWS = ["bartlett", "nuttall", "parzen", ("kaiser", 3), ("kaiser", 7), ("kaiser", 14),
+                ("tukey", 0.8)]
 METHODS = ["--quality fast", "--quality balanced", "--lookahead 2"]
 
 
@@ -65,8 +68,20 @@ def gain_db(rows, flags):
     return formula["spectral_convergence_db"] - learned["spectral_convergence_db"]
 
 
+def like_windows(signals):
+    print("The same for windows that were not trained for, at 512/128, on speech and on music")
+    for window in LIKE_WINDOWS:
+        np.save("window.npy", scipy.signal.get_window(window, 512))
+        flags = f"--window window.npy --fft-size 512 --hop 128 --sample-rate {RATE} --mel-bands"
+        gains = [np.mean([gain_db(spectrogram(clip, window, 512, 512, 128, bands),
+                                  f"{flags} {bands}") for clip in signals[kind][0]])
+                 for bands in (0, 80) for kind in ("speech", "music")]
+        print("{!s:25}bins {:5.1f} {:5.1f}   80 bands {:5.1f} {:5.1f}".format(window, *gains))
+
+
 def main():
     signals = inputs()
+    like_windows(signals)
     print("By how many dB the learned gradient's error is the smaller")
     print(" " * 44 + "".join(f"{name:>9}" for name in signals))
     for setting in SETTINGS:

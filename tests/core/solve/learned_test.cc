@@ -279,7 +279,7 @@ TEST(GradientChoice, IsTheFormulaOutsideTheTrainingAndSaysSo) {
     Init init;
   };
   for (const auto& [cause, t, values, init] :
-       std::vector<Row>{{"this window", Lattice(Window::kBartlett, 400, 400, 100)},
+       std::vector<Row>{{"this window", Lattice(Window::kRectangular, 400, 400, 100)},
                         {"a hop outside", Lattice(Window::kHann, 400, 400, 240)},
                         {"a hop outside", Lattice(Window::kHann, 400, 400, 20)},
                         {"an FFT size outside", Lattice(Window::kHann, 400, 2048, 100)},
@@ -303,8 +303,17 @@ TEST(GradientChoice, KnowsATrainedWindowByItsSamples) {
   for (int i = 0; i < 400; ++i)
     t.window_samples.push_back(static_cast<float>(3 * std::pow(std::sin(M_PI * i / 399), 2)));
   EXPECT_EQ(ReportOf(t, {}).method.gradient, Gradient::kLearned);
-  for (float& sample : t.window_samples) sample *= sample;
+  for (float& sample : t.window_samples) sample = std::min(sample, 0.5F);
   EXPECT_EQ(ReportOf(t, {}).method.gradient, Gradient::kFormula);
+}
+
+TEST(GradientChoice, TakesTheNearestTrainedWindowForALikeOne) {
+  TransformOptions t = {.fft_size = 400, .hop = 100};
+  for (int i = 0; i < 400; ++i)
+    t.window_samples.push_back(static_cast<float>(std::pow(std::sin(M_PI * i / 399), 4)));
+  EXPECT_EQ(ReportOf(t, {}).method.gradient, Gradient::kLearned);
+  for (const Window window : {Window::kBartlett, Window::kNuttall})
+    EXPECT_EQ(ReportOf(Lattice(window, 400, 400, 100), {}).method.gradient, Gradient::kLearned);
 }
 
 }  // namespace
