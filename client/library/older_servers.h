@@ -16,8 +16,9 @@ inline constexpr int kMillisecondsBetweenPatientPings = 11'000;
 // A server passes over fields that it lacks, so its report must show that it knows those in use.
 inline void CheckUnderstood(const StreamConfig& options, const Report& report) {
   const bool lacks_energy = options.values.energy == true && !report.values.energy;
-  const int shown = std::max(report.transform.bins == Bins::kUnspecified ? 1 : 2,
-                             GenerationOf(report.transform, report.values));
+  const int shown = report.transform.bins == Bins::kUnspecified
+                        ? 1
+                        : std::max(2, GenerationOf(report.transform, report.values));
   // Stretching uses none of them, and so reports none.
   const int needed =
       std::min(GenerationOf(options.transform, options.values), options.stretch ? 2 : INT32_MAX);

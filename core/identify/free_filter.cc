@@ -138,6 +138,16 @@ Filter FilterOf(const std::vector<Index>& knots, const std::vector<double>& weig
   return {knots[0], all};
 }
 
+// The first and the last bin of the run around the peak, whose weights are at least `foot`.
+std::pair<Index, Index> BodyOf(const Filter& filter, float foot) {
+  const std::vector<float>& weights = filter.weights;
+  const auto peak = std::ranges::max_element(weights);
+  const auto faint = [foot](float weight) { return weight < foot; };
+  const auto low = std::find_if(std::reverse_iterator(peak), weights.rend(), faint).base();
+  const auto end = std::find_if(peak, weights.end(), faint);
+  return {filter.first + (low - weights.begin()), filter.first + (end - weights.begin()) - 1};
+}
+
 struct MeasuredRow {
   Filter filter;  // With a peak of 1.
   FreeFit fit;
@@ -149,7 +159,8 @@ MeasuredRow MeasureRow(const Excerpt& excerpt, const Plane& spectra, const Stft&
                        RowPlace place, Freedom freedom) {
   constexpr Index kFirstKnots = 24;
   constexpr Index kMostKnots = 128;
-  constexpr double kFoot = 0.02;
+  constexpr float kFoot = 0.02F;
+  constexpr double kHarmlessError = 1e-7;
   excerpt.evidence.recording().context.Poll();
   const auto fitted = [&](const std::vector<Index>& knots, Freedom own) {
     FreeFit fit = FitFreeFilter(excerpt, spectra, stft, place, knots, own);
@@ -162,21 +173,20 @@ MeasuredRow MeasureRow(const Excerpt& excerpt, const Plane& spectra, const Stft&
     if (std::abs(fitted(first, Freedom::kAnyWeights).fit.slope / before - 1) < 0.01) break;
   }
   MeasuredRow rough = fitted(WithTails(first, stft.bins()), freedom);
-  const std::vector<float>& weights = rough.filter.weights;
-  if (weights.empty()) return rough;
-  // The filter's body is the run of weights around its peak.
-  const auto peak = std::ranges::max_element(weights);
-  const auto foot = [](float weight) { return weight < kFoot; };
-  const Index low =
-      std::find_if(std::reverse_iterator(peak), weights.rend(), foot).base() - weights.begin();
-  const Index end = std::find_if(peak, weights.end(), foot) - weights.begin();
-  const Index margin = 3 + (end - low) / 16;
-  const std::vector<Index> body =
-      EvenKnots(std::max<Index>(0, rough.filter.first + low - margin),
-                std::min(stft.bins() - 1, rough.filter.first + end + margin),
-                std::min(kMostKnots, spectra.frames() / 3));
+  if (rough.filter.weights.empty()) return rough;
+  const auto knots_of = [&](const Filter& filter, float foot, bool margins) {
+    const auto [low, high] = BodyOf(filter, foot);
+    const Index margin = margins ? 3 + (high - low) / 16 : 0;
+    return EvenKnots(std::max<Index>(0, low - margin), std::min(stft.bins() - 1, high + margin),
+                     std::min(kMostKnots, spectra.frames() / 3));
+  };
+  const std::vector<Index> body = knots_of(rough.filter, kFoot, true);
   MeasuredRow tight = fitted(body, freedom);
-  if (tight.fit.error < 1e-8) return tight;
+  if (tight.filter.weights.empty()) return tight;
+  // Smoothing leaves a faint foot, through which inversion would fill bins that no band sees.
+  MeasuredRow bare = fitted(knots_of(tight.filter, kFoot / 4, false), freedom);
+  if (bare.fit.error < std::max(kHarmlessError, 1.2 * tight.fit.error)) tight = std::move(bare);
+  if (tight.fit.error < kHarmlessError) return tight;
   MeasuredRow tailed = fitted(WithTails(body, stft.bins()), freedom);
   return std::move(tailed.fit.error < tight.fit.error / 2 ? tailed : tight);
 }

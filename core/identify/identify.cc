@@ -12,7 +12,7 @@ namespace {
 constexpr Index kMostSecondsUsed = 20;
 // An error of the recipe below the first adds less than 1 dB to that of any usual inversion. One
 // above the second can be heard.
-constexpr double kSureDecibels = -45;
+constexpr double kSureDecibels = -50;
 constexpr double kRefusedDecibels = -22;
 // The fitted part is mostly noise, on which small differences in the lowest rows count far more.
 constexpr double kLeewayOfFitted = 15;

@@ -303,5 +303,5 @@ def test_format_version_1_still_opens_and_a_later_one_is_named():
     audio, rate = soundfile.read("out.wav")
     chirp = 0.5 * np.sin(4e-4 * np.arange(2000) ** 2)
     assert rate == 8000 and error_db(abs(stft(chirp, 128, 32)), abs(stft(audio, 128, 32))) < -25
-    np.savez("later.npz", **{**np.load(stored), "pghi_format_version": 3})
+    np.savez("later.npz", **{**np.load(stored), "pghi_format_version": 4})
     assert "upgrade pghi" in refusal("invert later.npz -o out.wav")

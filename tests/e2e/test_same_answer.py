@@ -177,7 +177,8 @@ def keys(report):
 
 def plain(warning):
     """Without the spelling of options, which the command gives as flags, and without decibels."""
-    return re.sub(r"-?[\d.]+ dB|--|(transform|values|method)\.", "", warning).replace("_", "-")
+    warning = warning.replace("`pghi identify`", "pghi.identify").replace("_", "-")
+    return re.sub(r"-?[\d.]+ dB|--|(transform|values|method)\.", "", warning)
 
 
 @pytest.mark.parametrize("name", CASES)

@@ -163,7 +163,9 @@ def test_a_padded_batch(flags):
     assert "taken for silence" in warned(0 * values, f"--preset tacotron2 {flags}")
     assert "loud noise" in warned(batch(-1), f"--preset tacotron2 {flags}")
     assert warned(batch(np.log(1e-5)), f"--preset tacotron2 {flags}") == ""
-    assert "leave the length out" in refused(batch(0)[1], "--preset tacotron2 --length 66000")
+    assert "set --padded" in refused(batch(0)[1], "--preset tacotron2 --length 66000")
+    audio = invert(batch(0)[1], f"--preset tacotron2 --length 66000 --padded {flags}")[0]
+    assert len(audio) == 66000 and abs(level_db(speech(22050), audio)) < 0.5
 
 
 def test_cepstral_and_constant_q_rows():
