@@ -26,6 +26,15 @@ Plane ReadChannel(const ArrayReader& reader, Index channel) {
   return values;
 }
 
+// Some cells may be, as where silence was divided by its own level.
+void RefuseIfMostlyNan(const Plane& values) {
+  Index count = 0;
+  for (Index n = 0; n < values.frames(); ++n)
+    count += std::count_if(values[n], values[n] + values.columns(), [](float value) { return std::isnan(value); });
+  if (2 * count > values.frames() * values.columns())
+    Fail("features", "most of them are NaN; the probe has a moment of silence, so give the code a floor under its logarithm, or use an ordinary recording");
+}
+
 }  // namespace
 
 std::vector<FeatureTable> FeatureTables(const ArrayView& features) {
@@ -45,6 +54,7 @@ std::vector<FeatureTable> FeatureTables(const ArrayView& features) {
     if (reader.rows() > kMostRowsOfFeatures) continue;
     FeatureTable table = {
         layout, 0, reader.frames(), reader.channels(), false, ReadChannel(reader, 0)};
+    RefuseIfMostlyNan(table.values);
     if (reader.channels() > 1) {
       Plane joined = ReadChannel(reader, 1);
       for (Index n = 0; n < joined.frames(); ++n) {

@@ -45,7 +45,7 @@ void ReadBands(Section& section, std::optional<double> usual_low, std::optional<
 void ReadSynthesis(Section& top, Model& model) {
   const std::optional<std::string> kind = top.TextOrNull("feats_extract", "fbank");
   if (kind != "fbank" && kind != "spectrogram" && kind != "linear_spectrogram")
-    top.Refuse("feats_extract",
+    top.RefuseAsUnknown("feats_extract",
                "only fbank, spectrogram and linear_spectrogram are read; give the options that the "
                "features were made with");
   Section section = top.Child("feats_extract_conf");
@@ -54,7 +54,7 @@ void ReadSynthesis(Section& top, Model& model) {
     ReadBands(section, 80, 7600, model);
     const std::optional<double> base = section.NumberOrNull("log_base", 10);
     if (base.value_or(10) != 10)
-      section.Refuse("log_base",
+      section.RefuseAsUnknown("log_base",
                      "only 10 and null are read; set values.scale and values.std instead");
     model.values.scale = base ? Scale::kUnspecified : Scale::kLog;
     if (!base) model.values.floor = 1e-10;
@@ -71,7 +71,7 @@ void ReadSynthesis(Section& top, Model& model) {
 
 void ReadRecognition(Section& top, Model& model) {
   if (top.TextOrNull("frontend", "default") != "default")
-    top.Refuse("frontend", "only the default one makes a spectrogram that is read");
+    top.RefuseAsUnknown("frontend", "only the default one is read; give the options instead");
   Section section = top.Child("frontend_conf");
   ReadTransform(section, 512, 128, model);
   ReadBands(section, std::nullopt, std::nullopt, model);

@@ -149,13 +149,17 @@ Window Section::NamedWindow(const char* key) {
   const std::string name = TextOrNull(key, "hann").value_or("");
   const auto found = windows.find(name.substr(0, name.rfind("_window")));
   if (found == windows.end())
-    Refuse(key, "no such window is built in, so take it out and give transform.window_samples");
+    RefuseAsUnknown(key, "no such window is built in, so take it out and give transform.window_samples");
   return found->second;
 }
 
 void Section::Refuse(const std::string& key, std::string_view reason) const {
   Fail("config", "{}{} is {}: {}", path_, key,
        mapping_.contains(key) ? Quoted(mapping_[key]) : "missing", reason);
+}
+
+void Section::RefuseAsUnknown(const std::string& key, std::string_view reason) const {
+  Refuse(key, fmt::format("{}; {}", reason, kTryIdentify));
 }
 
 void Section::Warn(const std::string& key, std::string_view reason) {

@@ -67,6 +67,9 @@ class Section {
 
   void Note(std::string_view text) { warnings_.push_back(fmt::format("config: {}", text)); }
 
+  // For a setting that is right for its model, and that only the reader does not know.
+  [[noreturn]] void RefuseAsUnknown(const std::string& key, std::string_view reason) const;
+
   // For a mapping in which every key changes the result.
   void RefuseOtherKeys() const;
   // Names the keys that nobody has asked for. In a mapping that also holds the settings of a

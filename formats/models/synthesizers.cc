@@ -29,6 +29,8 @@ void ReadDiffSinger(Section& top, Model& model) {
   if (window != fft_size)
     model.transform.frame_offset = FloorDiv(fft_size - hop, 2) - FloorDiv(window - hop, 2);
   model.SetBands(top.Whole("audio_num_mel_bins"), top.Number("fmin"), top.Number("fmax"));
+  // It stores frames by bands, but its vocoder takes them the other way round.
+  if (model.rows != model.values.mel_bands) model.transform.layout = Layout::kFramesBins;
   const std::string base = top.IsText("mel_base") ? *top.TextOrNull("mel_base")
                                                   : fmt::format("{}", top.Number("mel_base", 10));
   if (base != "e" && base != "10") top.Refuse("mel_base", "DiffSinger has only e and 10");

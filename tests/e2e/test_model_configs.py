@@ -23,6 +23,12 @@ ESPNET = {"fs": "16k", "n_fft": 512, "win_length": 480, "hop_length": 120, "n_me
           "fmax": None}
 VOCOS = {"class_path": "vocos.feature_extractors.MelSpectrogramFeatures", "init_args": {
     "sample_rate": 16000, "n_fft": 512, "hop_length": 120, "n_mels": 64, "padding": "same"}}
+TACOTRON2 = {"sampling_rate": 16000, "filter_length": 512, "hop_length": 120, "win_length": 480,
+             "n_mel_channels": 64, "mel_fmin": 40.0, "mel_fmax": 8000.0, "max_wav_value": 32768.0,
+             "max_seq_len": 1000, "fft_conv1d_filter_size": 1024}
+DIFFSINGER = {"base_config": ["configs/base.yaml"], "audio_sample_rate": 16000, "fft_size": 512,
+              "audio_num_mel_bins": 64, "hop_size": 120, "win_size": 512, "fmin": 40, "fmax": 8000,
+              "mel_base": "e", "mel_vmin": -14, "spec_min": [-12]}
 BANK = slaney(16000, 512, 64, 40)
 
 
@@ -54,6 +60,12 @@ CASES = {
     "coqui-ms.json": ({"audio": {**COQUI, "hop_length": None, "win_length": None, "spec_gain": 1,
                                  "frame_length_ms": 30, "frame_shift_ms": 7.5}}, emphasized,
                       lambda q: 2 * (np.log10(q) - 25 + 120) / 120),
+    "tacotron2.json": (TACOTRON2, bands, lambda q: log(q, 1e-5)),
+    "diffsinger.yaml": (DIFFSINGER, lambda x: BANK @ centered(x, 512, 120, margin=196),
+                        lambda q: log(q, 1e-5).T),
+    "diffsinger-10.yaml": ({**DIFFSINGER, "mel_base": 10, "win_size": 480},
+                           lambda x: BANK @ centered(x, 512, 120, 480, margin=180),
+                           lambda q: log(q, 1e-5).T / np.log(10)),
     "wavegan.yaml": (WAVEGAN, bands, lambda q: np.log10(q).T),
     "espnet-tts.yaml": ({"feats_extract": "fbank", "feats_extract_conf": ESPNET, "normalize": None,
                          "token_list": ["<blank>", "?", "\u306e", "\u0431 \u0432", "="]},
@@ -138,6 +150,8 @@ def test_flags_override_it():
 @pytest.mark.parametrize("config, part", [
     ({**HIFIGAN, "preemphasis": 0.97, "mel_base": "e"}, '"mel_base", "preemphasis"'),
     ({**WAVEGAN, "log_base": None}, "log_base is null"),
+    ({**TACOTRON2, "preemphasis": 0.97}, '"preemphasis"'),
+    ({key: DIFFSINGER[key] for key in DIFFSINGER.keys() - {"mel_base"}}, "taken for 10"),
     ({"audio": {**COQUI, "novelty": 1}}, '"audio.novelty"'),
     ({"audio": {**COQUI, "stats_path": "scale_stats.npy"}}, "audio.stats_path"),
     ({"feats_extract": "fbank", "feats_extract_conf": ESPNET}, "--mean and --std"),
@@ -160,7 +174,7 @@ def test_what_only_analysis_would_miss_is_named_there(client):
     ({**HIFIGAN, "hop_size": "256"}, 'hop_size is "256"'),
     ({**HIFIGAN, "n_fft": 0.5}, "n_fft is 0.5"),
     ({"n_fft": 512, "hop_size": 128}, "is missing"), ({**WAVEGAN, "window": "kaiser"}, "--window"),
-    ({**WAVEGAN, "log_base": 2}, "log_base is 2"),
+    ({**WAVEGAN, "log_base": 2}, "log_base is 2"), ({**DIFFSINGER, "mel_base": 2}, "mel_base is 2"),
     ({"audio": {**COQUI, "max_norm": -1}}, "max_norm"),
     ({"audio": {**COQUI, "stft_pad_mode": "edge"}}, "stft_pad_mode"),
     ({"model": "xtts", "audio": COQUI}, "code of its own"), ({"audio": 7}, "audio is 7"),
@@ -173,6 +187,24 @@ def test_a_setting_that_cannot_be_honoured_is_refused(client, config, part):
     assert part in refusal("info --config", save("a.json", config))
     with pytest.raises(pghi.InvalidArgumentError, match="^config: "):
         client.invert(np.ones((64, 9)), config="a.json")
+
+
+@pytest.mark.parametrize("config", [
+    {"learning_rate": 1}, {"tts": "tacotron2", "tts_conf": {}}, {"model": "xtts", "audio": COQUI},
+    {**WAVEGAN, "window": "kaiser"}, {**WAVEGAN, "log_base": 2}, {"audio": {"rate": 1}},
+    {"feature_extractor_type": "ClapFeatureExtractor"}, {"frontend": "s3prl", "frontend_conf": {}},
+    {"feats_extract": "ying"}, {"feature_extractor": {"class_path": "my.Features"}}])
+def test_a_configuration_that_is_not_known_points_to_identify(config):
+    assert "identify" in refusal("info --config", save("a.json", config))
+    with pytest.raises(pghi.InvalidArgumentError, match=r"pghi\.identify"):
+        pghi.invert(np.ones((64, 9)), config=config)
+
+
+def test_diffsingers_bands_either_way_round(client):
+    config, magnitudes, store = CASES["diffsinger.yaml"]
+    values = store(magnitudes(speech(16000)))
+    assert np.array_equal(client.invert(values.T, config=config),
+                          client.invert(values, config=config))
 
 
 def test_the_ways_that_such_files_are_written():
