@@ -30,9 +30,12 @@ Plane ReadChannel(const ArrayReader& reader, Index channel) {
 void RefuseIfMostlyNan(const Plane& values) {
   Index count = 0;
   for (Index n = 0; n < values.frames(); ++n)
-    count += std::count_if(values[n], values[n] + values.columns(), [](float value) { return std::isnan(value); });
+    count += std::count_if(values[n], values[n] + values.columns(),
+                           [](float value) { return std::isnan(value); });
   if (2 * count > values.frames() * values.columns())
-    Fail("features", "most of them are NaN; the probe has a moment of silence, so give the code a floor under its logarithm, or use an ordinary recording");
+    Fail("features",
+         "most of them are NaN; the probe has a moment of silence, so give the code a floor under "
+         "its logarithm, or use an ordinary recording");
 }
 
 }  // namespace

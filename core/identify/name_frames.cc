@@ -74,7 +74,10 @@ TransformOptions NameFrames(const Evidence& evidence, const Model& model, const 
       // Frames too many can be cut off without a word, and one too few cannot.
       const Index more = shape.columns - framing.Frames(shape.samples - offset) / stack;
       const double oddness = (offset != 0 ? 100 + (offset % stft.hop != 0 ? 2 : 0) : 0) +
-                             (more == 0 ? 0 : more == 1 ? 10 : more == -1 ? 160 : 150) +
+                             (more == 0    ? 0
+                              : more == 1  ? 10
+                              : more == -1 ? 160
+                                           : 150) +
                              (stft.length > stft.fft_size ? 300 : 0) + 3 * Real(stft.length % 2) +
                              (rank += 0.1) + (HasWindow(framing, stft) ? 0 : 1000);
       if (oddness >= least) continue;

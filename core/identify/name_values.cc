@@ -298,9 +298,9 @@ class ValueNamer {
       floors = {std::exp((first.low / model_.FirstTermOfOnes() - offsets_[0]) / slopes_[0] + gain)};
     // Any other floor lies some way below each recording's own peak, which no option can say.
     const double floor = RoundedLevel(Median(floors), share);
-    const bool round =
-        DigitsOf(floor, 1e-9 * floor) <= 2 || std::log2(floor) == std::round(std::log2(floor)) ||
-        (one_offset() && all_.floor && DigitsOf(all_.low, 0) <= 2);
+    const bool round = DigitsOf(floor, 1e-9 * floor) <= 2 ||
+                       std::log2(floor) == std::round(std::log2(floor)) ||
+                       (one_offset() && all_.floor && DigitsOf(all_.low, 0) <= 2);
     values_.floor = round ? std::max(floor, kNoFloor) : kNoFloor;
   }
 

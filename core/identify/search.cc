@@ -102,11 +102,23 @@ Model FindFramesExactly(const Excerpt& excerpt, Model model) {
   return *search;
 }
 
-Model WithMeasuredBank(const Excerpt& clearest, Model model) {
+Search MeasureBankOf(Fitter& fitter, const Excerpt& clearest, Model model) {
   const std::vector<Index> rows = FirstIndices(clearest.evidence.rows());
   const Excerpt many(clearest.evidence, model.stft, Excerpt::kAnyLevel, kFramesOfMeasuring);
-  model.measured = MeasureBank(many, model.stft, Locate(clearest, model.stft, rows));
-  return model;
+  const auto measure = [&] {
+    model.measured = MeasureBank(many, model.stft, Locate(clearest, model.stft, rows));
+    Search search = SearchBy(fitter, model);
+    SearchBank(search, fitter, false);
+    return search;
+  };
+  Search best = measure();
+  // A multiple of the true FFT size fits as well, but may leave every other bin under no filter.
+  for (Index& size = model.stft.fft_size; size % 2 == 0 && size / 2 >= model.stft.length;) {
+    size /= 2;
+    best.Merge(measure(), std::max(2.0, kExactError / best.error()));
+    if (best->stft.fft_size != size) break;
+  }
+  return best;
 }
 
 }  // namespace
@@ -150,11 +162,8 @@ Explanation Explain(const Evidence& evidence, const Lead& lead, bool may_measure
       MeasureWindowOf(other, fitter);
       search.Merge(other, kClearlyBetter);
     }
-    if (!IsExact(search) && !(search->has_bins() && search.error() < 1e-3)) {
-      Search other = SearchBy(fitter, WithMeasuredBank(clearest, exact));
-      SearchBank(other, fitter, false);
-      search.Merge(other, kClearlyBetter / 2);
-    }
+    if (!IsExact(search) && !(search->has_bins() && search.error() < 1e-3))
+      search.Merge(MeasureBankOf(fitter, clearest, exact), kClearlyBetter / 2);
   }
   const Excerpt all = ExcerptFor(evidence, *search, Excerpt::kAnyLevel, kFramesOfResult);
   Fitter last(all, rows);

@@ -80,7 +80,8 @@ void ReadCoqui(Section& top, Model& model) {
   const std::string name = top.IsText("model") ? *top.TextOrNull("model") : "";
   for (const char* own : {"xtts", "tortoise", "bark", "delightful_tts", "freevc"}) {
     if (name == own)
-      top.RefuseAsUnknown("model", "it makes its spectrograms by code of its own; give the options instead");
+      top.RefuseAsUnknown("model",
+                          "it makes its spectrograms by code of its own; give the options instead");
   }
   if (Section network = top.Child("model_params"); network.Flag("use_torch_spec", false))
     network.RefuseAsUnknown(
@@ -88,7 +89,8 @@ void ReadCoqui(Section& top, Model& model) {
         "the model then makes its spectrograms by code of its own; give the options instead");
   Section audio = top.Has("audio") ? top.Child("audio") : top;
   if (!audio.Has("num_mels") || !audio.Has("sample_rate"))
-    top.RefuseAsUnknown("audio", "it lacks Coqui's num_mels and sample_rate; give the options instead");
+    top.RefuseAsUnknown("audio",
+                        "it lacks Coqui's num_mels and sample_rate; give the options instead");
   ReadSizes(audio, model);
   const bool linear = model.WantsBins();
   if (linear) model.values = {.mel_bands = 0};
@@ -108,7 +110,8 @@ void ReadCoqui(Section& top, Model& model) {
     model.transform.preemphasis = audio.NumberOrNull("preemphasis", 0);
     const std::optional<std::string> padding = audio.TextOrNull("stft_pad_mode", "reflect");
     if (padding != "reflect" && padding != "constant")
-      audio.RefuseAsUnknown("stft_pad_mode", "only reflect and constant are read; give the options instead");
+      audio.RefuseAsUnknown("stft_pad_mode",
+                            "only reflect and constant are read; give the options instead");
     model.transform.padding = padding == "reflect" ? Padding::kReflect : Padding::kZeros;
     ReadNormalization(audio, ReadScale(audio, linear, model.values), model);
   }

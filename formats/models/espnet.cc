@@ -45,9 +45,10 @@ void ReadBands(Section& section, std::optional<double> usual_low, std::optional<
 void ReadSynthesis(Section& top, Model& model) {
   const std::optional<std::string> kind = top.TextOrNull("feats_extract", "fbank");
   if (kind != "fbank" && kind != "spectrogram" && kind != "linear_spectrogram")
-    top.RefuseAsUnknown("feats_extract",
-               "only fbank, spectrogram and linear_spectrogram are read; give the options that the "
-               "features were made with");
+    top.RefuseAsUnknown(
+        "feats_extract",
+        "only fbank, spectrogram and linear_spectrogram are read; give the options that the "
+        "features were made with");
   Section section = top.Child("feats_extract_conf");
   ReadTransform(section, 1024, 256, model);
   if (kind == "fbank") {
@@ -55,7 +56,7 @@ void ReadSynthesis(Section& top, Model& model) {
     const std::optional<double> base = section.NumberOrNull("log_base", 10);
     if (base.value_or(10) != 10)
       section.RefuseAsUnknown("log_base",
-                     "only 10 and null are read; set values.scale and values.std instead");
+                              "only 10 and null are read; set values.scale and values.std instead");
     model.values.scale = base ? Scale::kUnspecified : Scale::kLog;
     if (!base) model.values.floor = 1e-10;
   } else {

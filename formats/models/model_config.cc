@@ -65,7 +65,8 @@ void ReadModel(std::string_view text, Model& model, Warnings& warnings) {
   if ((top.Has("tts_conf") || top.Has("encoder_conf")) && !top.Has("output_dir"))
     Fail("config",
          "an ESPnet recipe's file lacks the settings of its features; give the config.yaml that "
-         "training wrote beside the model; {}", kTryIdentify);
+         "training wrote beside the model; {}",
+         kTryIdentify);
   Fail("config",
        "its keys are not those of HiFi-GAN, BigVGAN, Coqui, ParallelWaveGAN, ESPnet, Vocos, "
        "audio-diffusion, Tacotron 2, DiffSinger or a Hugging Face feature extractor; give the file "

@@ -12,7 +12,8 @@ namespace pghi {
 
 inline constexpr int64_t kLargestConfig = 1 << 20;
 // Bands times bins. A recipe stores only the weights that are not zero, so its size is no bound.
-inline constexpr int64_t kLargestRecipeBank = 1 << 21;
+// A server must be able to plan this many before it has priced them.
+inline constexpr int64_t kLargestRecipeBank = 1'250'000;
 
 // Fills in the job's options that are not set from JSON or YAML text, whose kind is recognised by
 // its keys. Empty text does nothing. A setting that cannot be honoured is refused, or named in the

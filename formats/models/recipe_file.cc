@@ -76,7 +76,7 @@ void ReadFilters(Section& top, Model& model) {
   if (filters.empty()) return;
   const Index bins = model.transform.fft_size.value_or(0) / 2 + 1;
   if (bins < 2 || !model.values.mel_filters.empty())
-    top.Refuse("filters", "they need transform.fft_size, and no values.mel_filters");
+    top.Refuse("filters", "they need transform/fft_size, and no values/mel_filters");
   if (bins > kLargestRecipeBank / std::ssize(filters))
     top.Refuse("filters", fmt::format("bands times bins may be at most {}", kLargestRecipeBank));
   std::vector<float>& bank = model.values.mel_filters;
@@ -122,8 +122,9 @@ void ReadRecipe(Section& top, Model& model) {
   for (const char* group : {"transform", "values"}) {
     if (!top.Has(group)) top.Refuse(group, "every recipe has it; run `pghi identify` again");
   }
-  ReadOptions(top.Child("transform"), model.transform);
-  ReadOptions(top.Child("values"), model.values);
+  // After a dot, the command would take a key of the file for one of its flags.
+  ReadOptions(top.Child("transform", '/'), model.transform);
+  ReadOptions(top.Child("values", '/'), model.values);
   ReadFilters(top, model);
   const auto* const loss =
       std::ranges::find(kLossNames, top.TextOrNull("lost").value_or("nothing"));

@@ -54,12 +54,13 @@ const Document* Section::Find(const char* key) {
   return Has(key) ? &mapping_[key] : nullptr;
 }
 
-Section Section::Child(const char* key) {
+Section Section::Child(const char* key, char separator) {
   static const Document& empty = *new Document(Document::object());
   const Document* const value = Find(key);
   if (value != nullptr && !value->is_null() && !value->is_object())
     Refuse(key, "it must hold settings of its own");
-  return {value != nullptr && value->is_object() ? *value : empty, path_ + key + ".", warnings_};
+  return {value != nullptr && value->is_object() ? *value : empty, path_ + key + separator,
+          warnings_};
 }
 
 std::optional<double> Section::NumberOrNull(const char* key, std::optional<double> usual) {
@@ -149,7 +150,8 @@ Window Section::NamedWindow(const char* key) {
   const std::string name = TextOrNull(key, "hann").value_or("");
   const auto found = windows.find(name.substr(0, name.rfind("_window")));
   if (found == windows.end())
-    RefuseAsUnknown(key, "no such window is built in, so take it out and give transform.window_samples");
+    RefuseAsUnknown(key,
+                    "no such window is built in, so take it out and give transform.window_samples");
   return found->second;
 }
 

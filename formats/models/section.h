@@ -34,8 +34,8 @@ class Section {
   bool ChildHas(const char* key, const char* inner) const {
     return Has(key) && mapping_[key].contains(inner);
   }
-  // It is empty if the key is missing or null.
-  Section Child(const char* key);
+  // It is empty if the key is missing or null. Messages join its keys to this one by `separator`.
+  Section Child(const char* key, char separator = '.');
 
   // A key that is missing gives `usual`, and one that is null gives nothing.
   std::optional<double> NumberOrNull(const char* key, std::optional<double> usual = std::nullopt);

@@ -36,7 +36,8 @@ void ReadParallelWavegan(Section& top, Model& model) {
   model.SetBands(top.Whole("num_mels"), Stated(top, "fmin"), Stated(top, "fmax"));
   const std::optional<double> base = top.NumberOrNull("log_base", 10);
   if (base.value_or(10) != 10)
-    top.RefuseAsUnknown("log_base", "only 10 and null are read; set values.scale and values.std instead");
+    top.RefuseAsUnknown("log_base",
+                        "only 10 and null are read; set values.scale and values.std instead");
   if (!base) {
     model.values.scale = Scale::kLog;
     model.values.floor = 1e-10;
@@ -55,7 +56,8 @@ void ReadVocos(Section& top, Model& model) {
   Section owner = top.Has("feature_extractor") ? top : top.Child("model").Child("init_args");
   Section extractor = owner.Child("feature_extractor");
   if (!extractor.TextOrNull("class_path").value_or("").ends_with(".MelSpectrogramFeatures"))
-    extractor.RefuseAsUnknown("class_path", "only Vocos's MelSpectrogramFeatures is read; give the options instead");
+    extractor.RefuseAsUnknown(
+        "class_path", "only Vocos's MelSpectrogramFeatures is read; give the options instead");
   Section arguments = extractor.Child("init_args");
   model.transform.preset = Preset::kVocos;
   model.SetSizes(arguments.Whole("sample_rate", 24000), arguments.Whole("n_fft", 1024),

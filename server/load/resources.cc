@@ -1,12 +1,6 @@
 #include "server/load/resources.h"
 
 namespace pghi {
-namespace {
-
-// What the largest FFT, window, bank of triangles or configuration file takes to plan.
-constexpr int64_t kMostPlanningBytes = 32 << 20;
-
-}  // namespace
 
 void BusyPeers::Add(const std::string& peer) {
   const std::lock_guard lock(mutex_);

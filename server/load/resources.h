@@ -13,6 +13,9 @@
 
 namespace pghi {
 
+// What the largest FFT, window, bank of triangles, configuration or recipe takes to plan.
+inline constexpr int64_t kMostPlanningBytes = 32 << 20;
+
 // The connections that carry work, by their peers and once for each call.
 class BusyPeers {
  public:

@@ -4,6 +4,7 @@
 #include "server/calls/prescan.h"
 #include "server/calls/stream_call.h"
 #include "server/calls/unary_call.h"
+#include "server/load/resources.h"
 #include "tests/support/expect.h"
 #include "tests/support/heap.h"
 #include "tests/support/signals.h"
@@ -53,6 +54,27 @@ TEST(Prescan, BoundsTheMemoryOfParsingAndPlanning) {
     constexpr double kPlainPlan = 5e4;
     EXPECT_LE(used, PrescanOf(bytes) + kPlainPlan) << &request - requests.data();
     EXPECT_GE(used, PrescanOf(bytes) / 3) << &request - requests.data();
+  }
+}
+
+// Its text is short, so Prescan cannot price it. The planners' own share of the memory must do.
+TEST(Planning, TheLargestBankOfARecipeStaysWithinAPlannersShare) {
+  if (!kCountsHeap) GTEST_SKIP() << "the sanitizer has its own allocator";
+  constexpr int kBins = 4097;
+  constexpr int kBands = kLargestRecipeBank / kBins;
+  const auto repeated = [](const std::string& text, int count) {
+    return fmt::format("{}", fmt::join(std::vector(count, text), ","));
+  };
+  for (const int weights : {1, 850}) {
+    v1::ReconstructRequest request = OneFrame(kBands);
+    request.set_config(fmt::format(
+        R"({{"pghi_recipe":1,"transform":{{"fft_size":8192,"sample_rate":48000}},)"
+        R"("values":{{"mel_bands":{}}},"filters":[{}]}})",
+        kBands,
+        repeated(fmt::format(R"({{"first":9,"weights":[{}]}})", repeated("1", weights)), kBands)));
+    const HeapWatch heap;
+    const UnaryCall call(request, {});
+    EXPECT_LE(heap.peak_bytes(), kMostPlanningBytes) << weights;
   }
 }
 

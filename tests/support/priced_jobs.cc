@@ -200,6 +200,9 @@ std::vector<PricedJob> AwkwardJobs() {
        {usual, {.mel_bands = 512, .mfcc = 256}, {Quality::kFast}},
        2 * kSecond},
       {"AST analysis", {.transform = {.preset = Preset::kAst}, .analyze = true}, 10 * kSecond},
+      {"cropped and stacked",
+       {{.fft_size = 4096, .hop = 1024, .bins = Bins::kCropped, .bin_count = 9}, {.stack = 16}},
+       4 * kSecond},
       {"two-sided",
        {{.convention = Convention::kMatlabStft}, {.mean = {0}}, {}, {.coefficients = true}},
        4 * kSecond},
@@ -250,6 +253,12 @@ PricedJob RandomJob(uint32_t seed) {
         .audio = task > 1 && draw(2) == 0, .phase = draw(3) == 0, .coefficients = draw(3) == 0};
   if (draw(2) == 0) job.chunk = (1 + draw(pick({3, 50, 1000}))) * (task < 4 ? hop : 1);
   job.length_known = draw(2) == 0;
+  if (task != 1 && seed % 5 == 0) {
+    c.transform.frame_offset = seed % 2 == 0 ? -2 * *c.transform.fft_size : hop / 3;
+    c.values.smoothing = 0.5;
+    c.values.stack = std::min<int64_t>(seed % 16, job.samples / (size + hop)) + 1;
+    if (NameOf(c.transform.convention).starts_with("ltfat")) c.transform.frame_offset.reset();
+  }
   if (c.analyze) return job;
   job.known_phase = task > 3 && job.chunk == 0 && !c.values.mel_bands && draw(4) == 0;
   c.method = {.init = job.known_phase ? Init{} : static_cast<Init>(draw(8)),

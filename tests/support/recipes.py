@@ -194,7 +194,8 @@ def misalignment(recipe, options, rate):
 
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", pghi.PghiWarning)
-        framing = ("convention", "fft_size", "hop", "window", "window_length", "frame_offset")
+        framing = ("convention", "fft_size", "hop", "window", "window_length", "symmetric_window",
+                   "frame_offset")
         true = {name: options[name] for name in framing if name in options}
         return place(config=recipe) - place(**true)
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "core/options/fields.h"
 #include "tests/support/expect.h"
 #include "tests/support/property.h"
 #include "tests/support/signals.h"
@@ -25,6 +26,9 @@ TEST(SameAnswer, ShortItemsOfKnownLengthGiveTheBytesOfOneCall) {
     StreamConfig config = {kSmall, {.mel_bands = DrawFrom({0, 0, 20})}, {.iterations = 2}};
     config.transform.convention = static_cast<Convention>(Draw(1, 9));
     config.transform.layout = Layout::kBinsFrames;
+    if (!NameOf(config.transform.convention).starts_with("ltfat"))
+      config.transform.frame_offset = DrawFrom({0, 0, -300});
+    config.values.smoothing = DrawFrom({0.0, 0.0, 0.7});
     config.sample_bits = DrawFrom({0, 16});
     const int64_t samples = Draw(9, 3000);
     const Array audio =

@@ -3,6 +3,7 @@
 #include <cmath>
 #include <random>
 
+#include "core/options/fields.h"
 #include "tests/support/expect.h"
 #include "tests/support/heap.h"
 #include "tests/support/property.h"
@@ -56,7 +57,12 @@ TEST(Stream, OutputDoesNotDependOnTheChunks) {
     config.transform.convention = static_cast<Convention>(Draw(1, 9));
     config.transform.hop = Draw(20, 70);
     config.transform.window_length = Draw(90, 128);
+    if (!NameOf(config.transform.convention).starts_with("ltfat")) {
+      config.transform.frame_offset = DrawFrom({0, 0, 0, -200, -9, 33});
+      config.values.stack = DrawFrom({1, 1, 3});
+    }
     config.values.mel_bands = DrawFrom({0, 0, 20});
+    config.values.smoothing = DrawFrom({0.0, 0.0, 0.7});
     config.lookahead = DrawFrom<std::optional<int64_t>>({0, 1, 3, 20, std::nullopt});
     if (config.values.mel_bands > 0 && config.lookahead.value_or(20) == 20)
       config.method.iterations = 2;
