@@ -185,7 +185,7 @@ MeasuredRow MeasureRow(const Excerpt& excerpt, const Plane& spectra, const Stft&
   if (tight.filter.weights.empty()) return tight;
   // Smoothing leaves a faint foot, through which inversion would fill bins that no band sees.
   MeasuredRow bare = fitted(knots_of(tight.filter, kFoot / 4, false), freedom);
-  if (bare.fit.error < std::max(kHarmlessError, 1.2 * tight.fit.error)) tight = std::move(bare);
+  if (bare.fit.error < 1.2 * tight.fit.error) tight = std::move(bare);
   if (tight.fit.error < kHarmlessError) return tight;
   MeasuredRow tailed = fitted(WithTails(body, stft.bins()), freedom);
   return std::move(tailed.fit.error < tight.fit.error / 2 ? tailed : tight);

@@ -24,9 +24,9 @@ def options_for(name):
 
 def test_every_preset_has_a_statement_and_a_line_in_the_manual():
     assert report("info")["presets"] == list(MODELS)
-    first_section = RECIPES.split("\n## ")[1]
-    assert first_section.startswith("Which model made it?")
-    assert all(f"`--preset {name}" in first_section for name in MODELS)
+    measuring, presets = RECIPES.split("\n## ")[1:3]
+    assert "pghi identify" in measuring and presets.startswith("Which model made it?")
+    assert all(f"`--preset {name}" in presets for name in MODELS)
 
 
 @pytest.mark.parametrize("name", MODELS)

@@ -167,20 +167,20 @@ def random_case(seed):
     return Case(rate, fixed_length, store, options, f"{kind}, {about}, {seconds} s, {shown}")
 
 
-def shortfall(magnitudes, original, rebuilt, reference):
-    """What is wrong with `rebuilt`, beside the `reference` that the true options gave; or nothing.
+def outcome(case, original, recipe):
+    """The level's miss by the recipe, and the errors by the recipe and by the true options, in dB.
 
-    Where the reference itself lacks some level, as from a few cepstral terms, that level counts.
+    Where the true options themselves lack some level, as from a few cepstral terms, that counts.
     """
-    def fitted(audio):
-        first = np.reshape(audio, (-1, audio.shape[-1]))[0]
-        return np.pad(first.astype(float), (0, len(original)))[:len(original)]
+    def first_channel(audio):
+        return np.reshape(audio, (-1, len(original)))[0].astype(float)
 
-    rebuilt, reference, wanted = fitted(rebuilt), fitted(reference), magnitudes(original)
-    error, true_error = (error_db(wanted, magnitudes(audio)) for audio in (rebuilt, reference))
-    if min(abs(level_db(audio, rebuilt)) for audio in (original, reference)) > 0.5:
-        return f"the level is off by {level_db(original, rebuilt):.1f} dB"
-    return f"the error is {error:.1f} dB, not {true_error:.1f}" if error > true_error + 1 else ""
+    values, given = case.features(original), {"length": len(original), "padded": True}
+    rebuilt = first_channel(pghi.invert(values, config=recipe, **given))
+    reference = first_channel(pghi.invert(case.plain(values), **case.options, **given))
+    wanted = case.magnitudes(original)
+    return (min(abs(level_db(audio, rebuilt)) for audio in (original, reference)),
+            *(error_db(wanted, case.magnitudes(audio)) for audio in (rebuilt, reference)))
 
 
 def misalignment(recipe, options, rate):
@@ -206,13 +206,15 @@ def fault_of(case, recipe):
         return f"it says that the {recipe['lost']} cannot be known"
     if abs(late := misalignment(recipe, case.options, case.rate)) >= 0.5:
         return f"its frames are off by {late:.1f} samples"
-    original = models.speech(case.rate)
-    values = case.features(original)
-    given = {"length": len(original), "padded": True}
+    # A change in the last bit can move one result by over 1 dB, so there are three.
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", pghi.PghiWarning)
-        return shortfall(case.magnitudes, original, pghi.invert(values, config=recipe, **given),
-                         pghi.invert(case.plain(values), **case.options, **given))
+        levels, errors, true_errors = zip(*(outcome(case, models.speech(case.rate)[cut:], recipe)
+                                            for cut in (0, 37, 500)))
+    if max(levels) > 0.5:
+        return f"the level is off by {max(levels):.1f} dB"
+    error, true_error = np.mean(errors), np.mean(true_errors)
+    return f"the error is {error:.1f} dB, not {true_error:.1f}" if error > true_error + 1 else ""
 
 
 def try_case(case):
