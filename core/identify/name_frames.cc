@@ -71,20 +71,17 @@ TransformOptions NameFrames(const Evidence& evidence, const Model& model, const 
       const Framing framing(options, {}, unused);
       const Index offset = stft.start - framing.start();
       if (framing.convention().added_power > 0 && (!may_add_power || offset != 0)) continue;
-      // Frames too many can be cut off without a word, and one too few cannot.
-      const Index more = shape.columns - framing.Frames(shape.samples - offset) / stack;
+      const Index more = std::abs(shape.columns - framing.Frames(shape.samples - offset) / stack);
       const double oddness = (offset != 0 ? 100 + (offset % stft.hop != 0 ? 2 : 0) : 0) +
-                             (more == 0    ? 0
-                              : more == 1  ? 10
-                              : more == -1 ? 160
-                                           : 150) +
+                             (more > 1 ? 150 : 10 * Real(more)) +
                              (stft.length > stft.fft_size ? 300 : 0) + 3 * Real(stft.length % 2) +
                              (rank += 0.1) + (HasWindow(framing, stft) ? 0 : 1000);
       if (oddness >= least) continue;
       least = oddness;
       best = options;
       if (offset != 0) best.frame_offset = offset;
-      if (more > 0 || more < -1) best.padded = true;
+      // One length of audio cannot show how such a model counts the frames of another.
+      if (more > 0 || offset != 0 || stack > 1) best.padded = true;
     }
   }
   if (padding != Padding::kUnspecified && padding != FindConvention(best.convention).padding)

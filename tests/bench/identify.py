@@ -64,7 +64,7 @@ def random_recipes(first=0, count=200):
             print(f"Seed {seed} is {verdict}: {case.about.split(', {')[0]}: {why[:150]}", flush=True)
     for rate, each in sorted(taken.items()):
         print(f"{rate} Hz: {len(each)} recipes take {np.median(each):.1f} s in the median and "
-              f"{max(each):.1f} s at most, with their own code and six inversions")
+              f"{max(each):.1f} s at most, with their own code and ten inversions")
     print(dict(verdicts))
     return verdicts["wrong"] == 0 and verdicts["found"] >= 0.95 * count
 

@@ -123,6 +123,15 @@ def test_padding_to_a_fixed_length_is_cut_off(where, streamed):
     assert "set --padded" in refusal("invert values.npy -o out.npy", flags)
 
 
+def test_a_model_that_pads_in_its_own_way_may_lack_the_last_frames(client):
+    given = {"hop": 128, "length": len(SPEECH)}
+    with pytest.warns(pghi.PghiWarning, match="no frame covers the last 128 samples"):
+        assert len(client.invert(bins(SPEECH)[:, :-3], padded=True, **given)) == len(SPEECH)
+    for padded, lacking in ((False, 3), (True, 5)):
+        with pytest.raises(pghi.InvalidArgumentError, match="^length: "):
+            client.invert(bins(SPEECH)[:, :-lacking], padded=padded, **given)
+
+
 @pytest.mark.parametrize("flags, part", [
     ("--exponent 0", "--exponent"), ("--exponent nan", "--exponent"),
     ("--exponent 0.5 --scale db", "--exponent"), ("--stack 17", "--stack"),

@@ -14,10 +14,10 @@ from harness import SPEECH, error_db, level_db, recording
 
 
 @functools.cache
-def speech(rate):
+def speech(rate, path=SPEECH):
     """Three seconds at a usual level, without the rumble that lies below some models' bands."""
     sections = scipy.signal.butter(8, 110, "highpass", fs=16000, output="sos")
-    samples = scipy.signal.sosfiltfilt(sections, recording(SPEECH).astype(float))
+    samples = scipy.signal.sosfiltfilt(sections, recording(path)[:3 * 16000].astype(float))
     return 0.8 * scipy.signal.resample_poly(samples, rate, 16000)
 
 

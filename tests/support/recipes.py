@@ -8,7 +8,7 @@ import scipy.signal
 
 import models
 import pghi
-from harness import error_db, level_db
+from harness import SPEECH, error_db, level_db
 
 
 @dataclasses.dataclass
@@ -175,9 +175,10 @@ def outcome(case, original, recipe):
     def first_channel(audio):
         return np.reshape(audio, (-1, len(original)))[0].astype(float)
 
-    values, given = case.features(original), {"length": len(original), "padded": True}
-    rebuilt = first_channel(pghi.invert(values, config=recipe, **given))
-    reference = first_channel(pghi.invert(case.plain(values), **case.options, **given))
+    values, length = case.features(original), len(original)
+    rebuilt = first_channel(pghi.invert(values, config=recipe, length=length))
+    reference = first_channel(pghi.invert(case.plain(values), **case.options, length=length,
+                                          padded=True))
     wanted = case.magnitudes(original)
     return (min(abs(level_db(audio, rebuilt)) for audio in (original, reference)),
             *(error_db(wanted, case.magnitudes(audio)) for audio in (rebuilt, reference)))
@@ -206,11 +207,11 @@ def fault_of(case, recipe):
         return f"it says that the {recipe['lost']} cannot be known"
     if abs(late := misalignment(recipe, case.options, case.rate)) >= 0.5:
         return f"its frames are off by {late:.1f} samples"
-    # A change in the last bit can move one result by over 1 dB, so there are three.
+    # A change in the last bit can move the error of one sentence by over 1 dB, so there are five.
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", pghi.PghiWarning)
-        levels, errors, true_errors = zip(*(outcome(case, models.speech(case.rate)[cut:], recipe)
-                                            for cut in (0, 37, 500)))
+        levels, errors, true_errors = zip(*(outcome(case, models.speech(case.rate, path), recipe)
+                                            for path in sorted(SPEECH.parent.glob("*.wav"))))
     if max(levels) > 0.5:
         return f"the level is off by {max(levels):.1f} dB"
     error, true_error = np.mean(errors), np.mean(true_errors)

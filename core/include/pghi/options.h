@@ -162,7 +162,8 @@ struct TransformOptions {
   // How many bins Bins::kCropped keeps. Default: as many as the spectrogram has.
   std::optional<int64_t> bin_count;
   // Whether the frames may go on past the end of the audio, to a model's fixed length, so that
-  // `length` cuts them off. Analysis does not add them. Default: false.
+  // `length` cuts them off. Analysis does not add them. If it is set, the frames may also stop
+  // up to a window short of the end. Default: the preset's, else false.
   std::optional<bool> padded;
 };
 
