@@ -14,6 +14,9 @@
 namespace pghi::identify {
 namespace {
 
+// Past its own length, a lifter's weights are negative.
+constexpr Index kShortestLifter = 20;
+
 // As Cepstrum does it, but for all frames at once.
 Plane CepstralTerms(const Plane& bands, Index terms, const Model& model) {
   const Index count = bands.columns();
@@ -141,8 +144,9 @@ Fit Fitter::operator()(const Model& model) {
   std::vector<double> slopes;
   std::vector<double> offsets;
   for (const Index row : live) {
-    slopes.push_back(model.tie == Tie::kNothing ? std::max(1e-30, sums[row].zv / sums[row].zz)
-                                                : tied[0]);
+    const double own = sums[row].zv / sums[row].zz;
+    const bool may_fall = model.cepstral && row >= kShortestLifter;
+    slopes.push_back(model.tie != Tie::kNothing ? tied[0] : may_fall ? own : std::max(1e-30, own));
     offsets.push_back(model.tie == Tie::kSlopeAndOffset
                           ? tied[1]
                           : rows_[row].mean - slopes.back() * sums[row].z);

@@ -125,7 +125,8 @@ Model WithBands(Model model, Index bands, double rate) {
   return model;
 }
 
-void SearchBandCount(Search& search, Fitter& fitter) {
+void SearchBandCount(Search& search, Fitter& fitter, bool thorough) {
+  constexpr Index kFewBands = 64;
   constexpr Index kMostBands = 512;
   const Index terms = fitter.excerpt().evidence.rows();
   // Few bands of magnitude are much like many of power.
@@ -138,6 +139,10 @@ void SearchBandCount(Search& search, Fitter& fitter) {
         search.Try(WithNumbersFitted(WithBands(start, bands, Rate(fitter)), fitter, true));
     }
   }
+  // With few bands, the neighbours of the true count fit hardly better than any other.
+  start = *search;
+  for (Index bands = terms; thorough && bands <= kFewBands && search.error() > 1e-4; ++bands)
+    search.Try(WithNumbersFitted(WithBands(start, bands, Rate(fitter)), fitter, true));
   if (search.error() < 1e-5) return;
   Search nearby = search;
   nearby.Descend({{[&](Model& m, double by) {
@@ -289,17 +294,17 @@ void SearchBank(Search& search, Fitter& fitter, bool thorough) {
     m.stft.power = 3 - m.stft.power;
     m.guard = 0;
   });
-  if (search->cepstral) SearchBandCount(search, fitter);
+  if (search->cepstral) SearchBandCount(search, fitter, thorough);
   if (search->has_mel()) {
     SearchFftSize(search, thorough);
     for (const MelScale scale : kMelScales) refit([&](Model& m) { m.mel.mel_scale = scale; });
   }
   if (!IsExact(search)) SearchGuard(search, fitter);
-  // Under a guard or a floor, a pre-emphasis hides the very bands that would show it.
+  // A higher lower edge can stand in for a pre-emphasis, and so can a guard or a floor.
   if (search->cepstral && search->stft.emphasis < 0.5 && search.error() > 1e-6) {
     Model emphasized = *search;
     emphasized.stft.emphasis = kUsualEmphasis;
-    Search rival = search.Branch(emphasized);
+    Search rival = search.Branch(WithNumbersFitted(emphasized, fitter, true));
     SearchGuard(rival, fitter);
     DescendFrames(rival, 0, 0);
     search.Merge(rival, 0.9);

@@ -226,13 +226,13 @@ Extent Framing::ExtentOfFrames(Index frames, Warnings& warnings, Index stack) co
   Sizes padded = sizes_;
   padded.pad_end = true;
   const bool circular = convention_->padding == Padding::kCircular;
-  // A model that pads in its own way may also have fewer frames over the last window's length.
-  const Index spare = options_.padded == true ? CeilDiv(sizes_.window, hop()) : 0;
-  const bool agrees = circular
-                          ? length <= frames * hop() && frames <= expected
-                          : (frames - expected < stack && expected - frames < stack + spare) ||
-                                length == DefaultLength(frames) ||
-                                frames == convention_->placement.frames(padded, length - offset());
+  // A model that pads in its own way may have one frame more, or lack those of a window's length.
+  const bool own_way = options_.padded == true && frames <= expected + 1;
+  const Index spare = own_way ? CeilDiv(sizes_.window, hop()) : 0;
+  const bool agrees =
+      circular ? length <= frames * hop() && frames <= expected
+               : std::abs(frames - expected) < stack + spare || length == DefaultLength(frames) ||
+                     frames == convention_->placement.frames(padded, length - offset());
   if (!agrees) {
     const std::string conflict = fmt::format(
         "{} samples at hop {} make {} frames in the {} convention, but the spectrogram has {}",

@@ -4,8 +4,8 @@ import pytest
 
 import pghi
 import recipes
-from harness import flags_of, invert, level_db
-from models import MODELS, assert_restored, speech
+from harness import error_db, flags_of, invert, level_db
+from models import MODELS, assert_restored, cepstrum, kaldi_power, log, speech
 from other_models import OTHER_MODELS
 
 pytestmark = pytest.mark.filterwarnings("error::pghi.PghiWarning",
@@ -45,6 +45,17 @@ def test_a_model_that_has_a_preset_is_named(name):
     audio = pghi.invert(model.features(original), config=recipe, length=len(original))
     gain = 10 ** (-level_db(original, audio) / 20) if "lost" in recipe else 1
     assert_restored(original, gain * audio, model.magnitudes, -15)
+
+
+@pytest.mark.parametrize("count, terms", [(23, 13), (30, 20), (40, 40)])
+def test_kaldis_cepstrum(count, terms):
+    """Past the 22nd term, its lifter's weights are negative."""
+    def features(audio):
+        power = kaldi_power(32768 * audio.astype(float), count, 0.85)
+        return cepstrum(log(power, 2 ** -23), terms, 22, first=0).T
+
+    recipe = pghi.identify(features, sample_rate=16000)
+    assert error_db(features(speech(16000)), pghi.analyze(speech(16000), config=recipe)) < -80
 
 
 def test_a_bank_of_another_rate_keeps_the_pitch():
