@@ -67,7 +67,9 @@ std::string DoubtOfImpliedSize(const SpectrogramShape& shape, const TransformOpt
                       "was larger, to cropped",
                       2 * rows, rows));
     }
-    if (UsualBandCount(rows) || (rows == 13 && shape.frames > 4 * rows)) AddBandHints(rows, hints);
+    if (UsualBandCount(rows) || (rows == 13 && shape.frames > 4 * rows) ||
+        (!usual_size && transform.hop > transform.fft_size))
+      AddBandHints(rows, hints);
   }
   return Joined(hints);
 }

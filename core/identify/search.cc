@@ -79,7 +79,7 @@ void MeasureWindowOf(Search& search, Fitter& fitter) {
 }
 
 // The frames as the narrow rows show them on the true bins, with a measured window if need be.
-Model FindFramesExactly(const Excerpt& excerpt, Model model) {
+Model FindFramesExactly(const Excerpt& excerpt, const Model& model) {
   NarrowRows rows(excerpt, Places(excerpt, model.stft));
   rows.Settle(model.stft);
   const auto with_fft_size = [&](const Model& start, bool thorough) {

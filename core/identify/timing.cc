@@ -22,8 +22,8 @@ void AddRanks(std::vector<float> values, std::span<float> sums) {
   std::vector<float> sorted = values;
   std::ranges::sort(sorted);
   for (size_t i = 0; i < values.size(); ++i) {
-    const auto equal = std::ranges::equal_range(sorted, values[i]);
-    const Index twice = (equal.begin() - sorted.begin()) + (equal.end() - sorted.begin());
+    const auto [first, end] = std::equal_range(sorted.begin(), sorted.end(), values[i]);
+    const Index twice = (first - sorted.begin()) + (end - sorted.begin());
     sums[i] += static_cast<float>(Real(twice) / Real(2 * std::ssize(values)) - 0.5);
   }
 }

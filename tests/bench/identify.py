@@ -61,7 +61,7 @@ def random_recipes(first=0, count=200):
         taken[case.rate].append(time.process_time() - start)
         verdicts[verdict] += 1
         if verdict != "found":
-            print(f"Seed {seed} is {verdict}: {case.about.split(', {')[0]}: {why[:150]}", flush=True)
+            print(f"Seed {seed} is {verdict}: {case.about.split(', {')[0]}: {why:.150}", flush=True)
     for rate, each in sorted(taken.items()):
         print(f"{rate} Hz: {len(each)} recipes take {np.median(each):.1f} s in the median and "
               f"{max(each):.1f} s at most, with their own code and ten inversions")

@@ -193,6 +193,18 @@ def test_mistakes_in_the_call(arguments, part):
         pghi.identify(**arguments)
 
 
+@pytest.mark.parametrize("make, flags", [
+    (features, "--fft-size 512"), (features, "--preset whisper"), (lambda x: bands(x)[:63], ""),
+    (lambda x: abs(stft(x)).T, ""), (lambda x: np.log(abs(stft(x))), ""),
+    (lambda x: np.stack([abs(stft(x))] * 2, -1), ""), (lambda x: 1e4 * abs(stft(x)), ""),
+    (lambda x: abs(stft(x)), "--scale db"), (lambda x: 20 * np.log10(abs(stft(x))), "--scale log"),
+    (lambda x: 300 * abs(stft(x)), "--scale riffusion")])
+def test_a_doubt_about_the_shape_or_the_scale_points_to_it(make, flags):
+    np.save("values.npy", make(VOICE))
+    done = run("invert values.npy -o out.npy --hop 128 --sample-rate 16000", flags, status=None)
+    assert "`pghi identify`" in done.stderr
+
+
 def test_a_refusal_leaves_the_files_as_they_were():
     command = through_probe(chroma)
     Path("recipe.json").write_text("mine")

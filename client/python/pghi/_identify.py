@@ -59,7 +59,7 @@ def identify(features: Any, *, sample_rate: int | None = None,
     if sample_rate is None:
         raise InvalidArgumentError("sample_rate: it is not known; give the rate in Hz at which "
                                    "the features are made")
-    sample_rate = scalar("sample_rate", sample_rate, "int64")
+    rate: int = scalar("sample_rate", sample_rate, "int64")
     library = _embedded.load()
     if isinstance(library, str):
         raise PghiError(f"{library}, which identify needs; install the wheel, or use the command "
@@ -67,14 +67,14 @@ def identify(features: Any, *, sample_rate: int | None = None,
     core, vocabulary = _embedded.Embedded(library, 1), vocabulary_of("Reconstruct")
     if audio is None:
         with errors_in(vocabulary):
-            audio = core.probe(sample_rate)
-        values = features_of(features, audio, sample_rate)
-        known = {"ignores_level": _are_alike(values, features_of(features, audio / 2, sample_rate))}
+            audio = core.probe(rate)
+        values = features_of(features, audio, rate)
+        known = {"ignores_level": _are_alike(values, features_of(features, audio / 2, rate))}
     else:
         values, known = as_features(features), {}
     with errors_in(vocabulary):
         found = core.identify({"audio": as_array(audio), "features": values,
-                               "sample_rate": sample_rate, **known})
+                               "sample_rate": rate, **known})
     for text in found["warnings"]:
         warn(in_keywords(text, vocabulary))
     return Recipe(json.loads(found["recipe"]))

@@ -2,8 +2,10 @@
 
 #include "core/identify/identify.h"
 
+#include <array>
 #include <complex>
 #include <numbers>
+#include <random>
 
 #include "core/identify/least_squares.h"
 #include "core/identify/minimize.h"
@@ -58,6 +60,36 @@ TEST(Identify, IsCancelledAtAnyStage) {
                   ErrorCode::kCancelled),
               "");
   }
+}
+
+TEST(Identify, DamagedFeaturesAreRefusedOrGiveARecipeThatRuns) {
+  constexpr std::array<float, 6> kOdd = {0, -1e30F, 3e38F, INFINITY, -INFINITY, NAN};
+  constexpr uint32_t kCases = 36;
+  Array audio = ProbeAudio();
+  audio.values.resize(audio.shape[0] = 2 * kRate);
+  uint32_t refused = 0;
+  for (uint32_t seed = 0; seed < kCases; ++seed) {
+    std::minstd_rand random(seed + 1);
+    const ValueOptions values = {.scale = seed % 2 == 0 ? Scale::kLog : Scale::kMagnitude,
+                                 .mel_bands = std::array{4, 9, 32}[random() % 3]};
+    Array features = Magnitudes(audio, kFrames, values);
+    // One row, one cell in each few rows, or every other cell.
+    const size_t frames = features.shape[1];
+    const size_t step = std::array<size_t, 3>{1, 3 * frames + 1, 2}[seed / 2 % 3];
+    for (size_t at = 0; at < (step == 1 ? frames : features.values.size()); at += step)
+      features.values[at] = kOdd[seed / 6];
+    Finding found;
+    if (!Refusal([&] { found = Identify({audio.view(), features.view(), kRate}); }).empty()) {
+      ++refused;
+      continue;
+    }
+    const Array again = Magnitudes(audio, found.recipe.transform, found.recipe.values);
+    EXPECT_TRUE(std::ranges::all_of(again.values, [](float v) { return std::isfinite(v); }))
+        << seed;
+    EXPECT_LT(found.recipe.error_db, -22) << seed;
+  }
+  EXPECT_GT(refused, 0);
+  EXPECT_LT(refused, kCases);
 }
 
 TEST(Identify, KnowsItsProbeAtAnyLevel) {
