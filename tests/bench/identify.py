@@ -4,6 +4,7 @@ Arguments: the first seed and the number of recipes, by default 0 and 200.
 """
 import collections
 import functools
+import signal
 import sys
 import time
 import warnings
@@ -35,9 +36,15 @@ def seconds(features, rate):
     probe = []
     pghi.identify(lambda audio: probe.append(audio) or features(audio), sample_rate=rate)
     call = functools.partial(pghi.identify, features(probe[0]), audio=probe[0], sample_rate=rate)
-    start = time.process_time()
+    # Python's handlers run just when Ctrl-C would be noticed.
+    checks = [time.process_time()]
+    signal.signal(signal.SIGALRM, lambda *_: checks.append(time.process_time()))
+    signal.setitimer(signal.ITIMER_REAL, 0.002, 0.002)
     error = call()["error_db"]
-    return f"{time.process_time() - start:5.1f} s, to {error:6.1f} dB"
+    signal.setitimer(signal.ITIMER_REAL, 0)
+    checks.append(time.process_time())
+    return (f"{checks[-1] - checks[0]:5.1f} s, to {error:6.1f} dB; "
+            f"Ctrl-C waits up to {1000 * max(np.diff(checks)):.0f} ms")
 
 
 def times():
