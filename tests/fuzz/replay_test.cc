@@ -29,7 +29,7 @@ TEST(Fuzz, RandomRequestsDoNoHarm) {
   std::mt19937 random(1);
   std::string bytes(200, '\0');
   std::map<std::string_view, int> outcomes;
-  for (int run = 0; run < 3000; ++run) {
+  for (int run = 0; run < 6000; ++run) {
     for (char& byte : bytes) byte = static_cast<char>(random() % (random() % 3 == 0 ? 256 : 190));
     EXPECT_NO_THROW(++outcomes[ServeRequest(bytes)]) << run;
   }
