@@ -113,7 +113,8 @@ Search MeasureBankOf(Fitter& fitter, const Excerpt& clearest, Model model) {
   };
   Search best = measure();
   // A multiple of the true FFT size fits as well, but may leave every other bin under no filter.
-  for (Index& size = model.stft.fft_size; size % 2 == 0 && size / 2 >= model.stft.length;) {
+  const Index least = model.stft.length * 7 / 8;  // A window may seem a little longer than it is.
+  for (Index& size = model.stft.fft_size; size % 2 == 0 && size / 2 >= least;) {
     size /= 2;
     best.Merge(measure(), std::max(2.0, kExactError / best.error()));
     if (best->stft.fft_size != size) break;
