@@ -40,7 +40,8 @@ std::string_view BeyondLattice(const Framing& framing, Window window) {
     return trained ? "" : "a Gaussian of this width";
   }
   if (!Within(hop / length, 1.0 / 16, 0.5)) return "a hop outside 1/16 to 1/2 of the window";
-  return Within(size / length, 1, 4) ? "" : "an FFT size outside 1 to 4 times the window";
+  // The faint ends of a window that was measured may reach a little past the FFT.
+  return Within(size / length, 0.9, 4) ? "" : "an FFT size outside 0.9 to 4 times the window";
 }
 
 // The trained window that another one is most like, at any scale. Of those that are near enough,
