@@ -191,6 +191,24 @@ MeasuredRow MeasureRow(const Excerpt& excerpt, const Plane& spectra, const Stft&
   return std::move(tailed.fit.error < tight.fit.error / 2 ? tailed : tight);
 }
 
+// Scales filters whose gains cannot be seen so that they add up to about 1 over each bin, as
+// triangles do. Inversion converges best so.
+void EvenOut(std::vector<Filter>& filters, Index bins) {
+  constexpr int kRounds = 32;
+  for (int round = 0; round < kRounds; ++round) {
+    std::vector<float> cover(bins);
+    for (const auto& [first, weights] : filters)
+      std::transform(weights.begin(), weights.end(), cover.begin() + first, cover.begin() + first,
+                     std::plus());
+    for (auto& [first, weights] : filters) {
+      const float sum = std::accumulate(weights.begin(), weights.end(), 0.0F);
+      const float covered =
+          std::inner_product(weights.begin(), weights.end(), cover.begin() + first, 0.0F);
+      for (float& weight : weights) weight *= sum / covered;
+    }
+  }
+}
+
 }  // namespace
 
 std::vector<Index> KnotsAround(const RowPlace& place, const Stft& stft, Index most) {
@@ -315,6 +333,7 @@ std::vector<Filter> MeasureBank(const Excerpt& excerpt, const Stft& stft,
     for (float& weight : rows[i].filter.weights) weight *= gain;
     filters[places[i].row] = std::move(rows[i].filter);
   }
+  if (!(stray < kSameSlope)) EvenOut(filters, stft.bins());
   return filters;
 }
 

@@ -60,7 +60,7 @@ class NarrowRows {
 };
 
 // Every row's filter, which is empty if the row has no place. If all rows have one slope, the
-// filters' gains leave them one offset too. Otherwise each peaks at 1.
+// filters' gains leave them one offset too. Otherwise they add up to about 1.
 std::vector<Filter> MeasureBank(const Excerpt& excerpt, const Stft& stft,
                                 std::span<const RowPlace> places);
 

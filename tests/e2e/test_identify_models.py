@@ -67,8 +67,8 @@ def test_a_bank_of_another_rate_keeps_the_pitch():
     assert result.report["method"]["gradient"] == "learned"
 
 
-# `./dev bench identify` tries 200. The last six once came back wrong without a warning.
-@pytest.mark.parametrize("seed", [*range(12), 28, 249, 386, 491, 1197, 1312])
+# `./dev bench identify` tries 200. The last seven once came back wrong without a warning.
+@pytest.mark.parametrize("seed", [*range(12), 28, 249, 386, 491, 1197, 1312, 1509])
 def test_a_random_recipe(seed):
     assert recipes.try_case(recipes.random_case(seed)) == ("found", "")
 
