@@ -89,8 +89,8 @@ Bill RunStream(const PricedJob& job, const Array& input) {
   Plan plan(config, {});
   accountant.Pay(plan.preparation_cost(), [&] { plan.Prepare({}); });
   const Cost any_step = Pipeline::PriceAnyStep(
-      plan,
-      TakesAudio(job) ? std::llround(std::ceil(Real(job.chunk) / plan.input_hop())) : job.chunk);
+      plan, TakesAudio(job) ? std::llround(std::ceil(Real(job.chunk) / plan.input_hop()))
+                            : job.chunk * plan.setup.values.stack());
   accountant.bill.promised_bytes = any_step.bytes + any_step.result_bytes;
   Pipeline pipeline(plan, {.threads = job.threads});
   for (int64_t first = 0; first < length; first += job.chunk) {
