@@ -28,11 +28,11 @@ std::vector<Index> KnotsAround(const RowPlace& place, const Stft& stft, Index mo
 
 enum class Freedom {
   kAnyWeights,
-  kPositive,
-  // An FFT much longer than the window cannot show a zigzag in the weights, but inversion would
-  // suffer from one.
+  kPositive,  // B is nowhere negative.
+  // It is smooth too. An FFT much longer than the window cannot show a zigzag in the weights, but
+  // inversion would suffer from one.
   kSmooth,
-  kKnownSlope,
+  kKnownSlope,  // The same, and the slope stays as it is.
 };
 
 // B is straight from each knot to the next, and zero outside them.

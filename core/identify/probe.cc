@@ -22,7 +22,6 @@ struct TimeSpan {
 };
 
 // Several models take at most 10 s, and pick at random from what is longer.
-constexpr size_t kOddSamples = 37;
 constexpr double kProbeSeconds = 9.6;
 constexpr std::array kSpoken = {TimeSpan{0.6, 0.95}, TimeSpan{2.6, 3.3}, TimeSpan{5.0, 5.6},
                                 TimeSpan{8.4, 9.2}};
@@ -151,6 +150,7 @@ std::vector<float> MakeProbe(Index sample_rate) {
   for (float& sample : probe)
     sample = std::round(std::clamp(sample, -0.99F, 0.99F) * 32768) / 32768;
   // A whole number of hops would not show how the model counts its last frames.
+  constexpr size_t kOddSamples = 37;
   probe.resize(probe.size() - kOddSamples);
   return probe;
 }

@@ -31,6 +31,11 @@ Search SearchBy(const NarrowRows& rows, Model start, bool positive = false) {
           [&rows, positive](const Model& m) { return rows.Error(m.stft, positive); }};
 }
 
+// Magnitudes in place of power, or the other way round.
+void TryOtherPower(Search& search) {
+  search.TryWith([](Model& m) { m.stft.power = 3 - m.stft.power; });
+}
+
 std::vector<RowPlace> Places(const Excerpt& excerpt, const Stft& stft) {
   std::vector<RowPlace> places = Locate(excerpt, stft, SampleRows(excerpt));
   if (places.size() < 2) {
@@ -49,9 +54,9 @@ Model FindFrames(const Excerpt& excerpt, Model model) {
     NarrowRows rows(excerpt, Places(excerpt, model.stft));
     rows.Settle(model.stft);
     Search search = SearchBy(rows, model);
-    search.TryWith([](Model& m) { m.stft.power = 3 - m.stft.power; });
+    TryOtherPower(search);
     last ? SearchFrames(search, excerpt.pivot()) : DescendFrames(search, excerpt.pivot(), 0.04);
-    search.TryWith([](Model& m) { m.stft.power = 3 - m.stft.power; });
+    TryOtherPower(search);
     model = *search;
     const double smoothing = rows.Settle(model.stft);
     model.smoothing = smoothing > kLeastSmoothing ? std::min(smoothing, 0.99) : 0;
@@ -89,7 +94,7 @@ Model FindFramesExactly(const Excerpt& excerpt, const Model& model) {
     return SearchBy(rows, *sizes);
   };
   Search search = with_fft_size(model, false);
-  search.TryWith([](Model& m) { m.stft.power = 3 - m.stft.power; });
+  TryOtherPower(search);
   SearchFrames(search, excerpt.pivot());
   if (IsExact(search)) return *search;
   search = with_fft_size(*search, true);
@@ -134,7 +139,7 @@ double RoughError(const Evidence& evidence, const Lead& lead) {
   rows.Settle(model.stft);
   Search search = SearchBy(rows, model);
   DescendFrames(search, excerpt.pivot(), 0.04);
-  search.TryWith([](Model& m) { m.stft.power = 3 - m.stft.power; });
+  TryOtherPower(search);
   return search.error();
 }
 

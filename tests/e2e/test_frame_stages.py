@@ -5,7 +5,7 @@ import scipy.signal
 
 import pghi
 from harness import error_db, flags_of, invert, level_db, refusal, report, run, stft
-from models import assert_restored, slaney, speech
+from models import assert_restored, slaney, speech, stacked
 from promises.other_servers import relayed
 
 pytestmark = pytest.mark.filterwarnings("error::pghi.PghiWarning")
@@ -16,10 +16,6 @@ SIZES = {"fft_size": 512, "hop": 128, "sample_rate": 16000}
 
 def bins(audio):
     return abs(stft(audio))
-
-
-def stacked(values, count):
-    return values.T[:values.shape[1] // count * count].reshape(-1, count * len(values)).T
 
 
 def smoothed(values, share):

@@ -26,7 +26,7 @@ def stored_bands(audio):
 
 def stored_features(audio):
     values = (np.log(stored_bands(audio) ** 2 + 1e-6).T + np.linspace(2, 8, 40)) / 3
-    return values[:len(values) // 2 * 2].reshape(-1, 80)
+    return models.stacked(values.T, 2).T
 
 
 def as_the_format_says(audio):
@@ -37,7 +37,7 @@ def as_the_format_says(audio):
     frames = models.frames_of(np.pad(audio, (-recipe["transform"]["frame_offset"], 0)), 256, 50)
     power = abs(np.fft.rfft(frames * np.pad(recipe["transform"]["window_samples"], 28))) ** 2
     stored = (np.log(power @ bank.T + values["log_offset"]) - values["mean"]) / values["std"]
-    return stored[:len(stored) // 2 * 2].reshape(-1, 80)
+    return models.stacked(stored.T, 2).T
 
 
 def test_format_1_still_opens(client):

@@ -76,6 +76,11 @@ def cepstrum(logarithms, count, lifter=0, first=1):
     return terms
 
 
+def stacked(values, count):
+    """Rows by frames, with `count` frames in each column. Those that fill none are dropped."""
+    return values.T[:values.shape[1] // count * count].reshape(-1, count * len(values)).T
+
+
 def log(values, floor):
     return np.log(np.maximum(values, floor))
 

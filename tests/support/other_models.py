@@ -5,7 +5,7 @@ Each comes with the options that someone who knew its code would give.
 import numpy as np
 import scipy.signal
 
-from models import centered, decibels, emphasized, frames_of, log, slaney, triangles
+from models import centered, decibels, emphasized, frames_of, log, slaney, stacked, triangles
 from recipes import Case
 
 SYMMETRIC = {"scale": "db", "stored_range": (-4, 4), "mel_min_hz": 55, "mel_max_hz": 7600,
@@ -109,6 +109,6 @@ OTHER_MODELS = {
         scale="log"),
     "stacked": case(
         16000, lambda x: slaney(16000, 512, 80) @ centered(x, 512, 160, 400) ** 2,
-        lambda q: np.log10(np.maximum(q, 1e-10)).T[:q.shape[1] // 2 * 2].reshape(-1, 160), 512, 160,
+        lambda q: stacked(np.log10(np.maximum(q, 1e-10)), 2).T, 512, 160,
         window_length=400, mel_bands=80, power=2, scale="log10", stack=2, layout="frames-bins"),
 }

@@ -160,8 +160,8 @@ def random_case(seed):
     def store(values):
         for step in steps:
             values = step(values)
-        columns = values.T[:values.shape[1] // stack * stack].reshape(-1, stack * len(values))
-        return columns if frames_first else columns.T
+        columns = models.stacked(values, stack)
+        return columns.T if frames_first else columns
 
     shown = {name: value for name, value in options.items() if np.size(value) < 3}
     return Case(rate, fixed_length, store, options, f"{kind}, {about}, {seconds} s, {shown}")
