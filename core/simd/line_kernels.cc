@@ -167,6 +167,15 @@ Range FindRange(const float* values, Index count) {
   return range;
 }
 
+float Inner(const float* a, const float* b, Index count) {
+  Floats sums = hn::Zero(kF);
+  Index k = 0;
+  for (; k + Width() <= count; k += Width()) sums = hn::MulAdd(Get(a + k), Get(b + k), sums);
+  float sum = Sum(sums);
+  for (; k < count; ++k) sum += a[k] * b[k];
+  return sum;
+}
+
 void Extrapolate(const float* HWY_RESTRICT now, float momentum, Index count,
                  float* HWY_RESTRICT before, float* HWY_RESTRICT ahead) {
   for (Index t = 0; t < count; ++t) {
@@ -201,10 +210,10 @@ double Mix(float a, const float* x, float b, const float* y, const float* other,
 }  // namespace
 
 const LineKernels* LineTable() {
-  static constexpr LineKernels kTable = {Logarithm,   Exponential,   Polar,    Magnitude, ScaleLine,
-                                         FinishGains, ScaleSpectrum, Angle,    Radians,   Project,
-                                         Pull,        Impose,        Multiply, Random,    Compare,
-                                         FindRange,   Extrapolate,   Mix};
+  static constexpr LineKernels kTable = {
+      Logarithm, Exponential, Polar,   Magnitude,   ScaleLine, FinishGains, ScaleSpectrum,
+      Angle,     Radians,     Project, Pull,        Impose,    Multiply,    Random,
+      Compare,   FindRange,   Inner,   Extrapolate, Mix};
   return &kTable;
 }
 

@@ -66,6 +66,7 @@ struct LineKernels {
   ErrorSum (*compare)(const float* reference, const float* other, Index stride);
   // The rest take any count.
   Range (*range)(const float* values, Index count);
+  float (*inner)(const float* a, const float* b, Index count);
   // ahead = now + momentum * (now - before), then before = now.
   void (*extrapolate)(const float* now, float momentum, Index count, float* before, float* ahead);
   // out = a * x + b * y. Then it returns the inner product of `out` and `other`. Any of them may be

@@ -11,6 +11,8 @@
 //
 // Since u = (y - P y) / (1 + rho) and z - u = y - 2 u, only y is stored. It is called the state.
 
+#include "core/solve/refinements/admm.h"
+
 #include <cmath>
 
 #include "core/solve/methods.h"
@@ -25,10 +27,8 @@
 HWY_BEFORE_NAMESPACE();
 namespace pghi::HWY_NAMESPACE {
 
-// With the dual variable u = keep * (state - consistent): state = project(state - 2u) + u. A cell
-// that is not zero in `known`, which may be null, is projected onto that phase.
-void AdmmStep(const float* consistent, const float* magnitude, const float* known, float keep,
-              Index stride, float* state) {
+void AdmmKernel(const float* consistent, const float* magnitude, const float* known, float keep,
+                Index stride, float* state) {
   for (Index k = 0; k < stride; k += Width()) {
     Floats re = Get(state + k);
     Floats im = Get(state + stride + k);
@@ -53,12 +53,21 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace pghi {
 
-HWY_EXPORT(AdmmStep);
+HWY_EXPORT(AdmmKernel);
+
+float AdmmKeep(double along) {
+  constexpr double kFirstDamping = 0.001;
+  constexpr double kLastDamping = 0.05;
+  return static_cast<float>(1 /
+                            (1 + kFirstDamping * std::pow(kLastDamping / kFirstDamping, along)));
+}
+
+void AdmmStep(const float* consistent, const float* magnitude, const float* known, float keep,
+              Index stride, float* state) {
+  HWY_DYNAMIC_DISPATCH(AdmmKernel)(consistent, magnitude, known, keep, stride, state);
+}
 
 namespace {
-
-constexpr double kFirstDamping = 0.001;
-constexpr double kLastDamping = 0.05;
 
 class Admm final : public Solver {
  public:
@@ -67,7 +76,7 @@ class Admm final : public Solver {
     for (Index done = 0; done < problem.iterations; ++done) {
       done == 0 ? transform.Synthesize(state, signal_) : transform.edges().Restore(signal_.data());
       const double along = Real(done) / Real(problem.iterations);
-      Iterate(problem, kFirstDamping * std::pow(kLastDamping / kFirstDamping, along), state);
+      Iterate(problem, AdmmKeep(along), state);
       problem.context().Progress(along);
     }
     return problem.iterations;
@@ -79,15 +88,13 @@ class Admm final : public Solver {
   }
 
  private:
-  void Iterate(const Problem& problem, double damping, Coefficients& state) {
-    const auto keep = static_cast<float>(1 / (1 + damping));
+  void Iterate(const Problem& problem, float keep, Coefficients& state) {
     problem.transform.OverlapAdd(
         [&](Index first, Index count, FrameFft& fft, float* sum) {
           fft.Analyze(problem.transform.Frame(signal_, first), fft.spectrum(), count);
           for (Index frame = first; frame < first + count; ++frame) {
-            HWY_DYNAMIC_DISPATCH(AdmmStep)
-            (fft.spectrum(frame - first), problem.magnitudes[frame], problem.Known(frame), keep,
-             state.stride(), state[frame]);
+            AdmmStep(fft.spectrum(frame - first), problem.magnitudes[frame], problem.Known(frame),
+                     keep, state.stride(), state[frame]);
             if (problem.frozen) problem.ImposeKnown(frame, state[frame]);
           }
           fft.SynthesizeAdd(state[first], sum, count);
