@@ -47,7 +47,7 @@ Gradient ChooseGradient(Init start, Plan& plan) {
 void SettleMethod(MethodOptions options, Init start, Plan& plan) {
   options.gradient = ChooseGradient(start, plan);
   SolverPlan& solver = plan.solver;
-  solver.tuning = Tuning::For(*solver.target, options.gradient);
+  solver.tuning = Tuning::For(*solver.target, plan.framing(), options.gradient);
   solver.method = ResolveMethod(options, solver, plan.limits, plan.setup.warnings);
   solver.tuning.Settle(solver.method, *solver.target, plan.framing());
 }

@@ -59,5 +59,6 @@ std::unique_ptr<Solver> MakeBandGriffinLim();
 std::unique_ptr<Solver> MakeFlegla();
 std::unique_ptr<Solver> MakeLbfgs();
 std::unique_ptr<Solver> MakeAdmm();
+std::unique_ptr<Solver> MakeLowEnd();
 
 }  // namespace pghi

@@ -24,6 +24,7 @@ class TileSolver final : public FrameSolver {
   TileSolver(const SolverPlan& plan, FrameWorkers& workers)
       : FrameSolver(plan, workers),
         start_(MakeStart(plan)),
+        low_end_(plan.tuning.low_iterations > 0 ? MakeLowEnd() : nullptr),
         refinement_(RefinementSteps(plan.method, plan.tuning)) {}
 
  private:
@@ -43,7 +44,10 @@ class TileSolver final : public FrameSolver {
       if (plan_.linked) FindAnchors();
       for (Index index = 0; index < plan_.channels; ++index) Start(index);
       // Memory that no later run will need is freed before the next stage takes its own.
-      if (length) start_.reset();
+      if (length) {
+        start_.reset();
+        low_end_.reset();
+      }
       Stopwatch watch;
       for (Index index = 0; index < plan_.channels; ++index)
         workers_.context().InPart(index, plan_.channels, [&] { Refine(index); });
@@ -115,6 +119,8 @@ class TileSolver final : public FrameSolver {
     if (plan_.tuning.trial_iterations && IsPlainSound(problem))
       TryBothGradients(problem, *start_, spectra);
     if (start_) start_->Run(problem, spectra);
+    problem.iterations = plan_.tuning.low_iterations;
+    if (low_end_) low_end_->Run(problem, spectra);
     workers_.ForEachFrame(plan_.start_given ? spectra.frames() : 0, [&](Index frame, FrameFft&) {
       LineMath().project(problem.magnitudes[frame], system_.stride, spectra[frame]);
       problem.ImposeKnown(frame, spectra[frame]);
@@ -144,6 +150,7 @@ class TileSolver final : public FrameSolver {
   }
 
   std::unique_ptr<Solver> start_;
+  std::unique_ptr<Solver> low_end_;
   std::vector<RefinementStep> refinement_;
   std::optional<Transform> transform_;
   std::vector<std::span<float>> parts_;  // All that the run reads or writes.
@@ -164,7 +171,10 @@ Cost PriceRun(const SolverPlan& plan, Workload work) {
   Cost start;
   if (const std::unique_ptr<Solver> solver = MakeStart(plan)) {
     const Cost trial = plan.tuning.trial_iterations ? PriceTrial(work, *solver) : Cost{};
-    start = Repeat(solver->Price(work) + trial, Real(plan.channels + (plan.linked ? 1 : 0)));
+    work.iterations = Real(plan.tuning.low_iterations);
+    const Cost low_end = work.iterations > 0 ? MakeLowEnd()->Price(work) : Cost{};
+    start =
+        Repeat(solver->Price(work) + trial + low_end, Real(plan.channels + (plan.linked ? 1 : 0)));
   }
   Cost refinement;
   for (const RefinementStep& step : RefinementSteps(plan.method, plan.tuning)) {

@@ -23,6 +23,7 @@ constexpr Tuning kForBands = {
     .plain_lobes = INFINITY,
     .plain_share = 0.2,
     .offset_is_plain = true,
+    .low_iterations = 0,
     .most_own_gain = 0,
     .refines_mix = true,
     .first_pull = 0.1,
@@ -31,7 +32,7 @@ constexpr Tuning kForBands = {
 
 }  // namespace
 
-Tuning Tuning::For(const Target& target, Gradient gradient) {
+Tuning Tuning::For(const Target& target, const Framing& /*framing*/, Gradient gradient) {
   Tuning tuning = target.fixes_magnitudes() ? kForBins : kForBands;
   if (gradient == Gradient::kLearned) return tuning;
   // No other start is near enough to the truth for the pull and the fade.
@@ -48,6 +49,8 @@ void Tuning::Settle(const MethodOptions& method, const Target& target, const Fra
               iterations >= sparing_iterations[0] && iterations <= sparing_iterations[1];
   trial_iterations = std::min(*trial_iterations, iterations);
   if (by_frame || method.gradient != Gradient::kLearned) trial_iterations.reset();
+  if (AsPublished(method) || iterations == 0 || !EntryOf(method.init).follows_gradient)
+    low_iterations = 0;
   refines_mix &= iterations > 0;
   // The more frames a window spans, the more doubt. A tree can join the bins at their best frame.
   const double frames = std::sqrt(*framing.options().gamma) / Real(framing.hop());

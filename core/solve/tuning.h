@@ -32,8 +32,12 @@ struct QualityEntry {
 };
 
 struct Tuning {
-  // The values for these rows, and for a start with this gradient.
-  static Tuning For(const Target& target, Gradient gradient);
+  // The values for these rows and frames, and for a start with this gradient.
+  static Tuning For(const Target& target, const Framing& framing, Gradient gradient);
+  // Without a quality or the network, a method runs as it was published, with no step of ours.
+  static bool AsPublished(const MethodOptions& method) {
+    return method.quality == Quality::kUnspecified && method.gradient != Gradient::kLearned;
+  }
   // `method` has every default filled in.
   void Settle(const MethodOptions& method, const Target& target, const Framing& framing);
 
@@ -73,6 +77,11 @@ struct Tuning {
   double plain_share = 0.25;
   // No band sees 0 Hz, so from bands an offset can only come back as the formula's low tone.
   bool offset_is_plain = false;
+
+  // The lowest bins get this many iterations of their own before the refinement, unless their error
+  // is under this share of the energy of all bins.
+  Index low_iterations = 32;
+  double least_low_error = 1e-5;
 
   // Frame by frame, a coefficient less its own echo has a better phase, but no useful magnitude.
   float most_own_gain = INFINITY;
