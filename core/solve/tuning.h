@@ -96,6 +96,13 @@ struct Tuning {
   double first_pull = 0;         // ...at first by this share of the way...
   double unpulled_share = 0.25;  // ...and in this share of the iterations, at the end, not at all.
   double momentum_fade = 0;      // With this many iterations left, the momentum is a half.
+
+  // Each iteration wears a voice's pulses down, so they go in when about this many are left.
+  Index pulsed_iterations = 0;
+  double pulse_share = 1;  // Of the power of the upper bins, where the pitch is clear.
+  // A pitch is not clear at all below the first of each pair, and fully above the second.
+  std::array<float, 2> voice_likeness = {0.4F, 0.55F};
+  std::array<float, 2> voice_fit = {0.3F, 0.5F};
 };
 
 }  // namespace pghi

@@ -1,0 +1,199 @@
+#include "core/solve/bands/pitch.h"
+
+#include <cmath>
+#include <numbers>
+#include <numeric>
+
+#include "core/simd/line_kernels.h"
+#include "core/solve/bands/voice_kernels.h"
+
+namespace pghi {
+namespace {
+
+// The periods reach past a voice's at both ends, so that a higher or a lower sound is not taken for
+// a voice at a multiple of its pitch.
+constexpr double kShortestPeriod = 0.8e-3;
+constexpr double kPeriodStep = 0.2e-3;
+constexpr double kLowestHz = 58;
+
+// A range of frequencies that fades in from the first to the second, and out over the last two.
+using SoftRange = std::array<double, 4>;
+constexpr SoftRange kLikenessHz = {30, 70, 900, 1200};
+constexpr SoftRange kFitHz = {300, 500, 1000, 1400};
+constexpr double kMeanReachHz = 200;  // The local mean spans about one spacing of the harmonics.
+constexpr double kCountedHz = 2000;   // Up to here the harmonics' phase is near enough to true.
+constexpr Index kMostHarmonics = 32;
+constexpr std::array<double, 2> kHissHz = {3000, 7500};
+
+// Dividing by all that the window leaves would make too much of noise at the long periods.
+constexpr double kLeastLeft = 0.3;
+constexpr double kPowerOfLeft = 0.85;
+// Twice a period has the same likeness, so each octave down loses this much.
+constexpr float kOctaveCost = 0.05F;
+// A leap of an octave costs the likeness of this many seconds, and no leap more than so many
+// octaves.
+constexpr double kLeapSeconds = 0.016;
+constexpr float kCostliestLeap = 0.6F;
+constexpr double kWidestGlide = 1.19;  // The ratio of two frames' pitch, if they are one voice.
+
+float WeightAt(double hz, const SoftRange& range) {
+  const double rise = (hz - range[0]) / (range[1] - range[0]);
+  return static_cast<float>(
+      std::clamp(std::min(rise, (range[3] - hz) / (range[3] - range[2])), 0.0, 1.0));
+}
+
+float Between(float value, const std::array<float, 2>& bounds) {
+  return std::clamp((value - bounds[0]) / (bounds[1] - bounds[0]), 0.0F, 1.0F);
+}
+
+uint32_t FixedTurns(double turns) { return static_cast<uint32_t>(std::llrint(turns * 0x1p32)); }
+
+}  // namespace
+
+PitchFinder::PitchFinder(const GaborSystem& system, double sample_rate, const Tuning& tuning)
+    : system_(system),
+      tuning_(tuning),
+      bin_hz_(sample_rate / Real(system.fft_size)),
+      hop_seconds_(Real(system.hop) / sample_rate),
+      magnitude_(system.stride + kLanes),
+      low_weights_(BinAt(kLikenessHz[3])),
+      cosines_(low_weights_.size() * Pitch::kPeriods),
+      octaves_(Pitch::kPeriods),
+      first_fitted_(BinAt(kFitHz[0])),
+      fit_weights_(RoundUp(BinAt(kFitHz[3]) - first_fitted_, kLanes)),
+      means_(fit_weights_.size()) {
+  for (Index k = 0; k < low_weights_.size(); ++k)
+    low_weights_[k] = WeightAt(Real(k) * bin_hz_, kLikenessHz);
+  for (Index k = 0; k < fit_weights_.size(); ++k)
+    fit_weights_[k] = WeightAt(Real(first_fitted_ + k) * bin_hz_, kFitHz);
+  for (Index index = 0; index < Pitch::kPeriods; ++index) {
+    const double period = kShortestPeriod + Real(index) * kPeriodStep;
+    octaves_[index] = static_cast<float>(std::log2(period / kShortestPeriod));
+    const double left =
+        std::exp(-std::numbers::pi * std::pow(period * sample_rate, 2) / system.gamma);
+    // Each cosine follows from the two before it.
+    const double step = std::cos(2 * std::numbers::pi * bin_hz_ * period);
+    double now = std::pow(std::max(left, kLeastLeft), -kPowerOfLeft);
+    double before = now * step;
+    for (Index k = 0; k < low_weights_.size(); ++k) {
+      cosines_[k * Pitch::kPeriods + index] = static_cast<float>(low_weights_[k] * now);
+      before = std::exchange(now, 2 * step * now - before);
+    }
+  }
+}
+
+Cost PitchFinder::Price(const Workload& work, double sample_rate) {
+  const double bins = kFitHz[3] * work.fft_size / sample_rate + 2 * kLanes;
+  return {4 * (work.stride + (Pitch::kPeriods + 3) * bins) + 2e3,
+          500 * bins + 2e4 + work.frames * (1500 + 15 * bins + 0.5 * work.stride)};
+}
+
+Index PitchFinder::BinAt(double hz) const {
+  return std::min<Index>(system_.bins - 1, std::llrint(hz / bin_hz_));
+}
+
+void PitchFinder::Find(const float* spectrum, const float* before, Index frame, PitchTrack& track) {
+  const Pitch* const last = track.has(frame - 1) ? &track[frame - 1] : nullptr;
+  Pitch& pitch = track[frame] = {};
+  LineMath().magnitude(spectrum, system_.stride, magnitude_.data());
+  const double hz = 1 / ChoosePeriod(last, pitch);
+  pitch.clarity = Between(pitch.clarity, tuning_.voice_likeness);
+  if (hz < kLowestHz || hz > kHighestHz || (pitch.clarity > 0 && Hisses())) pitch.clarity = 0;
+  if (pitch.clarity > 0) pitch.clarity *= Between(HarmonicFit(hz), tuning_.voice_fit);
+  const double rate = hz * hop_seconds_;
+  pitch.rate = static_cast<float>(rate);
+  if (pitch.clarity == 0 || last == nullptr || last->clarity == 0 ||
+      std::max(rate / last->rate, last->rate / rate) > kWidestGlide)
+    return;
+  const double advance = CountPeriods(spectrum, before, rate, last->rate);
+  pitch.advance = static_cast<float>(advance);
+  pitch.phase = static_cast<float>(std::fmod(last->phase + advance, 1.0));
+}
+
+double PitchFinder::ChoosePeriod(const Pitch* last, Pitch& pitch) {
+  constexpr Index kCount = Pitch::kPeriods;
+  const float sum = LineMath().inner(low_weights_.data(), magnitude_.data(), low_weights_.size());
+  if (!std::isnormal(sum)) return INFINITY;
+  std::array<float, kCount> likeness;
+  VoiceMath().combine({magnitude_.data(), static_cast<size_t>(low_weights_.size())},
+                      cosines_.data(), kCount, likeness.data());
+  float* const scores = pitch.scores.data();
+  const auto slope = static_cast<float>(kLeapSeconds / hop_seconds_);
+  if (last != nullptr)
+    VoiceMath().carry(last->scores.data(), octaves_.data(), slope, slope * kCostliestLeap, kCount,
+                      scores);
+  for (Index i = 0; i < kCount; ++i) scores[i] += likeness[i] / sum - kOctaveCost * octaves_[i];
+  const float highest = LineMath().range(scores, kCount).high;
+  const Index best =
+      std::clamp<Index>(std::find(scores, scores + kCount, highest) - scores, 1, kCount - 2);
+  for (float& score : pitch.scores) score -= highest;
+  pitch.clarity = likeness[best] / sum;
+  // The top of the parabola through three periods.
+  const double slant = likeness[best + 1] - likeness[best - 1];
+  const double bend = 2 * likeness[best] - likeness[best + 1] - likeness[best - 1];
+  const double offset = bend > 0 ? std::clamp(0.5 * slant / bend, -1.0, 1.0) : 0;
+  return kShortestPeriod + (Real(best) + offset) * kPeriodStep;
+}
+
+float PitchFinder::HarmonicFit(double hz) {
+  const Index reach = BinAt(kMeanReachHz);
+  const float* const values = &magnitude_[first_fitted_];
+  double sum = std::accumulate(values - reach, values + reach, 0.0);
+  const double share = 1 / Real(2 * reach + 1);
+  for (Index k = 0; k < means_.size(); ++k) {
+    sum += values[k + reach];
+    means_[k] = std::max(static_cast<float>(share * sum), static_cast<float>(share) * values[k]);
+    sum -= values[k - reach];
+  }
+  const Ripple ripple = VoiceMath().ripple(values, means_.data(), fit_weights_.data(),
+                                           first_fitted_, FixedTurns(bin_hz_ / hz), means_.size());
+  // A cosine's mean square is a half.
+  const double cosine_energy = (kFitHz[3] + kFitHz[2] - kFitHz[1] - kFitHz[0]) / 4 / bin_hz_;
+  return ripple.energy > 0
+             ? static_cast<float>(ripple.along_cosine / std::sqrt(ripple.energy * cosine_energy))
+             : 0;
+}
+
+// A model's bands often keep the harmonics of a vowel through the hiss that follows it.
+bool PitchFinder::Hisses() {
+  const auto energy = [&](double from, double to) {
+    const float* const first = &magnitude_[BinAt(from)];
+    return LineMath().inner(first, first, BinAt(to) - BinAt(from));
+  };
+  return energy(kHissHz[0], kHissHz[1]) > energy(kLikenessHz[1], kLikenessHz[2]);
+}
+
+double PitchFinder::CountPeriods(const float* spectrum, const float* before, double rate,
+                                 double last_rate) {
+  const double bins_per_rate = Real(system_.fft_size) / Real(system_.hop);
+  const Index count =
+      std::min(kMostHarmonics, static_cast<Index>(kCountedHz * hop_seconds_ / rate));
+  // The harmonics of both frames, as one spectrum.
+  constexpr Index kBoth = 2 * kMostHarmonics;
+  std::array<float, 2 * kBoth> cells = {};
+  std::array<float, kMostHarmonics> weights = {};
+  for (Index i = 0; i < count; ++i) {
+    const Index bin = std::llrint(Real(i + 1) * rate * bins_per_rate);
+    const Index last_bin = std::llrint(Real(i + 1) * last_rate * bins_per_rate);
+    for (const Index part : {0, 1}) {
+      cells[part * kBoth + i] = spectrum[part * system_.stride + bin];
+      cells[part * kBoth + kMostHarmonics + i] = before[part * system_.stride + last_bin];
+    }
+    weights[i] = static_cast<float>((i + 1) * (i + 1)) * std::sqrt(magnitude_[bin]);
+  }
+  std::array<uint32_t, kBoth> phases;
+  LineMath().angle(cells.data(), kBoth, phases.data());
+  // Each harmonic refines the count, which tells how many whole turns the next one has made.
+  const double expected = (rate + last_rate) / 2;
+  double periods = expected;
+  double total = 0;
+  for (Index i = 0; i < count; ++i) {
+    const auto surplus = static_cast<int32_t>(phases[i] - phases[kMostHarmonics + i] -
+                                              FixedTurns(Real(i + 1) * periods));
+    total += weights[i];
+    if (total > 0) periods += surplus * (0x1p-32 * weights[i] / total / Real(i + 1));
+  }
+  return std::clamp(periods, expected / kWidestGlide, expected * kWidestGlide);
+}
+
+}  // namespace pghi
