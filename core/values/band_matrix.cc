@@ -167,6 +167,13 @@ void BandMatrix::Correct(const float* bands, bool squared, const float* input, f
   HWY_DYNAMIC_DISPATCH(SumBins)(to_bins_, ratios.data(), gain);
 }
 
+Index BandMatrix::end() const {
+  Index end = 0;
+  for (const Filter& filter : filters_)
+    end = std::max(end, filter.first + std::ssize(filter.weights));
+  return end;
+}
+
 std::vector<double> BandMatrix::Centres() const {
   std::vector<double> centres;
   for (const Filter& filter : filters_) {

@@ -63,6 +63,7 @@ class BandMatrix {
   Index bands() const { return std::ssize(filters_); }
   Index first(Index band) const { return filters_[band].first; }
   std::span<const float> weights(Index band) const { return filters_[band].weights; }
+  Index end() const;  // No filter reaches this bin.
   // The bin at the centre of gravity of each filter that is not empty.
   std::vector<double> Centres() const;
   // How many weights Correct reads, with the zeros that fill the blocks.

@@ -33,9 +33,7 @@ class BandSteps final : public NetworkSteps {
       : NetworkSteps(input), spreads_(stride_), errors_(stride_), random_(stride_) {
     const BandMatrix& filters = *input.target.filters();
     const std::vector<double> centres = filters.Centres();
-    Index covered = 0;
-    for (Index band = 0; band < filters.bands(); ++band)
-      covered = std::max(covered, filters.first(band) + std::ssize(filters.weights(band)));
+    const Index covered = filters.end();
     const GaborSystem& system = input.system;
     const double lobe = system.lobe_bins();
     // The more the frames overlap, the better they hide a buzz.
