@@ -253,6 +253,8 @@ class Flags {
             "batch (default: linked for up to 8 channels of an audio file or a picture, else "
             "independent)");
     if (!given_phase) return *this;
+    Sets("--no-pulses", m.pulses, false,
+         "Do not restore a voice's pitch pulses, which mel bands lose");
     Add("--known-phase", a_.known_phase,
         "File of phases in radians, shaped like the spectrogram, that are to be kept");
     Add("--known-mask", a_.known_mask,

@@ -26,6 +26,7 @@ void ReplaceAll(std::string& text, const std::string& from, const std::string& t
 std::string FlagOf(std::string name) {
   if (name == "window_samples") return "--window";
   if (name == "center") return "--no-center";
+  if (name == "pulses") return "--no-pulses";
   if (name == "sample_bits") return "--sample-format";
   std::ranges::replace(name, '_', '-');
   return "--" + name;
@@ -210,6 +211,7 @@ std::string DescribeOutcome(const Report& report) {
     if (m.gradient != Gradient::kUnspecified) text += fmt::format(" ({})", NameOf(m.gradient));
   }
   if (report.iterations > 0) text += fmt::format(" + {} {}", report.iterations, NameOf(m.refine));
+  if (m.pulses == true) text += " with pulses";
   if (report.delay_samples)
     text += fmt::format("; streamed, delay {} samples", *report.delay_samples);
   if (report.spectral_convergence_db)

@@ -128,6 +128,7 @@ void ForEachField(Is<MethodOptions> auto& s, auto&& visit) {
   visit("use_input_phase", s.use_input_phase);
   visit("channels", s.channels);
   visit("gradient", s.gradient);
+  visit("pulses", s.pulses);
 }
 
 void ForEachField(Is<StretchOptions> auto& s, auto&& visit) {

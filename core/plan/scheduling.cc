@@ -1,6 +1,7 @@
 #include "core/plan/choices.h"
 
 #include "core/options/fields.h"
+#include "core/solve/bands/pulses.h"
 #include "core/solve/methods.h"
 #include "core/solve/refinements/frame_refiner.h"
 
@@ -44,11 +45,34 @@ Gradient ChooseGradient(Init start, Plan& plan) {
   return Gradient::kFormula;
 }
 
+// Why the pulses cannot be restored, if they cannot.
+std::string_view AgainstPulses(const Plan& plan) {
+  const SolverPlan& solver = plan.solver;
+  if (solver.target->fixes_magnitudes()) return "only mel bands lose them";
+  if (solver.start_given || (plan.call && plan.call->any())) return "a phase is given";
+  if (EntryOf(solver.method.init).make == nullptr || solver.method.iterations == 0 ||
+      FitOf(solver.method.refine, *solver.target) != Fit::kRefines)
+    return "they need a start, and iterations against the bands";
+  if (!PulseMaker::Suits(plan.framing()))
+    return "they need a sample rate of 6 kHz or more, and a window of 16 to 130 ms within the FFT";
+  return {};
+}
+
+void ChoosePulses(Plan& plan) {
+  std::optional<bool>& pulses = plan.solver.method.pulses;
+  const std::string_view against = AgainstPulses(plan);
+  if (pulses == true && !against.empty()) WarnOfIdle("method.pulses", against, plan.setup.warnings);
+  pulses = against.empty() && pulses.value_or(!Tuning::AsPublished(plan.solver.method));
+  if (plan.solver.target->fixes_magnitudes()) pulses.reset();
+  plan.solver.sample_rate = Real(plan.framing().options().sample_rate.value_or(0));
+}
+
 void SettleMethod(MethodOptions options, Init start, Plan& plan) {
   options.gradient = ChooseGradient(start, plan);
   SolverPlan& solver = plan.solver;
   solver.tuning = Tuning::For(*solver.target, plan.framing(), options.gradient);
   solver.method = ResolveMethod(options, solver, plan.limits, plan.setup.warnings);
+  ChoosePulses(plan);
   solver.tuning.Settle(solver.method, *solver.target, plan.framing());
 }
 

@@ -34,6 +34,12 @@ FrameSolver::FrameSolver(const SolverPlan& plan, FrameWorkers& workers)
     for (SlidingBuffer* part :
          {&channels_.back().magnitudes, &channels_.back().spectra, &channels_.back().anchored})
       part->Reserve(MostActive(plan.schedule, system_));
+    if (plan.method.pulses == true)
+      channels_.back().pitch.floats().Reserve(MostActive(plan.schedule, system_));
+  }
+  if (plan.method.pulses == true) {
+    pitch_finder_.emplace(system_, plan.sample_rate, plan.tuning);
+    pulse_maker_.emplace(system_, plan.sample_rate, *plan.target, plan.tuning);
   }
   if (plan.linked) link_.emplace(system_, plan.channels, Real(system_.hop) / plan.stretch);
 }
@@ -92,8 +98,8 @@ Coefficients FrameSolver::Spectra(Index channel, Index first, Index end) {
 
 void FrameSolver::DropBefore(Index frame) {
   for (Channel& channel : channels_) {
-    for (SlidingBuffer* part :
-         {&channel.bands, &channel.magnitudes, &channel.spectra, &channel.anchored})
+    for (SlidingBuffer* part : {&channel.bands, &channel.magnitudes, &channel.spectra,
+                                &channel.anchored, &channel.pitch.floats()})
       part->DropBefore(std::min(frame, first_needed()));
   }
 }
@@ -135,6 +141,7 @@ void FrameSolver::Admit(Index end) {
     channel.magnitudes.Extend(end);
     channel.spectra.Extend(end);
     if (link_) channel.anchored.Extend(end);
+    if (pitch_finder_) channel.pitch.floats().ExtendWithZeros(end);
   }
   if (!plan_.target->fixes_magnitudes()) EstimateFromBands(end);
   for (; admitted_ < end; ++admitted_) {
@@ -147,6 +154,24 @@ void FrameSolver::Admit(Index end) {
         *channels_[index].anchored.at(admitted_) = index < mix_ && link_->related(index) ? 1 : 0;
     }
   }
+}
+
+void FrameSolver::FollowPitch(Index index, Index frame) {
+  if (!pitch_finder_) return;
+  Channel& channel = channels_[index];
+  if (Anchored(index, frame)) {
+    channel.pitch[frame] = channels_[mix_].pitch[frame];
+    return;
+  }
+  pitch_finder_->Find(channel.spectra.at(frame), channel.spectra.at(std::max<Index>(0, frame - 1)),
+                      frame, channel.pitch);
+}
+
+void FrameSolver::AddPulses(Index index, Index frame, Index end, FrameFft& fft) {
+  if (!pulse_maker_) return;
+  Channel& channel = channels_[index];
+  pulse_maker_->Add(channel.pitch, frame, end, channel.bands.at(frame),
+                    channel.magnitudes.at(frame), fft, channel.spectra.at(frame));
 }
 
 float* FrameSolver::Sum(SlidingBuffer Channel::*part, Index frame, float* sum) {

@@ -16,6 +16,7 @@
 #include "core/base/sliding_buffer.h"
 #include "core/gabor/frame_workers.h"
 #include "core/gabor/grid.h"
+#include "core/solve/bands/pulses.h"
 #include "core/solve/channel_link.h"
 #include "core/solve/levels.h"
 #include "core/solve/tuning.h"
@@ -61,6 +62,7 @@ struct SolverPlan {
   bool linked = false;
   bool start_given = false;  // The caller fills Spectra before the first Advance.
   double stretch = 1;        // This hop over the one that the magnitudes were analysed with.
+  double sample_rate = 0;    // Only the pulses need it.
   Tuning tuning;
 };
 
@@ -101,6 +103,7 @@ class FrameSolver {
     SlidingBuffer spectra;
     SlidingBuffer anchored;  // Not zero for a frame in which it is related to the others.
     Levels levels;
+    PitchTrack pitch;  // Unused without the pulses.
   };
 
   FrameSolver(const SolverPlan& plan, FrameWorkers& workers);
@@ -122,6 +125,12 @@ class FrameSolver {
   // Adds up one frame of all channels but the mix, and returns `sum`.
   float* Sum(SlidingBuffer Channel::*part, Index frame, float* sum);
 
+  // These two do nothing unless the plan has the pulses. The frame before has been followed. An
+  // anchored frame takes the pitch of the mix, so that all channels pulse together.
+  void FollowPitch(Index index, Index frame);
+  // The frames up to `end` have been followed.
+  void AddPulses(Index index, Index frame, Index end, FrameFft& fft);
+
   const SolverPlan& plan_;
   FrameWorkers& workers_;
   const GaborSystem& system_;
@@ -135,6 +144,8 @@ class FrameSolver {
   void EstimateFromBands(Index end);
 
   std::optional<ChannelLink> link_;
+  std::optional<PitchFinder> pitch_finder_;
+  std::optional<PulseMaker> pulse_maker_;
   Index finished_ = 0;
 };
 

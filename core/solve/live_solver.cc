@@ -65,7 +65,7 @@ class LiveSolver final : public FrameSolver {
       if (!integrators_.empty()) integrators_[index].Revise(refiner.newest());
     }
     if (plan_.linked)
-      integrators_[mix_].Revise(Sum(&Channel::spectra, frame, workers_.fft().spectrum()));
+      integrators_[mix_].Revise(Sum(&Channel::spectra, frame, channels_[mix_].spectra.at(frame)));
   }
 
   // A related channel starts from all of the phase of the mix.
@@ -76,6 +76,13 @@ class LiveSolver final : public FrameSolver {
         RandomKey(plan_.method.seed, frame),
         Anchored(index, frame) ? channels_[mix_].spectra.at(frame) : nullptr,
         channel.spectra.at(frame));
+    if (plan_.method.pulses != true) return;
+    const std::array parts = {channel.bands.between(frame, frame + 1),
+                              channel.spectra.between(frame, frame + 1)};
+    WithRescaling(channel.levels.peak(), parts, [&](float /*gain*/) {
+      FollowPitch(index, frame);
+      if (index != mix_) AddPulses(index, frame, frame + 1, workers_.fft());
+    });
   }
 
   void Refine(Index index, bool finish_oldest) {

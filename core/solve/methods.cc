@@ -51,7 +51,13 @@ std::vector<RefinementStep> RefinementSteps(const MethodOptions& method, const T
   const auto own = static_cast<Index>(entry.share * Real(*method.iterations));
   std::vector<RefinementStep> steps;
   if (own > 0) steps.push_back({entry.make(), own});
-  if (own < *method.iterations) steps.push_back({tuning.griffin_lim(), *method.iterations - own});
+  // The pause for the pulses costs the momentum, so a short run has none. It is there without the
+  // pulses too, so that they change nothing where there is no voice.
+  const Index rest = *method.iterations - own;
+  const Index late = tuning.pulsed_iterations;
+  const Index early = late > 0 && rest >= 2 * late ? rest - late : 0;
+  if (early > 0) steps.push_back({tuning.griffin_lim(), early});
+  if (rest > 0) steps.push_back({tuning.griffin_lim(), rest - early, true});
   return steps;
 }
 

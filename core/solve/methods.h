@@ -46,6 +46,7 @@ Fit FitOf(Refine refine, const Target& target);
 struct RefinementStep {
   std::unique_ptr<Solver> solver;
   Index iterations;
+  bool after_pulses = false;  // If there are any, they go in just before this step.
 };
 std::vector<RefinementStep> RefinementSteps(const MethodOptions& method, const Tuning& tuning);
 

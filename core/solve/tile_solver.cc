@@ -142,11 +142,23 @@ class TileSolver final : public FrameSolver {
     Coefficients spectra = Spectra(index, first_, admitted_);
     Index done = 0;
     for (const RefinementStep& step : refinement_) {
+      if (step.after_pulses && plan_.method.pulses == true) RestorePulses(index);
       problem.iterations = step.iterations;
       const auto run = [&] { done += step.solver->Run(problem, spectra); };
       workers_.context().InPart(done, *plan_.method.iterations, run, step.iterations);
     }
     iterations = std::max(iterations, done);
+  }
+
+  // The mix only lends its pitch, or the channels that start from it would get the pulses twice.
+  void RestorePulses(Index index) {
+    for (Index frame = finished(); frame < admitted_; ++frame) {
+      if (frame % 64 == 0) workers_.context().Poll();
+      FollowPitch(index, frame);
+    }
+    workers_.ForEachFrame(index == mix_ ? 0 : admitted_ - finished(), [&](Index i, FrameFft& fft) {
+      AddPulses(index, finished() + i, admitted_, fft);
+    });
   }
 
   std::unique_ptr<Solver> start_;

@@ -13,7 +13,7 @@ constexpr Tuning kForBins = {
 
 constexpr Tuning kForBands = {
     .steps = &kBandSteps,
-    .qualities = {{{}, {Refine::kFgla, 0}, {Refine::kFgla, 32}, {Refine::kFgla, 400}}},
+    .qualities = {{{}, {Refine::kFgla, 0}, {Refine::kFgla, 10}, {Refine::kFgla, 300}}},
     .griffin_lim = MakeBandGriffinLim,
     // The network also gives the magnitudes, so it is only spared if iterations will find those.
     .sparing_iterations = {8, 32},
@@ -28,12 +28,18 @@ constexpr Tuning kForBands = {
     .refines_mix = true,
     .first_pull = 0.1,
     .momentum_fade = 1.5,
+    .pulsed_iterations = 10,
 };
 
 }  // namespace
 
-Tuning Tuning::For(const Target& target, const Framing& /*framing*/, Gradient gradient) {
+Tuning Tuning::For(const Target& target, const Framing& framing, Gradient gradient) {
   Tuning tuning = target.fixes_magnitudes() ? kForBins : kForBands;
+  const double hop =
+      Real(framing.hop()) / Real(std::min(framing.window_length(), framing.fft_size()));
+  Index& iterations = tuning.qualities[static_cast<size_t>(Quality::kBalanced)].iterations;
+  iterations = std::max<Index>(
+      iterations, std::llround(tuning.half_hop_iterations * (std::min(hop, 0.5) - 0.125) / 0.375));
   if (gradient == Gradient::kLearned) return tuning;
   // No other start is near enough to the truth for the pull and the fade.
   tuning.steps = &kFormulaSteps;
@@ -51,6 +57,7 @@ void Tuning::Settle(const MethodOptions& method, const Target& target, const Fra
   if (by_frame || method.gradient != Gradient::kLearned) trial_iterations.reset();
   if (AsPublished(method) || iterations == 0 || !EntryOf(method.init).follows_gradient)
     low_iterations = 0;
+  if (AsPublished(method) && method.pulses != true) pulsed_iterations = 0;
   refines_mix &= iterations > 0;
   // The more frames a window spans, the more doubt. A tree can join the bins at their best frame.
   const double frames = std::sqrt(*framing.options().gamma) / Real(framing.hop());

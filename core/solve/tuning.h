@@ -51,6 +51,7 @@ struct Tuning {
   const GradientNetwork* network = nullptr;  // The plan makes it, if the steps are learned.
   std::array<QualityEntry, 4> qualities = {};
   std::unique_ptr<Solver> (*griffin_lim)() = MakeGriffinLim;
+  double half_hop_iterations = 24;
 
   // The network takes far longer than the rest of PGHI. So in this range of iterations it runs only
   // on the loud part of each frame, which holds nearly all of the error that they leave.

@@ -126,8 +126,8 @@ class AsyncClient:
         quality: _Quality = ..., init: _Init = ..., refine: _Refine = ..., iterations: _Int = ...,
         momentum: _Float = ..., tolerance: _Float = ..., first_pass_tolerance: _Float = ...,
         seed: _Int = ..., use_input_phase: _Bool = ..., channels: _Channels = ...,
-        gradient: _Gradient = ..., known_phase: _Array = ..., known_mask: _Array = ...,
-        initial_phase: _Array = ..., sample_bits: _Int = ...,
+        gradient: _Gradient = ..., pulses: _Bool = ..., known_phase: _Array = ...,
+        known_mask: _Array = ..., initial_phase: _Array = ..., sample_bits: _Int = ...,
         config: object = ...) -> Sequence[Floats]:
         """See `Client.invert`."""
     @overload
@@ -148,8 +148,9 @@ class AsyncClient:
         quality: _Quality = ..., init: _Init = ..., refine: _Refine = ..., iterations: _Int = ...,
         momentum: _Float = ..., tolerance: _Float = ..., first_pass_tolerance: _Float = ...,
         seed: _Int = ..., use_input_phase: _Bool = ..., channels: _Channels = ...,
-        gradient: _Gradient = ..., known_phase: _Array = ..., known_mask: _Array = ...,
-        initial_phase: _Array = ..., sample_bits: _Int = ..., config: object = ...) -> Floats:
+        gradient: _Gradient = ..., pulses: _Bool = ..., known_phase: _Array = ...,
+        known_mask: _Array = ..., initial_phase: _Array = ..., sample_bits: _Int = ...,
+        config: object = ...) -> Floats:
         """See `Client.invert`."""
     @overload
     async def phase(self, spectrogram: Sequence[_Shaped], *, convention: _Convention = ...,
@@ -169,8 +170,8 @@ class AsyncClient:
         quality: _Quality = ..., init: _Init = ..., refine: _Refine = ..., iterations: _Int = ...,
         momentum: _Float = ..., tolerance: _Float = ..., first_pass_tolerance: _Float = ...,
         seed: _Int = ..., use_input_phase: _Bool = ..., channels: _Channels = ...,
-        gradient: _Gradient = ..., known_phase: _Array = ..., known_mask: _Array = ...,
-        initial_phase: _Array = ..., sample_bits: _Int = ...,
+        gradient: _Gradient = ..., pulses: _Bool = ..., known_phase: _Array = ...,
+        known_mask: _Array = ..., initial_phase: _Array = ..., sample_bits: _Int = ...,
         config: object = ...) -> Sequence[Floats]:
         """See `Client.phase`."""
     @overload
@@ -191,8 +192,9 @@ class AsyncClient:
         quality: _Quality = ..., init: _Init = ..., refine: _Refine = ..., iterations: _Int = ...,
         momentum: _Float = ..., tolerance: _Float = ..., first_pass_tolerance: _Float = ...,
         seed: _Int = ..., use_input_phase: _Bool = ..., channels: _Channels = ...,
-        gradient: _Gradient = ..., known_phase: _Array = ..., known_mask: _Array = ...,
-        initial_phase: _Array = ..., sample_bits: _Int = ..., config: object = ...) -> Floats:
+        gradient: _Gradient = ..., pulses: _Bool = ..., known_phase: _Array = ...,
+        known_mask: _Array = ..., initial_phase: _Array = ..., sample_bits: _Int = ...,
+        config: object = ...) -> Floats:
         """See `Client.phase`."""
     @overload
     async def reconstruct(self, spectrogram: Sequence[_Shaped], *, audio: ArrayLike | None = ...,
@@ -212,9 +214,9 @@ class AsyncClient:
         log_offset: _Float = ..., quality: _Quality = ..., init: _Init = ..., refine: _Refine = ...,
         iterations: _Int = ..., momentum: _Float = ..., tolerance: _Float = ...,
         first_pass_tolerance: _Float = ..., seed: _Int = ..., use_input_phase: _Bool = ...,
-        channels: _Channels = ..., gradient: _Gradient = ..., known_phase: _Array = ...,
-        known_mask: _Array = ..., initial_phase: _Array = ..., sample_bits: _Int = ...,
-        config: object = ...) -> Sequence[Result]:
+        channels: _Channels = ..., gradient: _Gradient = ..., pulses: _Bool = ...,
+        known_phase: _Array = ..., known_mask: _Array = ..., initial_phase: _Array = ...,
+        sample_bits: _Int = ..., config: object = ...) -> Sequence[Result]:
         """See `Client.reconstruct`."""
     @overload
     async def reconstruct(self, spectrogram: ArrayLike | None = ..., *,
@@ -235,8 +237,9 @@ class AsyncClient:
         quality: _Quality = ..., init: _Init = ..., refine: _Refine = ..., iterations: _Int = ...,
         momentum: _Float = ..., tolerance: _Float = ..., first_pass_tolerance: _Float = ...,
         seed: _Int = ..., use_input_phase: _Bool = ..., channels: _Channels = ...,
-        gradient: _Gradient = ..., known_phase: _Array = ..., known_mask: _Array = ...,
-        initial_phase: _Array = ..., sample_bits: _Int = ..., config: object = ...) -> Result:
+        gradient: _Gradient = ..., pulses: _Bool = ..., known_phase: _Array = ...,
+        known_mask: _Array = ..., initial_phase: _Array = ..., sample_bits: _Int = ...,
+        config: object = ...) -> Result:
         """See `Client.reconstruct`."""
     def stream(self, chunks: Iterable[ArrayLike] | AsyncIterable[ArrayLike], *, audio: bool = ...,
         output: str = ..., convention: _Convention = ..., preset: _Preset = ...,
@@ -255,8 +258,9 @@ class AsyncClient:
         log_offset: _Float = ..., quality: _Quality = ..., init: _Init = ..., refine: _Refine = ...,
         iterations: _Int = ..., momentum: _Float = ..., tolerance: _Float = ...,
         first_pass_tolerance: _Float = ..., seed: _Int = ..., use_input_phase: _Bool = ...,
-        channels: _Channels = ..., gradient: _Gradient = ..., sample_bits: _Int = ...,
-        lookahead: _Int = ..., config: object = ...) -> AsyncGenerator[NDArray[Any], None]:
+        channels: _Channels = ..., gradient: _Gradient = ..., pulses: _Bool = ...,
+        sample_bits: _Int = ..., lookahead: _Int = ...,
+        config: object = ...) -> AsyncGenerator[NDArray[Any], None]:
         """Yields `output` as it becomes final. Plain `chunks` are read from another thread."""
     @overload
     async def stretch(self, audio: Sequence[_Shaped], *, sample_rate: int, rate: float = ...,
@@ -270,7 +274,7 @@ class AsyncClient:
         padded: _Bool = ..., quality: _Quality = ..., init: _Init = ..., refine: _Refine = ...,
         iterations: _Int = ..., momentum: _Float = ..., tolerance: _Float = ...,
         first_pass_tolerance: _Float = ..., seed: _Int = ..., use_input_phase: _Bool = ...,
-        channels: _Channels = ..., gradient: _Gradient = ...,
+        channels: _Channels = ..., gradient: _Gradient = ..., pulses: _Bool = ...,
         sample_bits: _Int = ...) -> Sequence[Floats]:
         """See `Client.stretch`."""
     @overload
@@ -285,7 +289,8 @@ class AsyncClient:
         padded: _Bool = ..., quality: _Quality = ..., init: _Init = ..., refine: _Refine = ...,
         iterations: _Int = ..., momentum: _Float = ..., tolerance: _Float = ...,
         first_pass_tolerance: _Float = ..., seed: _Int = ..., use_input_phase: _Bool = ...,
-        channels: _Channels = ..., gradient: _Gradient = ..., sample_bits: _Int = ...) -> Floats:
+        channels: _Channels = ..., gradient: _Gradient = ..., pulses: _Bool = ...,
+        sample_bits: _Int = ...) -> Floats:
         """See `Client.stretch`."""
 
 class Client:
@@ -361,8 +366,8 @@ class Client:
         quality: _Quality = ..., init: _Init = ..., refine: _Refine = ..., iterations: _Int = ...,
         momentum: _Float = ..., tolerance: _Float = ..., first_pass_tolerance: _Float = ...,
         seed: _Int = ..., use_input_phase: _Bool = ..., channels: _Channels = ...,
-        gradient: _Gradient = ..., known_phase: _Array = ..., known_mask: _Array = ...,
-        initial_phase: _Array = ..., sample_bits: _Int = ...,
+        gradient: _Gradient = ..., pulses: _Bool = ..., known_phase: _Array = ...,
+        known_mask: _Array = ..., initial_phase: _Array = ..., sample_bits: _Int = ...,
         config: object = ...) -> Sequence[Floats]:
         """Audio of shape (..., samples) from a spectrogram of shape (..., bins, frames)."""
     @overload
@@ -383,8 +388,9 @@ class Client:
         quality: _Quality = ..., init: _Init = ..., refine: _Refine = ..., iterations: _Int = ...,
         momentum: _Float = ..., tolerance: _Float = ..., first_pass_tolerance: _Float = ...,
         seed: _Int = ..., use_input_phase: _Bool = ..., channels: _Channels = ...,
-        gradient: _Gradient = ..., known_phase: _Array = ..., known_mask: _Array = ...,
-        initial_phase: _Array = ..., sample_bits: _Int = ..., config: object = ...) -> Floats:
+        gradient: _Gradient = ..., pulses: _Bool = ..., known_phase: _Array = ...,
+        known_mask: _Array = ..., initial_phase: _Array = ..., sample_bits: _Int = ...,
+        config: object = ...) -> Floats:
         """Audio of shape (..., samples) from a spectrogram of shape (..., bins, frames)."""
     @overload
     def phase(self, spectrogram: Sequence[_Shaped], *, convention: _Convention = ...,
@@ -404,8 +410,8 @@ class Client:
         quality: _Quality = ..., init: _Init = ..., refine: _Refine = ..., iterations: _Int = ...,
         momentum: _Float = ..., tolerance: _Float = ..., first_pass_tolerance: _Float = ...,
         seed: _Int = ..., use_input_phase: _Bool = ..., channels: _Channels = ...,
-        gradient: _Gradient = ..., known_phase: _Array = ..., known_mask: _Array = ...,
-        initial_phase: _Array = ..., sample_bits: _Int = ...,
+        gradient: _Gradient = ..., pulses: _Bool = ..., known_phase: _Array = ...,
+        known_mask: _Array = ..., initial_phase: _Array = ..., sample_bits: _Int = ...,
         config: object = ...) -> Sequence[Floats]:
         """The phase of every bin, in radians and in the spectrogram's own convention."""
     @overload
@@ -425,9 +431,9 @@ class Client:
         log_offset: _Float = ..., quality: _Quality = ..., init: _Init = ..., refine: _Refine = ...,
         iterations: _Int = ..., momentum: _Float = ..., tolerance: _Float = ...,
         first_pass_tolerance: _Float = ..., seed: _Int = ..., use_input_phase: _Bool = ...,
-        channels: _Channels = ..., gradient: _Gradient = ..., known_phase: _Array = ...,
-        known_mask: _Array = ..., initial_phase: _Array = ..., sample_bits: _Int = ...,
-        config: object = ...) -> Floats:
+        channels: _Channels = ..., gradient: _Gradient = ..., pulses: _Bool = ...,
+        known_phase: _Array = ..., known_mask: _Array = ..., initial_phase: _Array = ...,
+        sample_bits: _Int = ..., config: object = ...) -> Floats:
         """The phase of every bin, in radians and in the spectrogram's own convention."""
     @overload
     def reconstruct(self, spectrogram: Sequence[_Shaped], *, audio: ArrayLike | None = ...,
@@ -447,9 +453,9 @@ class Client:
         log_offset: _Float = ..., quality: _Quality = ..., init: _Init = ..., refine: _Refine = ...,
         iterations: _Int = ..., momentum: _Float = ..., tolerance: _Float = ...,
         first_pass_tolerance: _Float = ..., seed: _Int = ..., use_input_phase: _Bool = ...,
-        channels: _Channels = ..., gradient: _Gradient = ..., known_phase: _Array = ...,
-        known_mask: _Array = ..., initial_phase: _Array = ..., sample_bits: _Int = ...,
-        config: object = ...) -> Sequence[Result]:
+        channels: _Channels = ..., gradient: _Gradient = ..., pulses: _Bool = ...,
+        known_phase: _Array = ..., known_mask: _Array = ..., initial_phase: _Array = ...,
+        sample_bits: _Int = ..., config: object = ...) -> Sequence[Result]:
         """Any of "audio", "phase" and "coefficients", with the report."""
     @overload
     def reconstruct(self, spectrogram: ArrayLike | None = ..., *, audio: ArrayLike | None = ...,
@@ -469,9 +475,9 @@ class Client:
         log_offset: _Float = ..., quality: _Quality = ..., init: _Init = ..., refine: _Refine = ...,
         iterations: _Int = ..., momentum: _Float = ..., tolerance: _Float = ...,
         first_pass_tolerance: _Float = ..., seed: _Int = ..., use_input_phase: _Bool = ...,
-        channels: _Channels = ..., gradient: _Gradient = ..., known_phase: _Array = ...,
-        known_mask: _Array = ..., initial_phase: _Array = ..., sample_bits: _Int = ...,
-        config: object = ...) -> Result:
+        channels: _Channels = ..., gradient: _Gradient = ..., pulses: _Bool = ...,
+        known_phase: _Array = ..., known_mask: _Array = ..., initial_phase: _Array = ...,
+        sample_bits: _Int = ..., config: object = ...) -> Result:
         """Any of "audio", "phase" and "coefficients", with the report."""
     def stream(self, chunks: Iterable[ArrayLike], *, audio: bool = ..., output: str = ...,
         convention: _Convention = ..., preset: _Preset = ..., fft_size: _Int = ..., hop: _Int = ...,
@@ -490,7 +496,8 @@ class Client:
         quality: _Quality = ..., init: _Init = ..., refine: _Refine = ..., iterations: _Int = ...,
         momentum: _Float = ..., tolerance: _Float = ..., first_pass_tolerance: _Float = ...,
         seed: _Int = ..., use_input_phase: _Bool = ..., channels: _Channels = ...,
-        gradient: _Gradient = ..., sample_bits: _Int = ..., lookahead: _Int = ...,
+        gradient: _Gradient = ..., pulses: _Bool = ..., sample_bits: _Int = ...,
+        lookahead: _Int = ...,
         config: object = ...) -> Generator[NDArray[Any], None, dict[str, Any]]:
         """Yields `output` as it becomes final, for chunks of frames, or of audio."""
     @overload
@@ -505,7 +512,7 @@ class Client:
         padded: _Bool = ..., quality: _Quality = ..., init: _Init = ..., refine: _Refine = ...,
         iterations: _Int = ..., momentum: _Float = ..., tolerance: _Float = ...,
         first_pass_tolerance: _Float = ..., seed: _Int = ..., use_input_phase: _Bool = ...,
-        channels: _Channels = ..., gradient: _Gradient = ...,
+        channels: _Channels = ..., gradient: _Gradient = ..., pulses: _Bool = ...,
         sample_bits: _Int = ...) -> Sequence[Floats]:
         """Audio that is `rate` times as fast and `semitones` higher."""
     @overload
@@ -520,7 +527,8 @@ class Client:
         padded: _Bool = ..., quality: _Quality = ..., init: _Init = ..., refine: _Refine = ...,
         iterations: _Int = ..., momentum: _Float = ..., tolerance: _Float = ...,
         first_pass_tolerance: _Float = ..., seed: _Int = ..., use_input_phase: _Bool = ...,
-        channels: _Channels = ..., gradient: _Gradient = ..., sample_bits: _Int = ...) -> Floats:
+        channels: _Channels = ..., gradient: _Gradient = ..., pulses: _Bool = ...,
+        sample_bits: _Int = ...) -> Floats:
         """Audio that is `rate` times as fast and `semitones` higher."""
 
 @overload
@@ -593,9 +601,9 @@ def invert(spectrogram: Sequence[_Shaped], *, threads: int | None = ...,
     smoothing: _Float = ..., log_offset: _Float = ..., quality: _Quality = ..., init: _Init = ...,
     refine: _Refine = ..., iterations: _Int = ..., momentum: _Float = ..., tolerance: _Float = ...,
     first_pass_tolerance: _Float = ..., seed: _Int = ..., use_input_phase: _Bool = ...,
-    channels: _Channels = ..., gradient: _Gradient = ..., known_phase: _Array = ...,
-    known_mask: _Array = ..., initial_phase: _Array = ..., sample_bits: _Int = ...,
-    config: object = ...) -> Sequence[Floats]:
+    channels: _Channels = ..., gradient: _Gradient = ..., pulses: _Bool = ...,
+    known_phase: _Array = ..., known_mask: _Array = ..., initial_phase: _Array = ...,
+    sample_bits: _Int = ..., config: object = ...) -> Sequence[Floats]:
     """Audio of shape (..., samples) from a spectrogram of shape (..., bins, frames)."""
 @overload
 def invert(spectrogram: ArrayLike, *, threads: int | None = ..., convention: _Convention = ...,
@@ -614,8 +622,8 @@ def invert(spectrogram: ArrayLike, *, threads: int | None = ..., convention: _Co
     init: _Init = ..., refine: _Refine = ..., iterations: _Int = ..., momentum: _Float = ...,
     tolerance: _Float = ..., first_pass_tolerance: _Float = ..., seed: _Int = ...,
     use_input_phase: _Bool = ..., channels: _Channels = ..., gradient: _Gradient = ...,
-    known_phase: _Array = ..., known_mask: _Array = ..., initial_phase: _Array = ...,
-    sample_bits: _Int = ..., config: object = ...) -> Floats:
+    pulses: _Bool = ..., known_phase: _Array = ..., known_mask: _Array = ...,
+    initial_phase: _Array = ..., sample_bits: _Int = ..., config: object = ...) -> Floats:
     """Audio of shape (..., samples) from a spectrogram of shape (..., bins, frames)."""
 
 @overload
@@ -671,9 +679,9 @@ def phase(spectrogram: Sequence[_Shaped], *, threads: int | None = ...,
     smoothing: _Float = ..., log_offset: _Float = ..., quality: _Quality = ..., init: _Init = ...,
     refine: _Refine = ..., iterations: _Int = ..., momentum: _Float = ..., tolerance: _Float = ...,
     first_pass_tolerance: _Float = ..., seed: _Int = ..., use_input_phase: _Bool = ...,
-    channels: _Channels = ..., gradient: _Gradient = ..., known_phase: _Array = ...,
-    known_mask: _Array = ..., initial_phase: _Array = ..., sample_bits: _Int = ...,
-    config: object = ...) -> Sequence[Floats]:
+    channels: _Channels = ..., gradient: _Gradient = ..., pulses: _Bool = ...,
+    known_phase: _Array = ..., known_mask: _Array = ..., initial_phase: _Array = ...,
+    sample_bits: _Int = ..., config: object = ...) -> Sequence[Floats]:
     """The phase of every bin, in radians and in the spectrogram's own convention."""
 @overload
 def phase(spectrogram: ArrayLike, *, threads: int | None = ..., convention: _Convention = ...,
@@ -692,8 +700,8 @@ def phase(spectrogram: ArrayLike, *, threads: int | None = ..., convention: _Con
     init: _Init = ..., refine: _Refine = ..., iterations: _Int = ..., momentum: _Float = ...,
     tolerance: _Float = ..., first_pass_tolerance: _Float = ..., seed: _Int = ...,
     use_input_phase: _Bool = ..., channels: _Channels = ..., gradient: _Gradient = ...,
-    known_phase: _Array = ..., known_mask: _Array = ..., initial_phase: _Array = ...,
-    sample_bits: _Int = ..., config: object = ...) -> Floats:
+    pulses: _Bool = ..., known_phase: _Array = ..., known_mask: _Array = ...,
+    initial_phase: _Array = ..., sample_bits: _Int = ..., config: object = ...) -> Floats:
     """The phase of every bin, in radians and in the spectrogram's own convention."""
 
 @overload
@@ -714,8 +722,8 @@ def reconstruct(spectrogram: Sequence[_Shaped], *, audio: ArrayLike | None = ...
     init: _Init = ..., refine: _Refine = ..., iterations: _Int = ..., momentum: _Float = ...,
     tolerance: _Float = ..., first_pass_tolerance: _Float = ..., seed: _Int = ...,
     use_input_phase: _Bool = ..., channels: _Channels = ..., gradient: _Gradient = ...,
-    known_phase: _Array = ..., known_mask: _Array = ..., initial_phase: _Array = ...,
-    sample_bits: _Int = ..., config: object = ...) -> Sequence[Result]:
+    pulses: _Bool = ..., known_phase: _Array = ..., known_mask: _Array = ...,
+    initial_phase: _Array = ..., sample_bits: _Int = ..., config: object = ...) -> Sequence[Result]:
     """Any of "audio", "phase" and "coefficients", with the report."""
 @overload
 def reconstruct(spectrogram: ArrayLike | None = ..., *, audio: ArrayLike | None = ...,
@@ -735,8 +743,8 @@ def reconstruct(spectrogram: ArrayLike | None = ..., *, audio: ArrayLike | None 
     init: _Init = ..., refine: _Refine = ..., iterations: _Int = ..., momentum: _Float = ...,
     tolerance: _Float = ..., first_pass_tolerance: _Float = ..., seed: _Int = ...,
     use_input_phase: _Bool = ..., channels: _Channels = ..., gradient: _Gradient = ...,
-    known_phase: _Array = ..., known_mask: _Array = ..., initial_phase: _Array = ...,
-    sample_bits: _Int = ..., config: object = ...) -> Result:
+    pulses: _Bool = ..., known_phase: _Array = ..., known_mask: _Array = ...,
+    initial_phase: _Array = ..., sample_bits: _Int = ..., config: object = ...) -> Result:
     """Any of "audio", "phase" and "coefficients", with the report."""
 
 def stream(chunks: Iterable[ArrayLike], *, audio: bool = ..., output: str = ...,
@@ -756,7 +764,7 @@ def stream(chunks: Iterable[ArrayLike], *, audio: bool = ..., output: str = ...,
     init: _Init = ..., refine: _Refine = ..., iterations: _Int = ..., momentum: _Float = ...,
     tolerance: _Float = ..., first_pass_tolerance: _Float = ..., seed: _Int = ...,
     use_input_phase: _Bool = ..., channels: _Channels = ..., gradient: _Gradient = ...,
-    sample_bits: _Int = ..., lookahead: _Int = ...,
+    pulses: _Bool = ..., sample_bits: _Int = ..., lookahead: _Int = ...,
     config: object = ...) -> Generator[NDArray[Any], None, dict[str, Any]]:
     """Yields `output` as it becomes final, for chunks of frames, or of audio."""
 
@@ -772,7 +780,7 @@ def stretch(audio: Sequence[_Shaped], *, rate: float = ..., semitones: float = .
     quality: _Quality = ..., init: _Init = ..., refine: _Refine = ..., iterations: _Int = ...,
     momentum: _Float = ..., tolerance: _Float = ..., first_pass_tolerance: _Float = ...,
     seed: _Int = ..., use_input_phase: _Bool = ..., channels: _Channels = ...,
-    gradient: _Gradient = ..., sample_bits: _Int = ...) -> Sequence[Floats]:
+    gradient: _Gradient = ..., pulses: _Bool = ..., sample_bits: _Int = ...) -> Sequence[Floats]:
     """Audio that is `rate` times as fast and `semitones` higher. It needs `sample_rate`."""
 @overload
 def stretch(audio: ArrayLike, *, rate: float = ..., semitones: float = ...,
@@ -786,5 +794,5 @@ def stretch(audio: ArrayLike, *, rate: float = ..., semitones: float = ...,
     quality: _Quality = ..., init: _Init = ..., refine: _Refine = ..., iterations: _Int = ...,
     momentum: _Float = ..., tolerance: _Float = ..., first_pass_tolerance: _Float = ...,
     seed: _Int = ..., use_input_phase: _Bool = ..., channels: _Channels = ...,
-    gradient: _Gradient = ..., sample_bits: _Int = ...) -> Floats:
+    gradient: _Gradient = ..., pulses: _Bool = ..., sample_bits: _Int = ...) -> Floats:
     """Audio that is `rate` times as fast and `semitones` higher. It needs `sample_rate`."""

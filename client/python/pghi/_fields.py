@@ -101,6 +101,7 @@ GROUPS: dict[str, dict[str, Any]] = {
             "linked", "independent"),
         "gradient": (
             "learned", "formula"),
+        "pulses": "bool",
     },
     "stretch": {
         "rate": "double",

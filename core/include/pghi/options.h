@@ -312,6 +312,9 @@ struct MethodOptions {
   Channels channels = Channels::kUnspecified;
   // Default: learned, unless `init` is set without a quality.
   Gradient gradient = Gradient::kUnspecified;
+  // Whether to restore a voice's pitch pulses, which mel bands lose. Default: wherever bands are
+  // refined, unless `init` is set without a quality or the learned gradient.
+  std::optional<bool> pulses;
 };
 
 }  // namespace pghi

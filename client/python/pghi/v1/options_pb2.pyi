@@ -114,13 +114,14 @@ WINDOW_TUKEY: Window
 WINDOW_UNSPECIFIED: Window
 
 class MethodOptions(_message.Message):
-    __slots__ = ["channels", "first_pass_tolerance", "gradient", "init", "iterations", "momentum", "quality", "refine", "seed", "tolerance", "use_input_phase"]
+    __slots__ = ["channels", "first_pass_tolerance", "gradient", "init", "iterations", "momentum", "pulses", "quality", "refine", "seed", "tolerance", "use_input_phase"]
     CHANNELS_FIELD_NUMBER: _ClassVar[int]
     FIRST_PASS_TOLERANCE_FIELD_NUMBER: _ClassVar[int]
     GRADIENT_FIELD_NUMBER: _ClassVar[int]
     INIT_FIELD_NUMBER: _ClassVar[int]
     ITERATIONS_FIELD_NUMBER: _ClassVar[int]
     MOMENTUM_FIELD_NUMBER: _ClassVar[int]
+    PULSES_FIELD_NUMBER: _ClassVar[int]
     QUALITY_FIELD_NUMBER: _ClassVar[int]
     REFINE_FIELD_NUMBER: _ClassVar[int]
     SEED_FIELD_NUMBER: _ClassVar[int]
@@ -132,12 +133,13 @@ class MethodOptions(_message.Message):
     init: Init
     iterations: int
     momentum: float
+    pulses: bool
     quality: Quality
     refine: Refine
     seed: int
     tolerance: float
     use_input_phase: bool
-    def __init__(self, quality: _Optional[_Union[Quality, str]] = ..., init: _Optional[_Union[Init, str]] = ..., refine: _Optional[_Union[Refine, str]] = ..., iterations: _Optional[int] = ..., momentum: _Optional[float] = ..., tolerance: _Optional[float] = ..., first_pass_tolerance: _Optional[float] = ..., seed: _Optional[int] = ..., use_input_phase: bool = ..., channels: _Optional[_Union[Channels, str]] = ..., gradient: _Optional[_Union[Gradient, str]] = ...) -> None: ...
+    def __init__(self, quality: _Optional[_Union[Quality, str]] = ..., init: _Optional[_Union[Init, str]] = ..., refine: _Optional[_Union[Refine, str]] = ..., iterations: _Optional[int] = ..., momentum: _Optional[float] = ..., tolerance: _Optional[float] = ..., first_pass_tolerance: _Optional[float] = ..., seed: _Optional[int] = ..., use_input_phase: bool = ..., channels: _Optional[_Union[Channels, str]] = ..., gradient: _Optional[_Union[Gradient, str]] = ..., pulses: bool = ...) -> None: ...
 
 class Outputs(_message.Message):
     __slots__ = ["audio", "coefficients", "phase", "spectrogram"]
