@@ -13,7 +13,7 @@ from train.lattices import Lattice
 from train.signals import Floats
 
 BANDS = (40, 512)
-ESTIMATE_STEPS = 16
+STEP_POWERS = (1, 1, 2, 1, 3, 2, 4, 1)
 
 
 @dataclass(frozen=True)
@@ -63,8 +63,9 @@ class Bank:
         """As MelBank::Estimate: the sum of tones' lobes that gives these bands."""
         cover = np.asarray(self.blurred.sum(0)).T + np.float32(1e-30)
         tones = np.ones((len(cover), len(bands)), np.float32)
-        for _ in range(ESTIMATE_STEPS):
-            tones *= self.blurred.T @ (bands.T / (self.blurred @ tones + np.float32(1e-30))) / cover
+        for power in STEP_POWERS:
+            gain = self.blurred.T @ (bands.T / (self.blurred @ tones + np.float32(1e-30))) / cover
+            tones *= gain * np.minimum(gain, 2) ** (power - 1)
         return np.asarray(self.blur(tones.T) ** (1 / self.power))
 
     @cached_property

@@ -16,8 +16,19 @@ inline constexpr Index kLanes = 16;
 // Floats from one line to the next. At least one cell of padding separates the lines.
 constexpr Index StrideFor(Index columns) { return RoundUp(columns + 1, kLanes); }
 
+struct FreeBlock {
+  void operator()(void* block) const;
+  size_t bytes;
+};
+using Block = std::unique_ptr<void, FreeBlock>;
+
 // As malloc, but on huge pages if it is large and the process is our own.
-void* AllocateLarge(size_t bytes);
+Block AllocateLarge(size_t bytes);
+
+// From now on, keeps some of the large blocks that are freed, for later calls. A host's malloc
+// would give them back to the kernel, and touching fresh pages takes a fifth of a default call.
+// Call it once, before any work.
+void KeepFreedBlocks();
 
 // Aligned, uninitialised storage that only ever grows, so that reusing it allocates nothing.
 template <typename T>
@@ -33,7 +44,7 @@ class Buffer {
       constexpr size_t kAlignment = kLanes * sizeof(float);
       size_t room = size * sizeof(T) + kAlignment;
       block_.reset();
-      block_.reset(AllocateLarge(room));
+      block_ = AllocateLarge(room);
       void* start = block_.get();
       data_ = static_cast<T*>(std::align(kAlignment, size * sizeof(T), start, room));
       capacity_ = size;
@@ -52,10 +63,7 @@ class Buffer {
   const T& operator[](Index i) const { return data()[i]; }
 
  private:
-  struct Free {
-    void operator()(void* block) const { std::free(block); }
-  };
-  std::unique_ptr<void, Free> block_;
+  Block block_;
   T* data_ = nullptr;
   Index size_ = 0;
   Index capacity_ = 0;

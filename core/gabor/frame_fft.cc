@@ -1,5 +1,6 @@
 #include "core/gabor/frame_fft.h"
 
+#include "core/base/prefetch.h"
 #include "core/gabor/fft_kernels.h"
 
 namespace pghi {
@@ -46,6 +47,7 @@ void FrameFft::Fold(const float* samples, const float* window, float* folded) co
              [&](Index t, Index position, Index count) {
                apply(samples + t, window + t, count, folded + position);
              });
+  Prefetch(samples, system_.span, system_.hop);
 }
 
 void FrameFft::UnfoldAdd(const float* folded, const float* window, float* sum) const {

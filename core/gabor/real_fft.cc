@@ -3,6 +3,7 @@
 #include <cmath>
 #include <numbers>
 
+#include "core/base/prefetch.h"
 #include "core/gabor/fft_kernels.h"
 
 namespace pghi {
@@ -45,6 +46,7 @@ void RealFft::Forward(Index count, float* spectra) {
 void RealFft::Backward(Index count, const float* spectra) {
   if (halved()) {
     FftMath().pack(spectra, roots_.data(), size_ / 2, frequency_.data());
+    Prefetch(spectra, 2 * stride_, 2 * stride_);
     return fft_->Backward(frequency_.data(), time_.data());
   }
   FftMath().combine(spectra, size_, count, time_.data());

@@ -1,5 +1,7 @@
 #include "core/pipeline/meter.h"
 
+#include "core/base/prefetch.h"
+
 namespace pghi {
 
 Meter::Meter(const SolverPlan& plan, const Framing& framing, FrameWorkers& workers)
@@ -54,6 +56,8 @@ void Meter::CompareLines(Index first, const Plane& rows, const Coefficients& spe
                          Tally& tally) {
   sums_.resize(rows.frames());
   workers_.ForEachGroup(rows.frames(), [&](Index line, Index count, FrameFft& fft) {
+    Prefetch(rows[line], 0, rows.stride());
+    Prefetch(spectra[line], 0, spectra.line_size());
     heard_.AnalyzeGroup(plan_.grid.start + (first + line) * system_.hop, count, fft);
     for (Index i = line; i < line + count; ++i) {
       float* const heard = fft.spectrum(i - line);

@@ -55,6 +55,15 @@ void ScaleLine(const float* in, const float* gain, const float* other_gain, bool
   }
 }
 
+void Amplify(const float* gain, const float* other_gain, int power, Index stride, float* values) {
+  for (Index k = 0; k < stride; k += Width()) {
+    const Floats both = Get(gain + k) * Get(other_gain + k);
+    Floats value = Get(values + k) * both;
+    for (int done = 1; done < power; ++done) value = value * hn::Min(both, Splat(2));
+    Put(value, values + k);
+  }
+}
+
 void FinishGains(const float* magnitude, const float* other_gain, bool root, Index stride,
                  float* gain) {
   for (Index k = 0; k < stride; k += Width()) {
@@ -211,9 +220,9 @@ double Mix(float a, const float* x, float b, const float* y, const float* other,
 
 const LineKernels* LineTable() {
   static constexpr LineKernels kTable = {
-      Logarithm, Exponential, Polar,   Magnitude,   ScaleLine, FinishGains, ScaleSpectrum,
-      Angle,     Radians,     Project, Pull,        Impose,    Multiply,    Random,
-      Compare,   FindRange,   Inner,   Extrapolate, Mix};
+      Logarithm,     Exponential, Polar,     Magnitude, ScaleLine,   Amplify, FinishGains,
+      ScaleSpectrum, Angle,       Radians,   Project,   Pull,        Impose,  Multiply,
+      Random,        Compare,     FindRange, Inner,     Extrapolate, Mix};
   return &kTable;
 }
 

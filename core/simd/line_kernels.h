@@ -45,6 +45,9 @@ struct LineKernels {
   // out = in * (gain * other_gain), or its root. The other gain may be null, and `out` any input.
   void (*scale)(const float* in, const float* gain, const float* other_gain, bool root,
                 Index stride, float* out);
+  // values *= g min(g, 2)^(power - 1), with g = gain * other_gain.
+  void (*amplify)(const float* gain, const float* other_gain, int power, Index stride,
+                  float* values);
   // gain = gain * other_gain, or its root; but zero where the magnitude is.
   void (*finish_gains)(const float* magnitude, const float* other_gain, bool root, Index stride,
                        float* gain);

@@ -20,6 +20,11 @@ bool FrameByFrame(const SolverPlan& plan) {
 
 }  // namespace
 
+Cost PricePulses(const SolverPlan& plan, const Workload& work) {
+  if (plan.method.pulses != true) return {};
+  return PitchFinder::Price(work, plan.sample_rate) + PulseMaker::Price(work, plan.sample_rate);
+}
+
 std::unique_ptr<FrameSolver> FrameSolver::Make(const SolverPlan& plan, FrameWorkers& workers) {
   return (FrameByFrame(plan) ? MakeLiveSolver : MakeTileSolver)(plan, workers);
 }
@@ -38,8 +43,8 @@ FrameSolver::FrameSolver(const SolverPlan& plan, FrameWorkers& workers)
       channels_.back().pitch.floats().Reserve(MostActive(plan.schedule, system_));
   }
   if (plan.method.pulses == true) {
-    pitch_finder_.emplace(system_, plan.sample_rate, plan.tuning);
-    pulse_maker_.emplace(system_, plan.sample_rate, *plan.target, plan.tuning);
+    pitch_finder_.emplace(system_, plan.sample_rate, *plan.target, plan.tuning);
+    pulse_maker_.emplace(system_, plan.sample_rate, *plan.target);
   }
   if (plan.linked) link_.emplace(system_, plan.channels, Real(system_.hop) / plan.stretch);
 }
@@ -63,7 +68,11 @@ Cost FrameSolver::PriceFrames(const SolverPlan& plan, const Workload& work, cons
                   admitted * (500 + 2 * work.stride + target.estimate_price())};
   if (plan.linked) channel = channel + ChannelLink::Price(work.Of(admitted));
   const Cost mix = {plan.linked ? 3 * solved + SlidingBuffer::Bytes(active * bands) : 0};
-  return Repeat(channel, Real(plan.channels), Real(plan.channels)) + mix;
+  const double tracks =
+      plan.method.pulses == true ? Real(plan.channels + (plan.linked ? 1 : 0)) : 0;
+  const Cost pulses = {PricePulses(plan, work).bytes +
+                       tracks * sizeof(Pitch) * (1.125 * active + 1)};
+  return Repeat(channel, Real(plan.channels), Real(plan.channels)) + mix + pulses;
 }
 
 Cost FrameSolver::PriceWork(const SolverPlan& plan, Workload work, const Step& step) {
@@ -164,7 +173,7 @@ void FrameSolver::FollowPitch(Index index, Index frame) {
     return;
   }
   pitch_finder_->Find(channel.spectra.at(frame), channel.spectra.at(std::max<Index>(0, frame - 1)),
-                      frame, channel.pitch);
+                      channel.magnitudes.at(frame), frame, channel.pitch);
 }
 
 void FrameSolver::AddPulses(Index index, Index frame, Index end, FrameFft& fft) {

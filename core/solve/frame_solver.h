@@ -154,5 +154,7 @@ std::unique_ptr<FrameSolver> MakeTileSolver(const SolverPlan& plan, FrameWorkers
 std::unique_ptr<FrameSolver> MakeLiveSolver(const SolverPlan& plan, FrameWorkers& workers);
 Cost PriceRun(const SolverPlan& plan, Workload work);
 Cost PriceLive(const SolverPlan& plan, const Workload& work, const Step& step);
+// Its memory serves all channels and counts with the frames, and its time is for one channel.
+Cost PricePulses(const SolverPlan& plan, const Workload& work);
 
 }  // namespace pghi

@@ -131,8 +131,10 @@ Cost PriceLive(const SolverPlan& plan, const Workload& work, const Step& step) {
   const double channels = Real(plan.channels + (plan.linked ? 1 : 0));
   const Cost refiner = FrameRefiner::Price(work.Of(Real(Lookahead(plan, work.system) + 1)),
                                            held * (taken + (step.last ? held / 2 : 0)));
-  return Repeat(FrameIntegrator::Price(work.Of(taken)) + (work.iterations > 0 ? refiner : Cost{}),
-                channels, channels);
+  const Cost pulses = {0, PricePulses(plan, work.Of(taken)).nanoseconds};
+  return Repeat(
+      FrameIntegrator::Price(work.Of(taken)) + pulses + (work.iterations > 0 ? refiner : Cost{}),
+      channels, channels);
 }
 
 }  // namespace pghi

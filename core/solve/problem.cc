@@ -1,5 +1,6 @@
 #include "core/solve/problem.h"
 
+#include "core/base/prefetch.h"
 #include "core/simd/line_kernels.h"
 
 namespace pghi {
@@ -16,6 +17,8 @@ uint32_t RandomKey(uint64_t seed, Index frame) {
 void ConstrainedAnalysis(const Problem& problem, const Buffer<float>& padded,
                          Coefficients& coefficients) {
   problem.transform.ForEachGroup([&](Index first, Index count, FrameFft& fft) {
+    Prefetch(problem.rows[first], 0, problem.rows.stride());
+    Prefetch(coefficients[first], 0, coefficients.line_size());
     fft.Analyze(problem.transform.Frame(padded, first), coefficients[first], count);
     for (Index frame = first; frame < first + count; ++frame)
       problem.Constrain(frame, coefficients[frame], fft.lines());
@@ -25,6 +28,12 @@ void ConstrainedAnalysis(const Problem& problem, const Buffer<float>& padded,
 Index Problem::Neighbor(Index frame, Index step) const {
   if (transform.extent().padding == Padding::kCircular) return Mod(frame + step, frames());
   return frame + step >= 0 && frame + step < frames() ? frame + step : -1;
+}
+
+bool Problem::Silent(Index frame) const {
+  // One of the rows nearly always shows that it is not.
+  return rows[frame][rows.columns() / 8] == 0 &&
+         LineMath().range(rows[frame], rows.stride()).high == 0;
 }
 
 uint32_t Problem::Key(Index frame) const { return RandomKey(method.seed, first_frame + frame); }

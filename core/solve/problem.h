@@ -26,6 +26,9 @@ struct Problem {
     return frame < std::ssize(known) ? known[frame] : nullptr;
   }
 
+  // Whether the frame's rows are all zero, so that it adds nothing to any signal.
+  bool Silent(Index frame) const;
+
   uint32_t Key(Index frame) const;  // Of the frame's random numbers.
   void RandomPhase(Index frame, uint32_t* phase) const;
 

@@ -188,12 +188,12 @@ Cost PriceRun(const SolverPlan& plan, Workload work) {
     start =
         Repeat(solver->Price(work) + trial + low_end, Real(plan.channels + (plan.linked ? 1 : 0)));
   }
-  Cost refinement;
+  Cost refinement = {0, PricePulses(plan, work).nanoseconds};
   for (const RefinementStep& step : RefinementSteps(plan.method, plan.tuning)) {
     work.iterations = Real(step.iterations);
-    refinement = refinement +
-                 Repeat(step.solver->Price(work), Real(plan.channels + (RefinesMix(plan) ? 1 : 0)));
+    refinement = refinement + step.solver->Price(work);
   }
+  refinement = Repeat(refinement, Real(plan.channels + (RefinesMix(plan) ? 1 : 0)));
   const Cost shared = Edges::Price(work.system) + Cost{24 * work.frames};
   if (plan.schedule.kind == Schedule::kWhole && !RefinesMix(plan))
     return shared + Then(start, refinement);

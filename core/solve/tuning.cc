@@ -8,13 +8,14 @@ namespace {
 // The qualities are in the order of their enum: none, fast, balanced and best.
 constexpr Tuning kForBins = {
     .steps = &kBinSteps,
-    .qualities = {{{}, {Refine::kFgla, 0}, {Refine::kFgla, 8}, {Refine::kAdmm, 180}}},
+    .qualities = {{{}, {Refine::kFgla, 0}, {Refine::kFgla, 6}, {Refine::kAdmm, 180}}},
 };
 
 constexpr Tuning kForBands = {
     .steps = &kBandSteps,
     .qualities = {{{}, {Refine::kFgla, 0}, {Refine::kFgla, 10}, {Refine::kFgla, 300}}},
     .griffin_lim = MakeBandGriffinLim,
+    .formula_iterations = 32,
     // The network also gives the magnitudes, so it is only spared if iterations will find those.
     .sparing_iterations = {8, 32},
     .below_peak = 5.5F,
@@ -26,7 +27,7 @@ constexpr Tuning kForBands = {
     .low_iterations = 0,
     .most_own_gain = 0,
     .refines_mix = true,
-    .first_pull = 0.1,
+    .first_pull = 0.4,
     .momentum_fade = 1.5,
     .pulsed_iterations = 10,
 };
@@ -35,15 +36,17 @@ constexpr Tuning kForBands = {
 
 Tuning Tuning::For(const Target& target, const Framing& framing, Gradient gradient) {
   Tuning tuning = target.fixes_magnitudes() ? kForBins : kForBands;
-  const double hop =
-      Real(framing.hop()) / Real(std::min(framing.window_length(), framing.fft_size()));
   Index& iterations = tuning.qualities[static_cast<size_t>(Quality::kBalanced)].iterations;
-  iterations = std::max<Index>(
-      iterations, std::llround(tuning.half_hop_iterations * (std::min(hop, 0.5) - 0.125) / 0.375));
-  if (gradient == Gradient::kLearned) return tuning;
-  // No other start is near enough to the truth for the pull and the fade.
-  tuning.steps = &kFormulaSteps;
-  tuning.first_pull = tuning.momentum_fade = 0;
+  if (gradient != Gradient::kLearned) {
+    tuning.steps = &kFormulaSteps;
+    iterations = tuning.formula_iterations;
+    // No other start is near enough to the truth for the pull and the fade.
+    tuning.first_pull = tuning.momentum_fade = 0;
+  }
+  const double quarters =
+      4 * Real(framing.hop()) / Real(std::min(framing.window_length(), framing.fft_size()));
+  const Index more = std::max<Index>(0, tuning.half_hop_iterations - iterations);
+  iterations += std::llround(Real(more) * std::clamp(quarters - 1, 0.0, 1.0));
   return tuning;
 }
 

@@ -51,7 +51,11 @@ struct Tuning {
   const GradientNetwork* network = nullptr;  // The plan makes it, if the steps are learned.
   std::array<QualityEntry, 4> qualities = {};
   std::unique_ptr<Solver> (*griffin_lim)() = MakeGriffinLim;
-  double half_hop_iterations = 24;
+  // The less the frames overlap, the less their magnitudes tell the start. So from a hop of a
+  // quarter of the window on, the default's iterations rise to this many at a half.
+  Index half_hop_iterations = 24;
+  // The default's iterations after the formula, which leaves more to do than a network.
+  Index formula_iterations = 8;
 
   // The network takes far longer than the rest of PGHI. So in this range of iterations it runs only
   // on the loud part of each frame, which holds nearly all of the error that they leave.
@@ -59,8 +63,8 @@ struct Tuning {
   bool loud_only = false;
   // A run of bins is loud within so many nepers of its frame's peak and of the signal's.
   float below_frame_peak = 3.5F;
-  float below_peak = 4;
-  double most_loud = 0.2;  // The share of a frame's bins. It bounds the time that noise takes.
+  float below_peak = 4.5F;
+  double most_loud = 0.3;  // The share of a frame's bins. It bounds the time that noise takes.
   float spared_trust = 1;  // Of the other steps. The formula's error is about 0.4 radians.
 
   // The network judges one step, but the errors of time steps add up along a steady tone, whose
@@ -81,7 +85,7 @@ struct Tuning {
 
   // The lowest bins get this many iterations of their own before the refinement, unless their error
   // is under this share of the energy of all bins.
-  Index low_iterations = 32;
+  Index low_iterations = 24;
   double least_low_error = 1e-5;
 
   // Frame by frame, a coefficient less its own echo has a better phase, but no useful magnitude.
@@ -92,18 +96,19 @@ struct Tuning {
   // The rest are for bands alone, and bands/ explains them.
   double wide_lobes = 4;     // Under wider bands, every second group of bins repeats the one below.
   float guess_doubt = 0.6F;  // Trust that a time step loses, over the square of its likely error.
-  double guess_spread = 3;   // At a hop of one window width, and one bin to a lobe.
-  double narrow_lobes = 2.5;     // Bins under narrower bands are pulled toward the start...
-  double first_pull = 0;         // ...at first by this share of the way...
+  double guess_spread = 4;   // At a hop of one window width, and one bin to a lobe.
+  double first_pull =
+      0;  // The bins are pulled toward the start, at first by this share of the way...
   double unpulled_share = 0.25;  // ...and in this share of the iterations, at the end, not at all.
   double momentum_fade = 0;      // With this many iterations left, the momentum is a half.
 
   // Each iteration wears a voice's pulses down, so they go in when about this many are left.
   Index pulsed_iterations = 0;
-  double pulse_share = 1;  // Of the power of the upper bins, where the pitch is clear.
   // A pitch is not clear at all below the first of each pair, and fully above the second.
-  std::array<float, 2> voice_likeness = {0.4F, 0.55F};
-  std::array<float, 2> voice_fit = {0.3F, 0.5F};
+  std::array<float, 2> voice_likeness = {0.45F, 0.55F};
+  std::array<float, 2> voice_fit = {0.38F, 0.5F};
+  // From the first of these on, peaks that the pitch does not explain make it less clear.
+  std::array<float, 2> other_peaks = {0.65F, 0.9F};
 };
 
 }  // namespace pghi

@@ -1,5 +1,6 @@
 #include "core/values/mel.h"
 
+#include <array>
 #include <cmath>
 #include <numbers>
 
@@ -8,7 +9,9 @@
 namespace pghi {
 namespace {
 
-constexpr int kEstimateSteps = 16;
+// The estimate raises the gains of each step to these powers. That does the work of sixteen plain
+// steps in eight, and the plain ones between keep it from overshooting.
+constexpr std::array kStepPowers = {1, 1, 2, 1, 3, 2, 4, 1};
 constexpr Index kWidestLobe = 32;
 constexpr float kTiny = 1e-30F;
 
@@ -136,7 +139,8 @@ double MelBank::projection_price() const {
 }
 
 double MelBank::estimate_price() const {
-  return kEstimateSteps * (0.1 * Real(blurred_.size()) + 2 * Real(rows()) + 0.5 * Real(stride_)) +
+  return Real(kStepPowers.size()) *
+             (0.1 * Real(blurred_.size()) + 2 * Real(rows()) + 0.5 * Real(stride_)) +
          (2 + 0.5 * Real(std::ssize(lobe_))) * Real(stride_);
 }
 
@@ -152,9 +156,9 @@ void MelBank::Estimate(const float* bands, uint32_t random_key, float* magnitude
   float* const tones = scratch;
   float* const gain = scratch + stride_;
   std::fill(std::fill_n(tones, bins_, 1.0F), tones + stride_, 0.0F);
-  for (int step = 0; step < kEstimateSteps; ++step) {
+  for (const int power : kStepPowers) {
     blurred_.Correct(bands, squared_, tones, gain);
-    LineMath().scale(tones, gain, inverse_blurred_cover_.data(), false, stride_, tones);
+    LineMath().amplify(gain, inverse_blurred_cover_.data(), power, stride_, tones);
   }
   Blur(tones, stride_, magnitude);
   LineMath().scale(magnitude, visible_.data(), nullptr, squared_, stride_, magnitude);

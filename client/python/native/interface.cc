@@ -5,6 +5,7 @@
 #include <new>
 
 #include "client/python/native/messages.h"
+#include "core/base/buffer.h"
 #include "core/identify/probe.h"
 #include "core/simd/targets.h"
 
@@ -53,6 +54,9 @@ class Caller {
   std::chrono::steady_clock::time_point next_check_;
   bool interrupted_ = false;
 };
+
+// As the library is loaded.
+[[maybe_unused]] const bool kKeepsBlocks = (KeepFreedBlocks(), true);
 
 class Calls {
  public:

@@ -1,11 +1,11 @@
 #include "core/solve/bands/pitch.h"
 
+#include <cfloat>
 #include <cmath>
 #include <numbers>
 #include <numeric>
 
 #include "core/simd/line_kernels.h"
-#include "core/solve/bands/voice_kernels.h"
 
 namespace pghi {
 namespace {
@@ -16,10 +16,9 @@ constexpr double kShortestPeriod = 0.8e-3;
 constexpr double kPeriodStep = 0.2e-3;
 constexpr double kLowestHz = 58;
 
-// A range of frequencies that fades in from the first to the second, and out over the last two.
-using SoftRange = std::array<double, 4>;
-constexpr SoftRange kLikenessHz = {30, 70, 900, 1200};
-constexpr SoftRange kFitHz = {300, 500, 1000, 1400};
+constexpr std::array<double, 4> kLowHz = {30, 70, 900, 1200};
+constexpr std::array<double, 4> kHarmonicsHz = {300, 500, 1000, 1400};
+constexpr std::array<double, 4> kFormantsHz = {1200, 1400, 2800, 3200};
 constexpr double kMeanReachHz = 200;  // The local mean spans about one spacing of the harmonics.
 constexpr double kCountedHz = 2000;   // Up to here the harmonics' phase is near enough to true.
 constexpr Index kMostHarmonics = 32;
@@ -36,12 +35,6 @@ constexpr double kLeapSeconds = 0.016;
 constexpr float kCostliestLeap = 0.6F;
 constexpr double kWidestGlide = 1.19;  // The ratio of two frames' pitch, if they are one voice.
 
-float WeightAt(double hz, const SoftRange& range) {
-  const double rise = (hz - range[0]) / (range[1] - range[0]);
-  return static_cast<float>(
-      std::clamp(std::min(rise, (range[3] - hz) / (range[3] - range[2])), 0.0, 1.0));
-}
-
 float Between(float value, const std::array<float, 2>& bounds) {
   return std::clamp((value - bounds[0]) / (bounds[1] - bounds[0]), 0.0F, 1.0F);
 }
@@ -50,56 +43,69 @@ uint32_t FixedTurns(double turns) { return static_cast<uint32_t>(std::llrint(tur
 
 }  // namespace
 
-PitchFinder::PitchFinder(const GaborSystem& system, double sample_rate, const Tuning& tuning)
+PitchFinder::PitchFinder(const GaborSystem& system, double sample_rate, const Target& target,
+                         const Tuning& tuning)
     : system_(system),
       tuning_(tuning),
       bin_hz_(sample_rate / Real(system.fft_size)),
       hop_seconds_(Real(system.hop) / sample_rate),
-      magnitude_(system.stride + kLanes),
-      low_weights_(BinAt(kLikenessHz[3])),
-      cosines_(low_weights_.size() * Pitch::kPeriods),
+      low_(StretchOf(kLowHz, system.bins)),
+      harmonics_(StretchOf(kHarmonicsHz, system.bins)),
+      formants_(StretchOf(kFormantsHz, target.filters()->end() - BinAt(kMeanReachHz))),
+      cosines_(low_.weights.size() * Pitch::kPeriods),
       octaves_(Pitch::kPeriods),
-      first_fitted_(BinAt(kFitHz[0])),
-      fit_weights_(RoundUp(BinAt(kFitHz[3]) - first_fitted_, kLanes)),
-      means_(fit_weights_.size()) {
-  for (Index k = 0; k < low_weights_.size(); ++k)
-    low_weights_[k] = WeightAt(Real(k) * bin_hz_, kLikenessHz);
-  for (Index k = 0; k < fit_weights_.size(); ++k)
-    fit_weights_[k] = WeightAt(Real(first_fitted_ + k) * bin_hz_, kFitHz);
+      magnitude_(system.stride + BinAt(kMeanReachHz) + kLanes),
+      means_(std::max(harmonics_.weights.size(), formants_.weights.size())) {
   for (Index index = 0; index < Pitch::kPeriods; ++index) {
     const double period = kShortestPeriod + Real(index) * kPeriodStep;
     octaves_[index] = static_cast<float>(std::log2(period / kShortestPeriod));
+    // A window must hold two periods to show them, and the bins take a longer one for a shorter.
+    if (2 * period * sample_rate > Real(system.span)) continue;
     const double left =
         std::exp(-std::numbers::pi * std::pow(period * sample_rate, 2) / system.gamma);
     // Each cosine follows from the two before it.
-    const double step = std::cos(2 * std::numbers::pi * bin_hz_ * period);
-    double now = std::pow(std::max(left, kLeastLeft), -kPowerOfLeft);
-    double before = now * step;
-    for (Index k = 0; k < low_weights_.size(); ++k) {
-      cosines_[k * Pitch::kPeriods + index] = static_cast<float>(low_weights_[k] * now);
-      before = std::exchange(now, 2 * step * now - before);
+    const double angle = 2 * std::numbers::pi * bin_hz_ * period;
+    const double gain = std::pow(std::max(left, kLeastLeft), -kPowerOfLeft);
+    const double step = 2 * std::cos(angle);
+    double now = gain * std::cos(angle * Real(low_.first));
+    double before = gain * std::cos(angle * Real(low_.first - 1));
+    for (Index k = 0; k < low_.weights.size(); ++k) {
+      cosines_[k * Pitch::kPeriods + index] = static_cast<float>(low_.weights[k] * now);
+      before = std::exchange(now, step * now - before);
     }
   }
 }
 
 Cost PitchFinder::Price(const Workload& work, double sample_rate) {
-  const double bins = kFitHz[3] * work.fft_size / sample_rate + 2 * kLanes;
-  return {4 * (work.stride + (Pitch::kPeriods + 3) * bins) + 2e3,
-          500 * bins + 2e4 + work.frames * (1500 + 15 * bins + 0.5 * work.stride)};
+  const double bins = kLowHz[3] * work.fft_size / sample_rate + 2 * kLanes;
+  return {4 * (work.stride + (Pitch::kPeriods + 7) * bins) + 2e3,
+          500 * bins + 2e4 + work.frames * (1500 + 25 * bins + work.stride)};
 }
 
 Index PitchFinder::BinAt(double hz) const {
   return std::min<Index>(system_.bins - 1, std::llrint(hz / bin_hz_));
 }
 
-void PitchFinder::Find(const float* spectrum, const float* before, Index frame, PitchTrack& track) {
+PitchFinder::Stretch PitchFinder::StretchOf(const std::array<double, 4>& hz, Index end) const {
+  const Index first = BinAt(hz[0]);
+  const Index count = std::max<Index>(0, std::min(end, BinAt(hz[3])) - first);
+  Stretch stretch = {first, Buffer<float>(RoundUp(count, kLanes))};
+  for (Index k = 0; k < count; ++k) {
+    const double at = Real(first + k) * bin_hz_;
+    const double weight = std::min((at - hz[0]) / (hz[1] - hz[0]), (hz[3] - at) / (hz[3] - hz[2]));
+    stretch.weights[k] = static_cast<float>(std::clamp(weight, 0.0, 1.0));
+    stretch.total += stretch.weights[k];
+  }
+  return stretch;
+}
+
+void PitchFinder::Find(const float* spectrum, const float* before, const float* estimate,
+                       Index frame, PitchTrack& track) {
   const Pitch* const last = track.has(frame - 1) ? &track[frame - 1] : nullptr;
   Pitch& pitch = track[frame] = {};
   LineMath().magnitude(spectrum, system_.stride, magnitude_.data());
   const double hz = 1 / ChoosePeriod(last, pitch);
-  pitch.clarity = Between(pitch.clarity, tuning_.voice_likeness);
-  if (hz < kLowestHz || hz > kHighestHz || (pitch.clarity > 0 && Hisses())) pitch.clarity = 0;
-  if (pitch.clarity > 0) pitch.clarity *= Between(HarmonicFit(hz), tuning_.voice_fit);
+  pitch.clarity = JudgeClarity(pitch.clarity, hz, estimate);
   const double rate = hz * hop_seconds_;
   pitch.rate = static_cast<float>(rate);
   if (pitch.clarity == 0 || last == nullptr || last->clarity == 0 ||
@@ -112,11 +118,11 @@ void PitchFinder::Find(const float* spectrum, const float* before, Index frame, 
 
 double PitchFinder::ChoosePeriod(const Pitch* last, Pitch& pitch) {
   constexpr Index kCount = Pitch::kPeriods;
-  const float sum = LineMath().inner(low_weights_.data(), magnitude_.data(), low_weights_.size());
+  const std::span<const float> low(&magnitude_[low_.first], low_.weights.size());
+  const float sum = LineMath().inner(low_.weights.data(), low.data(), std::ssize(low));
   if (!std::isnormal(sum)) return INFINITY;
   std::array<float, kCount> likeness;
-  VoiceMath().combine({magnitude_.data(), static_cast<size_t>(low_weights_.size())},
-                      cosines_.data(), kCount, likeness.data());
+  VoiceMath().combine(low, cosines_.data(), kCount, likeness.data());
   float* const scores = pitch.scores.data();
   const auto slope = static_cast<float>(kLeapSeconds / hop_seconds_);
   if (last != nullptr)
@@ -135,23 +141,35 @@ double PitchFinder::ChoosePeriod(const Pitch* last, Pitch& pitch) {
   return kShortestPeriod + (Real(best) + offset) * kPeriodStep;
 }
 
-float PitchFinder::HarmonicFit(double hz) {
-  const Index reach = BinAt(kMeanReachHz);
-  const float* const values = &magnitude_[first_fitted_];
-  double sum = std::accumulate(values - reach, values + reach, 0.0);
-  const double share = 1 / Real(2 * reach + 1);
-  for (Index k = 0; k < means_.size(); ++k) {
-    sum += values[k + reach];
-    means_[k] = std::max(static_cast<float>(share * sum), static_cast<float>(share) * values[k]);
-    sum -= values[k - reach];
-  }
-  const Ripple ripple = VoiceMath().ripple(values, means_.data(), fit_weights_.data(),
-                                           first_fitted_, FixedTurns(bin_hz_ / hz), means_.size());
+float PitchFinder::JudgeClarity(float likeness, double hz, const float* estimate) {
+  float clarity = Between(likeness, tuning_.voice_likeness);
+  if (clarity == 0 || hz < kLowestHz || hz > kHighestHz || formants_.total == 0 || Hisses())
+    return 0;
   // A cosine's mean square is a half.
-  const double cosine_energy = (kFitHz[3] + kFitHz[2] - kFitHz[1] - kFitHz[0]) / 4 / bin_hz_;
-  return ripple.energy > 0
-             ? static_cast<float>(ripple.along_cosine / std::sqrt(ripple.energy * cosine_energy))
-             : 0;
+  const Ripple low = RippleOf(harmonics_, hz);
+  clarity *= Between(low.along_cosine / std::sqrt(low.energy / 2 + FLT_MIN), tuning_.voice_fit);
+  if (clarity == 0) return 0;
+  std::copy_n(estimate, system_.stride, magnitude_.data());
+  const Ripple high = RippleOf(formants_, hz);
+  const float harmonic = std::max(0.0F, high.along_cosine);
+  const float other = std::sqrt(std::max(0.0F, high.energy - 2 * harmonic * harmonic));
+  return clarity * (1 - Between(other, tuning_.other_peaks));
+}
+
+Ripple PitchFinder::RippleOf(const Stretch& stretch, double hz) {
+  const Index reach = BinAt(kMeanReachHz);
+  const float* const values = &magnitude_[stretch.first];
+  const double share = 1 / Real(2 * reach + 1);
+  double sum = std::accumulate(values - reach, values + reach, 0.0);
+  for (Index k = 0; k < stretch.weights.size(); ++k) {
+    // Rounding must not leave the sum below one of its terms.
+    means_[k] = static_cast<float>(share * std::max<double>(sum + values[k + reach], values[k]));
+    sum += double{values[k + reach]} - values[k - reach];
+  }
+  const Ripple sums =
+      VoiceMath().ripple(values, means_.data(), stretch.weights.data(), stretch.first,
+                         FixedTurns(bin_hz_ / hz), stretch.weights.size());
+  return {sums.along_cosine / stretch.total, sums.energy / stretch.total};
 }
 
 // A model's bands often keep the harmonics of a vowel through the hiss that follows it.
@@ -160,7 +178,7 @@ bool PitchFinder::Hisses() {
     const float* const first = &magnitude_[BinAt(from)];
     return LineMath().inner(first, first, BinAt(to) - BinAt(from));
   };
-  return energy(kHissHz[0], kHissHz[1]) > energy(kLikenessHz[1], kLikenessHz[2]);
+  return energy(kHissHz[0], kHissHz[1]) > energy(kLowHz[1], kLowHz[2]);
 }
 
 double PitchFinder::CountPeriods(const float* spectrum, const float* before, double rate,
@@ -179,7 +197,8 @@ double PitchFinder::CountPeriods(const float* spectrum, const float* before, dou
       cells[part * kBoth + i] = spectrum[part * system_.stride + bin];
       cells[part * kBoth + kMostHarmonics + i] = before[part * system_.stride + last_bin];
     }
-    weights[i] = static_cast<float>((i + 1) * (i + 1)) * std::sqrt(magnitude_[bin]);
+    weights[i] = static_cast<float>((i + 1) * (i + 1)) *
+                 std::sqrt(std::abs(cells[i]) + std::abs(cells[kBoth + i]));
   }
   std::array<uint32_t, kBoth> phases;
   LineMath().angle(cells.data(), kBoth, phases.data());

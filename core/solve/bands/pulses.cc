@@ -56,8 +56,7 @@ bool PulseMaker::Suits(const Framing& framing) {
          Real(framing.window_length()) <= kLongestWindowSeconds * rate;
 }
 
-PulseMaker::PulseMaker(const GaborSystem& system, double sample_rate, const Target& target,
-                       const Tuning& tuning)
+PulseMaker::PulseMaker(const GaborSystem& system, double sample_rate, const Target& target)
     : system_(system), target_(target), shares_(system.stride), hilbert_(HilbertMatrix()) {
   const double bin_hz = sample_rate / Real(system.fft_size);
   step_bins_ = std::llrint(kPulsedHz[3] / kSteps / bin_hz);
@@ -68,8 +67,7 @@ PulseMaker::PulseMaker(const GaborSystem& system, double sample_rate, const Targ
       return std::clamp(
           (Real(k) * bin_hz - kPulsedHz[edge]) / (kPulsedHz[edge + 1] - kPulsedHz[edge]), 0.0, 1.0);
     };
-    shares_[k] =
-        static_cast<float>(tuning.pulse_share * along(0) * std::lerp(1, kShareAtTop, along(2)));
+    shares_[k] = static_cast<float>(along(0) * std::lerp(1, kShareAtTop, along(2)));
   }
 }
 

@@ -24,8 +24,7 @@ class PulseMaker {
   static bool Suits(const Framing& framing);
 
   // `system` and `target` must outlive it.
-  PulseMaker(const GaborSystem& system, double sample_rate, const Target& target,
-             const Tuning& tuning);
+  PulseMaker(const GaborSystem& system, double sample_rate, const Target& target);
 
   static Cost Price(const Workload& work, double sample_rate);
 

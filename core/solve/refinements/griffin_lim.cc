@@ -33,6 +33,7 @@ Cost GriffinLim::Price(const Workload& work) const {
 void GriffinLim::Iterate(const Problem& problem, float momentum) {
   const bool singly = FrameFft::AtOnce(problem.system()) == 1;
   const auto add = [&](Index first, Index count, FrameFft& fft, float* sum) {
+    if (count == 1 && problem.Silent(first)) return;
     const float* const samples = problem.transform.Frame(signal_, first);
     if (singly && problem.Known(first) == nullptr)
       return ProjectAdd(problem, first, samples, fft, sum);
