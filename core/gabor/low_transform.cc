@@ -128,21 +128,34 @@ double MeanBetween(const Buffer<float>& window, double begin, double end) {
   return sum / (end - begin);
 }
 
-}  // namespace
+// A tone reaches two lobes either way.
+double GuardBins(const GaborSystem& system) {
+  return Real(kRowsAtOnce) * std::ceil(2 * system.lobe_bins() / Real(kRowsAtOnce));
+}
 
-std::optional<LowSizes> LowSizes::Of(const GaborSystem& system) {
-  // The sums take the bins times the samples, so with this many bins their time is a fixed share
-  // of the FFT's.
-  const double all = Real(system.fft_size) / std::sqrt(Real(system.span));
-  const double guard = Real(kRowsAtOnce) * std::ceil(2 * system.lobe_bins() / Real(kRowsAtOnce));
+// For no more than `all` bins, with the guard's.
+std::optional<LowSizes> SizesWithin(const GaborSystem& system, double all) {
+  const double guard = GuardBins(system);
   if (!(all >= guard + Real(kRowsAtOnce)) || 4 * all > Real(system.fft_size)) return std::nullopt;
   LowSizes sizes = {.guard = static_cast<Index>(guard)};
   sizes.bins = static_cast<Index>(all - guard) / kRowsAtOnce * kRowsAtOnce;
   // At this rate, no alias of the guard reaches the bins.
   sizes.hop = CeilDiv(2 * (sizes.bins + sizes.guard) * system.hop, system.fft_size);
   sizes.pairs = RoundUp(CeilDiv(system.span * sizes.hop, 2 * system.hop), kRowsAtOnce);
-  if (2 * sizes.pairs > kFrames * sizes.hop) return std::nullopt;
+  if (2 * sizes.pairs > LowSizes::kFrames * sizes.hop) return std::nullopt;
   return sizes;
+}
+
+}  // namespace
+
+std::optional<LowSizes> LowSizes::Of(const GaborSystem& system) {
+  // The sums take the bins times the samples, so with this many bins their time is a fixed share
+  // of the FFT's.
+  return SizesWithin(system, Real(system.fft_size) / std::sqrt(Real(system.span)));
+}
+
+std::optional<LowSizes> LowSizes::OfOverlap(const GaborSystem& system) {
+  return SizesWithin(system, 2 * GuardBins(system));
 }
 
 LowTransform::LowTransform(const GaborSystem& system, const LowSizes& sizes)

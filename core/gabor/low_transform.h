@@ -23,6 +23,8 @@ struct LowSizes {
 
   // Nothing if the FFT is too small to have a low end, or a window spans more than kFrames hops.
   static std::optional<LowSizes> Of(const GaborSystem& system);
+  // The same for just those bins in which a real signal's two halves overlap.
+  static std::optional<LowSizes> OfOverlap(const GaborSystem& system);
 
   Index cells() const { return bins * kFrames; }
 

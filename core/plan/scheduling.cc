@@ -53,6 +53,7 @@ std::string_view AgainstPulses(const Plan& plan) {
   if (EntryOf(solver.method.init).make == nullptr || solver.method.iterations == 0 ||
       FitOf(solver.method.refine, *solver.target) != Fit::kRefines)
     return "they need a start, and iterations against the bands";
+  if (solver.target->rows() < kFewestTrainedBands) return "so few bands do not show a pitch";
   if (!PulseMaker::Suits(plan.framing()))
     return "they need a sample rate of 6 kHz or more, and a window of 16 to 130 ms within the FFT";
   return {};
@@ -62,7 +63,9 @@ void ChoosePulses(Plan& plan) {
   std::optional<bool>& pulses = plan.solver.method.pulses;
   const std::string_view against = AgainstPulses(plan);
   if (pulses == true && !against.empty()) WarnOfIdle("method.pulses", against, plan.setup.warnings);
-  pulses = against.empty() && pulses.value_or(!Tuning::AsPublished(plan.solver.method));
+  const bool usual = against.empty() && !Tuning::AsPublished(plan.solver.method);
+  pulses = against.empty() && pulses.value_or(usual);
+  if (!usual && !*pulses) plan.solver.tuning.pulsed_iterations = 0;
   if (plan.solver.target->fixes_magnitudes()) pulses.reset();
   plan.solver.sample_rate = Real(plan.framing().options().sample_rate.value_or(0));
 }

@@ -46,6 +46,13 @@ Fit FitOf(Refine refine, const Target& target) {
   return target.fixes_magnitudes() ? Fit::kRefines : EntryOf(refine).on_bands;
 }
 
+std::vector<std::unique_ptr<Solver>> LowEndSteps(const Tuning& tuning) {
+  std::vector<std::unique_ptr<Solver>> steps;
+  if (tuning.rotates_frames) steps.push_back(MakeFrameRotation());
+  if (tuning.low_iterations > 0) steps.push_back(MakeLowAdmm());
+  return steps;
+}
+
 std::vector<RefinementStep> RefinementSteps(const MethodOptions& method, const Tuning& tuning) {
   const RefinementEntry& entry = EntryOf(method.refine);
   const auto own = static_cast<Index>(entry.share * Real(*method.iterations));

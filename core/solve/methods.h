@@ -42,7 +42,10 @@ const StartEntry& EntryOf(Init init);
 const RefinementEntry& EntryOf(Refine refine);
 Fit FitOf(Refine refine, const Target& target);
 
-// What follows the start, in order.
+// What mends the lowest bins of a start, in order.
+std::vector<std::unique_ptr<Solver>> LowEndSteps(const Tuning& tuning);
+
+// What follows those, in order.
 struct RefinementStep {
   std::unique_ptr<Solver> solver;
   Index iterations;
@@ -60,6 +63,7 @@ std::unique_ptr<Solver> MakeBandGriffinLim();
 std::unique_ptr<Solver> MakeFlegla();
 std::unique_ptr<Solver> MakeLbfgs();
 std::unique_ptr<Solver> MakeAdmm();
-std::unique_ptr<Solver> MakeLowEnd();
+std::unique_ptr<Solver> MakeFrameRotation();
+std::unique_ptr<Solver> MakeLowAdmm();
 
 }  // namespace pghi

@@ -28,6 +28,9 @@ struct Problem {
 
   // Whether the frame's rows are all zero, so that it adds nothing to any signal.
   bool Silent(Index frame) const;
+  float Energy(Index frame) const {
+    return LineMath().inner(magnitudes[frame], magnitudes[frame], magnitudes.stride());
+  }
 
   uint32_t Key(Index frame) const;  // Of the frame's random numbers.
   void RandomPhase(Index frame, uint32_t* phase) const;

@@ -24,8 +24,9 @@ class TileSolver final : public FrameSolver {
   TileSolver(const SolverPlan& plan, FrameWorkers& workers)
       : FrameSolver(plan, workers),
         start_(MakeStart(plan)),
-        low_end_(plan.tuning.low_iterations > 0 ? MakeLowEnd() : nullptr),
-        refinement_(RefinementSteps(plan.method, plan.tuning)) {}
+        low_end_(LowEndSteps(plan.tuning)),
+        refinement_(RefinementSteps(plan.method, plan.tuning)),
+        tunings_(channels_.size()) {}
 
  private:
   void Solve(std::optional<Index> length) override {
@@ -46,7 +47,7 @@ class TileSolver final : public FrameSolver {
       // Memory that no later run will need is freed before the next stage takes its own.
       if (length) {
         start_.reset();
-        low_end_.reset();
+        low_end_.clear();
       }
       Stopwatch watch;
       for (Index index = 0; index < plan_.channels; ++index)
@@ -118,9 +119,8 @@ class TileSolver final : public FrameSolver {
     Problem problem = ProblemOf(index);
     if (plan_.tuning.trial_iterations && IsPlainSound(problem))
       TryBothGradients(problem, *start_, spectra);
+    tunings_[index] = problem.tuning;
     if (start_) start_->Run(problem, spectra);
-    problem.iterations = plan_.tuning.low_iterations;
-    if (low_end_) low_end_->Run(problem, spectra);
     workers_.ForEachFrame(plan_.start_given ? spectra.frames() : 0, [&](Index frame, FrameFft&) {
       LineMath().project(problem.magnitudes[frame], system_.stride, spectra[frame]);
       problem.ImposeKnown(frame, spectra[frame]);
@@ -132,12 +132,14 @@ class TileSolver final : public FrameSolver {
                             workers_.fft().lines());
     }
     spectra.CopyLines(kept_, kept_.frames());
+    for (const std::unique_ptr<Solver>& step : low_end_) step->Run(problem, spectra);
   }
 
   void Refine(Index index) {
     if (refinement_.empty() || Silent(index)) return;
     Keep(index, finished());
     Problem problem = ProblemOf(index);
+    problem.tuning = tunings_[index];
     problem.frozen = known == nullptr;
     Coefficients spectra = Spectra(index, first_, admitted_);
     Index done = 0;
@@ -162,8 +164,9 @@ class TileSolver final : public FrameSolver {
   }
 
   std::unique_ptr<Solver> start_;
-  std::unique_ptr<Solver> low_end_;
+  std::vector<std::unique_ptr<Solver>> low_end_;
   std::vector<RefinementStep> refinement_;
+  std::vector<Tuning> tunings_;  // For each channel, as the trial of its start has left it.
   std::optional<Transform> transform_;
   std::vector<std::span<float>> parts_;  // All that the run reads or writes.
   float gain_ = 1;                       // What they are rescaled by.
@@ -183,10 +186,10 @@ Cost PriceRun(const SolverPlan& plan, Workload work) {
   Cost start;
   if (const std::unique_ptr<Solver> solver = MakeStart(plan)) {
     const Cost trial = plan.tuning.trial_iterations ? PriceTrial(work, *solver) : Cost{};
-    work.iterations = Real(plan.tuning.low_iterations);
-    const Cost low_end = work.iterations > 0 ? MakeLowEnd()->Price(work) : Cost{};
-    start =
-        Repeat(solver->Price(work) + trial + low_end, Real(plan.channels + (plan.linked ? 1 : 0)));
+    start = solver->Price(work) + trial;
+    for (const std::unique_ptr<Solver>& step : LowEndSteps(plan.tuning))
+      start = start + step->Price(work);
+    start = Repeat(start, Real(plan.channels + (plan.linked ? 1 : 0)));
   }
   Cost refinement = {0, PricePulses(plan, work).nanoseconds};
   for (const RefinementStep& step : RefinementSteps(plan.method, plan.tuning)) {

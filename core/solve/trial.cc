@@ -1,14 +1,16 @@
 #include "core/solve/trial.h"
 
 #include <numeric>
-#include <utility>
+
+#include "core/solve/methods.h"
 
 namespace pghi {
 namespace {
 
-// The squared error in the rows after the start and the trial's iterations.
+// The squared error in the rows after the start, its low end and the trial's iterations.
 double ErrorAfterTrial(const Problem& problem, Solver& start, Coefficients& cells) {
   start.Run(problem, cells);
+  for (const std::unique_ptr<Solver>& step : LowEndSteps(problem.tuning)) step->Run(problem, cells);
   const auto refine = [&] { problem.tuning.griffin_lim()->Run(problem, cells); };
   if (problem.iterations > 0) problem.context().InPart(0, 1, refine, /*parts=*/0);
   Buffer<float> signal;
@@ -29,15 +31,18 @@ double ErrorAfterTrial(const Problem& problem, Solver& start, Coefficients& cell
 void TryBothGradients(Problem& problem, Solver& start, Coefficients& cells) {
   problem.iterations = *problem.tuning.trial_iterations;
   const double learned_error = ErrorAfterTrial(problem, start, cells);
-  const StepKind* const learned = std::exchange(problem.tuning.steps, &kFormulaSteps);
-  if (!(ErrorAfterTrial(problem, start, cells) < learned_error)) problem.tuning.steps = learned;
+  const Tuning learned = problem.tuning;
+  problem.tuning.UseFormula();
+  if (!(ErrorAfterTrial(problem, start, cells) < learned_error)) problem.tuning = learned;
 }
 
 Cost PriceTrial(Workload work, const Solver& start) {
   // Few jobs have a trial, and an estimate need only be right within a factor of two.
   constexpr double kShareOfTime = 0.35;
   work.iterations = Real(*work.tuning->trial_iterations + 1);
-  const Cost one = work.tuning->griffin_lim()->Price(work);
+  Cost one = work.tuning->griffin_lim()->Price(work);
+  for (const std::unique_ptr<Solver>& step : LowEndSteps(*work.tuning))
+    one = one + step->Price(work);
   const double learned = start.Price(work).nanoseconds;
   const Tuning formula;
   work.tuning = &formula;

@@ -8,7 +8,8 @@
 
 namespace pghi {
 
-// Leaves in problem.tuning the steps that do better. The cells hold nothing of use afterwards.
+// Leaves in problem.tuning that of the steps that do better. The cells hold nothing of use
+// afterwards.
 void TryBothGradients(Problem& problem, Solver& start, Coefficients& cells);
 // What that adds to the start.
 Cost PriceTrial(Workload work, const Solver& start);

@@ -8,12 +8,12 @@ namespace {
 // The qualities are in the order of their enum: none, fast, balanced and best.
 constexpr Tuning kForBins = {
     .steps = &kBinSteps,
-    .qualities = {{{}, {Refine::kFgla, 0}, {Refine::kFgla, 6}, {Refine::kAdmm, 180}}},
+    .qualities = {{{}, {Refine::kFgla, 0}, {Refine::kFgla, 7}, {Refine::kAdmm, 180}}},
 };
 
 constexpr Tuning kForBands = {
     .steps = &kBandSteps,
-    .qualities = {{{}, {Refine::kFgla, 0}, {Refine::kFgla, 10}, {Refine::kFgla, 300}}},
+    .qualities = {{{}, {Refine::kFgla, 0}, {Refine::kFgla, 10}, {Refine::kFgla, 400}}},
     .griffin_lim = MakeBandGriffinLim,
     .formula_iterations = 32,
     // The network also gives the magnitudes, so it is only spared if iterations will find those.
@@ -24,6 +24,7 @@ constexpr Tuning kForBands = {
     .plain_lobes = INFINITY,
     .plain_share = 0.2,
     .offset_is_plain = true,
+    .rotates_frames = false,
     .low_iterations = 0,
     .most_own_gain = 0,
     .refines_mix = true,
@@ -38,10 +39,8 @@ Tuning Tuning::For(const Target& target, const Framing& framing, Gradient gradie
   Tuning tuning = target.fixes_magnitudes() ? kForBins : kForBands;
   Index& iterations = tuning.qualities[static_cast<size_t>(Quality::kBalanced)].iterations;
   if (gradient != Gradient::kLearned) {
-    tuning.steps = &kFormulaSteps;
+    tuning.UseFormula();
     iterations = tuning.formula_iterations;
-    // No other start is near enough to the truth for the pull and the fade.
-    tuning.first_pull = tuning.momentum_fade = 0;
   }
   const double quarters =
       4 * Real(framing.hop()) / Real(std::min(framing.window_length(), framing.fft_size()));
@@ -58,9 +57,11 @@ void Tuning::Settle(const MethodOptions& method, const Target& target, const Fra
               iterations >= sparing_iterations[0] && iterations <= sparing_iterations[1];
   trial_iterations = std::min(*trial_iterations, iterations);
   if (by_frame || method.gradient != Gradient::kLearned) trial_iterations.reset();
-  if (AsPublished(method) || iterations == 0 || !EntryOf(method.init).follows_gradient)
+  if (AsPublished(method) || iterations == 0 || !EntryOf(method.init).follows_gradient) {
+    rotates_frames = false;
     low_iterations = 0;
-  if (AsPublished(method) && method.pulses != true) pulsed_iterations = 0;
+  }
+  if (iterations == 0) guess_spread = unrefined_spread;
   refines_mix &= iterations > 0;
   // The more frames a window spans, the more doubt. A tree can join the bins at their best frame.
   const double frames = std::sqrt(*framing.options().gamma) / Real(framing.hop());

@@ -41,6 +41,12 @@ struct Tuning {
   // `method` has every default filled in.
   void Settle(const MethodOptions& method, const Target& target, const Framing& framing);
 
+  // No start but the network's is near enough to the truth for the pull and the fade.
+  void UseFormula() {
+    steps = &kFormulaSteps;
+    first_pull = momentum_fade = 0;
+  }
+
   double MostMomentum(Index iterations_left) const {
     return momentum_fade > 0 ? 1 - momentum_fade / (momentum_fade + Real(iterations_left)) : 1;
   }
@@ -63,9 +69,9 @@ struct Tuning {
   bool loud_only = false;
   // A run of bins is loud within so many nepers of its frame's peak and of the signal's.
   float below_frame_peak = 3.5F;
-  float below_peak = 4.5F;
-  double most_loud = 0.3;  // The share of a frame's bins. It bounds the time that noise takes.
-  float spared_trust = 1;  // Of the other steps. The formula's error is about 0.4 radians.
+  float below_peak = 4;
+  double most_loud = 0.25;  // The share of a frame's bins. It bounds the time that noise takes.
+  float spared_trust = 1;   // Of the other steps. The formula's error is about 0.4 radians.
 
   // The network judges one step, but the errors of time steps add up along a steady tone, whose
   // bins would each go their own way. So time steps lose this much of their trust.
@@ -83,9 +89,10 @@ struct Tuning {
   // No band sees 0 Hz, so from bands an offset can only come back as the formula's low tone.
   bool offset_is_plain = false;
 
-  // The lowest bins get this many iterations of their own before the refinement, unless their error
-  // is under this share of the energy of all bins.
-  Index low_iterations = 24;
+  // Before the refinement, each frame is rotated to suit its lowest bins, and those get iterations
+  // of their own (low_end/). Each step is left out unless it can gain this share of all the energy.
+  bool rotates_frames = true;
+  Index low_iterations = 20;
   double least_low_error = 1e-5;
 
   // Frame by frame, a coefficient less its own echo has a better phase, but no useful magnitude.
@@ -97,6 +104,7 @@ struct Tuning {
   double wide_lobes = 4;     // Under wider bands, every second group of bins repeats the one below.
   float guess_doubt = 0.6F;  // Trust that a time step loses, over the square of its likely error.
   double guess_spread = 4;   // At a hop of one window width, and one bin to a lobe.
+  double unrefined_spread = 3;  // The spread costs some fit of the bands, unless iterations follow.
   double first_pull =
       0;  // The bins are pulled toward the start, at first by this share of the way...
   double unpulled_share = 0.25;  // ...and in this share of the iterations, at the end, not at all.
