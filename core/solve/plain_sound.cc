@@ -49,7 +49,7 @@ constexpr double kSilence = 1e-9;
 // A constant offset holds at least this share of the energy, and its level varies by at most so
 // much of itself. That of noise varies by a half.
 constexpr double kLeastOffset = 0.03;
-constexpr double kMostOffsetChange = 0.25;
+constexpr double kMostOffsetChange = 0.33;
 
 // The frame's energy. It is negative unless the frame holds only a few tones, follows silence, or
 // is the frame before at another level.

@@ -52,15 +52,15 @@ Tuning Tuning::For(const Target& target, const Framing& framing, Gradient gradie
 void Tuning::Settle(const MethodOptions& method, const Target& target, const Framing& framing) {
   const Index iterations = *method.iterations;
   const bool by_frame = EntryOf(method.init).live_lookahead.has_value();
-  // A start that works frame by frame needs all that the network can give, and cannot try twice.
+  // A start that works frame by frame needs all that the network can give, and cannot look back.
   loud_only = !by_frame && FitOf(method.refine, target) == Fit::kRefines &&
               iterations >= sparing_iterations[0] && iterations <= sparing_iterations[1];
   trial_iterations = std::min(*trial_iterations, iterations);
   if (by_frame || method.gradient != Gradient::kLearned) trial_iterations.reset();
-  if (AsPublished(method) || iterations == 0 || !EntryOf(method.init).follows_gradient) {
-    rotates_frames = false;
-    low_iterations = 0;
-  }
+  const bool tends_low_end =
+      !by_frame && !AsPublished(method) && EntryOf(method.init).follows_gradient;
+  rotates_frames &= tends_low_end;
+  if (!tends_low_end || iterations == 0) low_iterations = 0;
   if (iterations == 0) guess_spread = unrefined_spread;
   refines_mix &= iterations > 0;
   // The more frames a window spans, the more doubt. A tree can join the bins at their best frame.

@@ -22,10 +22,6 @@ LIKE_WINDOWS = ["bartlett", "nuttall", "parzen", ("kaiser", 3), ("kaiser", 7), (
 METHODS = ["--quality fast", "--quality balanced", "--lookahead 2"]
 
 
-def without_rumble(audio):
-    return scipy.signal.sosfilt(scipy.signal.butter(2, 60, "high", fs=RATE, output="sos"), audio)
-
-
 def in_eight_bits(rows):
     decibels = np.maximum(20 * np.log10(rows / rows.max() + 1e-9), -80)
     return rows.max() * 10 ** (np.round(decibels * 255 / 80) * 80 / 255 / 20)
@@ -34,8 +30,7 @@ def in_eight_bits(rows):
 def inputs():
     """For each name, some audio and what is done to its spectrogram."""
     time = np.arange(2 * RATE)
-    speech = [without_rumble(recording(path)[:3 * RATE])
-              for path in sorted(SPEECH.parent.glob("*.wav"))[:3]]
+    speech = [recording(path)[:3 * RATE] for path in sorted(SPEECH.parent.glob("*.wav"))[:3]]
     music = [recording(MUSIC.with_stem(name), 90_000)
              for name in ("ambi_choir", "guit_em9", "loop_amen_full", "loop_tabla")]
     plain = {"speech": speech, "music": music,

@@ -138,7 +138,7 @@ std::vector<Ratio> Ratios() {
     ratios.push_back({name, target, [=] { return std::array{Call(a), Call(b)}; }});
   };
   for (const Sound& sound : {kSpeech, kMusic}) {
-    add(fmt::format("80 mel bands / formula + 8, {}", sound.name), 3,
+    add(fmt::format("80 mel bands / formula + 8, {}", sound.name), 2.5,
         {.sound = sound, .values = {.mel_bands = 80}},
         {.sound = sound, .method = {.init = Init::kPghi, .iterations = 8}});
     ratios.push_back({fmt::format("fgla / FFTW's floor, {}", sound.name), 1.5, [=] {

@@ -24,6 +24,7 @@ struct Rule {
   int64_t bands = 0;
   int64_t hop = 256;
   int64_t fft_size = 1024;
+  int64_t rate = 16000;
 };
 
 struct Outcome {
@@ -74,6 +75,13 @@ std::vector<Rule> Rules() {
   const MethodOptions fast = {.quality = Quality::kFast};
   const MethodOptions by_frame = {.init = Init::kRtpghi, .gradient = Gradient::kLearned};
   const MethodOptions rtisi = {.refine = Refine::kRtisiLa};
+  const MethodOptions pulsed = {.pulses = true};
+  const Clips drums = Recordings("/usr/share/sonic-pi/samples/{}.flac",
+                                 {"loop_garzul", "loop_mika", "loop_compus", "loop_breakbeat"});
+  const Clips instruments =
+      Recordings("/usr/share/sonic-pi/samples/{}.flac",
+                 {"guit_e_fifths", "bass_thick_c", "bass_voxy_c", "ambi_piano"});
+  const auto unrotated = [](Tuning& t) { t.rotates_frames = false; };
   const auto everywhere = [](Tuning& t) { t.loud_only = false; };
   const auto no_doubt = [](Tuning& t) { t.time_doubt = 0; };
   const auto no_trial = [](Tuning& t) { t.trial_iterations.reset(); };
@@ -87,6 +95,10 @@ std::vector<Rule> Rules() {
       {"offset_trust", [](Tuning& t) { t.offset_trust = 0; }, WithOffset(speech, 0.003F), fast},
       {"trial_iterations", no_trial, {Clicks(), Tone(kLength, 0.0625)}, {}, 0, 64},
       {"offset_is_plain", no_offset, WithOffset(speech, 0.3F), fast, 40, 160, 400},
+      {"rotates_frames", unrotated, drums},
+      {"rotates_frames, fast", unrotated, speech, fast},
+      {"low_iterations", [](Tuning& t) { t.low_iterations = 0; }, speech},
+      {"least_low_error", [](Tuning& t) { t.least_low_error = 0; }, {Tone(kLength, 0.2)}},
       {"most_own_gain", [](Tuning& t) { t.most_own_gain = 0; }, speech, rtisi},
       {"refines_mix", [](Tuning& t) { t.refines_mix = false; }, Stereo(music), {}, 80},
       {"wide_lobes", [](Tuning& t) { t.wide_lobes = INFINITY; }, music, fast, 40},
@@ -94,13 +106,28 @@ std::vector<Rule> Rules() {
       {"guess_spread", [](Tuning& t) { t.guess_spread = 0; }, noise, fast, 40},
       {"first_pull", [](Tuning& t) { t.first_pull = 0; }, speech, {}, 40},
       {"momentum_fade", [](Tuning& t) { t.momentum_fade = 0; }, speech, {}, 40},
+      {"voice_likeness",
+       [](Tuning& t) {
+         t.voice_likeness = {-2, -1};
+       },
+       music, pulsed, 80},
+      {"voice_fit",
+       [](Tuning& t) {
+         t.voice_fit = {-2, -1};
+       },
+       instruments, pulsed, 80},
+      {"other_peaks",
+       [](Tuning& t) {
+         t.other_peaks = {98, 99};
+       },
+       instruments, pulsed, 80},
   };
 }
 
 // Adds this clip's share to the outcome.
 void Measure(const Rule& rule, const Array& audio, bool with_it, Outcome& outcome) {
   const TransformOptions transform = {
-      .fft_size = rule.fft_size, .hop = rule.hop, .sample_rate = 16000};
+      .fft_size = rule.fft_size, .hop = rule.hop, .sample_rate = rule.rate};
   const Job job = {{transform, {.mel_bands = rule.bands}, rule.method}, audio.view(), true};
   Result result;
   double seconds = INFINITY;

@@ -161,17 +161,14 @@ TEST_F(SmallServer, TakesABatchItemByItemWithTheResultOfOneCall) {
   expect_same(client_.Stretch(stretch), Stretch(stretch));
 }
 
-// Most of the error in speech lies in its lowest bins, where chance moves it by half a decibel.
 TEST_F(SmallServer, TakesALongItemInTiles) {
-  double gap = 0;
   for (const int64_t length : {70'000, 80'000, 90'000, 100'000}) {
     const Array frames = Magnitudes(Stacked({Speech(length), Noise(length)}), transform_);
     const Result result =
         client_.Reconstruct({.spectrogram = frames.view(), .transform = transform_});
-    gap += ErrorDb(frames.values, Magnitudes(result.audio, transform_).values) -
-           *Invert(frames, transform_).report.spectral_convergence_db;
+    EXPECT_NEAR(ErrorDb(frames.values, Magnitudes(result.audio, transform_).values),
+                *Invert(frames, transform_).report.spectral_convergence_db, 0.5);
   }
-  EXPECT_NEAR(gap / 4, 0, 0.5);
 }
 
 TEST_F(SmallServer, TakesABatchInPartsWithTheResultOfOneCall) {

@@ -134,6 +134,28 @@ print(-work() + work())""")
     assert int(grown) < 10_000  # In KiB. Each result alone is 800.
 
 
+@pytest.mark.skipif(bool(SANITIZER), reason="the sanitizer has an allocator of its own")
+def test_a_bounded_amount_of_memory_is_kept_for_the_next_call():
+    faults, kept = python(NOISE + """
+import ctypes, resource, warnings
+warnings.simplefilter("ignore")
+def faults(frames):
+    before = resource.getrusage(resource.RUSAGE_SELF).ru_minflt
+    pghi.invert(frames, hop=128, threads=1)
+    return resource.getrusage(resource.RUSAGE_SELF).ru_minflt - before
+def megabytes():
+    ctypes.CDLL(None).malloc_trim(0)
+    return int(open("/proc/self/statm").read().split()[1]) * resource.getpagesize() >> 20
+inputs = [np.tile(S, count) for count in (4, 7, 10, 13, 16, 19)]
+first = faults(inputs[0])
+before = megabytes()
+print(faults(inputs[0]) / first)
+for frames in inputs:
+    faults(frames)
+print(megabytes() - before)""").split()
+    assert float(faults) < 0.3 and int(kept) <= 48
+
+
 def test_threads(either_place, magnitudes):
     expected = pghi.invert(magnitudes, hop=128)
     for count in (1, 2, 64):

@@ -44,7 +44,7 @@ def test_eight_long_jobs_at_once_all_finish():
 
 
 def test_large_callers_touch_neither_streams_nor_health():
-    payload = inversion(np.tile(SPEECH, 64), method={"iterations": 0}).SerializeToString()
+    payload = inversion(np.tile(SPEECH, 60), method={"iterations": 0}).SerializeToString()
     with Server("--memory 256MiB") as server:
         with live_streams(server, 8) as streams, health_checks(server, 20) as health:
             assert set(crowd(server, payload, 64)) == {"OK", "pushback"}

@@ -45,10 +45,10 @@ def test_the_command_prints_flags_that_do_what_its_file_does(where):
     flags = done.stdout.decode()
     assert "--hop 120 --window hann --window-length 480" in flags and flags.count("\n") == 1
     assert "--mel-min-hz 40 --mel-max-hz 7600" in flags and "not fitted to" in done.stderr
-    audio, found = invert(features(VOICE), "--config recipe.json", where)
+    audio, found = invert(features(VOICE), "--config recipe.json --iterations 32", where)
     assert found["warnings"] == []
     assert_restored(VOICE, audio, bands, -25)
-    assert np.array_equal(invert(features(VOICE), flags, where)[0], audio)
+    assert np.array_equal(invert(features(VOICE), flags, "--iterations 32", where)[0], audio)
     assert json.loads(Path("recipe.json").read_text()) == pghi.identify(features, sample_rate=16000)
 
 
@@ -73,10 +73,10 @@ def test_a_measured_window_and_bank_run_the_learned_gradient(client):
     assert len(recipe["filters"]) == 60 and len(recipe["transform"]["window_samples"]) == 400
     assert Path("recipe.json").stat().st_size < 20_000
     batch = barks(VOICE) * np.array([1, 0.5, 0.25])[:, None, None]
-    result = client.reconstruct(batch, config=recipe, length=len(VOICE))
+    result = client.reconstruct(batch, config=recipe, length=len(VOICE), iterations=64)
     assert result.report["method"]["gradient"] == "learned"
     assert_restored(VOICE, 4 * result.audio[2], barks, -28)
-    pieces = client.stream(np.array_split(batch[0], 9, -1), config="recipe.json")
+    pieces = client.stream(np.array_split(batch[0], 9, -1), config="recipe.json", iterations=64)
     assert_restored(VOICE, np.concatenate(list(pieces)), barks, -28)
 
 
@@ -168,7 +168,8 @@ def test_what_cannot_be_explained_is_refused(code, part):
 def test_a_logarithm_without_a_floor_may_be_infinite():
     with np.errstate(divide="ignore"):
         recipe = pghi.identify(lambda x: np.log(bands(x)), sample_rate=16000)
-    assert_restored(VOICE, pghi.invert(np.log(bands(VOICE)), config=recipe), bands, -25)
+    audio = pghi.invert(np.log(bands(VOICE)), config=recipe, iterations=32)
+    assert_restored(VOICE, audio, bands, -25)
 
 
 @pytest.mark.filterwarnings("ignore:the recipe explains the features only")
@@ -177,7 +178,7 @@ def test_a_logarithm_without_a_floor_may_be_infinite():
     lambda x: features(x).astype("f2")], ids=["dither", "half"])
 def test_a_little_noise_hides_nothing(code):
     recipe = pghi.identify(code, sample_rate=16000)
-    assert_restored(VOICE, pghi.invert(code(VOICE), config=recipe), bands, -25)
+    assert_restored(VOICE, pghi.invert(code(VOICE), config=recipe, iterations=32), bands, -25)
     assert "filters" not in recipe and recipe["transform"]["window_length"] == 480
 
 

@@ -43,7 +43,7 @@ def as_the_format_says(audio):
 def test_format_1_still_opens(client):
     original = speech(8000)
     values = stored_features(original)
-    assert_restored(original, client.invert(values, config=STORED), stored_bands, -28)
+    assert_restored(original, client.invert(values, config=STORED, iterations=32), stored_bands, -28)
     assert error_db(as_the_format_says(original), client.analyze(original, config=STORED)) < -90
     assert report("info --config", STORED)["warnings"] == []
 
@@ -58,7 +58,7 @@ def test_a_saved_recipe_is_the_same_for_the_command_and_an_archive(where):
     assert np.array_equal(audio, pghi.invert(stored_features(original), config=recipe))
     np.save("in.npy", original)
     run("analyze in.npy -o a.npz --config mine.json", where)
-    assert_restored(original, invert("a.npz", where)[0], stored_bands, -28)
+    assert_restored(original, invert("a.npz", "--iterations 32", where)[0], stored_bands, -28)
 
 
 @pytest.mark.parametrize("axis", [-3, -1])

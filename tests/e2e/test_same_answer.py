@@ -15,7 +15,6 @@ from models import MODELS
 from pghi._calls import Calls
 
 SIZES = {"fft_size": 1024, "hop": 256}
-# Where chance has a large say, the formula shows best what the ways themselves do.
 FORMULA = {**SIZES, "gradient": "formula"}
 
 
@@ -108,7 +107,7 @@ CASES = {
     "low overlap": ("invert", music, {"hop": 700}, ["low overlap"]),
     "one frame too long": ("invert", music, {**FORMULA, "length": 353_100},
                            ["if the audio is shifted"]),
-    "swapped axes": ("invert", lambda: music().T, {"hop": 256, "gradient": "formula"},
+    "swapped axes": ("invert", lambda: 2 * music().T, {"hop": 256, "gradient": "formula"},
                      ["axes look swapped", "above full scale", "poor result"]),
     "swapped axes, refused": ("invert", lambda: music().T, SIZES, "axes look swapped"),
     "wrong length": ("invert", music, {**SIZES, "length": 100_000}, "a hop near 72 would fit"),
@@ -120,15 +119,9 @@ CASES = {
 }
 
 
-def allowed_db(name, way, gradient):
-    """The aim is 0.5 dB, and 1 dB at `best`. Three clips miss it in tiles, by their lowest bins."""
-    if name == "long speech":  # A stream fits the constant phase to the first tile's rumble alone.
-        return 0.6
-    if name == "music, best" and "small server" in way:  # One call varies by as much with a delay.
-        return 7
-    if name == "long music, best" and "small server" in way:  # Rounding decides: 1.1 under AVX2.
-        return 2
-    if gradient == "learned":  # With less error left, the phase of the bass counts for more.
+def allowed_db(name):
+    # The guitar's lowest strings beat within one bin, where two phases fit almost equally well.
+    if name in ("stereo", "linked magnitudes"):
         return 1.5
     return 1 if "best" in name else 0.5
 
@@ -213,8 +206,7 @@ def test_every_way_gives_the_same_answer(name, server, small_server, monkeypatch
             assert np.array_equal(output, whole_output), way
             continue
         assert report["spectral_convergence_db"] == pytest.approx(
-            whole["spectral_convergence_db"],
-            abs=allowed_db(name, way, whole["method"].get("gradient"))), way
+            whole["spectral_convergence_db"], abs=allowed_db(name)), way
         if command == "invert" and options in (SIZES, FORMULA):
             heard = np.apply_along_axis(lambda x: abs(stft(x, 1024, 256)), -1, output.astype("d"))
             assert error_db(np.maximum(values, 0).astype("d"), heard) == pytest.approx(

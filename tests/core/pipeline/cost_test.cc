@@ -98,9 +98,10 @@ TEST(Time, FollowsFromTheFactorsOfTheFftSize) {
   const auto per_point = [](Index size) { return ComplexFft::Nanoseconds(size) / Real(size); };
   EXPECT_GT(per_point(Index{23} * 23), 4 * per_point(512));
   EXPECT_GT(per_point(1103), 4 * per_point(1024));
-  const double usual = Seconds({.fft_size = 1024, .hop = 256}, {});
-  EXPECT_GT(Seconds({.fft_size = 1103, .hop = 275}, {}), 4 * usual);
-  EXPECT_GT(Seconds({.fft_size = 65521, .hop = 16380}, {}), 12 * usual);
+  const MethodOptions mostly_ffts = {.init = Init::kPghi, .iterations = 8};
+  const double usual = Seconds({.fft_size = 1024, .hop = 256}, mostly_ffts);
+  EXPECT_GT(Seconds({.fft_size = 1103, .hop = 275}, mostly_ffts), 4 * usual);
+  EXPECT_GT(Seconds({.fft_size = 65521, .hop = 16380}, mostly_ffts), 12 * usual);
 }
 
 TEST(Time, OfFleglaGrowsWithItsKernel) {

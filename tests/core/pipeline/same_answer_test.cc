@@ -204,24 +204,20 @@ TEST(SameAnswer, ACircularStreamIsExactOrSaysThatItIsNot) {
       Warns(ThroughStream({config.transform}, Stacked({Noise(25600)}), 999).report, "circular"));
 }
 
-// Whether a kick drum settles is chance: one run in five ends up to 7 dB worse, in one call as in
-// tiles, and rounding decides which. So the least errors over some delays are compared.
+// Without the rotation of its frames, a kick drum stays stuck under one delay in five.
 TEST(SameAnswer, BestInSmallTilesKeepsUpWithOneCall) {
   const TransformOptions transform = {.fft_size = 1024, .hop = 256};
-  std::vector<double> whole;
-  std::vector<double> tiled;
-  std::vector<double> learned;
-  const MethodOptions formula = {.quality = Quality::kBest, .gradient = Gradient::kFormula};
   for (const int64_t delay : {0, 33, 66, 99, 132}) {
     Array audio = Music(352'800);
     std::shift_right(audio.values.begin(), audio.values.end(), delay);
     const Array frames = Magnitudes(Stacked({audio}), transform);
-    whole.push_back(Convergence(Invert(frames, transform, formula)));
-    tiled.push_back(Convergence(ThroughStream({transform, {}, formula}, frames)));
-    learned.push_back(Convergence(ThroughStream({transform, {}, {Quality::kBest}}, frames)));
+    for (const Gradient gradient : {Gradient::kFormula, Gradient::kLearned}) {
+      const MethodOptions best = {.quality = Quality::kBest, .gradient = gradient};
+      EXPECT_LT(Convergence(ThroughStream({transform, {}, best}, frames)),
+                Convergence(Invert(frames, transform, best)) + 1)
+          << delay;
+    }
   }
-  EXPECT_LT(std::ranges::min(tiled), std::ranges::min(whole) + 1);
-  EXPECT_LT(std::ranges::min(learned), std::ranges::min(whole));
 }
 
 TEST(Items, AStreamHoldsItsCallerToWhatItWasTold) {

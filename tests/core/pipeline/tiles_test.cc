@@ -1,7 +1,6 @@
 // Streams that are solved in tiles, against one call on the same input.
 
 #include <cmath>
-#include <numeric>
 
 #include "core/options/fields.h"
 #include "tests/support/expect.h"
@@ -13,13 +12,9 @@ namespace {
 
 constexpr int64_t kTile = 192;  // Frames, for input whose length is not known.
 
-// Where the lowest bins hold most of the energy, chance moves the error by several decibels, in one
-// call as in tiles. So the recordings are differentiated, which takes their rumble out.
 Array Sound(const std::string& name, int64_t length) {
   if (name == "Noise") return Noise(length);
-  Array audio = name == "Speech" ? Speech(length) : Music(length);
-  std::adjacent_difference(audio.values.begin(), audio.values.end(), audio.values.begin());
-  return audio;
+  return name == "Speech" ? Speech(length) : Music(length);
 }
 
 using Tiles = testing::TestWithParam<std::string>;
@@ -88,12 +83,10 @@ TEST_P(Tiles, WorkWithEveryMethodWindowAndBank) {
   std::fill_n(audio.values.rbegin(), 256, 0.0F);
   for (const auto& [name, config] : cases) {
     const Array frames = Magnitudes(Stacked({audio}), config.transform, config.values);
-    // Many iterations settle in one minimum or another by chance.
-    const double slack_db = config.method.quality == Quality::kBest ? 3 : 0.7;
-    EXPECT_LT(
-        Convergence(ThroughStream(config, frames)),
-        Convergence(Invert(frames, config.transform, config.method, config.values)) + slack_db)
-        << name;
+    const Result whole = Invert(frames, config.transform, config.method, config.values);
+    // As published, PGHI has one constant phase, which a stream must take from its first tile.
+    const double slack_db = whole.report.method.quality == Quality::kUnspecified ? 1 : 0.7;
+    EXPECT_LT(Convergence(ThroughStream(config, frames)), Convergence(whole) + slack_db) << name;
   }
 }
 

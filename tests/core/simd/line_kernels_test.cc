@@ -2,6 +2,7 @@
 
 #include <cmath>
 #include <numbers>
+#include <numeric>
 #include <set>
 
 #include "core/base/buffer.h"
@@ -126,6 +127,22 @@ TEST_P(LineKernelsTest, GainsAreZeroWhereTheMagnitudeIs) {
   }
 }
 
+TEST_P(LineKernelsTest, AmplifiesByAPowerOfAGainThatIsCapped) {
+  std::vector<float> gain = Noise(kStride, 3).values;
+  for (float& value : gain) value = std::exp(8 * value);
+  const std::vector<float> other(kStride, 1.5F);
+  for (const int power : {1, 2, 3, 4}) {
+    const std::vector<float> before = Spectrum(1);
+    std::vector<float> after = before;
+    LineMath().amplify(gain.data(), other.data(), power, kStride, after.data());
+    for (Index k = 0; k < kStride; ++k) {
+      const double both = 1.5 * gain[k];
+      EXPECT_NEAR(after[k] / (before[k] * both * std::pow(std::min(both, 2.0), power - 1)), 1,
+                  1e-6);
+    }
+  }
+}
+
 TEST_P(LineKernelsTest, MixesAnyCountInPlace) {
   for (const Index count : {0, 1, 31, 32, 77}) {
     const std::vector<float> x = Spectrum(1);
@@ -152,6 +169,8 @@ TEST_P(LineKernelsTest, Reductions) {
     EXPECT_EQ(range.low, *std::min_element(a.begin(), a.begin() + count));
     EXPECT_EQ(range.high, *std::max_element(a.begin(), a.begin() + count));
     EXPECT_TRUE(range.finite);
+    EXPECT_NEAR(LineMath().inner(a.data(), b.data(), count),
+                std::inner_product(a.begin(), a.begin() + count, b.begin(), 0.0), 1e-6);
   }
   for (const Index at : {3, 36}) {
     std::vector<float> spoiled = a;

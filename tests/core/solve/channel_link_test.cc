@@ -60,22 +60,32 @@ TEST(LinkedChannels, DoNotDependOnTheChunksOrTheThreads) {
   }
 }
 
+// By how many dB a channel's error is larger if the channels are linked.
+double LossByLinking(const Array& audio, int64_t channel) {
+  const auto error = [&](Channels channels) {
+    return ErrorDb(Magnitudes(ItemOf(audio, channel), kUsual).values,
+                   Magnitudes(ItemOf(Roundtrip(audio, channels).audio, channel), kUsual).values);
+  };
+  return error(Channels::kLinked) - error(Channels::kIndependent);
+}
+
 TEST(LinkedChannels, LoseNothingIfTheirSoundIsUnrelated) {
-  const Array silence = Mono(std::vector<float>(kLength));
-  for (const Array& audio :
-       {Stacked({Speech(kLength), Music(kLength)}), Stacked({Noise(kLength, 1), Noise(kLength, 2)}),
-        Stacked({Tone(kLength, 440.0 / 44100), Tone(kLength, 452.0 / 44100)}),
-        Stacked({silence, Speech(kLength)})}) {
-    const Array wanted = Magnitudes(audio, kUsual);
-    const Array linked = Magnitudes(Roundtrip(audio).audio, kUsual);
-    const Array apart = Magnitudes(Roundtrip(audio, Channels::kIndependent).audio, kUsual);
-    for (const int64_t channel : {0, 1}) {
-      const auto error = [&](const Array& heard) {
-        return ErrorDb(ItemOf(wanted, channel).values, ItemOf(heard, channel).values);
-      };
-      EXPECT_LE(error(linked), error(apart) + 0.5) << channel;
+  for (const int64_t channel : {0, 1}) {
+    SCOPED_TRACE(channel);
+    EXPECT_LE(LossByLinking(Stacked({Speech(kLength), Music(kLength)}), channel), 0.5);
+    EXPECT_LE(LossByLinking(Stacked({Noise(kLength, 1), Noise(kLength, 2)}), channel), 0.5);
+    // The first frames cannot tell yet, and are anchored. A tone has nearly all of its error at
+    // its ends, so its phase there moves the error by several decibels either way.
+    double loss = 0;
+    for (const double hz : {440, 500, 700, 1000}) {
+      loss += LossByLinking(Stacked({Tone(kLength, hz / 44100), Tone(kLength, (hz + 12) / 44100)}),
+                            channel);
     }
+    EXPECT_LE(loss / 4, 0.5);
   }
+  const Array half_silent = Stacked({Mono(std::vector<float>(kLength)), Speech(kLength)});
+  EXPECT_EQ(Peak(ItemOf(Roundtrip(half_silent).audio, 0).values), 0);
+  EXPECT_LE(LossByLinking(half_silent, 1), 0.5);
 }
 
 TEST(LinkedChannels, FindEachOtherAgainAfterAnUnrelatedPassage) {

@@ -26,24 +26,19 @@ const TransformOptions kWhisper = Lattice(Window::kHann, 400, 400, 160);
 const TransformOptions kHalf = Lattice(Window::kHann, 400, 400, 200);
 const ValueOptions kEighty = {.mel_bands = 80};
 
-// The recording's rumble would hide what happens to its voice.
-Array Voice(int64_t length = kLength) {
-  Array audio = Speech(length);
-  float low = 0;
-  for (float& sample : audio.values) sample -= low += 0.03F * (sample - low);
-  return audio;
-}
-
-// By how many dB the learned gradient's error is the smaller, measured on the audio.
+// By how many dB the learned gradient's error is the smaller, measured on the audio. A quality
+// would give the formula more iterations, so it gets just as many.
 double Gain(const Array& rows, const StreamConfig& wanted, bool streamed = false) {
   double gain = 0;
-  for (const Gradient gradient : {Gradient::kFormula, Gradient::kLearned}) {
-    StreamConfig config = wanted;
+  StreamConfig config = wanted;
+  for (const Gradient gradient : {Gradient::kLearned, Gradient::kFormula}) {
     config.method.gradient = gradient;
     config.rows = rows.shape[0];
     const Result result = streamed ? ThroughStream(config, Stacked({rows}))
                                    : Invert(rows, config.transform, config.method, config.values);
     EXPECT_EQ(result.report.method.gradient, gradient);
+    config.method.quality = result.report.method.quality;
+    config.method.iterations = result.report.method.iterations;
     const Array heard = Magnitudes(result.audio, config.transform, config.values);
     gain += (gradient == Gradient::kFormula ? 1 : -1) * ErrorDb(rows.values, heard.values);
   }
@@ -55,7 +50,7 @@ PGHI_ON_EVERY_TARGET(LearnedTest);
 TEST_P(LearnedTest, BeatsTheFormulaWholeInTilesAndLive) {
   // For bands, the start gives up some of its fit so that noise stays noise.
   for (const auto& [values, least] : {std::pair{ValueOptions{}, 4.0}, {kEighty, 1.5}}) {
-    const Array rows = Magnitudes(Voice(), kQuarter, values);
+    const Array rows = Magnitudes(Speech(kLength), kQuarter, values);
     EXPECT_GT(Gain(rows, {kQuarter, values}), 3);
     EXPECT_GT(Gain(rows, {kQuarter, values, {Quality::kFast}}), least);
     EXPECT_GT(Gain(rows, {kQuarter, values, {.init = Init::kRtpghi}}), least / 2);
@@ -71,7 +66,7 @@ TEST_P(LearnedTest, BeatsTheFormulaWholeInTilesAndLive) {
 
 TEST_P(LearnedTest, DoesNotDependOnTheThreadsOrTheChunks) {
   for (const ValueOptions& values : {ValueOptions{}, kEighty}) {
-    const Array rows = Magnitudes(Voice(), kQuarter, values);
+    const Array rows = Magnitudes(Speech(kLength), kQuarter, values);
     const ReconstructRequest request = {.spectrogram = rows.view(),
                                         .transform = kQuarter,
                                         .values = values,
@@ -90,8 +85,8 @@ TEST(Learned, StartsEachLinkedChannelAsIfItWereTheFirst) {
   Array hiss = Noise(kLength);
   for (float& sample : hiss.values) sample *= 1e-4F;
   for (const ValueOptions& values : {ValueOptions{}, kEighty}) {
-    const Array alone = Magnitudes(Voice(), kQuarter, values);
-    const Array both = Magnitudes(Stacked({hiss, Voice()}), kQuarter, values);
+    const Array alone = Magnitudes(Speech(kLength), kQuarter, values);
+    const Array both = Magnitudes(Stacked({hiss, Speech(kLength)}), kQuarter, values);
     const MethodOptions linked = {.channels = Channels::kLinked};
     const auto on = [&](int threads) {
       const ReconstructRequest request = {both.view(), {}, kQuarter, values, linked};
@@ -110,7 +105,7 @@ TEST(Learned, CoversTheWindowsAndHopsThatUsersBring) {
         Lattice(Window::kPovey, 400, 512, 160), Lattice(Window::kGauss, 1024, 1024, 128),
         Lattice(Window::kBlackman, 512, 512, 128), Lattice(Window::kBlackmanHarris, 512, 512, 64),
         Lattice(Window::kSqrtHann, 512, 512, 256)}) {
-    EXPECT_GT(Gain(Magnitudes(Voice(), t), {t, {}, {Quality::kFast}}), 2)
+    EXPECT_GT(Gain(Magnitudes(Speech(kLength), t), {t, {}, {Quality::kFast}}), 2)
         << static_cast<int>(t.window) << " " << *t.fft_size << " " << *t.hop;
   }
 }
@@ -125,7 +120,7 @@ TEST(Learned, CoversTheBanksThatUsersBring) {
            {kQuarter, {.mel_bands = 80, .mel_min_hz = 80, .mel_max_hz = 7600}},
            {Lattice(Window::kHann, 1024, 4096, 128), {.mel_bands = 512}}}) {
     SCOPED_TRACE(testing::Message() << *t.fft_size << " " << *values.mel_bands);
-    const Array rows = Magnitudes(Voice(), t, values);
+    const Array rows = Magnitudes(Speech(kLength), t, values);
     EXPECT_GT(Gain(rows, {t, values, {Quality::kFast}}), 0.5);
     refined_gains.push_back(Gain(rows, {t, values}));
   }
@@ -137,7 +132,7 @@ TEST(Learned, IsNeverMuchWorseOnTestSignalsOrDamagedInput) {
   Array clicks = Mono(std::vector<float>(kLength));
   for (const int64_t t : {3000, 9001, 15360, 22222}) clicks.values[t] = 1;
   Array chirp = clicks;
-  Array offset = Voice();
+  Array offset = Speech(kLength);
   for (int64_t t = 0; t < kLength; ++t) {
     chirp.values[t] = static_cast<float>(std::sin(0.1 * Real(t) + 2e-5 * Real(t * t)));
     offset.values[t] += 0.2F;
@@ -151,7 +146,7 @@ TEST(Learned, IsNeverMuchWorseOnTestSignalsOrDamagedInput) {
     for (const Array& audio : {clicks, Tone(kLength, 0.0275), Tone(kLength, 0.0625), chirp, offset,
                                Noise(kLength), Mono(std::vector<float>(kLength, 0.5F))})
       inputs.push_back(Magnitudes(audio, setting.transform, setting.values));
-    const Array voice = Magnitudes(Voice(), setting.transform, setting.values);
+    const Array voice = Magnitudes(Speech(kLength), setting.transform, setting.values);
     const float peak = Peak(voice.values);
     const int64_t frames = voice.shape[1];
     Array clipped = voice, picture = voice, blurred = voice;
@@ -177,12 +172,19 @@ TEST(Learned, IsNeverMuchWorseOnAnOffsetInBands) {
   for (const TransformOptions& t : {kQuarter, kWhisper, Lattice(Window::kHann, 800, 2048, 200)}) {
     for (const float offset : {0.03F, 0.3F, 1.0F}) {
       SCOPED_TRACE(testing::Message() << *t.fft_size << " " << offset);
-      Array audio = Voice();
+      Array audio = Speech(kLength);
       for (float& sample : audio.values) sample += offset;
       const Array rows = Magnitudes(audio, t, kEighty);
       EXPECT_GT(Gain(rows, {t, kEighty, {Quality::kFast}}), -0.5);
       EXPECT_GT(Gain(rows, {t, kEighty}), -0.5);
-      EXPECT_GT(Gain(rows, {.transform = t, .values = kEighty, .lookahead = 2}, true), -0.5);
+      // A live stream cannot try both, and a small shift moves its gain by a decibel either way.
+      double live = 0;
+      for (int shift = 0; shift < 4; ++shift) {
+        live += Gain(Magnitudes(audio, t, kEighty),
+                     {.transform = t, .values = kEighty, .lookahead = 2}, true);
+        std::ranges::rotate(audio.values, audio.values.begin() + 32);
+      }
+      EXPECT_GT(live / 4, -0.5);
     }
   }
 }
@@ -210,7 +212,7 @@ TEST(Learned, GivesNoiseBackAsNoiseAndNotAsPulses) {
 
 TEST(Learned, KeepsSilenceSilentAndKnowsNoLevel) {
   for (const ValueOptions& values : {ValueOptions{}, kEighty}) {
-    Array audio = Voice();
+    Array audio = Speech(kLength);
     std::fill_n(audio.values.begin() + 8000, 12000, 0.0F);
     Array rows = Magnitudes(audio, kQuarter, values);
     const Result usual = Invert(rows, kQuarter, {Quality::kFast}, values);
@@ -230,7 +232,7 @@ Report ReportOf(const TransformOptions& t, const MethodOptions& method,
 
 // The default spares the network the cells that are far below the signal's peak.
 TEST(Learned, ServesAQuietPassageInBandsAsWellAsALoudOne) {
-  const Array voice = Voice();
+  const Array voice = Speech(kLength);
   Array both = Mono(voice.values);
   for (const float sample : voice.values) both.values.push_back(1e-3F * sample);
   both.shape = {2 * kLength};

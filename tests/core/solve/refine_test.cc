@@ -227,6 +227,33 @@ TEST(Measures, AreThoseOfTheAudioReturned) {
   }
 }
 
+TEST(Qualities, TheDefaultBeatsGriffinLimAtAHopOfHalfTheWindow) {
+  const MethodOptions plain = {.init = Init::kRandom, .refine = Refine::kFgla, .iterations = 32};
+  for (const int64_t size : {400, 1024}) {
+    const TransformOptions t = {.fft_size = size, .hop = size / 2};
+    for (const Array& audio : {Speech(50'000), Music(50'000), Noise(50'000)}) {
+      const Array frames = Magnitudes(audio, t);
+      const Report ours = Invert(frames, t).report;
+      EXPECT_EQ(ours.iterations, 24);
+      EXPECT_LT(*ours.spectral_convergence_db,
+                *Invert(frames, t, plain).report.spectral_convergence_db);
+    }
+  }
+}
+
+// Griffin-Lim passes over them, and what its buffers held before must not be heard.
+TEST(Qualities, LeaveSilentFramesSilent) {
+  Array audio = Speech(12000);
+  std::fill_n(audio.values.begin() + 4000, 4000, 0.0F);
+  TransformOptions t = kHann;
+  t.sample_rate = 16000;
+  for (const ValueOptions& values : {ValueOptions{}, {.mel_bands = 40}}) {
+    const Result result = Invert(Magnitudes(audio, t, values), t, {}, values);
+    EXPECT_EQ(Peak(std::span(result.audio.values).subspan(4300, 3400)), 0);
+    EXPECT_LT(*result.report.spectral_convergence_db, -18);
+  }
+}
+
 TEST(Qualities, AreOrdered) {
   const Array magnitudes = Magnitudes(Speech(12000), kHann);
   const auto convergence = [&](Quality quality) {
