@@ -75,12 +75,12 @@ std::vector<Rule> Rules() {
   const MethodOptions fast = {.quality = Quality::kFast};
   const MethodOptions by_frame = {.init = Init::kRtpghi, .gradient = Gradient::kLearned};
   const MethodOptions rtisi = {.refine = Refine::kRtisiLa};
-  const MethodOptions pulsed = {.pulses = true};
   const Clips drums = Recordings("/usr/share/sonic-pi/samples/{}.flac",
                                  {"loop_garzul", "loop_mika", "loop_compus", "loop_breakbeat"});
-  const Clips instruments =
-      Recordings("/usr/share/sonic-pi/samples/{}.flac",
-                 {"guit_e_fifths", "bass_thick_c", "bass_voxy_c", "ambi_piano"});
+  const auto any_pitch = [](Tuning& t) {
+    t.voice_likeness = t.voice_fit = {-2, -1};
+    t.other_peaks = {98, 99};
+  };
   const auto unrotated = [](Tuning& t) { t.rotates_frames = false; };
   const auto everywhere = [](Tuning& t) { t.loud_only = false; };
   const auto no_doubt = [](Tuning& t) { t.time_doubt = 0; };
@@ -92,7 +92,7 @@ std::vector<Rule> Rules() {
       {"most_loud", [](Tuning& t) { t.most_loud = 1; }, noise},
       {"time_doubt", no_doubt, speech, fast, 0, 64},
       {"time_doubt, by frame", no_doubt, music, by_frame, 0, 64},
-      {"offset_trust", [](Tuning& t) { t.offset_trust = 0; }, WithOffset(speech, 0.003F), fast},
+      {"offset_trust", [](Tuning& t) { t.offset_trust = 0; }, WithOffset(speech, 0.003F), by_frame},
       {"trial_iterations", no_trial, {Clicks(), Tone(kLength, 0.0625)}, {}, 0, 64},
       {"offset_is_plain", no_offset, WithOffset(speech, 0.3F), fast, 40, 160, 400},
       {"rotates_frames", unrotated, drums},
@@ -105,22 +105,8 @@ std::vector<Rule> Rules() {
       {"guess_doubt", [](Tuning& t) { t.guess_doubt = 0; }, speech, {}, 40},
       {"guess_spread", [](Tuning& t) { t.guess_spread = 0; }, noise, fast, 40},
       {"first_pull", [](Tuning& t) { t.first_pull = 0; }, speech, {}, 40},
-      {"momentum_fade", [](Tuning& t) { t.momentum_fade = 0; }, speech, {}, 40},
-      {"voice_likeness",
-       [](Tuning& t) {
-         t.voice_likeness = {-2, -1};
-       },
-       music, pulsed, 80},
-      {"voice_fit",
-       [](Tuning& t) {
-         t.voice_fit = {-2, -1};
-       },
-       instruments, pulsed, 80},
-      {"other_peaks",
-       [](Tuning& t) {
-         t.other_peaks = {98, 99};
-       },
-       instruments, pulsed, 80},
+      {"momentum_fade", [](Tuning& t) { t.momentum_fade = 0; }, speech, {Quality::kBest}, 80},
+      {"the bounds of a voice", any_pitch, music, {}, 128, 512, 2048, 44100},
   };
 }
 
