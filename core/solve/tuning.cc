@@ -13,7 +13,7 @@ constexpr Tuning kForBins = {
 
 constexpr Tuning kForBands = {
     .steps = &kBandSteps,
-    .qualities = {{{}, {Refine::kFgla, 0}, {Refine::kFgla, 10}, {Refine::kFgla, 400}}},
+    .qualities = {{{}, {Refine::kFgla, 0}, {Refine::kFgla, 8}, {Refine::kFgla, 400}}},
     .griffin_lim = MakeBandGriffinLim,
     .formula_iterations = 32,
     // The network also gives the magnitudes, so it is only spared if iterations will find those.
@@ -30,7 +30,7 @@ constexpr Tuning kForBands = {
     .refines_mix = true,
     .first_pull = 0.4,
     .momentum_fade = 1.5,
-    .pulsed_iterations = 10,
+    .pulsed_iterations = 8,
 };
 
 }  // namespace

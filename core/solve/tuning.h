@@ -101,12 +101,13 @@ struct Tuning {
   bool refines_mix = false;
 
   // The rest are for bands alone, and bands/ explains them.
-  double wide_lobes = 4;     // Under wider bands, every second group of bins repeats the one below.
+  // Under bands wider than so many lobes, every second group of bins repeats the one below. The
+  // second value is for `loud_only`, where the iterations make up for it.
+  std::array<double, 2> wide_lobes = {4, 2};
   float guess_doubt = 0.6F;  // Trust that a time step loses, over the square of its likely error.
   double guess_spread = 4;   // At a hop of one window width, and one bin to a lobe.
   double unrefined_spread = 3;  // The spread costs some fit of the bands, unless iterations follow.
-  double first_pull =
-      0;  // The bins are pulled toward the start, at first by this share of the way...
+  double first_pull = 0;        // The bins are pulled toward the start, at first by this share...
   double unpulled_share = 0.25;  // ...and in this share of the iterations, at the end, not at all.
   double momentum_fade = 0;      // With this many iterations left, the momentum is a half.
 

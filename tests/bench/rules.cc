@@ -101,7 +101,7 @@ std::vector<Rule> Rules() {
       {"least_low_error", [](Tuning& t) { t.least_low_error = 0; }, {Tone(kLength, 0.2)}},
       {"most_own_gain", [](Tuning& t) { t.most_own_gain = 0; }, speech, rtisi},
       {"refines_mix", [](Tuning& t) { t.refines_mix = false; }, Stereo(music), {}, 80},
-      {"wide_lobes", [](Tuning& t) { t.wide_lobes = INFINITY; }, music, fast, 40},
+      {"wide_lobes", [](Tuning& t) { t.wide_lobes.fill(INFINITY); }, music, {}, 40},
       {"guess_doubt", [](Tuning& t) { t.guess_doubt = 0; }, speech, {}, 40},
       {"guess_spread", [](Tuning& t) { t.guess_spread = 0; }, noise, fast, 40},
       {"first_pull", [](Tuning& t) { t.first_pull = 0; }, speech, {}, 40},

@@ -29,8 +29,8 @@ constexpr double kLeastLeft = 0.3;
 constexpr double kPowerOfLeft = 0.85;
 // Twice a period has the same likeness, so each octave down loses this much.
 constexpr float kOctaveCost = 0.05F;
-// A leap of an octave costs the likeness of this many seconds, and no leap more than so many
-// octaves.
+// A leap of an octave costs the likeness of this many seconds. No leap counts as more octaves than
+// the second number.
 constexpr double kLeapSeconds = 0.016;
 constexpr float kCostliestLeap = 0.6F;
 constexpr double kWidestGlide = 1.19;  // The ratio of two frames' pitch, if they are one voice.

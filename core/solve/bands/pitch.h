@@ -4,8 +4,7 @@
 // signals, tiles and live streams. With the magnitudes s at the frequencies f:
 //
 // 1. The likeness of a period T is the sum of s cos(2 pi f T) over the sum of s, divided by what
-// the
-//    window leaves of it. Viterbi's search picks among the periods, without looking ahead.
+//    the window leaves of it. Viterbi's search picks among the periods, without looking ahead.
 // 2. A chord or a lone tone has a period too. So the harmonics above the first must also be there:
 //    the ripple of s about its local mean must correlate with that cosine.
 // 3. Higher up, a voice's bands are smooth but for that cosine. Other peaks there are the partials

@@ -18,7 +18,7 @@ constexpr Index kMostPulses = 80;  // The highest pitch has fewer under the long
 
 // The pulses fade in where the bands lose the harmonics, and out where a voice is mostly breath.
 constexpr std::array<double, 4> kPulsedHz = {1200, 1600, 3000, 8000};
-constexpr double kShareAtTop = 0.5;
+constexpr std::array<double, 2> kShares = {0.97, 0.5};  // At 3 and 8 kHz. The rest is breath.
 constexpr double kMadeHz = 9000;  // The highest band that they are scaled to reaches this far.
 
 // The smoothed spectrum has this many steps up to the highest pulsed frequency. Half as many terms
@@ -27,8 +27,8 @@ constexpr Index kSteps = 64;
 constexpr Index kTerms = kSteps / 2;
 constexpr float kDeepestValley = 1e-3F;  // Of the peak.
 
-// theta(v) = -sum over q of c(q) sin(q v), where c(q) = 2 / n sum over the n steps w of L(w) cos(q
-// w)
+// theta(v) = -sum over q of c(q) sin(q v)
+// c(q) = 2 / n sum over the n steps w of L(w) cos(q w)
 Buffer<float> HilbertMatrix() {
   std::array<double, 2 * kSteps> sines;
   for (Index i = 0; i < 2 * kSteps; ++i) sines[i] = std::sin(std::numbers::pi * Real(i) / kSteps);
@@ -67,7 +67,7 @@ PulseMaker::PulseMaker(const GaborSystem& system, double sample_rate, const Targ
       return std::clamp(
           (Real(k) * bin_hz - kPulsedHz[edge]) / (kPulsedHz[edge + 1] - kPulsedHz[edge]), 0.0, 1.0);
     };
-    shares_[k] = static_cast<float>(along(0) * std::lerp(1, kShareAtTop, along(2)));
+    shares_[k] = static_cast<float>(along(0) * std::lerp(kShares[0], kShares[1], along(2)));
   }
 }
 
