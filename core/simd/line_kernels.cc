@@ -159,14 +159,16 @@ ErrorSum Compare(const float* reference, const float* other, Index stride) {
 Range FindRange(const float* values, Index count) {
   Floats low = Splat(kInfinity);
   Floats high = Splat(-kInfinity);
-  Floats poison = hn::Zero(kF);  // x * 0 is NaN unless x is finite.
+  Floats poison = hn::Zero(kF);  // x * 0 is NaN unless x is finite, and more bits leave it one.
+  const auto see = [&](Floats a, Floats b) HWY_ATTR {
+    low = hn::Min(low, hn::Min(a, b));
+    high = hn::Max(high, hn::Max(a, b));
+    poison = hn::Or(poison, hn::MulAdd(a, hn::Zero(kF), b * hn::Zero(kF)));
+  };
   Index k = 0;
-  for (; k + Width() <= count; k += Width()) {
-    const Floats value = Get(values + k);
-    low = hn::Min(low, value);
-    high = hn::Max(high, value);
-    poison = poison + value * hn::Zero(kF);
-  }
+  for (; k + 2 * Width() <= count; k += 2 * Width())
+    see(Get(values + k), Get(values + k + Width()));
+  for (; k + Width() <= count; k += Width()) see(Get(values + k), Get(values + k));
   Range range = {hn::GetLane(hn::MinOfLanes(kF, low)), hn::GetLane(hn::MaxOfLanes(kF, high)),
                  Sum(poison) == 0};
   for (; k < count; ++k) {
@@ -177,9 +179,17 @@ Range FindRange(const float* values, Index count) {
 }
 
 float Inner(const float* a, const float* b, Index count) {
+  const auto add = [&](Index k, Floats sum) HWY_ATTR {
+    return hn::MulAdd(Get(a + k), Get(b + k), sum);
+  };
   Floats sums = hn::Zero(kF);
   Index k = 0;
-  for (; k + Width() <= count; k += Width()) sums = hn::MulAdd(Get(a + k), Get(b + k), sums);
+  for (; k + 4 * Width() <= count; k += 4 * Width()) {
+    Floats four = hn::Zero(kF);  // It does not wait for the sums before it.
+    for (Index i = 0; i < 4; ++i) four = add(k + i * Width(), four);
+    sums = sums + four;
+  }
+  for (; k + Width() <= count; k += Width()) sums = add(k, sums);
   float sum = Sum(sums);
   for (; k < count; ++k) sum += a[k] * b[k];
   return sum;
