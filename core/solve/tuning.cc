@@ -8,7 +8,7 @@ namespace {
 // The qualities are in the order of their enum: none, fast, balanced and best.
 constexpr Tuning kForBins = {
     .steps = &kBinSteps,
-    .qualities = {{{}, {Refine::kFgla, 0}, {Refine::kFgla, 7}, {Refine::kAdmm, 180}}},
+    .qualities = {{{}, {Refine::kFgla, 0}, {Refine::kFgla, 6}, {Refine::kAdmm, 180}}},
 };
 
 constexpr Tuning kForBands = {

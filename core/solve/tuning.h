@@ -70,7 +70,7 @@ struct Tuning {
   // A run of bins is loud within so many nepers of its frame's peak and of the signal's.
   float below_frame_peak = 3.5F;
   float below_peak = 4;
-  double most_loud = 0.25;  // The share of a frame's bins. It bounds the time that noise takes.
+  double most_loud = 0.33;  // The share of a frame's bins. It bounds the time that noise takes.
   float spared_trust = 1;   // Of the other steps. The formula's error is about 0.4 radians.
 
   // The network judges one step, but the errors of time steps add up along a steady tone, whose

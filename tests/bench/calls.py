@@ -1,31 +1,18 @@
-"""Whole remote calls from Python: against torchaudio, by thread count, and their memory."""
-import argparse
+"""Whole remote calls from Python: their overhead, their speed by thread count, and their memory."""
+import os
+import time
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import numpy as np
 
-import corpus
 import pghi
-from corpus import mean_db, timed, torch_magnitudes
-from harness import MUSIC, SERVICE, Server, error_db, inversion, recording
+from corpus import timed, torch_magnitudes
+from harness import MUSIC, SERVICE, Server, inversion, recording
 
 
 def invert(client, magnitudes):
     return client.reconstruct(magnitudes, convention="torch", hop=(len(magnitudes) - 1) // 2)
-
-
-def against_torchaudio(client, folder):
-    for kind, (_, size) in corpus.KINDS.items():
-        rows = []
-        for clip in corpus.clips(kind, folder):
-            target = torch_magnitudes(clip, size)
-            theirs, their_seconds = timed(lambda: corpus.torch_griffinlim(target, size))
-            ours, our_seconds = timed(lambda: invert(client, target).audio)
-            errors = [error_db(target, torch_magnitudes(audio, size)) for audio in (ours, theirs)]
-            rows.append([*errors, our_seconds, their_seconds])
-        ours, theirs, our_seconds, their_seconds = np.array(rows).T
-        print(f"{kind}: pghi {mean_db(ours):.1f} dB, torchaudio {mean_db(theirs):.1f} dB, "
-              f"{their_seconds.sum() / our_seconds.sum():.1f} times as fast")
 
 
 def music(seconds):
@@ -44,23 +31,44 @@ def overhead(client):
           f"conversion and error measure {rest:.1%}")
 
 
-def scaling():
-    long, short = music(60), inversion(music(2), 512).SerializeToString()
-    with Server("--workers 1") as one, Server("--workers 2") as two:
-        def one_long(server):
-            with pghi.Client(server.address) as client:
-                result, whole = timed(lambda: invert(client, long))
-            return whole, result.report["seconds"]["total"]
+def long_call(one, two):
+    magnitudes = music(60)
 
-        def many_short(server):
-            call = server.channel.unary_unary(SERVICE + "Reconstruct")
-            with ThreadPoolExecutor(4) as pool:
-                return timed(lambda: list(pool.map(call, [short] * 100)))[1]
+    def seconds(server):
+        with pghi.Client(server.address) as client:
+            result, whole = timed(lambda: invert(client, magnitudes))
+        return whole, result.report["seconds"]["total"]
 
-        whole, core = np.median([np.divide(one_long(one), one_long(two)) for _ in range(9)], axis=0)
-        print(f"one long call on two threads: {whole:.2f} times as fast; in the core {core:.2f}")
-        ratio = np.median([many_short(one) / many_short(two) for _ in range(5)])
-        print(f"many short calls on two workers: {ratio:.2f} times as many")
+    whole, core = np.median([np.divide(seconds(one), seconds(two)) for _ in range(9)], axis=0)
+    print(f"one long call on two threads: {whole:.2f} times as fast; in the core {core:.2f}")
+
+
+def many_calls(server, request):
+    """Milliseconds for each call: on the clock, of the server's processor time, and of ours."""
+    def clocks():
+        ticks = Path(f"/proc/{server.process.pid}/stat").read_text().split()[13:15]
+        return np.array([time.perf_counter(), sum(map(int, ticks)) / os.sysconf("SC_CLK_TCK"),
+                         time.process_time()])
+
+    call, before = server.channel.unary_unary(SERVICE + "Reconstruct"), clocks()
+    with ThreadPoolExecutor(4) as pool:
+        list(pool.map(call, [request] * 100))
+    return 10 * (clocks() - before)
+
+
+def short_calls(one, two):
+    bands = {"fft_size": 2048, "sample_rate": 44100, "mel_bands": 80}
+    mel = inversion(pghi.analyze(recording(MUSIC, 2 * 44100), **bands), 512,
+                    values={"mel_bands": 80, "scale": "SCALE_MAGNITUDE"})
+    mel.transform.fft_size, mel.transform.sample_rate = 2048, 44100
+    for name, message in {"linear": inversion(music(2), 512), "mel": mel}.items():
+        request = message.SerializeToString()
+        turns = np.array([[many_calls(server, request) for server in (one, two)] for _ in range(9)])
+        (_, alone, _), (_, shared, caller) = np.median(turns, axis=0)
+        print(f"many short {name} calls on two workers: "
+              f"{np.median(turns[:, 0, 0] / turns[:, 1, 0]):.2f} times as many; each takes "
+              f"{shared:.1f} ms of the server's processor time, against {alone:.1f} with one "
+              f"worker, and {caller:.1f} ms of the caller's")
 
 
 def memory():
@@ -76,10 +84,9 @@ def memory():
 
 
 if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__)
-    corpus.add_argument(parser)
     with Server("--threads 1") as server, pghi.Client(server.address) as client:
         overhead(client)
-        against_torchaudio(client, parser.parse_args().corpus)
-    scaling()
+    with Server("--workers 1") as one_worker, Server("--workers 2") as two_workers:
+        long_call(one_worker, two_workers)
+        short_calls(one_worker, two_workers)
     memory()

@@ -87,19 +87,9 @@ def tiles():
                   f"{losses.min():+.2f} to {losses.max():+.2f}")
 
 
-def chance():
-    audio = recording(MUSIC)
-    rows = [errors_db(np.pad(audio, (delay, 0))[:352_800], "best", "--no-stream", TILES["best"])
-            for delay in range(0, 256, 11)]
-    for name, errors in zip(("one call", "tiles of 192 frames"), np.array(rows).T):
-        print(f"{MUSIC.stem} at best under {len(rows)} delays, {name}: median "
-              f"{np.median(errors):.1f} dB, from {errors.min():.1f} to {errors.max():.1f}")
-
-
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder:
         os.chdir(folder)
         batch()
         stereo()
         tiles()
-        chance()

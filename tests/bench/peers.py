@@ -1,10 +1,10 @@
-"""Error against time beside torchaudio and, if their folders are given, libphaseret and librosa."""
+"""Error against time beside torchaudio, librosa and, if its folder is given, libphaseret."""
 import argparse
 import ctypes
-import sys
 import tempfile
 from pathlib import Path
 
+import librosa
 import matplotlib.pyplot as plt
 import numpy as np
 import threadpoolctl
@@ -59,7 +59,6 @@ def run_torchaudio(clip, size, iterations):
 
 
 def run_librosa(clip, size, iterations):
-    import librosa
     target = abs(librosa.stft(clip, n_fft=size))
     librosa.griffinlim(target[:, :8], n_iter=1)  # Numba compiles in the first call.
     audio, seconds = timed(lambda: librosa.griffinlim(target, n_iter=iterations, random_state=0))
@@ -91,16 +90,15 @@ def run_phaseret(library, clip, size, iterations):
     return error_db(target, circle.analyze(circle.synthesize(result))), seconds
 
 
-def measure(kind, folder, library, with_librosa):
+def measure(kind, folder, library):
     """For each program and setting: mean dB, and milliseconds for each second of audio."""
     rate, size = corpus.KINDS[kind]
     runs = {("pghi", name): lambda clip, f=flags: run_pghi(clip, size, f)
             for name, flags in OURS.items()}
     runs.update({("torchaudio", f"{n} iterations"): lambda clip, n=n: run_torchaudio(clip, size, n)
                  for n in (8, 32, 100)})
-    if with_librosa:
-        runs.update({("librosa", f"{n} iterations"): lambda clip, n=n: run_librosa(clip, size, n)
-                     for n in (8, 32, 100)})
+    runs.update({("librosa", f"{n} iterations"): lambda clip, n=n: run_librosa(clip, size, n)
+                 for n in (8, 32, 100)})
     if library:
         runs.update({("libphaseret", f"PGHI + {n}" if n else "PGHI"):
                      lambda clip, n=n: run_phaseret(library, clip, size, n)
@@ -118,7 +116,7 @@ def plot(results, path):
         for program in dict.fromkeys(program for program, _ in points):
             own = {name: point for (owner, name), point in points.items() if owner == program}
             axis.semilogx(*np.array(list(own.values())).T[::-1], "o-", label=program)
-            if program == "torchaudio" and ("librosa", "8 iterations") in points:
+            if program == "torchaudio":
                 continue  # Its points lie beside librosa's, which have the same labels.
             for name, (error, time) in own.items():
                 axis.annotate(name, (time, error), (5, 4), textcoords="offset points", fontsize=8)
@@ -134,17 +132,14 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     corpus.add_argument(parser)
     parser.add_argument("--phaseret", type=Path, help="folder with libphaseret.so and libltfat.so")
-    parser.add_argument("--librosa", help="folder with the librosa package")
     parser.add_argument("--plot", default="build/error-against-time.png")
     options = parser.parse_args()
     phaseret = None
     if options.phaseret:
         ctypes.CDLL(str(options.phaseret / "libltfat.so"), ctypes.RTLD_GLOBAL)
         phaseret = ctypes.CDLL(str(options.phaseret / "libphaseret.so"))
-    sys.path += [options.librosa] if options.librosa else []
     with threadpoolctl.threadpool_limits(1):
-        measured = {kind: measure(kind, options.corpus, phaseret, options.librosa)
-                    for kind in corpus.KINDS}
+        measured = {kind: measure(kind, options.corpus, phaseret) for kind in corpus.KINDS}
     for kind, points in measured.items():
         for (program, name), (error, time) in points.items():
             print(f"{kind:8}{program:13}{name:16}{error:7.1f} dB{time:9.2f} ms/s")

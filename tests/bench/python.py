@@ -1,12 +1,12 @@
-"""The Python package without a server: what a call costs beside the core, and librosa's time."""
+"""The Python package without a server: what a call costs beside the core, and the peers' times."""
 import argparse
-import importlib.util
-import sys
 import warnings
 from functools import partial
 
+import librosa
 import numpy as np
 import threadpoolctl
+import torchaudio
 
 import corpus
 import pghi
@@ -30,45 +30,65 @@ def overhead():
         print(f"1 s of speech, {name}: {core:.2f} ms in the core, and {rest:.3f} ms more")
 
 
-def beside_librosa(kind, folder):
-    """Each call is warmed up first, and they take turns on each clip."""
-    import librosa
+def compare(title, calls, analyse, power, clips, rate):
+    """Each call is warmed up first, and they take three turns on each clip. The median counts."""
+    inputs = [analyse(clip) for clip in clips]
+    for call in calls.values():
+        call(inputs[0])
+    errors, seconds = [], []
+    for values in inputs:
+        turns = [[timed(partial(call, values)) for call in calls.values()] for _ in range(3)]
+        errors.append([error_db(values ** (1 / power), analyse(audio) ** (1 / power))
+                       for audio, _ in turns[0]])
+        seconds.append(np.median([[taken for _, taken in turn] for turn in turns], axis=0))
+    times = 1000 * np.sum(seconds, axis=0) / (sum(map(len, clips)) / rate)
+    for name, column, time in zip(calls, np.transpose(errors), times):
+        print(f"{title:22}{name:20}{mean_db(column):6.1f} dB{time:8.2f} ms/s"
+              f"{times[0] / time:6.1f} times as fast", flush=True)
+
+
+def beside_peers(kind, folder):
     rate, size = corpus.KINDS[kind]
+    clips = corpus.clips(kind, folder)
     bank = librosa.filters.mel(sr=rate, n_fft=size, n_mels=80)
 
     def linear(audio):
-        return abs(stft(audio, size, size // 4))
+        return abs(stft(audio, size, size // 4)).astype("f4")
 
-    jobs = [(librosa.griffinlim, linear, 1, {}),
+    jobs = [(librosa.griffinlim, linear, 1, {"hop_length": size // 4}, 6),
             (librosa.feature.inverse.mel_to_audio, lambda audio: bank @ linear(audio) ** 2, 2,
-             {"sr": rate, "n_fft": size})]
-    for theirs, analyse, power, options in jobs:
-        calls = {f"librosa {librosa.__version__}": partial(theirs, **options)}
+             {"sr": rate, "n_fft": size}, 8)]
+    for theirs, analyse, power, options, few in jobs:
         ours = partial(getattr(pghi, theirs.__name__), threads=1, **options)
-        calls.update({f"pghi, n_iter={count}": partial(ours, n_iter=count) for count in (32, 8, 0)})
-        inputs = [analyse(clip) for clip in corpus.clips(kind, folder)]
-        for call in calls.values():
-            call(inputs[0])
-        columns = list(zip(*([timed(partial(call, values)) for call in calls.values()]
-                             for values in inputs)))
-        totals = [sum(seconds for _, seconds in column) for column in columns]
-        for name, column, total in zip(calls, columns, totals):
-            error = mean_db([error_db(values ** (1 / power), analyse(audio) ** (1 / power))
-                             for values, (audio, _) in zip(inputs, column)])
-            print(f"{kind:8}{theirs.__name__:14}{name:17}{error:6.1f} dB{total:8.3f} s"
-                  f"{totals[0] / total:6.1f} times as fast")
+        calls = {f"librosa {librosa.__version__}": partial(theirs, **options), "pghi": ours,
+                 **{f"pghi, n_iter={count}": partial(ours, n_iter=count) for count in (few, 0)}}
+        compare(f"{kind}, {theirs.__name__}", calls, analyse, power, clips, rate)
+    calls = {f"torchaudio {torchaudio.__version__}": partial(corpus.torch_griffinlim, size=size),
+             "pghi.invert": partial(pghi.invert, convention="torch", hop=size // 4, threads=1)}
+    compare(f"{kind}, torch", calls, partial(corpus.torch_magnitudes, size=size), 1, clips, rate)
+
+
+def at_half_hop(kind, folder):
+    """By how much the default's error is below that of librosa's Griffin-Lim, on each clip."""
+    for size in (400, 1024):
+        leads = []
+        for clip in corpus.clips(kind, folder):
+            target = abs(stft(clip, size, size // 2))
+            ours, theirs = (error_db(target, abs(stft(audio, size, size // 2))) for audio in (
+                pghi.invert(target, hop=size // 2),
+                librosa.griffinlim(target, hop_length=size // 2, random_state=0)))
+            leads.append(theirs - ours)
+        print(f"{kind} at {size}/{size // 2}: pghi.invert leads librosa by {min(leads):.1f} to "
+              f"{max(leads):.1f} dB, and {np.median(leads):.1f} in the median")
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     corpus.add_argument(parser)
-    parser.add_argument("--librosa", help="a folder with that package, if it is not installed")
-    arguments = parser.parse_args()
+    recordings = parser.parse_args().corpus
     warnings.simplefilter("ignore")
     overhead()
-    sys.path += [arguments.librosa] if arguments.librosa else []
-    if not importlib.util.find_spec("librosa"):
-        sys.exit("There is no librosa to measure beside; name its folder with --librosa.")
     with threadpoolctl.threadpool_limits(1):
         for each in corpus.KINDS:
-            beside_librosa(each, arguments.corpus)
+            beside_peers(each, recordings)
+            at_half_hop(each, recordings)

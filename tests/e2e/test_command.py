@@ -24,7 +24,7 @@ def test_invert_writes_float_wav_with_the_error_that_it_reports(magnitudes, wher
     assert result["spectral_convergence_db"] < -18
     assert error_db(magnitudes, abs(stft(audio))) == pytest.approx(
         result["spectral_convergence_db"], abs=0.01)
-    assert (result["iterations"], result["warnings"]) == (7, [])
+    assert (result["iterations"], result["warnings"]) == (6, [])
     assert set(result["seconds"]) == {"init", "refine", "synthesis", "total"}
 
 

@@ -138,7 +138,7 @@ def test_a_quality_is_cut_to_the_iterations_that_a_server_allows():
         done = run("compare", SPEECH, "-o r.html --seconds 0.2 --json --server", server.address)
     assert "best from mel is cut to the server's 40 iterations" in done.stderr
     assert [row["iterations"] for row in json.loads(done.stdout)["qualities"]] == [
-        32, 0, 7, 40, 32, 0, 8, 40]
+        32, 0, 6, 40, 32, 0, 8, 40]
 
 
 def test_the_json_says_why_nothing_was_compared():
