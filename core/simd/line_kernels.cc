@@ -179,9 +179,8 @@ Range FindRange(const float* values, Index count) {
 }
 
 float Inner(const float* a, const float* b, Index count) {
-  const auto add = [&](Index k, Floats sum) HWY_ATTR {
-    return hn::MulAdd(Get(a + k), Get(b + k), sum);
-  };
+  const auto add = [&](Index k, Floats sum)
+                       HWY_ATTR { return hn::MulAdd(Get(a + k), Get(b + k), sum); };
   Floats sums = hn::Zero(kF);
   Index k = 0;
   for (; k + 4 * Width() <= count; k += 4 * Width()) {

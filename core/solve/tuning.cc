@@ -44,8 +44,9 @@ Tuning Tuning::For(const Target& target, const Framing& framing, Gradient gradie
   }
   const double quarters =
       4 * Real(framing.hop()) / Real(std::min(framing.window_length(), framing.fft_size()));
-  const Index more = std::max<Index>(0, tuning.half_hop_iterations - iterations);
-  iterations += std::llround(Real(more) * std::clamp(quarters - 1, 0.0, 1.0));
+  const double fineness = target.fixes_magnitudes() ? 0 : std::log2(Real(target.rows()) / 128) / 2;
+  const Index more = std::max<Index>(0, tuning.most_default_iterations - iterations);
+  iterations += std::llround(Real(more) * std::clamp(std::max(quarters - 1, fineness), 0.0, 1.0));
   return tuning;
 }
 

@@ -57,9 +57,10 @@ struct Tuning {
   const GradientNetwork* network = nullptr;  // The plan makes it, if the steps are learned.
   std::array<QualityEntry, 4> qualities = {};
   std::unique_ptr<Solver> (*griffin_lim)() = MakeGriffinLim;
-  // The less the frames overlap, the less their magnitudes tell the start. So from a hop of a
-  // quarter of the window on, the default's iterations rise to this many at a half.
-  Index half_hop_iterations = 24;
+  // The less the frames overlap, the less their magnitudes tell the start. And the more bands there
+  // are, the more that is true can iterations find. So the default's iterations rise to this many:
+  // from a hop of a quarter of the window to a half, and from 128 bands to 512.
+  Index most_default_iterations = 24;
   // The default's iterations after the formula, which leaves more to do than a network.
   Index formula_iterations = 8;
 

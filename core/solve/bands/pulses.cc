@@ -19,6 +19,8 @@ constexpr Index kMostPulses = 80;  // The highest pitch has fewer under the long
 // The pulses fade in where the bands lose the harmonics, and out where a voice is mostly breath.
 constexpr std::array<double, 4> kPulsedHz = {1200, 1600, 3000, 8000};
 constexpr std::array<double, 2> kShares = {0.97, 0.5};  // At 3 and 8 kHz. The rest is breath.
+// Nor are they needed under bands that lie closer together than these, which keep the harmonics.
+constexpr std::array<double, 2> kSpacingHz = {35, 55};
 constexpr double kMadeHz = 9000;  // The highest band that they are scaled to reaches this far.
 
 // The smoothed spectrum has this many steps up to the highest pulsed frequency. Half as many terms
@@ -62,12 +64,16 @@ PulseMaker::PulseMaker(const GaborSystem& system, double sample_rate, const Targ
   step_bins_ = std::llrint(kPulsedHz[3] / kSteps / bin_hz);
   seen_steps_ = std::clamp<Index>(target.filters()->end() / step_bins_, 1, kSteps);
   bins_ = std::min(system.stride, RoundUp(std::llrint(kMadeHz / bin_hz), kLanes));
+  const std::vector<double> centres = target.filters()->Centres();
   for (Index k = 0; k < system.bins && Real(k) * bin_hz < kPulsedHz[3]; ++k) {
     const auto along = [&](size_t edge) {
       return std::clamp(
           (Real(k) * bin_hz - kPulsedHz[edge]) / (kPulsedHz[edge + 1] - kPulsedHz[edge]), 0.0, 1.0);
     };
-    shares_[k] = static_cast<float>(along(0) * std::lerp(kShares[0], kShares[1], along(2)));
+    const double spacing = PositionAmong(centres, Real(k)).spacing * bin_hz;
+    const double lost = (spacing - kSpacingHz[0]) / (kSpacingHz[1] - kSpacingHz[0]);
+    shares_[k] = static_cast<float>(std::clamp(lost, 0.0, along(0)) *
+                                    std::lerp(kShares[0], kShares[1], along(2)));
   }
 }
 
@@ -75,8 +81,8 @@ Cost PulseMaker::Price(const Workload& work, double sample_rate) {
   const double pulses = PitchFinder::kHighestHz * work.span / sample_rate;
   const double bins = std::min(work.stride, kMadeHz * work.fft_size / sample_rate + kLanes);
   return {
-      4 * (work.stride + kSteps * kSteps) + 500,
-      3e4 + 10 * work.stride +
+      4 * (work.stride + kSteps * kSteps) + 16 * kMostTrainedBands + 500,
+      3e4 + 100 * work.stride +
           work.frames * (1000 + work.projection + (3 + 0.2 * pulses) * bins + 5 * work.overlap)};
 }
 

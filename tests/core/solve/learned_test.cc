@@ -1,7 +1,6 @@
 // The learned gradient against the formula, and which of them a request gets.
 
 #include <cmath>
-#include <numeric>
 
 #include "core/base/index.h"
 #include "tests/support/expect.h"
@@ -111,7 +110,7 @@ TEST(Learned, CoversTheWindowsAndHopsThatUsersBring) {
 }
 
 TEST(Learned, CoversTheBanksThatUsersBring) {
-  std::vector<double> refined_gains;  // Chance moves a single one by a decibel or two.
+  std::vector<double> true_gains;
   for (const auto& [t, values] : std::vector<std::pair<TransformOptions, ValueOptions>>{
            {kWhisper, {.scale = Scale::kPower, .mel_bands = 80}},
            {kWhisper, {.mel_bands = 40}},
@@ -122,10 +121,15 @@ TEST(Learned, CoversTheBanksThatUsersBring) {
     SCOPED_TRACE(testing::Message() << *t.fft_size << " " << *values.mel_bands);
     const Array rows = Magnitudes(Speech(kLength), t, values);
     EXPECT_GT(Gain(rows, {t, values, {Quality::kFast}}), 0.5);
-    refined_gains.push_back(Gain(rows, {t, values}));
+    // The pull gives up some fit of the bands for the truth, so the true bins are the judge.
+    const Array truth = Magnitudes(Speech(kLength), t);
+    const auto error = [&, &t = t, &values = values](Gradient gradient) {
+      const Result result = Invert(rows, t, {.gradient = gradient}, values);
+      return ErrorDb(truth.values, Magnitudes(result.audio, t).values);
+    };
+    true_gains.push_back(error(Gradient::kFormula) - error(Gradient::kLearned));
   }
-  EXPECT_GT(
-      std::reduce(refined_gains.begin(), refined_gains.end()) / Real(std::ssize(refined_gains)), 2);
+  EXPECT_GT(std::ranges::min(true_gains), 1);
 }
 
 TEST(Learned, IsNeverMuchWorseOnTestSignalsOrDamagedInput) {

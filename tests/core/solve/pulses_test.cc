@@ -182,6 +182,16 @@ TEST(Pulses, DoNoHarmToTwoVoicesSingingOrMusic) {
   }
 }
 
+TEST(Pulses, LeaveTheHarmonicsThatFineBandsKeep) {
+  const TransformOptions t = {
+      .fft_size = 4096, .hop = 128, .window_length = 1024, .sample_rate = 16000};
+  const ValueOptions fine = {.mel_bands = 512};
+  const Array voice = Speech(32000);
+  const Result result = Invert(Magnitudes(voice, t, fine), t, {}, fine);
+  EXPECT_EQ(result.report.iterations, 24);
+  EXPECT_LT(ErrorDb(Magnitudes(voice, t).values, Magnitudes(result.audio, t).values), -27);
+}
+
 TEST(Pulses, AreReportedAndWarnedOfIfTheyCannotRun) {
   const Array voice = Speech(8000);
   const auto report = [&](const TransformOptions& t, const ValueOptions& values,
