@@ -103,7 +103,8 @@ struct Tuning {
 
   // The rest are for bands alone, and bands/ explains them.
   // Under bands wider than so many lobes, every second group of bins repeats the one below. The
-  // second value is for `loud_only`, where the iterations make up for it.
+  // second value is for the upper half of the bands under `loud_only`, where iterations make up for
+  // it.
   std::array<double, 2> wide_lobes = {4, 2};
   float guess_doubt = 0.6F;  // Trust that a time step loses, over the square of its likely error.
   double guess_spread = 4;   // At a hop of one window width, and one bin to a lobe.

@@ -57,9 +57,11 @@ def spectrogram(audio, window, length, size, hop, bands):
 
 
 def gain_db(rows, flags):
-    formula, learned = (invert(rows.astype("f4"), flags, "--gradient", gradient)[1]
-                        for gradient in ("formula", "learned"))
+    """A quality would give the formula more iterations, so it is given just as many."""
+    learned = invert(rows.astype("f4"), flags, "--gradient learned")[1]
     assert learned["method"]["gradient"] == "learned"
+    as_many = f"--iterations {learned['iterations']}" if learned["iterations"] else ""
+    formula = invert(rows.astype("f4"), flags, "--gradient formula", as_many)[1]
     return formula["spectral_convergence_db"] - learned["spectral_convergence_db"]
 
 
@@ -67,9 +69,10 @@ def like_windows(signals):
     print("The same for windows that were not trained for, at 512/128, on speech and on music")
     for window in LIKE_WINDOWS:
         np.save("window.npy", scipy.signal.get_window(window, 512))
-        flags = f"--window window.npy --fft-size 512 --hop 128 --sample-rate {RATE} --mel-bands"
+        flags = f"--window window.npy --fft-size 512 --hop 128 --sample-rate {RATE}"
         gains = [np.mean([gain_db(spectrogram(clip, window, 512, 512, 128, bands),
-                                  f"{flags} {bands}") for clip in signals[kind][0]])
+                                  f"{flags} --quality balanced --mel-bands {bands}")
+                          for clip in signals[kind][0]])
                  for bands in (0, 80) for kind in ("speech", "music")]
         print("{!s:25}bins {:5.1f} {:5.1f}   80 bands {:5.1f} {:5.1f}".format(window, *gains))
 

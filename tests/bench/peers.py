@@ -61,7 +61,7 @@ def run_torchaudio(clip, size, iterations):
 def run_librosa(clip, size, iterations):
     target = abs(librosa.stft(clip, n_fft=size))
     librosa.griffinlim(target[:, :8], n_iter=1)  # Numba compiles in the first call.
-    audio, seconds = timed(lambda: librosa.griffinlim(target, n_iter=iterations, random_state=0))
+    audio, seconds = timed(lambda: librosa.griffinlim(target, n_iter=iterations, rng=0))
     return error_db(target, abs(librosa.stft(audio, n_fft=size))), seconds
 
 

@@ -55,7 +55,7 @@ def beside_peers(kind, folder):
     def linear(audio):
         return abs(stft(audio, size, size // 4)).astype("f4")
 
-    jobs = [(librosa.griffinlim, linear, 1, {"hop_length": size // 4}, 6),
+    jobs = [(librosa.griffinlim, linear, 1, {"hop_length": size // 4, "rng": 0}, 6),
             (librosa.feature.inverse.mel_to_audio, lambda audio: bank @ linear(audio) ** 2, 2,
              {"sr": rate, "n_fft": size}, 8)]
     for theirs, analyse, power, options, few in jobs:
@@ -76,7 +76,7 @@ def at_half_hop(kind, folder):
             target = abs(stft(clip, size, size // 2))
             ours, theirs = (error_db(target, abs(stft(audio, size, size // 2))) for audio in (
                 pghi.invert(target, hop=size // 2),
-                librosa.griffinlim(target, hop_length=size // 2, random_state=0)))
+                librosa.griffinlim(target, hop_length=size // 2, rng=0)))
             leads.append(theirs - ours)
         print(f"{kind} at {size}/{size // 2}: pghi.invert leads librosa by {min(leads):.1f} to "
               f"{max(leads):.1f} dB, and {np.median(leads):.1f} in the median")

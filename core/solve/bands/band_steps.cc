@@ -39,7 +39,6 @@ class BandSteps final : public NetworkSteps {
     // The more the frames overlap, the better they hide a buzz.
     const double spread = tuning_.guess_spread * Real(system.hop) / std::sqrt(system.gamma) *
                           std::pow(lobe, kSpreadWithLobe);
-    const double wide_bins = tuning_.wide_lobes[tuning_.loud_only ? 1 : 0] * lobe;
     for (int32_t first = 0; first < bins_; first += kGroup) {
       AddPositionOfGroup(first);
       AddPosition(std::log(PositionAmong(centres, Real(first + kGroup / 2)).spacing) - 1);
@@ -51,7 +50,9 @@ class BandSteps final : public NetworkSteps {
       }
       // Under very wide bands little changes from one group of bins to the next, and above the
       // highest band nothing is heard. There a group repeats the one below.
-      const bool wide = PositionAmong(centres, first).spacing > wide_bins;
+      const BandPosition place = PositionAmong(centres, first);
+      const bool spared = tuning_.loud_only && 2 * place.band > Real(filters.bands());
+      const bool wide = place.spacing > tuning_.wide_lobes[spared ? 1 : 0] * lobe;
       (first >= covered || (wide && first / kGroup % 2 == 1) ? repeated_ : own_).push_back(first);
     }
     first_bins_ = own_;
