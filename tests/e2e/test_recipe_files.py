@@ -43,7 +43,8 @@ def as_the_format_says(audio):
 def test_format_1_still_opens(client):
     original = speech(8000)
     values = stored_features(original)
-    assert_restored(original, client.invert(values, config=STORED, iterations=32), stored_bands, -28)
+    audio = client.invert(values, config=STORED, iterations=32)
+    assert_restored(original, audio, stored_bands, -28)
     assert error_db(as_the_format_says(original), client.analyze(original, config=STORED)) < -90
     assert report("info --config", STORED)["warnings"] == []
 

@@ -181,7 +181,8 @@ class FrameRotation final : public Solver {
       const float shared = index > 0 ? std::min(frame.energy, frames_[index - 1].energy) : 0;
       frame.stiffness = static_cast<float>(k * kRotationStep * kRotationStep * shared);
       const float reach = std::sqrt(spread / frame.stiffness);
-      frame.reach = reach < kRotations / 2 ? static_cast<int32_t>(reach) : kRotations / 2;
+      constexpr float kHalfTurn = 0.5F * kRotations;
+      frame.reach = static_cast<int32_t>(reach < kHalfTurn ? reach : kHalfTurn);
       HWY_DYNAMIC_DISPATCH(CarryRotations)
       (before, frame.stiffness, frame.reach, frame.costs.data(), totals_.data());
       if (Pinned(problem, index)) std::fill(totals_.begin() + 1, totals_.end(), kRuledOut);

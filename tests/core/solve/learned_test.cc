@@ -186,7 +186,7 @@ TEST(Learned, IsNeverMuchWorseOnAnOffsetInBands) {
       for (int shift = 0; shift < 4; ++shift) {
         live += Gain(Magnitudes(audio, t, kEighty),
                      {.transform = t, .values = kEighty, .lookahead = 2}, true);
-        std::ranges::rotate(audio.values, audio.values.begin() + 32);
+        std::rotate(audio.values.begin(), audio.values.begin() + 32, audio.values.end());
       }
       EXPECT_GT(live / 4, -0.5);
     }
