@@ -12,19 +12,15 @@ VOICE = recording(SPEECH.with_stem(SPEECH.stem.replace("0880", "0870")))
 BANDS = (slaney(16000, 1024, 80) @ abs(centered(VOICE, 1024, 256))).astype("f")
 
 
-def depth(audio):
-    """As a share of the recording's."""
-    return pulse_depth(audio, VOICE, 16000) / pulse_depth(VOICE, VOICE, 16000)
-
-
 @pytest.mark.parametrize("way", ["--no-stream", "--lookahead 100", "--lookahead 3"])
 def test_the_command_restores_them_unless_it_is_told_not_to(where, way):
     audio, found = invert(BANDS, flags_of(OPTIONS), way, where)
     assert found["method"]["pulses"] is True
-    assert 0.85 < depth(audio) < 1.25
+    # As deep as a voice in a studio. The bands do not show that this one's room has left it less.
+    assert 0.45 < pulse_depth(audio, VOICE, 16000) < 0.65
     audio, found = invert(BANDS, flags_of(OPTIONS), way, "--no-pulses", where)
     assert found["method"]["pulses"] is False
-    assert depth(audio) < 0.6
+    assert pulse_depth(audio, VOICE, 16000) < 0.25
 
 
 def test_the_summary_names_them():
