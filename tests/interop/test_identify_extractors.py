@@ -95,7 +95,10 @@ def test_speech_comes_back_as_by_the_true_options(name):
     case.features = lambda audio: features_of(extractor, audio)
     assert recipes.fault_of(case, recipe) == ""
     audio = pghi.invert(theirs, config=recipe, length=len(original))
-    assert_restored(original, audio, case.magnitudes, -15)
+    assert abs(level_db(case.magnitudes(original), case.magnitudes(audio))) < 0.2
+    # Inkling's bands fix sums of magnitudes, not energy, and its long window resolves peaks within
+    # them. The bins nearest to the truth are smoother than those peaks, and so hold less energy.
+    assert_restored(original, audio, case.magnitudes, -15, 0.7 if name == "Inkling" else 0.5)
 
 
 @pytest.mark.parametrize("name", STANDARDISED)

@@ -183,7 +183,7 @@ def features(name):
     return MODELS[name].features(speech(MODELS[name].rate))
 
 
-def assert_restored(original, rebuilt, analyze, below_db=-20):
+def assert_restored(original, rebuilt, analyze, below_db=-20, quieter_db=0.5):
     """Checks the level and the place, and returns the error of analyze(rebuilt) in dB.
 
     Magnitudes leave the waveform open, so the place is that at which they fit best.
@@ -192,6 +192,6 @@ def assert_restored(original, rebuilt, analyze, below_db=-20):
     wanted = analyze(original)
     errors = {shift: error_db(wanted, analyze(np.roll(rebuilt, shift)[:len(original)]))
               for shift in (0, -6, 6, -32, 32)}
-    assert abs(level_db(original, rebuilt)) < 0.5
+    assert -quieter_db < level_db(original, rebuilt) < 0.5
     assert min(errors, key=errors.get) == 0 and errors[0] < below_db, errors
     return errors[0]
