@@ -1,4 +1,5 @@
 """The stand-ins and the recipes, beside the real librosa."""
+import functools
 import inspect
 
 import librosa
@@ -43,7 +44,9 @@ def test_griffinlim_returns_librosas_shape_with_less_error(framing, length):
 
 @pytest.mark.parametrize("bank", [{}, {"htk": True, "norm": None, "fmin": 60, "fmax": 7000},
                                   {"power": 1}, {"norm": 1}], ids=str)
-def test_mel_to_audio_fits_better_than_librosas(bank):
+def test_mel_to_audio_fits_better_than_librosas(bank, monkeypatch):
+    # librosa's takes no seed, and its error varies by more than 1 dB from run to run.
+    monkeypatch.setattr(INVERSE, "griffinlim", functools.partial(librosa.griffinlim, rng=0))
     options = {"sr": 16000, "n_fft": 512, "hop_length": 128, **bank}
 
     def bands(audio):
