@@ -14,10 +14,12 @@ CORE = ["core/include", "core/base", "core/simd", "core/gabor", "core/options", 
         "core/learned", "core/solve", "core/advice", "core/plan", "core/pipeline",
         "core/identify"]
 # A name that ends in a slash stands for the files that lie directly in that folder.
-FORMATS = ["formats/", "formats/audio", "formats/models", "formats/pictures", "formats/arrays"]
-# Only the last two know gRPC's calls, so another door can use all the others.
+SERVED_FORMATS = ["formats/", "formats/audio", "formats/models", "formats/numpy"]
+FORMATS = [*SERVED_FORMATS, "formats/pictures", "formats/arrays"]
+# These know no door. The two doors stand on them side by side, and do not see each other.
 SERVER = ["server/settings.h", "server/load", "server/net", "server/observe", "server/security",
-          "server/calls", "server/rpc", "server"]
+          "server/calls"]
+BENEATH_SERVER = [*CORE, *SERVED_FORMATS, "proto"]
 CLIENT = ["client/include", "client/library", "client/report", "client/command"]
 
 # All that the formats and the clients may see of the core.
@@ -37,7 +39,9 @@ ALLOWED = {
     **stacked(CLIENT, [*INTERFACE, *FORMATS, "proto"]),
     "proto": [*INTERFACE, "proto"],
     "client/python/native": [*INTERFACE, "formats/", "formats/models", "client/python/native"],
-    **stacked(SERVER, [*CORE, "formats/", "formats/audio", "formats/models", "proto"]),
+    **stacked(SERVER, BENEATH_SERVER),
+    **{door: [*BENEATH_SERVER, *SERVER, door] for door in ("server/rpc", "server/web")},
+    "server/": [*BENEATH_SERVER, "server"],
 }
 INCLUDE = re.compile(r'^\s*#\s*include "([^"]+)"', re.MULTILINE)
 INTERNAL = re.compile(r"grpc::internal|grpc(pp)?/impl/")

@@ -23,10 +23,16 @@ if(PGHI_BUILD_SERVICE OR PGHI_BUILD_TESTS)
 endif()
 
 if(PGHI_BUILD_SERVICE)
+  # libzip's own package file needs its command-line tools.
+  pkg_check_modules(PGHI_ZIP REQUIRED IMPORTED_TARGET GLOBAL libzip)
+  pghi_format(numpy numpy/*.cc)
+  pghi_use_headers(json pghi_numpy)
+  target_link_libraries(pghi_numpy PUBLIC pghi_audio nlohmann_json::nlohmann_json
+                                   PRIVATE PkgConfig::PGHI_ZIP)
+
   find_package(JPEG REQUIRED)
   find_package(PNG REQUIRED)
-  # libzip's own package file needs its command-line tools.
-  pkg_check_modules(PGHI_FORMATS REQUIRED IMPORTED_TARGET GLOBAL hdf5 libexif libzip matio)
+  pkg_check_modules(PGHI_FORMATS REQUIRED IMPORTED_TARGET GLOBAL hdf5 libexif matio)
   # Debian reaches HDF5 through a link in a folder of its own. With that folder as their run path,
   # programs in the build tree would also look for libraries in the working directory.
   get_target_property(links PkgConfig::PGHI_FORMATS INTERFACE_LINK_LIBRARIES)
@@ -38,6 +44,6 @@ if(PGHI_BUILD_SERVICE)
   set_target_properties(PkgConfig::PGHI_FORMATS PROPERTIES INTERFACE_LINK_LIBRARIES "${libraries}")
   pghi_format(arrays arrays/*.cc pictures/*.cc)
   pghi_use_headers(standard pghi_arrays)
-  target_link_libraries(pghi_arrays PUBLIC pghi_audio nlohmann_json::nlohmann_json
+  target_link_libraries(pghi_arrays PUBLIC pghi_numpy
                                     PRIVATE PkgConfig::PGHI_FORMATS JPEG::JPEG PNG::PNG)
 endif()

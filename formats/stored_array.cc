@@ -26,15 +26,26 @@ int64_t ArrayHeader::Bytes(const std::string& name) const {
   return bytes;
 }
 
-StoredArray::StoredArray(ArrayHeader header, std::shared_ptr<InputFile> file, int64_t offset)
-    : header_(std::move(header)), file_(std::move(file)), offset_(offset) {
-  const int64_t bytes = header_.Bytes(file_->name());
-  if (!file_->is_pipe() && bytes > file_->size() - offset) {
-    Fail(file_->name(),
+int64_t ArrayHeader::BytesWithin(int64_t following, const std::string& name) const {
+  const int64_t bytes = Bytes(name);
+  if (bytes > following) {
+    Fail(name,
          "the file is cut off: its header claims the shape {}, which is {} bytes, but "
          "only {} follow; save or copy it again",
-         ShapeText(header_.shape), bytes, file_->size() - offset);
+         ShapeText(shape), bytes, following);
   }
+  return bytes;
+}
+
+void ArrayHeader::MakeLittleEndian(std::span<std::byte> elements) const {
+  const size_t word = ItemSize(dtype) / (IsComplex(dtype) ? 2 : 1);
+  for (size_t at = 0; big_endian && at < elements.size(); at += word)
+    std::ranges::reverse(elements.subspan(at, word));
+}
+
+StoredArray::StoredArray(ArrayHeader header, std::shared_ptr<InputFile> file, int64_t offset)
+    : header_(std::move(header)), file_(std::move(file)), offset_(offset) {
+  header_.BytesWithin(file_->is_pipe() ? INT64_MAX : file_->size() - offset, file_->name());
 }
 
 StoredArray::StoredArray(ArrayHeader header, std::string bytes)
@@ -46,9 +57,7 @@ void StoredArray::Read(int64_t offset, std::span<std::byte> out) {
   } else {
     std::memcpy(out.data(), memory_.data() + offset, out.size());
   }
-  const size_t word = ItemSize(header_.dtype) / (IsComplex(header_.dtype) ? 2 : 1);
-  for (size_t at = 0; header_.big_endian && at < out.size(); at += word)
-    std::ranges::reverse(out.subspan(at, word));
+  header_.MakeLittleEndian(out);
 }
 
 ArrayView StoredArray::All() {

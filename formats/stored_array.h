@@ -20,6 +20,10 @@ struct ArrayHeader {
 
   // Refuses a size that overflows.
   int64_t Bytes(const std::string& name) const;
+  // Also refuses a size of more than the bytes that follow the header.
+  int64_t BytesWithin(int64_t following, const std::string& name) const;
+  // For whole elements, as they are stored.
+  void MakeLittleEndian(std::span<std::byte> elements) const;
 };
 
 // A file that has time last is read and written row by row. The chunks of many channels have few

@@ -10,7 +10,7 @@
 #include "client/report/plot.h"
 #include "core/plan/preview.h"
 #include "formats/arrays/array_file.h"
-#include "formats/arrays/parameters.h"
+#include "formats/numpy/parameters.h"
 #include "formats/audio/sound_writer.h"
 #include "formats/result_writer.h"
 

@@ -6,7 +6,7 @@
 #include <cmath>
 
 #include "formats/arrays/array_file.h"
-#include "formats/arrays/text.h"
+#include "formats/text.h"
 #include "formats/models/model_config.h"
 
 namespace pghi {

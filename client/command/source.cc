@@ -9,7 +9,7 @@
 #include "core/options/presets.h"
 #include "core/plan/preview.h"
 #include "core/values/array_reader.h"
-#include "formats/arrays/parameters.h"
+#include "formats/numpy/parameters.h"
 #include "formats/models/model_config.h"
 
 namespace pghi {

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "core/base/function_ref.h"
+
 namespace pghi {
 
 // What a piece of work will take, said before any of it is done by the code that will do it.
@@ -33,5 +35,9 @@ inline Cost Either(const Cost& a, const Cost& b) {
 
 // The cost of two pieces of work, of which the first frees its memory before the second starts.
 inline Cost Then(const Cost& a, const Cost& b) { return a + b + Cost{-std::min(a.bytes, b.bytes)}; }
+
+// For work whose cost shows only step by step, as a parser's does. It is told before each step how
+// many more bytes that may take, and throws if they cannot be had.
+using Reserve = FunctionRef<void(double bytes)>;
 
 }  // namespace pghi

@@ -4,16 +4,12 @@
 #include <array>
 #include <mutex>
 
-#include "formats/arrays/npy.h"
+#include "formats/numpy/npy.h"
 #include "formats/arrays/readers.h"
 #include "formats/pictures/pixels.h"
 
 namespace pghi {
 namespace {
-
-bool IsZip(std::string_view head) {
-  return head.starts_with("PK\3\4") || head.starts_with("PK\5\6");
-}
 
 // HDF5 and matio, which uses it, keep their state for the whole process.
 std::mutex hdf5_mutex;
@@ -42,7 +38,7 @@ void RefuseLookalikes(std::string_view head, const std::string& name) {
 
 }  // namespace
 
-bool IsNumpyFile(InputFile& file) { return file.Head(6) == kNpyMagic || IsZip(file.Head(6)); }
+bool IsNumpyFile(InputFile& file) { return IsNumpy(file.Head(6)); }
 
 ArrayFile OpenArrayFile(const std::shared_ptr<InputFile>& file, const std::string& key,
                         const PictureOptions* picture) {

@@ -6,7 +6,7 @@
 
 #include "core/base/fail.h"
 #include "core/values/array_reader.h"
-#include "formats/arrays/text.h"
+#include "formats/text.h"
 
 namespace pghi {
 namespace {

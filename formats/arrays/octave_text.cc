@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "core/base/fail.h"
-#include "formats/arrays/text.h"
+#include "formats/text.h"
 
 namespace pghi {
 namespace {

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "formats/arrays/text.h"
+#include "formats/text.h"
 
 namespace pghi {
 namespace {

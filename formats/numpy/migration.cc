@@ -1,6 +1,6 @@
 // Reads what earlier releases stored, where today's transform would place it differently.
 
-#include "formats/arrays/parameters.h"
+#include "formats/numpy/parameters.h"
 
 #include <algorithm>
 

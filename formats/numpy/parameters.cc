@@ -1,4 +1,4 @@
-#include "formats/arrays/parameters.h"
+#include "formats/numpy/parameters.h"
 
 #include <utility>
 

@@ -4,7 +4,7 @@
 #include <utility>
 
 #include "core/values/array_parts.h"
-#include "formats/arrays/npy.h"
+#include "formats/numpy/npy.h"
 #include "formats/result_writer.h"
 
 namespace pghi {

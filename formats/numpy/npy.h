@@ -5,12 +5,19 @@
 #include <string>
 #include <string_view>
 
-#include "formats/arrays/parameters.h"
+#include "core/base/cost.h"
+#include "formats/numpy/parameters.h"
 #include "formats/stored_array.h"
 
 namespace pghi {
 
 inline constexpr std::string_view kNpyMagic = "\x93NUMPY";
+
+// These two take a file's first six bytes, or more.
+inline bool IsZip(std::string_view head) {
+  return head.starts_with("PK\3\4") || head.starts_with("PK\5\6");
+}
+inline bool IsNumpy(std::string_view head) { return head.starts_with(kNpyMagic) || IsZip(head); }
 
 // What a header's dictionary says, before it is judged.
 struct NpyFields {
@@ -41,6 +48,19 @@ struct NpzContent {
 };
 
 NpzContent OpenNpz(InputFile& file, const std::string& key);
+
+// An array of a file that is in memory, as a server gets it.
+struct NumpyContent {
+  ArrayHeader header;
+  std::string data;  // Little-endian.
+  std::string key;
+  std::string parameters;
+};
+
+// These two never touch the disk. The second refuses an array of more than `most_bytes`.
+NumpyContent ReadNpy(std::string_view bytes, const std::string& name, Reserve reserve);
+NumpyContent ReadNpz(std::string_view bytes, const std::string& name, const std::string& key,
+                     int64_t most_bytes, Reserve reserve);
 
 // Writes an archive to the sink, with the .npy file that the descriptor `array` holds under `key`.
 void WriteNpz(ByteSink& sink, const std::string& key, int array,

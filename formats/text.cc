@@ -1,4 +1,4 @@
-#include "formats/arrays/text.h"
+#include "formats/text.h"
 
 #include <algorithm>
 #include <array>

@@ -1,11 +1,11 @@
-#include "formats/arrays/npy.h"
+#include "formats/numpy/npy.h"
 
 #include <fmt/format.h>
 
 #include <algorithm>
 #include <array>
 
-#include "formats/arrays/text.h"
+#include "formats/text.h"
 
 namespace pghi {
 namespace {
@@ -146,6 +146,17 @@ StoredArray OpenNpy(const std::shared_ptr<InputFile>& file) {
   const std::string& name = file->name();
   const int64_t size = NpyHeaderSize(file->Head(12), name);
   return {ToArrayHeader(ParseNpyHeader(file->Head(size), name), name), file, size};
+}
+
+NumpyContent ReadNpy(std::string_view bytes, const std::string& name, Reserve reserve) {
+  NumpyContent content = {ToArrayHeader(ParseNpyHeader(bytes, name), name)};
+  bytes.remove_prefix(NpyHeaderSize(bytes, name));
+  const int64_t size = content.header.BytesWithin(std::ssize(bytes), name);
+  reserve(Real(size));
+  content.data = bytes.substr(0, size);
+  content.header.MakeLittleEndian(std::as_writable_bytes(std::span(content.data)));
+  content.header.big_endian = false;
+  return content;
 }
 
 std::string MakeNpyHeader(std::string_view descr, const std::vector<int64_t>& shape) {

@@ -1,13 +1,13 @@
 // NumPy's .npz archives. Ours hold, beside the array, `pghi_format_version` and `pghi_parameters`.
 
-#include "formats/arrays/npy.h"
+#include "formats/numpy/npy.h"
 
 #include <unistd.h>
 #include <zip.h>
 
 #include <algorithm>
 
-#include "core/base/fail.h"
+#include "core/base/limits.h"
 
 namespace pghi {
 namespace {
@@ -18,16 +18,46 @@ constexpr std::string_view kParametersKey = "pghi_parameters";
 using Archive = std::unique_ptr<zip_t, void (*)(zip_t*)>;
 using Member = std::unique_ptr<zip_file_t, int (*)(zip_file_t*)>;
 
+// libzip's tables take at most this many times the bytes of an archive's directory, and parsed
+// JSON that many times those of its text.
+constexpr double kGrowthOfDirectory = 16;
+constexpr double kGrowthOfParameters = 48;
+// Each member is opened to see whether it holds a matrix, and libzip tries each end record.
+constexpr int kMostMembersInMemory = 1000;
+constexpr int kMostEndRecords = 8;
+
+zip_t* OpenArchive(InputFile& file) {
+  const int descriptor = dup(file.descriptor());
+  zip_t* const archive = zip_fdopen(descriptor, 0, nullptr);
+  if (archive == nullptr) close(descriptor);
+  return archive;
+}
+
+int CountMarks(std::string_view bytes, std::string_view mark) {
+  int count = 0;
+  for (size_t at = 0; (at = bytes.find(mark, at)) != std::string_view::npos; ++at) ++count;
+  return count;
+}
+
+zip_t* OpenArchive(std::string_view bytes, const std::string& name, Reserve reserve) {
+  constexpr std::string_view kEntryMark = "PK\1\2";
+  const std::string_view directory = bytes.substr(std::min(bytes.find(kEntryMark), bytes.size()));
+  if (CountMarks(directory, kEntryMark) > kMostMembersInMemory ||
+      CountMarks(directory, "PK\5\6") > kMostEndRecords)
+    Fail(name, "the archive has too many members; save the one array with numpy.save");
+  reserve(kGrowthOfDirectory * Real(std::ssize(directory)));
+  zip_source_t* const source = zip_source_buffer_create(bytes.data(), bytes.size(), 0, nullptr);
+  zip_t* const archive = zip_open_from_source(source, ZIP_RDONLY, nullptr);
+  if (archive == nullptr) zip_source_free(source);
+  return archive;
+}
+
 class NpzReader {
  public:
-  explicit NpzReader(InputFile& file) : name_(file.name()), archive_(nullptr, zip_discard) {
-    file_size_ = file.size();
-    const int descriptor = dup(file.descriptor());
-    archive_.reset(zip_fdopen(descriptor, 0, nullptr));
-    if (!archive_) {
-      close(descriptor);
-      Fail(name_, "it is a damaged or cut-off zip archive; save or copy it again");
-    }
+  // It takes over the archive, which is null if it could not be opened.
+  NpzReader(zip_t* archive, std::string name, int64_t file_size)
+      : name_(std::move(name)), file_size_(file_size), archive_(archive, zip_discard) {
+    if (!archive_) Fail(name_, "it is a damaged or cut-off zip archive; save or copy it again");
     for (int64_t i = 0; i < zip_get_num_entries(archive_.get(), 0); ++i) {
       const char* const entry = zip_get_name(archive_.get(), i, 0);
       const std::string_view member = entry != nullptr ? entry : "";
@@ -38,7 +68,28 @@ class NpzReader {
   }
 
   NpzContent Read(const std::string& wanted) {
-    const std::string parameters = ReadParameters();
+    const std::string parameters = ReadParameters([](double /*bytes*/) {});
+    const std::string& key = Pick(wanted);
+    return {OpenNpy(Extract(key)), key, parameters};
+  }
+
+  NumpyContent ReadInMemory(const std::string& wanted, int64_t most_bytes, Reserve reserve) {
+    std::string parameters = ReadParameters(reserve);
+    const std::string& key = Pick(wanted);
+    const int64_t size = CheckedSize(key, kLargestSpooled);
+    CheckLimit(name_, "unpacked bytes", Real(size), most_bytes, "send a shorter piece");
+    reserve(Real(size));
+    Member member = Open(key);
+    const std::string bytes = Take(member, size);
+    Take(member, 1);  // libzip compares the checksum when a read passes the end.
+    NumpyContent content = ReadNpy(bytes, name_, reserve);
+    content.key = key;
+    content.parameters = std::move(parameters);
+    return content;
+  }
+
+ private:
+  const std::string& Pick(const std::string& wanted) const {
     std::vector<size_t> matrices;
     for (size_t i = 0; wanted.empty() && keys_.size() > 1 && i < keys_.size(); ++i) {
       Member member = Open(keys_[i]);
@@ -46,11 +97,9 @@ class NpzReader {
       const bool numbers = fields.descr.find_first_of("OUSVMm") == std::string::npos;
       if (fields.shape.size() > 1 && numbers) matrices.push_back(i);
     }
-    const std::string& key = keys_[PickArray(name_, keys_, matrices, wanted)];
-    return {OpenNpy(Extract(key)), key, parameters};
+    return keys_[PickArray(name_, keys_, matrices, wanted)];
   }
 
- private:
   Member Open(std::string_view key) const {
     Member member(zip_fopen(archive_.get(), (std::string(key) + ".npy").c_str(), 0), zip_fclose);
     if (!member)
@@ -106,23 +155,24 @@ class NpzReader {
     return std::make_shared<InputFile>(dup(scratch.descriptor()), name_);
   }
 
-  std::string ReadScalar(std::string_view key) {
+  std::string ReadScalar(std::string_view key, Reserve reserve) {
     std::erase(keys_, key);
     Member member = Open(key);
     const int64_t size = CheckedSize(key, kLargestInMemory);
+    reserve(kGrowthOfParameters * Real(size));
     ReadHeader(member);
     return Take(member, size);
   }
 
-  std::string ReadParameters() {
+  std::string ReadParameters(Reserve reserve) {
     if (std::ranges::count(keys_, kVersionKey) == 0) return "";
     int64_t version = 0;
-    ReadScalar(kVersionKey).copy(reinterpret_cast<char*>(&version), sizeof(version));
+    ReadScalar(kVersionKey, reserve).copy(reinterpret_cast<char*>(&version), sizeof(version));
     if (version < 1 || version > kLatestFormatVersion) {
       Fail(name_, "it has format version {}, and this pghi reads 1 to {}; upgrade pghi", version,
            kLatestFormatVersion);
     }
-    return ReadScalar(kParametersKey);
+    return ReadScalar(kParametersKey, reserve);
   }
 
   std::string name_;
@@ -174,7 +224,16 @@ zip_int64_t WriteToSink(void* state, void* data, zip_uint64_t size, zip_source_c
 
 }  // namespace
 
-NpzContent OpenNpz(InputFile& file, const std::string& key) { return NpzReader(file).Read(key); }
+NpzContent OpenNpz(InputFile& file, const std::string& key) {
+  const int64_t size = file.size();  // This makes a pipe a file.
+  return NpzReader(OpenArchive(file), file.name(), size).Read(key);
+}
+
+NumpyContent ReadNpz(std::string_view bytes, const std::string& name, const std::string& key,
+                     int64_t most_bytes, Reserve reserve) {
+  return NpzReader(OpenArchive(bytes, name, reserve), name, std::ssize(bytes))
+      .ReadInMemory(key, most_bytes, reserve);
+}
 
 void WriteNpz(ByteSink& sink, const std::string& key, int array,
               const StoredParameters& parameters) {
