@@ -10,11 +10,11 @@
 #include <grpcpp/server_posix.h>
 
 #include "core/simd/targets.h"
+#include "server/calls/gate.h"
 #include "server/load/resources.h"
 #include "server/observe/http_endpoint.h"
 #include "server/observe/log.h"
 #include "server/rpc/dispatcher.h"
-#include "server/rpc/gate.h"
 #include "server/security/tls.h"
 
 namespace pghi {
@@ -75,7 +75,7 @@ void Configure(const Settings& settings, grpc::ServerBuilder& builder) {
 struct Server::Parts {
   Settings settings;
   TransportSecurity security{settings};
-  Gate gate{settings};
+  Gate gate{settings, security};
   std::atomic<bool> ready = false;
   std::optional<HttpEndpoint> http = std::nullopt;
   std::optional<Dispatcher> dispatcher = std::nullopt;

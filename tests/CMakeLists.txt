@@ -56,7 +56,7 @@ pghi_program(pghi-bench-costs bench/costs.cc)
 target_link_libraries(pghi-bench-costs PRIVATE pghi_pricing)
 
 pghi_internal_library(fuzz_targets fuzz/files.cc fuzz/requests.cc)
-target_link_libraries(pghi_fuzz_targets PUBLIC pghi_calls pghi_arrays)
+target_link_libraries(pghi_fuzz_targets PUBLIC pghi_server pghi_arrays)
 pghi_use_headers(grpc pghi_fuzz_targets)
 target_link_libraries(pghi_tests PRIVATE pghi_fuzz_targets)
 target_compile_definitions(pghi_tests

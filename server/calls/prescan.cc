@@ -5,6 +5,7 @@
 #include "core/base/fail.h"
 #include "core/values/array_reader.h"
 #include "pghi/v1/array.pb.h"
+#include "server/calls/exchange.h"
 
 namespace pghi {
 namespace {
@@ -105,6 +106,12 @@ double Prescan(google::protobuf::io::ZeroCopyInputStream& bytes, const Descripto
 
 void RefuseAsUnparsable() {
   Fail("request", "no message came, or it cannot be parsed; send one of pghi.v1");
+}
+
+void RefuseAsCompressed() {
+  throw StatusError(StatusCode::kUnimplemented,
+                    "the message is compressed, which this server does not take; turn "
+                    "compression off in the client");
 }
 
 }  // namespace pghi

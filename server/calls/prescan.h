@@ -12,5 +12,6 @@ double Prescan(google::protobuf::io::ZeroCopyInputStream& bytes,
                const google::protobuf::Descriptor& type);
 
 [[noreturn]] void RefuseAsUnparsable();
+[[noreturn]] void RefuseAsCompressed();
 
 }  // namespace pghi

@@ -55,13 +55,19 @@ void Reservation::RefuseAsDismissed() const {
                   settings().limits.message_bytes));
 }
 
-void Reservation::Plan(double parsed_bytes, const std::string& connection,
-                       FunctionRef<Cost()> plan) {
-  ticket_.emplace(resources_.admission, kind_ == Kind::kStream, since_);
-  ticket_->Hold(kBytesOfCall + message_bytes_ + parsed_bytes, caller_.cancelled);
+void Reservation::ReserveForParsing(double bytes) {
+  if (!ticket_) ticket_.emplace(resources_.admission, kind_ == Kind::kStream, since_);
+  parsing_bytes_ += bytes;
+  ticket_->Hold(kBytesOfCall + message_bytes_ + parsing_bytes_, caller_.cancelled);
   read_.reset();
   // That may have happened just as the message came, and would end any later wait.
   if (dismissed_) RefuseAsDismissed();
+}
+
+void Reservation::Plan(double unpacked_bytes, const std::string& connection,
+                       FunctionRef<Cost()> plan) {
+  if (!ticket_) ReserveForParsing(0);
+  message_bytes_ = std::max(message_bytes_, unpacked_bytes);
   resources_.busy_peers.Add(connection_.emplace(connection));
   const std::lock_guard planning(resources_.planners);
   if (caller_.cancelled()) ThrowCancelled();
@@ -95,11 +101,10 @@ void Reservation::Accept(const Cost& least, const Cost& standing, bool live) {
   ticket_->Accept(BytesOf(standing), live, caller_.cancelled);
 }
 
-void Reservation::ParseChunk(double parsed_bytes, FunctionRef<void()> parse) {
+std::unique_lock<Semaphore> Reservation::AwaitTurnToParse(double parsed_bytes) {
   ticket_->CheckLimits(parsed_bytes, 0);
-  std::unique_lock planning(resources_.planners, std::defer_lock);
-  if (parsed_bytes > room_for_message_) planning.lock();
-  parse();
+  if (parsed_bytes <= room_for_message_) return {};
+  return std::unique_lock(resources_.planners);
 }
 
 bool Reservation::TryWhole(const Cost& cost) {

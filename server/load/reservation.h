@@ -2,7 +2,8 @@
 //
 //   reservation.Arrive();
 //   reservation.AwaitRoom();  Read(message);  reservation.Received(message.size());
-//   reservation.Plan(parsed_size, connection, [&] { return PlanAndPrice(message); });
+//   reservation.ReserveForParsing(parsed_size);  Parse(message);
+//   reservation.Plan(message.size(), connection, [&] { return PlanAndPrice(message); });
 //   reservation.Work(cost, [&](const Control& control) { Run(control, reply); });
 //   reservation.HoldReply(reply.size());  Write(reply);
 //
@@ -46,9 +47,11 @@ class Reservation {
   void Received(double bytes);
   [[noreturn]] void RefuseAsDismissed() const;
 
-  // For the first message, which takes `parsed_bytes` more once `plan` has parsed it. That returns
-  // what the plan holds from then on. `connection` counts as busy until the call ends.
-  void Plan(double parsed_bytes, const std::string& connection, FunctionRef<Cost()> plan);
+  // For the first message, before each step of parsing it that takes this many more bytes.
+  void ReserveForParsing(double bytes);
+  // Runs `plan`, which returns what the plan holds from then on. A message may have grown to
+  // `unpacked_bytes`. `connection` counts as busy until the call ends.
+  void Plan(double unpacked_bytes, const std::string& connection, FunctionRef<Cost()> plan);
   // Waits for a worker, and runs `work`.
   void Work(const Cost& cost, FunctionRef<void(const Control&)> work);
   // Keeps only the memory of a call's one reply.
@@ -56,8 +59,8 @@ class Reservation {
 
   // Accepts a stream, which needs at least `least`, and with small pieces at most `standing`.
   void Accept(const Cost& least, const Cost& standing, bool live);
-  // For each later message of a stream, as Plan is for the first.
-  void ParseChunk(double parsed_bytes, FunctionRef<void()> parse);
+  // For each later message of a stream, which is parsed while the returned lock is held.
+  std::unique_lock<Semaphore> AwaitTurnToParse(double parsed_bytes);
   // Returns whether there is memory to work on all of that chunk at once.
   bool TryWhole(const Cost& cost);
 
@@ -76,6 +79,7 @@ class Reservation {
   std::optional<std::string> connection_;
   bool accepted_ = false;
   double message_bytes_ = 0;     // Of the message that is being worked on.
+  double parsing_bytes_ = 0;     // That the first message has taken beside its own.
   double room_for_message_ = 0;  // In what an accepted stream holds.
   bool next_is_small_ = false;   // Whether the stream's next chunk may be expected to fit that.
 };

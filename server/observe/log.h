@@ -16,8 +16,11 @@ namespace pghi {
 // What the log and the metrics learn of a finished call.
 struct CallRecord {
   std::string_view method;
+  std::string_view door;
   std::string request_id;
   std::string peer;
+  std::string trace_id;  // These two are from the caller's traceparent, if it has sent one.
+  std::string parent_id;
   std::string code = "OK";
   std::string error;
   double seconds = 0;

@@ -1,17 +1,29 @@
 #pragma once
 
+#include <functional>
 #include <memory>
+#include <optional>
 #include <string>
+#include <vector>
 
-#include "server/load/admission.h"
-#include "server/load/intake.h"
+#include "server/load/resources.h"
 #include "server/observe/log.h"
 
 namespace pghi {
 
 class Metrics {
  public:
-  Metrics(const Admission& admission, const Intake& intake, int64_t budget_bytes);
+  // All that a call's record may hold. Each counter is there from the start, since Prometheus sees
+  // no increase in one that first appears with the value 1.
+  struct Labels {
+    std::vector<std::string> doors;
+    std::vector<std::string> methods;
+    std::vector<std::string> codes;
+  };
+  // When the certificate in use expires, in seconds since 1970. Without TLS it is nothing.
+  using Expiry = std::function<std::optional<int64_t>()>;
+
+  Metrics(const Resources& resources, const Labels& labels, Expiry expiry);
   ~Metrics();
 
   void Count(const CallRecord& call);
@@ -21,8 +33,8 @@ class Metrics {
 
  private:
   struct Families;
-  const Admission& admission_;
-  const Intake& intake_;
+  const Resources& resources_;
+  Expiry expiry_;
   std::unique_ptr<Families> families_;
 };
 

@@ -41,21 +41,39 @@ void Dispatcher::Stop() {
 }
 
 void Dispatcher::AwaitCall(bool generic) {
-  const auto exchange = std::make_shared<Exchange>();
+  const auto exchange = std::make_shared<GrpcExchange>();
   Completion* const arrived = exchange->OnArrival([this, generic, exchange] {
     // gRPC aborts if an operation starts on a queue that has been shut down.
     const std::shared_lock lock(mutex_);
     if (stopped_) return;
     AwaitCall(generic);
-    const Gate::Method* const method =
-        FindMethod(generic ? exchange->context().method() : kStreamPath);
-    if (method != nullptr) return gate_.Serve(*method, exchange);
-    exchange->Finish({grpc::StatusCode::UNIMPLEMENTED, "this server has no such method"});
+    const Method* const method =
+        generic ? FindMethodAt(exchange->context().method()) : FindMethod("ReconstructStream");
+    if (method != nullptr) return Serve(*method, exchange);
+    exchange->Finish({StatusCode::kUnimplemented, "this server has no such method"});
   });
   grpc::ServerCompletionQueue* const queue = queue_.get();
   generic ? generic_.RequestCall(&exchange->context(), &exchange->stream(), queue, queue, arrived)
           : static_cast<Service&>(*service_).RequestReconstructStream(
                 &exchange->context(), &exchange->stream(), queue, queue, arrived);
+}
+
+void Dispatcher::Serve(const Method& method, const std::shared_ptr<GrpcExchange>& exchange) {
+  const std::shared_ptr<Call> call = gate_.Begin("grpc", method, exchange);
+  exchange->context().AddTrailingMetadata("x-request-id", call->record.request_id);
+  const auto start = [&] {
+    try {
+      std::thread([&gate = gate_, own = call, &method]() mutable {
+        const Status status = StatusOf(*own, [&] { method.handle(*own); });
+        gate.End(std::move(own), status);
+      }).detach();
+    } catch (const std::system_error&) {
+      throw gate_.resources().admission.Busy("it can start no more threads");
+    }
+  };
+  Status status = gate_.Admit(*call);
+  if (status.ok()) status = StatusOf(*call, start);
+  if (!status.ok()) gate_.End(call, status);
 }
 
 void Dispatcher::Run() {

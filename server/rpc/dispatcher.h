@@ -3,11 +3,11 @@
 #include <grpcpp/server_builder.h>
 
 #include <shared_mutex>
-#include <string_view>
 #include <thread>
 #include <vector>
 
-#include "server/rpc/gate.h"
+#include "server/calls/gate.h"
+#include "server/rpc/grpc_exchange.h"
 
 namespace pghi {
 
@@ -26,6 +26,8 @@ class Dispatcher {
 
  private:
   void AwaitCall(bool generic);
+  // Has the gate refuse a new call, or starts it on a thread of its own.
+  void Serve(const Method& method, const std::shared_ptr<GrpcExchange>& exchange);
   void Run();
 
   Gate& gate_;
@@ -36,10 +38,5 @@ class Dispatcher {
   bool stopped_ = false;
   std::vector<std::jthread> threads_;
 };
-
-inline constexpr std::string_view kStreamPath = "/pghi.v1.PhaseReconstruction/ReconstructStream";
-
-// The handler of the method at this path, or null if the service has none.
-const Gate::Method* FindMethod(std::string_view path);
 
 }  // namespace pghi

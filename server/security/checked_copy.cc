@@ -17,7 +17,7 @@ CheckedCopy::CheckedCopy(std::string what, std::function<CheckedPem()> read)
     : what_(std::move(what)), read_(std::move(read)) {
   // There is nothing better to fall back on yet, so a doubt does not stop the start.
   const CheckedPem first = read_();
-  Publish(first.text);
+  Publish(first);
   Report("tls_doubtful", first.doubt);
   if (access(path().c_str(), R_OK) != 0)
     throw std::system_error(errno, std::generic_category(), "TLS needs /proc to be mounted");
@@ -27,11 +27,16 @@ CheckedCopy::~CheckedCopy() { close(descriptor_); }
 
 std::string CheckedCopy::path() const { return "/proc/self/fd/" + std::to_string(descriptor_); }
 
+CheckedPem CheckedCopy::content() const {
+  const std::lock_guard lock(mutex_);
+  return content_;
+}
+
 void CheckedCopy::Refresh() try {
   const CheckedPem fresh = read_();
-  if (fresh.text == text_) return Report("tls_doubtful", fresh.doubt);
+  if (fresh.text == content().text) return Report("tls_doubtful", fresh.doubt);
   if (!fresh.doubt.empty()) return Report("tls_not_reloaded", fresh.doubt);
-  Publish(fresh.text);
+  Publish(fresh);
   problem_.clear();
   Log(Level::kInfo, "tls_reloaded", {{"files", what_}});
 } catch (const std::exception& error) {
@@ -46,7 +51,8 @@ void CheckedCopy::Report(std::string_view event, const std::string& problem) {
 // A new file takes the old one's descriptor in one step, so no reader sees half of it. gRPC opens
 // the file once for the key and once for the chain, and starts again if its time has changed in
 // between. It compares whole seconds, so each copy gets a second of its own.
-void CheckedCopy::Publish(const std::string& text) {
+void CheckedCopy::Publish(const CheckedPem& pem) {
+  const std::string& text = pem.text;
   const timespec time = {++generation_, 0};
   const std::array times = {time, time};
   const int fresh = memfd_create("pghi-tls", MFD_CLOEXEC);
@@ -60,7 +66,8 @@ void CheckedCopy::Publish(const std::string& text) {
     close(fresh);
   }
   if (!done) throw std::system_error(error, std::generic_category(), "cannot copy " + what_);
-  text_ = text;
+  const std::lock_guard lock(mutex_);
+  content_ = pem;
 }
 
 }  // namespace pghi

@@ -1,6 +1,8 @@
 #pragma once
 
+#include <cstdint>
 #include <functional>
+#include <mutex>
 #include <string>
 
 namespace pghi {
@@ -8,6 +10,7 @@ namespace pghi {
 struct CheckedPem {
   std::string text;   // Encoded afresh, so it holds nothing that was not checked.
   std::string doubt;  // Why clients would refuse it now, such as an expiry; else empty.
+  int64_t expiry = 0;  // Of a chain: when its first certificate to expire does, since 1970.
 };
 
 // These throw pghi::Error, which starts with the flag, for files that cannot be used at all.
@@ -32,16 +35,20 @@ class CheckedCopy {
   // It stays the same for as long as this object lives.
   std::string path() const;
 
+  // From any thread.
+  CheckedPem content() const;
+
   // Reads the files again and takes them if they are good. A problem is logged once.
   void Refresh();
 
  private:
-  void Publish(const std::string& text);
+  void Publish(const CheckedPem& pem);
   void Report(std::string_view event, const std::string& problem);
 
   std::string what_;
   std::function<CheckedPem()> read_;
-  std::string text_;
+  mutable std::mutex mutex_;
+  CheckedPem content_;
   std::string problem_;  // The one that was logged last, while it lasts.
   int descriptor_ = -1;
   time_t generation_ = 0;

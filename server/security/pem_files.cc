@@ -11,6 +11,7 @@
 
 #include <algorithm>
 #include <cstring>
+#include <ctime>
 #include <memory>
 #include <vector>
 
@@ -77,6 +78,16 @@ bool InDate(const Certificate& certificate) {
          X509_cmp_current_time(X509_get0_notAfter(certificate.get())) > 0;
 }
 
+int64_t FirstExpiry(const std::vector<Certificate>& chain) {
+  int64_t first = INT64_MAX;
+  for (const Certificate& certificate : chain) {
+    std::tm time{};
+    ASN1_TIME_to_tm(X509_get0_notAfter(certificate.get()), &time);
+    first = std::min<int64_t>(first, timegm(&time));
+  }
+  return first;
+}
+
 // `key` may be null.
 std::string Encode(const EVP_PKEY* key, const std::vector<Certificate>& certificates) {
   const Bio out(BIO_new(BIO_s_mem()));
@@ -114,7 +125,7 @@ CheckedPem ReadIdentity(const std::string& certificate_path, const std::string& 
          reason != nullptr ? reason : "it gives no reason");
   }
 
-  CheckedPem identity = {Encode(key.get(), chain)};
+  CheckedPem identity = {.text = Encode(key.get(), chain), .expiry = FirstExpiry(chain)};
   if (!InDate(chain.front())) {
     identity.doubt =
         fmt::format("--tls-cert: {} has expired or is not valid yet; renew it, or check the clock",

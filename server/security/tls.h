@@ -22,6 +22,14 @@ class TransportSecurity {
 
   std::shared_ptr<grpc::ServerCredentials> MakeCredentials() const;
 
+  // What is in use, as PEM: the key with its chain, and the authorities of clients. They are empty
+  // where there is none.
+  std::string identity() const { return identity_ ? identity_->content().text : ""; }
+  std::string authorities() const { return authorities_ ? authorities_->content().text : ""; }
+  std::optional<int64_t> expiry() const {
+    return identity_ ? std::optional(identity_->content().expiry) : std::nullopt;
+  }
+
   // Reads the files now, as it does by itself from time to time.
   void Reload();
 

@@ -1,4 +1,4 @@
-#include "server/rpc/dispatcher.h"
+#include "server/calls/service.h"
 
 #include <array>
 
@@ -41,7 +41,8 @@ void CountAudio(Call& call, const v1::Report& report) {
 }
 
 void ServeCapabilities(Call& call) {
-  call.SkipRequest(*v1::GetCapabilitiesRequest::descriptor());
+  v1::GetCapabilitiesRequest request;
+  call.OpenFree(request);
   v1::GetCapabilitiesResponse response;
   Describe(call.reservation().settings(), response);
   call.Reply(response);
@@ -125,7 +126,7 @@ void ServeStream(Call& call) {
   call.Send(response);
 }
 
-constexpr auto kMethods = std::to_array<Gate::Method>({
+constexpr auto kMethods = std::to_array<Method>({
     {"Reconstruct", Reservation::Kind::kUnary,
      ServeUnary<v1::ReconstructRequest, v1::ReconstructResponse>},
     {"Analyze", Reservation::Kind::kUnary, ServeUnary<v1::AnalyzeRequest, v1::AnalyzeResponse>},
@@ -137,12 +138,15 @@ constexpr auto kMethods = std::to_array<Gate::Method>({
 
 }  // namespace
 
-const Gate::Method* FindMethod(std::string_view path) {
-  const std::string_view prefix = kStreamPath.substr(0, kStreamPath.rfind('/') + 1);
-  if (!path.starts_with(prefix)) return nullptr;
-  const auto* const found =
-      std::ranges::find(kMethods, path.substr(prefix.size()), &Gate::Method::name);
+std::span<const Method> AllMethods() { return kMethods; }
+
+const Method* FindMethod(std::string_view name) {
+  const auto* const found = std::ranges::find(kMethods, name, &Method::name);
   return found != kMethods.end() ? found : nullptr;
+}
+
+const Method* FindMethodAt(std::string_view path) {
+  return path.starts_with(kServicePath) ? FindMethod(path.substr(kServicePath.size())) : nullptr;
 }
 
 }  // namespace pghi

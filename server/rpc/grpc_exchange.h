@@ -1,4 +1,4 @@
-// The bytes of one call, read and written by a thread that waits for each message.
+// The bytes of one gRPC call, read and written by a thread that waits for each message.
 //
 // It is gRPC's asynchronous interface underneath. Unlike the plain one, that can end a call with a
 // status and trailers while a read is still open, and it hands over a message unparsed.
@@ -15,34 +15,36 @@
 #include <mutex>
 #include <optional>
 
+#include "server/calls/exchange.h"
+
 namespace pghi {
 
 // A tag of the completion queue is one of these, made by `new`. It is called with whether its
 // operation succeeded, and then deleted.
 using Completion = std::function<void(bool)>;
 
-class Exchange : public std::enable_shared_from_this<Exchange> {
+class GrpcExchange final : public Exchange, public std::enable_shared_from_this<GrpcExchange> {
  public:
-  using Seconds = std::chrono::duration<double>;
-  // After the last two, only Finish may follow.
-  enum class Outcome { kDone, kEnded, kLate, kDismissed };
-
   // The tag with which to ask gRPC for the next call. It calls `arrived`, which must keep this
   // exchange alive, unless the server has stopped.
   Completion* OnArrival(std::function<void()> arrived);
 
   grpc::GenericServerContext& context() { return context_; }
   grpc::GenericServerAsyncReaderWriter& stream() { return stream_; }
-  bool cancelled() const { return cancelled_; }
-  // A read ends alike for a caller that has finished and one that has left. This tells them apart.
-  bool AwaitCancellation(Seconds patience);
 
-  Outcome Read(grpc::ByteBuffer& message, Seconds patience);
-  Outcome Write(const grpc::ByteBuffer& message, Seconds patience);
-  // From any thread: ends the wait of the present read or write, and of any later one.
-  void Dismiss();
-  // It does not wait. Trailers are lost if a write is still open.
-  void Finish(const grpc::Status& status);
+  std::string_view Header(const char* name) const override;
+  std::string peer() const override { return context_.peer(); }
+  std::string connection() const override;
+  bool cancelled() const override { return cancelled_; }
+  bool late() const override;
+  bool AwaitCancellation() override;
+  void Dismiss() override;
+  Outcome Read(Seconds patience, double& size) override;
+  void Parse(Message& message, Reserve reserve) override;
+  double Encode(Message& reply) override;
+  Outcome Write(Seconds patience) override;
+  // Trailers are lost if a write is still open.
+  void Finish(const Status& status) override;
 
  private:
   Completion* NoteResult();
@@ -50,7 +52,9 @@ class Exchange : public std::enable_shared_from_this<Exchange> {
 
   grpc::GenericServerContext context_;
   grpc::GenericServerAsyncReaderWriter stream_{&context_};
+  grpc::ByteBuffer arriving_;  // gRPC may write to it until the read has completed.
   grpc::ByteBuffer incoming_;
+  grpc::ByteBuffer outgoing_;
   bool writing_ = false;
   std::atomic<bool> cancelled_ = false;
   std::mutex mutex_;
