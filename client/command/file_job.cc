@@ -10,8 +10,8 @@
 #include "client/report/plot.h"
 #include "core/plan/preview.h"
 #include "formats/arrays/array_file.h"
-#include "formats/numpy/parameters.h"
 #include "formats/audio/sound_writer.h"
+#include "formats/numpy/parameters.h"
 #include "formats/result_writer.h"
 
 namespace pghi {

@@ -6,8 +6,8 @@
 #include <cmath>
 
 #include "formats/arrays/array_file.h"
-#include "formats/text.h"
 #include "formats/models/model_config.h"
+#include "formats/text.h"
 
 namespace pghi {
 namespace {

@@ -9,8 +9,8 @@
 #include "core/options/presets.h"
 #include "core/plan/preview.h"
 #include "core/values/array_reader.h"
-#include "formats/numpy/parameters.h"
 #include "formats/models/model_config.h"
+#include "formats/numpy/parameters.h"
 
 namespace pghi {
 

@@ -4,8 +4,8 @@
 #include <array>
 #include <mutex>
 
-#include "formats/numpy/npy.h"
 #include "formats/arrays/readers.h"
+#include "formats/numpy/npy.h"
 #include "formats/pictures/pixels.h"
 
 namespace pghi {
