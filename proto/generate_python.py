@@ -43,7 +43,7 @@ import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 from ._arrays import Floats
-from ._client import File"""
+from ._client import File, Trace"""
 
 STUB_TYPES = """\
 __version__: str

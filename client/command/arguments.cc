@@ -380,6 +380,12 @@ class Flags {
         "File of bearer tokens, of which the first is sent to the server")
         ->envname("PGHI_TOKEN_FILE");
     Add("--request-id", c.request_id, "A name for the calls in the server's log");
+    app_.add_option_function<std::string>(
+            "--traceparent",
+            [&c](const std::string& text) { c.traceparent = [text] { return text; }; },
+            "A W3C traceparent to send with the calls, which the server logs")
+        ->group(group_)
+        ->envname("PGHI_TRACEPARENT");
     return *this;
   }
 

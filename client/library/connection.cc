@@ -12,6 +12,7 @@
 #include "core/base/limits.h"
 #include "formats/token_file.h"
 #include "proto/request_id.h"
+#include "proto/traceparent.h"
 
 namespace pghi {
 namespace {
@@ -85,6 +86,15 @@ void CheckHeader(std::string_view field, std::string_view text) {
   }
 }
 
+void CheckTraceparent(std::string_view text) {
+  CheckHeader("traceparent", text);
+  if (!ParseTraceparent(text)) {
+    Fail("traceparent",
+         "it is not of the form 00-TRACE-SPAN-FLAGS; give 32, 16 and 2 hexadecimal digits in "
+         "lower case");
+  }
+}
+
 }  // namespace
 
 Connection::Connection(const ClientOptions& options) : options_(options), replicas_(options) {
@@ -119,6 +129,8 @@ void Connection::Repeat(const Attempt& attempt, int attempts, const bool* begun)
   std::vector<Clock::time_point> resume(replicas_.size());
   // By this id a busy server knows the call again, and keeps its turn.
   const std::string id = options_.request_id.empty() ? NewRequestId() : options_.request_id;
+  const std::string trace = options_.traceparent ? options_.traceparent() : "";
+  if (!trace.empty()) CheckTraceparent(trace);
   auto silent_until = After(kSecondsOfSilentWaiting);
   for (int failures = 0, refusals = 0;;) {
     grpc::ClientContext context;
@@ -126,6 +138,7 @@ void Connection::Repeat(const Attempt& attempt, int attempts, const bool* begun)
     const std::string sent = token();
     if (!sent.empty()) context.AddMetadata("authorization", "Bearer " + sent);
     context.AddMetadata("x-request-id", id);
+    if (!trace.empty()) context.AddMetadata("traceparent", trace);
     const size_t index = replicas_.Take(resume, deadline);
     grpc::Status status;
     try {

@@ -47,6 +47,9 @@ struct ClientOptions {
   std::string token_file;
   // Optional. It gets the server's reason, once, from a call that has to wait for some seconds.
   std::function<void(const std::string&)> on_busy;
+  // Optional. It returns the W3C traceparent to send, which the server logs, or an empty text. It
+  // is called for each call on the caller's thread, but for the parts of a batch on their own.
+  std::function<std::string()> traceparent;
 };
 
 // A failure that is not the fault of the input, such as a timeout or a server that is not there.

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 from ._arrays import Floats
-from ._client import File
+from ._client import File, Trace
 from ._errors import AuthenticationError as AuthenticationError
 from ._errors import DeadlineError as DeadlineError
 from ._errors import InvalidArgumentError as InvalidArgumentError
@@ -69,8 +69,8 @@ class AsyncClient:
     def __init__(self, server: str | None = ..., *, timeout: float | None = ...,
         attempts: int = ..., token: str | None = ..., token_file: File = ..., tls: bool = ...,
         ca_file: File = ..., cert_file: File = ..., key_file: File = ...,
-        tls_server_name: str | None = ..., jobs: int | None = ...,
-        request_id: str | None = ...) -> None:
+        tls_server_name: str | None = ..., jobs: int | None = ..., request_id: str | None = ...,
+        traceparent: Trace = ...) -> None:
         ...
     @overload
     async def analyze(self, audio: Sequence[_Shaped], *, output: str = ...,
@@ -299,8 +299,9 @@ class Client:
     `server` is HOST:PORT, or several with commas between them. `timeout` is in seconds, for each
     call with all its attempts. `jobs` is how many items of a list, or parts of a batch, are under
     way at once: by default two for each of several servers, else one. `request_id` names the calls
-    in the server's log. What else is left out comes from the same PGHI_* environment variables as
-    for the command. It pickles as its settings, and the copy makes connections of its own.
+    in the server's log. So does `traceparent`, a W3C header or a function that returns the current
+    one. What else is left out comes from the same PGHI_* environment variables as for the command.
+    It pickles as its settings, and the copy makes connections of its own.
     """
     def __enter__(self) -> Client:
         ...
@@ -309,8 +310,8 @@ class Client:
     def __init__(self, server: str | None = ..., *, timeout: float | None = ...,
         attempts: int = ..., token: str | None = ..., token_file: File = ..., tls: bool = ...,
         ca_file: File = ..., cert_file: File = ..., key_file: File = ...,
-        tls_server_name: str | None = ..., jobs: int | None = ...,
-        request_id: str | None = ...) -> None:
+        tls_server_name: str | None = ..., jobs: int | None = ..., request_id: str | None = ...,
+        traceparent: Trace = ...) -> None:
         ...
     @overload
     def analyze(self, audio: Sequence[_Shaped], *, output: str = ..., convention: _Convention = ...,

@@ -61,10 +61,11 @@ def _after_pause(least: float, count: int) -> float:
 
 class Connection:
     def __init__(self, server: str, credentials: Any, server_name: str | None, token: Token,
-                 request_id: str | None, timeout: float | None, attempts: int) -> None:
+                 request_id: str | None, tracer: Callable[[], str | None], timeout: float | None,
+                 attempts: int) -> None:
         self._server = server
         self._replicas = Replicas(server, credentials, server_name)
-        self._token, self._request_id = token, request_id
+        self._token, self._request_id, self._tracer = token, request_id, tracer
         self._timeout = timeout
         self._attempts = attempts
         self.cancellation: Cancellation | None = None
@@ -202,6 +203,8 @@ class Connection:
         failures = refusals = 0
         # By this id a busy server knows the call again, and keeps its turn.
         named = [("x-request-id", self._request_id or os.urandom(8).hex())]
+        if trace := self._tracer():
+            named.append(("traceparent", trace))
         while True:
             index = self._replicas.take(resume, deadline, self._check_cancelled)
             replica, answered, token = self._replicas.all[index], True, self._token.text

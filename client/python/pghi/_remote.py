@@ -2,6 +2,7 @@
 from __future__ import annotations
 
 import contextlib
+import contextvars
 from collections import deque
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any, Callable, Generator, Iterator, Sequence
@@ -79,7 +80,9 @@ class Remote:
         worker = Remote(self._connection.under(own), max(1, self.jobs // len(items)))
         threads = ThreadPoolExecutor(self.jobs, "pghi-job")
         try:
-            futures = deque(threads.submit(work, worker, item) for item in items)
+            # The caller's context may hold its trace.
+            futures = deque(threads.submit(contextvars.copy_context().run, work, worker, item)
+                            for item in items)
             while futures:
                 yield futures.popleft().result()
         finally:

@@ -3,8 +3,9 @@ from __future__ import annotations
 
 import contextlib
 import os
+import re
 from pathlib import Path
-from typing import Any
+from typing import Any, Callable
 
 import grpc
 
@@ -12,6 +13,9 @@ from ._errors import InvalidArgumentError
 from ._requests import scalar
 
 _MOST_JOBS = 64  # As for the command.
+# As proto/traceparent.h reads it. A version after 00 may have more parts.
+_TRACEPARENT = re.compile(r"(?!ff|00.{54})[0-9a-f]{2}-(?!0{32})[0-9a-f]{32}-(?!0{16})[0-9a-f]{16}"
+                          r"-[0-9a-f]{2}(-[ -~]*)?")
 _FILE_VARIABLES = {"token_file": "PGHI_TOKEN_FILE", "ca_file": "PGHI_TLS_CA",
                    "cert_file": "PGHI_CLIENT_CERT", "key_file": "PGHI_CLIENT_KEY"}
 
@@ -22,6 +26,7 @@ def completed(given: dict[str, Any]) -> dict[str, Any]:
     found["tls_server_name"] = given["tls_server_name"] or os.environ.get("PGHI_TLS_SERVER_NAME")
     found["tls"] = bool(given["tls"] or found["tls_server_name"]
                         or os.environ.get("PGHI_TLS", "").lower() in ("1", "true", "yes", "on"))
+    found["traceparent"] = given["traceparent"] or os.environ.get("PGHI_TRACEPARENT")
     for name, variable in _FILE_VARIABLES.items():
         path = given[name] or os.environ.get(variable)
         found[name] = os.path.abspath(path) if path else None
@@ -44,6 +49,18 @@ def header(name: str, text: str | None) -> str | None:
         raise InvalidArgumentError(f"{name}: a header can hold only printable ASCII; take the "
                                    "other characters out")
     return text
+
+
+def tracer(given: str | Callable[[], str | None] | None) -> Callable[[], str | None]:
+    """A function that returns the traceparent for the next call, if there is one."""
+    def current() -> str | None:
+        text = given() if callable(given) else given
+        if text and not (isinstance(text, str) and _TRACEPARENT.fullmatch(text)):
+            raise InvalidArgumentError("traceparent: it is not of the form 00-TRACE-SPAN-FLAGS; "
+                                       "give 32, 16 and 2 hexadecimal digits in lower case")
+        return text
+
+    return current
 
 
 class Token:
