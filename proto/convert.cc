@@ -143,6 +143,14 @@ void PutArray(const ArrayView& array, v1::Array* message) {
                                   array.bytes.size());
 }
 
+std::string* MutableBytes(Message& message) {
+  if (message.GetDescriptor() == v1::Array::descriptor())
+    return static_cast<v1::Array&>(message).mutable_data();
+  if (message.GetDescriptor() != v1::Audio::descriptor()) return nullptr;
+  auto& audio = static_cast<v1::Audio&>(message);
+  return audio.has_encoded() ? audio.mutable_encoded() : nullptr;
+}
+
 Job JobOf(const Message& request) {
   Job job = {FromProto<StreamConfig>(request)};
   job.options.analyze = request.GetDescriptor() == v1::AnalyzeRequest::descriptor();

@@ -18,6 +18,9 @@ void ToProto(const Struct& fields, google::protobuf::Message* message);
 ArrayView ViewOf(const v1::Array& array, const char* field);
 void PutArray(const ArrayView& array, v1::Array* message);
 
+// The data of an Array, or the file of an Audio that has one. Null for any other message.
+std::string* MutableBytes(google::protobuf::Message& message);
+
 // For the request of Reconstruct, Analyze or Stretch. The job borrows from the message. Encoded
 // audio, a model's configuration and the encoding of the reply are left to the caller.
 Job JobOf(const google::protobuf::Message& request);

@@ -19,8 +19,6 @@ constexpr double kBytesPerField = 400;
 // A list grows by doubling, and has both blocks while it moves. So does a very long string.
 constexpr double kGrowth = 3;
 constexpr uint32_t kLongestStringAtOnce = 32 << 20;
-// A window or a filter bank is also copied into the options, the plan and its matrices.
-constexpr double kCopiesOfOptions = 18;
 
 enum WireType { kVarint = 0, kFixed64 = 1, kWithLength = 2, kFixed32 = 5 };
 
