@@ -16,6 +16,7 @@
 #include "server/observe/log.h"
 #include "server/rpc/dispatcher.h"
 #include "server/security/tls.h"
+#include "server/web/web_door.h"
 
 namespace pghi {
 namespace {
@@ -29,16 +30,17 @@ constexpr int kOtherFiles = 64;
 constexpr int kMostReflectionThreads = 32;
 constexpr int kWorkersPerNetworkThread = 8;
 
-// Lowers the setting to what the limit on open files allows.
+// For each door. It lowers the setting to what the limit on open files allows.
 int MostConnections(const Settings& settings) {
   constexpr int kKept = kOtherFiles + HttpEndpoint::kMostConnections;
-  const int64_t files = AllowOpenFiles(settings.max_connections + kKept);
-  if (files >= settings.max_connections + kKept) return settings.max_connections;
-  const int most = static_cast<int>(std::max<int64_t>(1, files - kKept));
+  const int doors = settings.web_listen.empty() ? 1 : 2;
+  const int wanted = doors * settings.max_connections + kKept;
+  const int64_t files = AllowOpenFiles(wanted);
+  if (files >= wanted) return settings.max_connections;
+  const int most = static_cast<int>(std::max<int64_t>(1, (files - kKept) / doors));
   Log(Level::kWarn, "fewer_connections",
       {{"max_connections", static_cast<double>(most)},
-       {"reason", fmt::format("the limit on open files is {}; raise it to {}", files,
-                              settings.max_connections + kKept)}});
+       {"reason", fmt::format("the limit on open files is {}; raise it to {}", files, wanted)}});
   return most;
 }
 
@@ -78,6 +80,7 @@ struct Server::Parts {
   Gate gate{settings, security};
   std::atomic<bool> ready = false;
   std::optional<HttpEndpoint> http = std::nullopt;
+  std::optional<WebDoor> web = std::nullopt;
   std::optional<Dispatcher> dispatcher = std::nullopt;
   std::unique_ptr<grpc::Server> server = nullptr;
   std::optional<Listener> listener = std::nullopt;
@@ -97,6 +100,12 @@ Server::Server(const Settings& settings) : parts_(new Parts{settings}) {
   parts.address = listening.address;
   if (!settings.http_listen.empty())
     parts.http.emplace(settings.http_listen, parts.gate.metrics(), parts.ready);
+  if (!settings.web_listen.empty()) {
+    parts.web.emplace(parts.gate, parts.security, connections);
+  } else if (!settings.web_origins.empty()) {
+    Log(Level::kWarn, "no_effect",
+        {{"flag", "--web-origin"}, {"reason", "HTTP is off without --web-listen"}});
+  }
   grpc::ServerBuilder builder;
   Configure(settings, builder);
   const std::shared_ptr acceptor = builder.experimental().AddExternalConnectionAcceptor(
@@ -132,6 +141,7 @@ Server::Server(const Settings& settings) : parts_(new Parts{settings}) {
   Log(Level::kInfo, "listening",
       {{"address", listening.address},
        {"http_address", parts.http ? parts.http->address() : ""},
+       {"web_address", parts.web ? parts.web->address() : ""},
        {"version", PGHI_VERSION},
        {"simd", SimdTarget()},
        {"workers", static_cast<double>(settings.workers)},
@@ -148,6 +158,7 @@ void Server::Halt() {
   parts_->listener.reset();
   parts_->gate.Close({});
   parts_->server->Shutdown(std::chrono::system_clock::now() + kFlushTime);
+  parts_->web.reset();
   // The calls have been cancelled, and their threads need the dispatcher to the last.
   while (!parts_->gate.Close(kFlushTime)) {
   }

@@ -6,7 +6,8 @@
 
 namespace pghi {
 
-// The running service: gRPC with health and reflection, and HTTP if the settings ask for it.
+// The running service: gRPC with health and reflection, and where the settings ask for them, the
+// HTTP door and the port of the metrics.
 class Server {
  public:
   // Starts serving, or throws: pghi::Error for a bad setting.

@@ -50,6 +50,23 @@ std::string CheckAddress(const std::string& address) {
   return valid ? "" : fmt::format("'{}' is not HOST:PORT, such as 127.0.0.1:50051", address);
 }
 
+// As a browser sends it: in lower case, and without the usual port or a slash at the end.
+std::string AsOrigin(const std::string& given) {
+  std::string origin = CLI::detail::to_lower(CLI::detail::trim_copy(given));
+  if (origin == "*") return origin;
+  if (origin.ends_with('/')) origin.pop_back();
+  const size_t mark = origin.find("://");
+  if (mark == std::string::npos || mark == 0 || mark + 3 == origin.size() ||
+      origin.find_first_of("/?#@* ", mark + 3) != std::string::npos) {
+    throw CLI::ValidationError(fmt::format(
+        "'{}' is no origin; give a scheme and a host without a path, such as https://app.example",
+        given));
+  }
+  const bool usual = (origin.starts_with("http:") && origin.ends_with(":80")) ||
+                     (origin.starts_with("https:") && origin.ends_with(":443"));
+  return usual ? origin.substr(0, origin.rfind(':')) : origin;
+}
+
 void AddFlags(CLI::App& app, Settings& s) {
   Flags flags(app);
   flags.Group("Addresses");
@@ -57,6 +74,10 @@ void AddFlags(CLI::App& app, Settings& s) {
   flags
       .Add("http-listen", s.http_listen,
            "HOST:PORT for /metrics, /healthz and /readyz (default: off)")
+      ->check(CheckAddress);
+  flags
+      .Add("web-listen", s.web_listen,
+           "HOST:PORT for jobs over HTTP, and for a page to try them (default: off)")
       ->check(CheckAddress);
   flags.Group("Load");
   flags.Number("workers", s.workers, 1, 4096,
@@ -84,9 +105,10 @@ void AddFlags(CLI::App& app, Settings& s) {
   flags.Number("max-work-seconds", s.max_work_seconds, 0.001, 1e6,
                "Longest estimated time of a call or chunk on one core");
   flags.Number("max-streams", s.max_streams, 0, 1e4, "Most streams that are open at once");
-  flags.Number("max-connections", s.max_connections, 1, 1e6,
-               "Most connections that are open at once (default: 2 for each MiB of the budget, at "
-               "most 4096)");
+  flags.Number(
+      "max-connections", s.max_connections, 1, 1e6,
+      "Most connections that are open at each door (default: 2 for each MiB of the budget, at "
+      "most 4096)");
   flags.Number("idle-seconds", s.idle_seconds, 0.01, 1e6,
                "How long a call may wait for its caller to send or read");
   flags.Group("Stopping");
@@ -108,6 +130,13 @@ void AddFlags(CLI::App& app, Settings& s) {
       .Add("token-file", s.token_file,
            "File with a bearer token on each line; calls must bring one of them")
       ->type_name("TEXT:FILE");
+  flags
+      .Add("web-origin", s.web_origins,
+           "Other sites whose pages may start jobs, such as https://app.example, with commas "
+           "between them; or * for all (default: none)")
+      ->delimiter(',')
+      ->allow_extra_args(false)
+      ->transform(AsOrigin);
   flags.Group("Log");
   flags.Add("log-format", s.log_format, "Whether the lines on standard error are text or json")
       ->check(CLI::IsMember({"text", "json"}));
@@ -139,6 +168,10 @@ void Complete(Settings& s, const CLI::App& app) {
   s.limits.whole_cells =
       std::min({s.limits.whole_cells, s.call_bytes() / 64 / 16, s.limits.message_bytes / 16,
                 s.limits.coefficients / 4, s.limits.samples / 4});
+  // A port can be taken only once, but a new Unix socket would replace the earlier one.
+  if (s.web_listen.starts_with("unix:") &&
+      (s.web_listen == s.listen || s.web_listen == s.http_listen))
+    throw CLI::ValidationError("--web-listen", "another flag has this address; choose another");
   if (s.tls_cert.empty() != s.tls_key.empty() || (s.tls_cert.empty() && !s.tls_client_ca.empty())) {
     throw CLI::ValidationError("--tls-cert", "TLS needs both --tls-cert and --tls-key");
   }
@@ -147,11 +180,12 @@ void Complete(Settings& s, const CLI::App& app) {
 }  // namespace
 
 std::optional<Settings> ParseSettings(int argc, char** argv, int& exit_status) {
-  CLI::App app("Serves pghi.v1.PhaseReconstruction over gRPC.", "pghi-server");
+  CLI::App app("Serves pghi.v1.PhaseReconstruction over gRPC and HTTP.", "pghi-server");
   app.set_version_flag("--version", PGHI_VERSION);
   app.footer(
       "Examples:\n"
       "  pghi-server\n"
+      "  pghi-server --web-listen 127.0.0.1:8080\n"
       "  pghi-server --listen 0.0.0.0:50051 --http-listen 0.0.0.0:9090 --memory 2GiB\n"
       "  pghi-server --tls-cert server.pem --tls-key server.key --token-file tokens.txt");
   Settings settings;

@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <optional>
 #include <string>
+#include <vector>
 
 #include "core/base/limits.h"
 
@@ -13,6 +14,8 @@ namespace pghi {
 struct Settings {
   std::string listen = "127.0.0.1:50051";
   std::string http_listen;
+  std::string web_listen;
+  std::vector<std::string> web_origins;
 
   int workers = 0;
   int threads = 0;

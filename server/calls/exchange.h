@@ -47,6 +47,8 @@ class Exchange {
   // The name is in lower case. A header that is missing is empty.
   virtual std::string_view Header(const char* name) const = 0;
   virtual std::string peer() const = 0;
+  // What stays the same when a caller that has sent no id tries again.
+  virtual std::string caller() const { return peer(); }
   // The name by which the door's listener asks whether this connection carries work.
   virtual std::string connection() const = 0;
 

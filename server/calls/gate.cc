@@ -7,8 +7,6 @@
 namespace pghi {
 namespace {
 
-constexpr size_t kLongestRequestId = 128;
-
 // The caller's id, if it has one that is fit to send back in a header.
 std::string GivenId(const Exchange& exchange) {
   const std::string_view given = exchange.Header("x-request-id").substr(0, kLongestRequestId);
@@ -66,14 +64,14 @@ Gate::Gate(const Settings& settings, const TransportSecurity& security)
 std::shared_ptr<Call> Gate::Begin(std::string_view door, const Method& method,
                                   std::shared_ptr<Exchange> exchange) {
   const std::string id = GivenId(*exchange);
-  const std::string peer = exchange->peer();
-  CallRecord record = {method.name, door, id.empty() ? NewRequestId() : id, peer};
+  std::string caller = id.empty() ? exchange->caller() : id;
+  CallRecord record = {method.name, door, id.empty() ? NewRequestId() : id, exchange->peer()};
   if (const auto trace = ParseTraceparent(exchange->Header("traceparent"))) {
     record.trace_id = trace->trace_id;
     record.parent_id = trace->parent_id;
   }
   auto call = std::make_shared<Call>(resources_, method.kind, std::move(exchange),
-                                     std::move(record), id.empty() ? peer : id);
+                                     std::move(record), std::move(caller));
   const std::lock_guard lock(mutex_);
   ++active_;
   return call;

@@ -18,6 +18,8 @@
 
 namespace pghi {
 
+inline constexpr size_t kLongestRequestId = 128;
+
 // Runs a step of the call, and turns whatever that throws into a status.
 Status StatusOf(Call& call, FunctionRef<void()> step);
 

@@ -6,6 +6,7 @@
 #include <sys/socket.h>
 #include <sys/un.h>
 
+#include <array>
 #include <filesystem>
 #include <memory>
 #include <stdexcept>
@@ -89,6 +90,22 @@ ListeningSockets Listen(const std::string& address, std::string_view flag) {
 }
 
 int RemotePort(int socket) { return FindPort(socket, getpeername); }
+
+std::string PeerName(int socket) {
+  constexpr std::string_view kMappedIpv4 = "::ffff:";
+  sockaddr_in6 storage{};
+  auto& address = reinterpret_cast<sockaddr&>(storage);
+  socklen_t size = sizeof(storage);
+  std::array<char, NI_MAXHOST> text{};
+  if (getpeername(socket, &address, &size) != 0) return "unknown";
+  if (address.sa_family == AF_UNIX) return "unix:";
+  getnameinfo(&address, size, text.data(), text.size(), nullptr, 0, NI_NUMERICHOST);
+  std::string_view host = text.data();
+  if (host.starts_with(kMappedIpv4)) host.remove_prefix(kMappedIpv4.size());
+  const int port = ntohs(PortOf(address));
+  return host.find(':') == std::string_view::npos ? fmt::format("ipv4:{}:{}", host, port)
+                                                  : fmt::format("ipv6:[{}]:{}", host, port);
+}
 
 std::string ConnectionName(const std::string& peer) {
   if (peer.starts_with("ip")) return peer.substr(peer.rfind(':') + 1);

@@ -37,6 +37,9 @@ ListeningSockets Listen(const std::string& address, std::string_view flag);
 // The port at the other end of a connection; zero if it has none.
 int RemotePort(int socket);
 
+// The other end of a connection, as gRPC names one: "ipv4:127.0.0.1:5000", or "unix:".
+std::string PeerName(int socket);
+
 // What a connection is known by, given the name that gRPC has for its peer. Over TCP that is the
 // remote port, since one host has several spellings.
 std::string ConnectionName(const std::string& peer);

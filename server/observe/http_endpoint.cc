@@ -1,9 +1,6 @@
 #include "server/observe/http_endpoint.h"
 
 #include <microhttpd.h>
-#include <netinet/in.h>
-
-#include <stdexcept>
 
 namespace pghi {
 namespace {
@@ -29,17 +26,13 @@ HttpEndpoint::HttpEndpoint(const std::string& address, Metrics& metrics,
                            const std::atomic<bool>& ready)
     : metrics_(metrics),
       ready_(ready),
-      daemon_(MHD_start_daemon(MHD_USE_POLL_INTERNAL_THREAD | MHD_USE_NO_LISTEN_SOCKET, 0, nullptr,
-                               nullptr, Respond, this, MHD_OPTION_CONNECTION_TIMEOUT, kIdleSeconds,
-                               MHD_OPTION_END),
-              MHD_stop_daemon) {
-  if (!daemon_) throw std::runtime_error("cannot start HTTP; raise the limit on open files");
+      daemon_(OwnHttpDaemon(MHD_start_daemon(
+          MHD_USE_POLL_INTERNAL_THREAD | MHD_USE_NO_LISTEN_SOCKET, 0, nullptr, nullptr, Respond,
+          this, MHD_OPTION_CONNECTION_TIMEOUT, kIdleSeconds, MHD_OPTION_END))) {
   ListeningSockets listening = Listen(address, "--http-listen");
   address_ = listening.address;
   const auto take = [this](int socket, int /*listening*/) {
-    const sockaddr_in nobody{};  // The library wants the peer's address, and nothing here uses it.
-    MHD_add_connection(daemon_.get(), socket, reinterpret_cast<const sockaddr*>(&nobody),
-                       sizeof(nobody));
+    HandOver(daemon_, socket);
     return std::string();
   };
   listener_.emplace(std::move(listening.sockets), kMostConnections, take,

@@ -1,14 +1,12 @@
 #pragma once
 
 #include <atomic>
-#include <memory>
 #include <optional>
 #include <string>
 
+#include "server/net/http_daemon.h"
 #include "server/net/listener.h"
 #include "server/observe/metrics.h"
-
-struct MHD_Daemon;
 
 namespace pghi {
 
@@ -30,7 +28,7 @@ class HttpEndpoint {
   Metrics& metrics_;
   const std::atomic<bool>& ready_;
   std::string address_;
-  std::unique_ptr<MHD_Daemon, void (*)(MHD_Daemon*)> daemon_;
+  HttpDaemon daemon_;
   std::optional<Listener> listener_;
 };
 

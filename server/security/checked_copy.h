@@ -8,8 +8,8 @@
 namespace pghi {
 
 struct CheckedPem {
-  std::string text;   // Encoded afresh, so it holds nothing that was not checked.
-  std::string doubt;  // Why clients would refuse it now, such as an expiry; else empty.
+  std::string text;    // Encoded afresh, so it holds nothing that was not checked.
+  std::string doubt;   // Why clients would refuse it now, such as an expiry; else empty.
   int64_t expiry = 0;  // Of a chain: when its first certificate to expire does, since 1970.
 };
 
