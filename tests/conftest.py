@@ -5,6 +5,7 @@ import pytest
 
 import pghi
 from harness import KEPT_SETTINGS, Server, recording, stft
+from web import WEB
 
 
 @pytest.fixture(autouse=True)
@@ -17,7 +18,7 @@ def clean_start(tmp_path, monkeypatch):
 
 @pytest.fixture(scope="session")
 def server():
-    with Server() as running:
+    with Server(WEB) as running:
         yield running
 
 

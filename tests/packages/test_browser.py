@@ -1,34 +1,14 @@
 """The page of `pghi compare` in a real browser."""
-import os
-import shutil
 from pathlib import Path
 
 import pytest
 import soundfile
-from selenium import webdriver
 from selenium.webdriver import ActionChains
-from selenium.webdriver.chrome.service import Service
 from selenium.webdriver.common.by import By
 
-from harness import ENVIRONMENT, eventually, recording, run
+from harness import eventually, recording, run
 
 NAME = '=<img src=x onerror="alert(1)">&.wav'
-
-
-@pytest.fixture
-def browser():
-    options = webdriver.ChromeOptions()
-    options.binary_location = shutil.which("chromium")
-    for flag in ("headless disable-gpu disable-quic no-first-run disable-background-networking "
-                 "disable-component-update disable-sync mute-audio").split():
-        options.add_argument("--" + flag)
-    if os.geteuid() == 0:
-        options.add_argument("--no-sandbox")  # Chromium does not start as root without it.
-    options.set_capability("goog:loggingPrefs", {"browser": "ALL"})
-    service = Service(shutil.which("chromedriver"), env=ENVIRONMENT)
-    with webdriver.Chrome(service=service, options=options) as driver:
-        driver.set_window_size(1280, 900)
-        yield driver
 
 
 def test_every_player_plays_in_a_browser(browser):

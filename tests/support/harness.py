@@ -187,6 +187,7 @@ class Server:
         assert self.events("listening"), self.log()
         self.address = self.events("listening")[0]["address"]
         self.http_address = self.events("listening")[0]["http_address"]
+        self.web_address = self.events("listening")[0].get("web_address")
         self.channel = grpc.insecure_channel(self.address, CHANNEL_OPTIONS)
 
     def __enter__(self):

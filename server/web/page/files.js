@@ -37,6 +37,16 @@ export function readNpy(bytes) {
   return { shape, strides, complex: type[1] === "c", at };
 }
 
+// Resolves to the array as complex values, if a recipe says that an axis holds their two parts.
+export async function withPlanesJoined(array, config) {
+  const fromEnd = (await config?.text())?.match(/"planes_axis": *(-[13])/)?.[1];
+  if (!fromEnd || array.complex) return array;
+  const axis = array.shape.length + Number(fromEnd);
+  const without = (list) => list.filter((_, index) => index !== axis);
+  const at = (index) => Math.hypot(array.at(index), array.at(index + array.strides[axis]));
+  return { shape: without(array.shape), strides: without(array.strides), complex: true, at };
+}
+
 // For each member of a zip archive, a function that resolves to its bytes.
 function membersOf(bytes) {
   const view = new DataView(bytes);

@@ -1,7 +1,7 @@
 // The form, and the steps of a job. Whatever comes from a file or the server is set as text.
 
 import { CallError, call, describeServer } from "./calls.js";
-import { kindOf, readNpy, readNpz, readWav } from "./files.js";
+import { kindOf, readNpy, readNpz, readWav, withPlanesJoined } from "./files.js";
 import { commandLine, curlLine, pythonLines } from "./lines.js";
 import { plot } from "./plot.js";
 import { pictureOfArray, pictureOfSound } from "./spectra.js";
@@ -98,6 +98,7 @@ async function readJob() {
   try {
     if (job.kind === "npy") job.array = readNpy(await file.arrayBuffer());
     if (job.kind === "npz") Object.assign(job, await readNpz(file, options.key));
+    job.array &&= await withPlanesJoined(job.array, job.config);
   } catch {
     // The server will say what is wrong with it.
   }
@@ -167,7 +168,7 @@ async function copy(line) {
 const described = describeServer().then(({ needsToken, choicesOf }) => {
   $("#token-row").hidden = !needsToken;
   for (const name of ["preset", "scale"]) {
-    form.elements[name].append(...choicesOf(name).map((choice) => new Option(choice)));
+    form.elements[name].append(...choicesOf(name).map((choice) => new Option(choice, choice)));
   }
 }).catch(showError);
 

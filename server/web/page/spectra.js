@@ -48,13 +48,20 @@ export function pictureOfArray({ shape, strides, complex, at }, report) {
   const [rowAxis, timeAxis] = layout.startsWith("frames") ? [last, last - 1] : [last - 1, last];
   const offset = (axis, share) =>
     strides[axis] * Math.min(shape[axis] - 1, Math.floor(share * shape[axis]));
-  const { scale, stored_range, mean } = report.values;
-  const linear = complex || (["magnitude", "power"].includes(scale) && !stored_range && !mean);
-  const level = linear ? (value) => decibels(value) / (scale === "power" ? 2 : 1) : (value) => value;
+  const { scale, power, stored_range, mean, std, mfcc } = report.values;
+  const logarithm = complex ? decibels : {
+    magnitude: decibels,
+    power: (value) => decibels(value) / 2,
+    db: (value) => value,
+    log: (value) => (value * decibels(Math.E)) / power,
+    log10: (value) => (value * 20) / power,
+  }[stored_range || mean || std || mfcc ? undefined : scale];
+  // Values on any other scale are drawn as they are.
+  const level = logarithm ?? ((value) => value);
   return {
     seconds: secondsOf(report),
     axis: axisOfRows(report) ?? evenAxis("row", shape[rowAxis]),
-    range: linear || (scale === "db" && !stored_range) ? RANGE_DB : Infinity,
+    range: logarithm ? RANGE_DB : Infinity,
     column: (x) => (y) => level(at(offset(timeAxis, x) + offset(rowAxis, y))),
   };
 }

@@ -1,0 +1,97 @@
+"""A bare HTTP client for the web door, without retries."""
+import contextlib
+import http.client
+import io
+import json
+import socket
+import urllib.parse
+
+import numpy as np
+
+from harness import address_of
+
+WEB = "--web-listen 127.0.0.1:0"
+
+
+class Reply:
+    def __init__(self, response):
+        self.status, self.headers, self.body = response.status, response.headers, response.read()
+
+    @property
+    def json(self):
+        assert self.headers["Content-Type"] == "application/json", self.body[:200]
+        return json.loads(self.body)
+
+    @property
+    def array(self):
+        assert self.status == 200, self.body
+        return np.load(io.BytesIO(self.body))
+
+    @property
+    def report(self):
+        return json.loads(self.headers["Pghi-Report"])
+
+    @property
+    def warnings(self):
+        return json.loads(self.headers["Pghi-Warnings"])
+
+
+def npy(array):
+    np.save(file := io.BytesIO(), array)
+    return file.getvalue()
+
+
+def form(parts):
+    """The body and the headers of a form with these texts, bytes and arrays."""
+    body = b""
+    for name, value in parts.items():
+        content = (npy(value) if isinstance(value, np.ndarray) else
+                   value if isinstance(value, bytes) else str(value).encode())
+        body += b'--mark\r\nContent-Disposition: form-data; name="%s"\r\n\r\n%s\r\n' % (
+            name.encode(), content)
+    return body + b"--mark--\r\n", {"Content-Type": "multipart/form-data; boundary=mark"}
+
+
+def connect(address, tls=None, timeout=120):
+    """`tls` is an ssl.SSLContext."""
+    if tls:
+        return http.client.HTTPSConnection(address, timeout=timeout, context=tls)
+    return http.client.HTTPConnection(address, timeout=timeout)
+
+
+def exchange(connection, path, body=None, headers=None, method="POST"):
+    connection.request(method, path, body, headers or {})
+    return Reply(connection.getresponse())
+
+
+def request(server, path, body=None, headers=None, method="POST", tls=None):
+    """On a connection of its own. `server` may also be an address."""
+    with contextlib.closing(connect(getattr(server, "web_address", server), tls)) as connection:
+        return exchange(connection, path, body, headers, method)
+
+
+def post(server, route, file, headers=None, **options):
+    """`file` is bytes, an array, or a dict with the parts of a form."""
+    if isinstance(file, dict):
+        file, own = form(file)
+        headers = {**own, **(headers or {})}
+    return request(server, f"/v1/{route}?{urllib.parse.urlencode(options)}",
+                   npy(file) if isinstance(file, np.ndarray) else file, headers)
+
+
+def begin(server, path, length, start=b"", more="", receive_buffer=None):
+    """A socket on which the head of a request has been sent, and the `start` of its body."""
+    connection = socket.socket()
+    if receive_buffer:
+        connection.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, receive_buffer)
+    connection.settimeout(60)
+    connection.connect(address_of(server.web_address))
+    head = f"POST {path} HTTP/1.1\r\nHost: {server.web_address}\r\nContent-Length: {length}\r\n"
+    connection.sendall(f"{head}{more}\r\n".encode() + start)
+    return connection
+
+
+def reply_on(connection):
+    response = http.client.HTTPResponse(connection)
+    response.begin()
+    return Reply(response)
