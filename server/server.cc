@@ -134,7 +134,8 @@ Server::Server(const Settings& settings) : parts_(new Parts{settings}) {
       [&parts](const std::string& name) {
         // A current gRPC does not, and then any of them may be the busy one.
         const BusyPeers& busy = parts.gate.resources().busy_peers;
-        return busy.Contains(name) || (name.starts_with("fd:") && busy.Contains("0"));
+        const bool used = busy.Contains(name) || (name.starts_with("fd:") && busy.Contains("0"));
+        return used ? Listener::kInUse : Listener::kNeverUsed;
       });
   parts.server->GetHealthCheckService()->SetServingStatus("pghi.v1.PhaseReconstruction", true);
   parts.ready = true;

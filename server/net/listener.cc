@@ -30,11 +30,12 @@ void SetOption(int socket, int option, int value) {
 
 }  // namespace
 
-Listener::Listener(std::vector<Descriptor> sockets, int most_connections, Take take, InUse in_use)
+Listener::Listener(std::vector<Descriptor> sockets, int most_connections, Take take,
+                   LastUse last_use)
     : sockets_(std::move(sockets)),
       most_connections_(most_connections),
       take_(std::move(take)),
-      in_use_(std::move(in_use)),
+      last_use_(std::move(last_use)),
       stop_(eventfd(0, EFD_CLOEXEC)) {
   if (stop_.get() < 0) throw std::system_error(errno, std::generic_category(), "cannot listen");
   thread_ = std::thread([this] { Run(); });
@@ -80,8 +81,15 @@ void Listener::Accept(int listening) {
 bool Listener::MakeRoom() {
   const auto closed = [](const Connection& one) { return InodeOf(one.number) != one.inode; };
   if (std::erase_if(connections_, closed) > 0) return true;
-  const auto idle = std::ranges::find_if(
-      connections_, [&](const Connection& one) { return one.silent || !in_use_(one.name); });
+  auto idle = connections_.end();
+  Clock::time_point earliest = kInUse;
+  for (auto one = connections_.begin(); one != connections_.end(); ++one) {
+    if (one->since >= earliest) continue;
+    const auto used = std::max(one->since, one->silent ? kNeverUsed : last_use_(one->name));
+    if (used >= earliest) continue;
+    earliest = used;
+    idle = one;
+  }
   if (idle == connections_.end()) return false;
   idle->silent.reset();
   // Its owner may close it at any moment. A copy keeps hold of the socket that is then checked.
@@ -96,7 +104,7 @@ bool Listener::MakeRoom() {
     return true;
   }
   // Next time, another one is tried.
-  std::rotate(idle, idle + 1, connections_.end());
+  idle->since = Clock::now();
   return false;
 }
 

@@ -1,14 +1,15 @@
 // Accepts connections for a library, and bounds how many of them are open.
 //
 // gRPC's own listener has no such bound, and stops for good when the process once runs out of
-// files. At the bound, the oldest connection that carries no work makes room for the new one, so
-// connections that say nothing cannot shut others out. The library gets a connection only when its
-// first bytes have come, since it cannot always tell a silent one from a busy one.
+// files. At the bound, the connection that has carried no work for the longest makes room for the
+// new one, so connections that say nothing cannot shut others out. The library gets a connection
+// only when its first bytes have come, since it cannot always tell a silent one from a busy one.
 
 #pragma once
 
 #include <sys/types.h>
 
+#include <chrono>
 #include <functional>
 #include <memory>
 #include <string>
@@ -22,12 +23,15 @@ namespace pghi {
 class Listener {
  public:
   using Take = std::function<std::string(int socket, int listening)>;
-  using InUse = std::function<bool(const std::string&)>;
+  using Clock = std::chrono::steady_clock;
+  using LastUse = std::function<Clock::time_point(const std::string&)>;
+  static constexpr Clock::time_point kInUse = Clock::time_point::max();
+  static constexpr Clock::time_point kNeverUsed = Clock::time_point::min();
 
   // `take` gets each new socket with the one that accepted it, closes the new one some time, and
-  // returns a name for the connection. `in_use` says whether the one of that name carries work.
-  // Both run on the listener's own thread.
-  Listener(std::vector<Descriptor> sockets, int most_connections, Take take, InUse in_use);
+  // returns a name for the connection. `last_use` says when the one of that name last began or
+  // ended a request, or that it carries work now. Both run on the listener's own thread.
+  Listener(std::vector<Descriptor> sockets, int most_connections, Take take, LastUse last_use);
   ~Listener();
 
  private:
@@ -37,6 +41,7 @@ class Listener {
     int listening;
     std::unique_ptr<Descriptor> silent;  // Until the library has it.
     std::string name;
+    Clock::time_point since = Clock::now();
   };
 
   void Run();
@@ -46,8 +51,8 @@ class Listener {
   std::vector<Descriptor> sockets_;
   int most_connections_;
   Take take_;
-  InUse in_use_;
-  std::vector<Connection> connections_;  // Oldest first. Some may have been closed since.
+  LastUse last_use_;
+  std::vector<Connection> connections_;  // Some may have been closed since.
   Descriptor stop_;
   std::thread thread_;
 };

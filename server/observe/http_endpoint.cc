@@ -36,7 +36,7 @@ HttpEndpoint::HttpEndpoint(const std::string& address, Metrics& metrics,
     return std::string();
   };
   listener_.emplace(std::move(listening.sockets), kMostConnections, take,
-                    [](const std::string& /*name*/) { return false; });
+                    [](const std::string& /*name*/) { return Listener::kNeverUsed; });
 }
 
 std::pair<int, std::string> HttpEndpoint::Answer(std::string_view path) const {

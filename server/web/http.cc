@@ -2,6 +2,8 @@
 
 #include <absl/strings/ascii.h>
 
+#include <algorithm>
+
 namespace pghi {
 
 std::string_view HttpRequest::Header(std::string_view name) const {
@@ -20,7 +22,9 @@ std::string HttpRequest::MediaType() const {
 }
 
 std::string Excerpt(std::string_view text, size_t most) {
-  return std::string(text.substr(0, most)) + (text.size() > most ? "..." : "");
+  std::string excerpt(text.substr(0, most));
+  std::ranges::replace(excerpt, '\0', '?');  // It would end an exception's message.
+  return text.size() > most ? excerpt + "..." : excerpt;
 }
 
 }  // namespace pghi

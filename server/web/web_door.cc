@@ -21,9 +21,6 @@ using Clock = std::chrono::steady_clock;
 // Of each connection, for the head of a request and for reading its body.
 constexpr size_t kConnectionBytes = 64 << 10;
 constexpr size_t kReplyBlockBytes = 64 << 10;
-// When all connections are taken, one whose body or reply has been under way for longer than this
-// may have to make room.
-constexpr auto kTimeToTransfer = std::chrono::seconds(1);
 // The same versions as gRPC offers.
 constexpr const char* kTlsVersions = "NORMAL:-VERS-ALL:+VERS-TLS1.3:+VERS-TLS1.2";
 
@@ -74,7 +71,8 @@ class WebDoor::Daemon {
         [this](const std::string& name) {
           const std::lock_guard lock(mutex_);
           const auto found = connections_.find(std::stoi(name));
-          return found != connections_.end() && Clock::now() < found->second->busy_until.load();
+          return found != connections_.end() ? found->second->last_use.load()
+                                             : Listener::kNeverUsed;
         });
   }
 
@@ -86,7 +84,8 @@ class WebDoor::Daemon {
   struct Connection {
     int socket;
     WebTls::Credentials credentials;
-    std::atomic<Clock::time_point> busy_until = Clock::now() + kTimeToTransfer;
+    // A body or a reply that is under way counts from its start, so a slow one makes room first.
+    std::atomic<Clock::time_point> last_use = Clock::now();
     std::optional<WebRequest> request = std::nullopt;
     std::string_view reply = {};
     bool body_unread = false;
@@ -117,10 +116,10 @@ class WebDoor::Daemon {
   }
 
   static MHD_Result QueueReply(MHD_Connection* connection, Connection& own) {
-    own.busy_until = Clock::time_point::max();
+    own.last_use = Listener::kInUse;
     const HttpReply& reply = own.request->Answer();
     own.reply = reply.bytes();
-    own.busy_until = Clock::now() + kTimeToTransfer;
+    own.last_use = Clock::now();
     const auto read = [](void* state, uint64_t offset, char* out, size_t most) -> ssize_t {
       const auto& from = *static_cast<Connection*>(state);
       if (offset > 0 && from.request->overdue()) return MHD_CONTENT_READER_END_WITH_ERROR;
@@ -169,7 +168,7 @@ class WebDoor::Daemon {
     Connection* const own = StateOf(connection);
     if (own == nullptr) return MHD_NO;
     if (!own->request) {
-      own->busy_until = Clock::now() + kTimeToTransfer;
+      own->last_use = Clock::now();
       own->request.emplace(own->socket,
                            HttpRequest{method, path, ValuesOf(connection, MHD_GET_ARGUMENT_KIND),
                                        ValuesOf(connection, MHD_HEADER_KIND)},
@@ -192,7 +191,7 @@ class WebDoor::Daemon {
     const bool sent = how == MHD_REQUEST_TERMINATED_COMPLETED_OK;
     own->request->End(sent, how == MHD_REQUEST_TERMINATED_TIMEOUT_REACHED);
     own->request.reset();
-    own->busy_until = Clock::now();
+    own->last_use = Clock::now();
     if (!sent || !own->body_unread) return;
     const auto patience = Exchange::Seconds(self.settings_.idle_seconds);
     DiscardInput(own->socket, Clock::now() + std::chrono::ceil<Clock::duration>(patience),

@@ -1,18 +1,23 @@
-"""One table of cases, run whole, streamed, remote and from Python."""
+"""One table of cases, run whole, streamed, remote, from Python and over HTTP."""
 import contextlib
 import functools
 import json
 import re
 import warnings
 
+import grpc
 import numpy as np
 import pytest
 import soundfile
 
 import pghi
-from harness import MUSIC, SPEECH, Server, error_db, flags_of, recording, run, stft
+from harness import MUSIC, SERVICE, SPEECH, Server, error_db, flags_of, recording, run, stft
 from models import MODELS
 from pghi._calls import Calls
+from pghi._messages import filled
+from pghi._requests import make_request
+from pghi.v1 import service_pb2 as pb
+from web import post, request
 
 SIZES = {"fft_size": 1024, "hop": 256}
 FORMULA = {**SIZES, "gradient": "formula"}
@@ -222,3 +227,32 @@ def test_every_way_gives_the_same_answer(name, server, small_server, monkeypatch
         # The command and Python follow one rule, and so get the same bytes.
         assert np.array_equal(ways["small server"][1], ways["Python, small server"][1])
         assert np.array_equal(ways["Python"][1], ways["Python, embedded"][1])
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_both_doors_give_the_same_bytes_warnings_and_errors(name, server):
+    command, make, options, expected = (*CASES[name], [])[:4]
+    values = make()
+    method = {"analyze": "Analyze", "stretch": "Stretch"}.get(command, "Reconstruct")
+    given = {"spectrogram": values} if command == "invert" else {"audio": {"samples": values}}
+    message = filled(getattr(pb, method + "Request")(), {**make_request(method, options), **given})
+    as_file = post(server, "invert" if command == "roundtrip" else command, values, format="npy",
+                   input=next(iter(given)), **options)
+    as_message = request(server, SERVICE + method, message.SerializeToString(),
+                         {"Content-Type": "application/proto"})
+    try:
+        response = server.method(method)(message)
+    except grpc.RpcError as error:
+        assert expected in error.details()
+        for reply in (as_file, as_message):
+            assert (reply.status, reply.json["code"].upper(), reply.json["message"]) == (
+                400, error.code().name, error.details())
+        return
+    array = response.spectrogram if command == "analyze" else response.audio.samples
+    assert as_file.array.tobytes() == array.data and list(as_file.array.shape) == array.shape
+    assert as_file.warnings == response.report.warnings and len(as_file.warnings) == len(expected)
+    assert as_file.report.get("spectral_convergence_db", 0) == (
+        response.report.spectral_convergence_db)
+    other = type(response).FromString(as_message.body)
+    other.report.seconds.CopyFrom(response.report.seconds)
+    assert other == response

@@ -13,18 +13,11 @@ import grpc
 import pytest
 
 import pghi
+from certificates import issue
 from harness import SERVER, Server, eventually, failure, run, words
 from pghi.v1 import service_pb2 as pb
 
 RPCS = [method.name for method in pb.DESCRIPTOR.services_by_name["PhaseReconstruction"].methods]
-
-
-def issue(name, authority=None, key="ec -pkeyopt ec_paramgen_curve:P-256", more=""):
-    signer = f"-CA {authority}.pem -CAkey {authority}.key" if authority else ""
-    subprocess.run(
-        f"openssl req -x509 -newkey {key} -nodes -subj /CN={name} {more} "
-        f"-addext subjectAltName=IP:127.0.0.1 -keyout {name}.key -out {name}.pem {signer}".split(),
-        check=True, capture_output=True)
 
 
 def status(server, name, channel=None, metadata=None):
