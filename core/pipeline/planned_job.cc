@@ -43,6 +43,7 @@ StreamConfig Described(const Job& job, const Limits& limits) {
   StreamConfig config = job.options;
   if (!job.audio) FitLayout(job.input.shape, config.transform, config.values, limits);
   const ArrayReader input = OpenInput(job, LayoutOf(config.transform));
+  if (job.audio) CheckTimeIsLast(input.channels(), input.steps());
   CheckLimit(input.field(), "channels", Real(input.channels()), limits.channels,
              "send the batch item by item");
   DescribeInput(job.input.shape, job.audio, config);

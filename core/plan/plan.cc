@@ -57,6 +57,13 @@ Index LinkedChannels(Channels wanted, bool audio, Index axis_size) {
   return wanted == Channels::kLinked || usual ? axis_size : 1;
 }
 
+void CheckTimeIsLast(Index channels, Index samples) {
+  if (channels <= 64 || samples > 8) return;
+  Fail("audio",
+       "the shape ({}, {}) looks like (samples, channels); transpose it, so that time is last",
+       channels, samples);
+}
+
 Plan::Plan(const StreamConfig& config, const Limits& limits, std::optional<GivenPhases> call)
     : config(config),
       limits(limits),
@@ -79,11 +86,7 @@ Plan::Plan(const StreamConfig& config, const Limits& limits, std::optional<Given
   if (config.method.use_input_phase && !this->call)
     Fail("method.use_input_phase", "only Reconstruct takes a phase to start from; leave it out");
   if (config.input_length) audio = !config.rows || task != Task::kRebuild;
-  if (audio == true && channels * items > 64 && config.input_length <= 8) {
-    Fail("audio",
-         "the shape ({}, {}) looks like (samples, channels); transpose it, so that time is last",
-         channels * items, *config.input_length);
-  }
+  if (audio == true && config.input_length) CheckTimeIsLast(channels * items, *config.input_length);
   solver.target = &setup.values.target();
   solver.stretch = pitch_factor / rate;
   solver.start_given = config.method.use_input_phase || (this->call && this->call->initial_phase);

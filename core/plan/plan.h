@@ -89,6 +89,9 @@ struct Plan {
   void Settle(bool takes_audio);
 };
 
+// Refuses audio of very many channels with hardly any samples, as soundfile's arrays look to us.
+void CheckTimeIsLast(Index channels, Index samples);
+
 // How many channels of an array make one item: those of the axis next to its frames or samples if
 // they are linked, else one.
 Index LinkedChannels(Channels wanted, bool audio, Index axis_size);
