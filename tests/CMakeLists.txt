@@ -55,7 +55,7 @@ endforeach()
 pghi_program(pghi-bench-costs bench/costs.cc)
 target_link_libraries(pghi-bench-costs PRIVATE pghi_pricing)
 
-pghi_internal_library(fuzz_targets fuzz/files.cc fuzz/requests.cc)
+pghi_internal_library(fuzz_targets fuzz/files.cc fuzz/http.cc fuzz/requests.cc)
 target_link_libraries(pghi_fuzz_targets PUBLIC pghi_server pghi_arrays)
 pghi_use_headers(grpc pghi_fuzz_targets)
 target_link_libraries(pghi_tests PRIVATE pghi_fuzz_targets)
@@ -63,7 +63,7 @@ target_compile_definitions(pghi_tests
                            PRIVATE PGHI_FUZZ_INPUTS="${CMAKE_CURRENT_SOURCE_DIR}/fuzz/inputs")
 
 if(PGHI_SANITIZE MATCHES fuzzer)
-  foreach(target Files Requests)
+  foreach(target Files Http Requests)
     string(TOLOWER fuzz-${target} program)
     pghi_program(${program} fuzz/main.cc)
     target_compile_definitions(${program} PRIVATE PGHI_FUZZ_TARGET=Fuzz${target})

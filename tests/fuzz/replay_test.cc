@@ -24,6 +24,23 @@ TEST(Fuzz, KeptFilesDoNoHarm) { EXPECT_GT(Replay("files", FuzzFiles), 0); }
 
 TEST(Fuzz, KeptRequestsDoNoHarm) { EXPECT_GT(Replay("requests", FuzzRequests), 0); }
 
+TEST(Fuzz, KeptHttpRequestsDoNoHarm) { EXPECT_GT(Replay("http", FuzzHttp), 0); }
+
+TEST(Fuzz, ChangedHttpRequestsDoNoHarm) {
+  std::mt19937 random(1);
+  for (const char* name :
+       {"npy", "npz", "stored", "wav", "flac", "form", "recipe", "bank", "binary", "json"}) {
+    const std::string whole =
+        InputFile(fmt::format("{}/http/{}", PGHI_FUZZ_INPUTS, name)).ReadAll();
+    EXPECT_EQ(ServeHttp(whole), 200) << name;
+    for (int run = 0; run < 300; ++run) {
+      std::string changed = whole;
+      changed[random() % whole.size()] = whole[random() % whole.size()];
+      EXPECT_NO_THROW(ServeHttp(changed)) << name << " " << run;
+    }
+  }
+}
+
 // A refusal does no harm either, so each kind of request must also get through many times.
 TEST(Fuzz, RandomRequestsDoNoHarm) {
   std::mt19937 random(1);

@@ -5,7 +5,7 @@
 #include "core/plan/preview.h"
 #include "proto/convert.h"
 #include "server/calls/stream_call.h"
-#include "server/calls/unary_call.h"
+#include "tests/fuzz/small_server.h"
 #include "tests/fuzz/targets.h"
 
 namespace pghi::test {
@@ -13,9 +13,6 @@ namespace {
 
 using google::protobuf::FieldDescriptor;
 using google::protobuf::Message;
-
-constexpr Limits kLimits = {
-    .fft_size = 512, .channels = 3, .iterations = 32, .coefficients = 60000, .samples = 20000};
 
 // Builds messages from the fuzzer's bytes. Most fields stay unset and most values are plausible, so
 // that many requests get past the checks and into the pipeline.
@@ -137,21 +134,9 @@ void RequireFinite(const Message& message) {
   }
 }
 
-// As the server's budget does, only smaller.
-void Admit(const Cost& cost) {
-  CheckLimit("request", "milliseconds", 1000 * cost.seconds(), 30, "");
-  CheckLimit("request", "bytes", cost.bytes + cost.result_bytes, 100'000'000, "");
-}
-
 template <typename Response, typename Request>
 void Run(Request request) {
-  UnaryCall call(request, kLimits);
-  Admit(call.plan().preparation_cost());
-  call.plan().Prepare({});
-  Admit(call.Price(1));
-  Response response;
-  call.Run({.threads = 1}, response);
-  RequireFinite(response);
+  RequireFinite(RunUnary<Response>(std::move(request)));
 }
 
 // Returns the frames that it has worked on.
@@ -160,7 +145,7 @@ int64_t RunStream(Builder& builder, const v1::TransformOptions& sizes, int64_t c
   *request.mutable_config()->mutable_transform() = sizes;
   request.mutable_config()->set_channels(static_cast<int32_t>(channels));
   builder.Options(*request.mutable_config());
-  StreamCall call(request, kLimits);
+  StreamCall call(request, kSmallLimits);
   Admit(call.plan().preparation_cost());
   call.plan().Prepare({});
   Admit(call.opening_cost());
@@ -203,7 +188,7 @@ void RunPlan(Builder builder) try {
   for (int axes = builder.Byte() % 5; axes > 0; --axes)
     job.input.shape.push_back(builder.Integer());
   const bool live = builder.Byte() > 128;
-  const PlanResponse plan = AnswerPlan(job, live, builder.Byte() % 4, kLimits);
+  const PlanResponse plan = AnswerPlan(job, live, builder.Byte() % 4, kSmallLimits);
   if (plan.chunk_length < 1 || plan.chunk_items < 1 || plan.part_items < 0) Reject(options);
 } catch (const Error&) {
   return;

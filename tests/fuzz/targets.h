@@ -9,8 +9,13 @@ namespace pghi::test {
 
 void FuzzFiles(std::string_view bytes);
 void FuzzRequests(std::string_view bytes);
+// Its input is a path with its query, a line with the Content-Type, a line that stands for several
+// other headers, and then the body.
+void FuzzHttp(std::string_view bytes);
 
 // What FuzzRequests does. Returns the kind of request that was served to its end, or "refused".
 std::string_view ServeRequest(std::string_view bytes);
+// What FuzzHttp does. Returns the status of the reply.
+int ServeHttp(std::string_view bytes);
 
 }  // namespace pghi::test
