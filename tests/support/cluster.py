@@ -12,29 +12,34 @@ import numpy as np
 
 import pghi
 from harness import MUSIC, ROOT, Server, eventually, free_port, recording, run, stft
+from web import WEB
 
 HOSTS = ("127.0.0.1", "127.0.0.2", "127.0.0.3")
 
 
 @contextlib.contextmanager
-def cluster(flags="", through_proxy=True):
-    """Gives the address to call, which is the proxy's or a list, and the replicas."""
+def cluster(flags="", through_proxy=True, **settings):
+    """Gives the address to call, which is the proxy's or a list, and the replicas.
+
+    The settings are the proxy's.
+    """
     http_port, proxy_address = free_port(), f"127.0.0.1:{free_port()}"
     with contextlib.ExitStack() as stack:
         replicas = [stack.enter_context(Server(
-            f"--listen {host}:0 --http-listen {host}:{http_port} --workers 1", flags))
+            f"--listen {host}:0 --http-listen {host}:{http_port} --workers 1", WEB, flags))
             for host in HOSTS]
         if not through_proxy:
             yield addresses(replicas), replicas
             return
-        settings = {f"REPLICA_{i + 1}": replica.address for i, replica in enumerate(replicas)}
+        for number, replica in enumerate(replicas, 1):
+            settings |= {f"REPLICA_{number}": replica.address, f"WEB_{number}": replica.web_address}
         proxy = subprocess.Popen(
             [shutil.which("haproxy") or "/usr/sbin/haproxy", "-db", "-f",
              ROOT / "docker/haproxy.cfg"], stdout=subprocess.DEVNULL,
             env={"PROXY_LISTEN": proxy_address, "REPLICA_HTTP_PORT": str(http_port), **settings})
         stack.callback(proxy.wait)
         stack.callback(proxy.terminate)
-        run("info --server", proxy_address)
+        run("info --server", proxy_address, "--tls-ca proxy.pem" * ("PROXY_CERT" in settings))
         yield proxy_address, replicas
 
 
