@@ -22,6 +22,14 @@ spec:
       enableServiceLinks: false
       # More than the drain time and the grace period together.
       terminationGracePeriodSeconds: 40
+      # A cluster that is too small for the spread still runs all replicas.
+      topologySpreadConstraints:
+        - topologyKey: kubernetes.io/hostname
+          maxSkew: 1
+          whenUnsatisfiable: ScheduleAnyway
+          labelSelector:
+            matchLabels:
+              app.kubernetes.io/name: pghi
       securityContext:
         runAsNonRoot: true
         runAsUser: 65532
@@ -34,8 +42,10 @@ spec:
           env:
             - {name: PGHI_DRAIN_SECONDS, value: "5"}
             - {name: PGHI_GRACE_SECONDS, value: "25"}
+            - {name: PGHI_WEB_LISTEN, value: "0.0.0.0:8080"}
           ports:
             - {name: grpc, containerPort: 50051}
+            - {name: web, containerPort: 8080}
             - {name: http, containerPort: 9090}
           # The server takes its workers and its memory budget from these limits.
           resources:

@@ -8,6 +8,7 @@ spec:
     app.kubernetes.io/name: pghi
   ports:
     - {name: grpc, port: 50051, targetPort: grpc, appProtocol: kubernetes.io/h2c}
+    - {name: web, port: 8080, targetPort: web, appProtocol: http}
 ---
 # With pghi-headless:50051 the clients see every replica, and balance each call.
 apiVersion: v1
