@@ -252,3 +252,8 @@ def test_node_from_the_proto_files_alone(installed, server):
     shutil.copytree(ROOT / "examples/node", "node")
     shell("npm install --no-audit --no-fund --prefer-offline", cwd="node")
     assert_rebuilt(shell("node node/invert.js", installed / "share/pghi/proto", server.address))
+    # This server takes two calls at once, so without the policy it refuses most of these.
+    with Server("--workers 1 --max-queue 1") as busy:
+        printed = shell("node node/invert.js", installed / "share/pghi/proto", busy.address, 60)
+        assert printed.count(" samples, ") == 60
+        assert busy.metric('pghi_calls_total{code="RESOURCE_EXHAUSTED"') > 0
