@@ -1,9 +1,12 @@
 """Overload, turns, failover, balancing, endurance and cancellation, on loopback servers.
 
-    load.py [PART...]
+    load.py [--grpc-only] [PART...]
+
+Half of the calls go over HTTP, except in the parts that measure our clients, which speak gRPC.
 """
 import collections
 import contextlib
+import itertools
 import os
 import sys
 import tempfile
@@ -11,20 +14,27 @@ import time
 import warnings
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+from urllib.parse import urlencode
 
 import numpy as np
 
 import pghi
 from callers import ENDLESS, health_checks, live_streams, outcome
 from cluster import HOSTS, MixedJobs, NameServer, addresses, survive_failover
+from corpus import timed
 from flood import call_of, flood, most_frames, payload_of
 from harness import (MUSIC, SERVICE, Server, eventually, free_port, inversion, recording, run,
                      stft)
+from pghi._messages import filled
+from pghi._requests import make_request
+from pghi.v1 import service_pb2 as pb
 from unread_log import server_with_unread_log
+from web import WEB, LeanCaller, begin, connect, exchange, npy, post, request
 
 SPEECH = recording(length=16000)
 MAGNITUDES = abs(stft(SPEECH))
 CORES = sorted(os.sched_getaffinity(0))
+DOORS = "" if "--grpc-only" in sys.argv else WEB
 
 
 @contextlib.contextmanager
@@ -42,23 +52,29 @@ def confined_to(cores):
         move(CORES)
 
 
-def offer(call, payload, per_second, seconds):
+def offer(call, web, payload, per_second, seconds):
     """Sends at a fixed rate, whatever comes back. Returns the outcomes, and the time taken."""
     outcomes, start, count = [], time.monotonic(), int(per_second * seconds)
-    for index in range(count):
-        time.sleep(max(0, start + index / per_second - time.monotonic()))
-        call.future(payload, timeout=30).add_done_callback(
-            lambda done: outcomes.append(outcome(done)))
+    with ThreadPoolExecutor(256) as pool:
+        for index in range(count):
+            time.sleep(max(0, start + index / per_second - time.monotonic()))
+            if web and index % 2:
+                pool.submit(web).add_done_callback(
+                    lambda done: outcomes.append(repr(done.exception()) if done.exception()
+                                                 else done.result()))
+            else:
+                call.future(payload, timeout=30).add_done_callback(
+                    lambda done: outcomes.append(outcome(done)))
     eventually(lambda: len(outcomes) == count)
     return dict(collections.Counter(outcomes)), time.monotonic() - start
 
 
-def peak_rate(call, payload, seconds=30):
+def peak_rate(call, web, payload, seconds=30):
     """Calls a second from three callers, who keep every worker busy and are never refused."""
     def caller(_):
         count = 0
         while time.monotonic() < start + seconds:
-            call(payload)
+            assert web() == "OK" if web and count % 2 else call(payload)
             count += 1
         return count
 
@@ -70,13 +86,15 @@ def peak_rate(call, payload, seconds=30):
 def overload_of(name, magnitudes, hop, server_cores, caller_cores):
     payload = inversion(magnitudes, hop, method={"quality": "QUALITY_BEST"}).SerializeToString()
     with confined_to(server_cores):
-        server = Server("--memory 256MiB")
+        server = Server("--memory 256MiB", DOORS)
     with server, confined_to(caller_cores):
         call = server.channel.unary_unary(SERVICE + "Reconstruct")
+        web = DOORS and LeanCaller(server.web_address, f"/v1/invert?hop={hop}&quality=best&format=npy",
+                                   npy(magnitudes))
         with live_streams(server, 8) as streams, health_checks(server, 1) as health:
-            before = peak_rate(call, payload)
-            outcomes, seconds = offer(call, payload, 10 * before, 60)
-            peak = (before + peak_rate(call, payload)) / 2
+            before = peak_rate(call, web, payload)
+            outcomes, seconds = offer(call, web, payload, 10 * before, 60)
+            peak = (before + peak_rate(call, web, payload)) / 2
         print(f"{name}: peak {peak:.1f} calls/s; offered {sum(outcomes.values()) / 60:.0f}/s, "
               f"served {outcomes['OK'] / seconds / peak:.0%} of the peak; calls {outcomes}; "
               f"rounds of 8 live streams {dict(streams)}; health {dict(health)}; "
@@ -99,7 +117,7 @@ def turns():
         return time.monotonic() - start
 
     for flags in ("--memory 256MiB --workers 1", "--memory 1GiB --workers 2"):
-        with Server(flags) as server, tempfile.TemporaryDirectory() as folder:
+        with Server(flags, DOORS) as server, tempfile.TemporaryDirectory() as folder:
             frames = most_frames(server, 60)
             np.save(path := Path(folder, "largest.npy"), call_of(frames, 60)["spectrogram"])
             alone = min(seconds_of_call() for _ in range(3))
@@ -203,11 +221,17 @@ def balancing():
 
 
 def endurance():
-    with Server() as server, pghi.Client(server.address) as client:
+    with Server(DOORS) as server, pghi.Client(server.address) as client:
         def call(index):
             size = 64 + 2 * (index * 37 % 500)
             audio = SPEECH[:2000 + index * 613 % 14000]
-            if index % 5 == 0:
+            if DOORS and index % 2:
+                route, options = [("analyze", {"mel_bands": 20}), ("invert", {}), ("stretch", {}),
+                                  ("phase", {}), ("invert", {"hop": 4096})][index % 5]
+                reply = post(server, route, {"audio": audio}, fft_size=size, sample_rate=16000,
+                             **options)
+                assert reply.status == (400 if "hop" in options else 200)
+            elif index % 5 == 0:
                 client.analyze(audio, fft_size=size, sample_rate=16000, mel_bands=20)
             elif index % 5 == 1:
                 client.reconstruct(audio=audio, fft_size=size)
@@ -232,27 +256,50 @@ def endurance():
 def cancellation():
     magnitudes = abs(stft(recording(MUSIC, 60 * 44100), 2048, 512))
     delays = {}
-    with Server("--max-work-seconds 100000") as server:
+    with Server("--max-work-seconds 100000", DOORS) as server:
         for method in ("INIT_PGHI", "INIT_PGHI_PAPER", "REFINE_FGLA", "REFINE_FLEGLA",
                        "REFINE_LBFGS", "REFINE_RTISI_LA", "REFINE_ADMM"):
-            request = inversion(magnitudes, 512, method={method.split("_")[0].lower(): method,
+            message = inversion(magnitudes, 512, method={method.split("_")[0].lower(): method,
                                                          "iterations": 1000})
-            for wait in (0.03, 0.3, 0.9):
-                call = server.method("Reconstruct").future(request)
+            body = message.SerializeToString()
+            for wait, over_http in itertools.product((0.03, 0.3, 0.9), {False, bool(DOORS)}):
+                cancel = (begin(server, SERVICE + "Reconstruct", len(body), body,
+                                "Content-Type: application/proto\r\n").close if over_http
+                          else server.method("Reconstruct").future(message).cancel)
                 eventually(lambda: server.metric("pghi_running_calls") == 1)
                 time.sleep(wait)
                 start = time.monotonic()
-                call.cancel()
+                cancel()
                 eventually(lambda: server.metric("pghi_running_calls") == 0)
                 delay = round(1000 * (time.monotonic() - start))
                 delays[method] = max(delays.get(method, 0), delay)
     print(f"longest ms from cancelling to a free worker: {delays}")
 
 
+def doors():
+    """One caller's clip of 10 s, through each door in turn."""
+    speech = recording(length=160_000)
+    cases = {"speech, linear": (abs(stft(speech, 1024, 256)), {"hop": 256}),
+             "speech, mel": (pghi.analyze(speech, preset="speecht5"), {"preset": "speecht5"}),
+             "music, linear": (abs(stft(recording(MUSIC, 441_000), 2048, 512)), {"hop": 512})}
+    with Server(WEB) as server, contextlib.closing(connect(server.web_address)) as kept:
+        call = server.channel.unary_unary(SERVICE + "Reconstruct")
+        for name, (values, options) in cases.items():
+            payload = filled(pb.ReconstructRequest(), {
+                **make_request("Reconstruct", options), "spectrogram": values}).SerializeToString()
+            path, body = f"/v1/invert?sample_rate=16000&{urlencode(options)}", npy(values)
+            ways = (lambda: call(payload), lambda: exchange(kept, path, body).report,
+                    lambda: request(server, path, body).report)
+            times = np.array([[timed(way)[1] for way in ways] for _ in range(101)])
+            again, anew = np.median(times[:, 1:] / times[:, :1], axis=0)
+            print(f"10 s of {name}: {1000 * np.median(times[:, 0]):.1f} ms over gRPC; from .npy to "
+                  f"WAV over HTTP {again:.2f} times that, and {anew:.2f} with a new connection")
+
+
 if __name__ == "__main__":
     warnings.simplefilter("ignore", pghi.PghiWarning)
     parts = {part.__name__: part for part in
              (cancellation, failover, freezing, scaling, balancing, endurance, overload, turns,
-              unread_log)}
-    for name in sys.argv[1:] or parts:
+              unread_log, doors)}
+    for name in [word for word in sys.argv[1:] if word != "--grpc-only"] or parts:
         parts[name]()

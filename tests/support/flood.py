@@ -9,6 +9,7 @@ import numpy as np
 
 from callers import SPEECH, outcome, own_channel
 from harness import SERVICE, inversion
+from web import LeanCaller
 
 
 def call_of(frames, iterations):
@@ -39,7 +40,7 @@ def most_frames(server, iterations):
 def flood(server, payload, callers, most_seconds=120):
     """Each caller has a connection of its own, and calls again at once whatever the answer was.
 
-    Yields the counts of their outcomes.
+    If the server has an HTTP door, every other caller takes that. Yields the counts of outcomes.
     """
     counts, stop = collections.Counter(), threading.Event()
     end = time.monotonic() + most_seconds
@@ -54,7 +55,13 @@ def flood(server, payload, callers, most_seconds=120):
                 except grpc.RpcError as error:
                     counts[outcome(error)] += 1
 
-    threads = [threading.Thread(target=loop) for _ in range(callers)]
+    def web_loop():
+        call = LeanCaller(server.web_address, SERVICE + "Reconstruct", payload, "application/proto")
+        while not stop.wait(0.002) and time.monotonic() < end:
+            counts[call()] += 1
+
+    threads = [threading.Thread(target=web_loop if index % 2 and server.web_address else loop)
+               for index in range(callers)]
     for thread in threads:
         thread.start()
     try:

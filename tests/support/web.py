@@ -3,7 +3,9 @@ import contextlib
 import http.client
 import io
 import json
+import re
 import socket
+import threading
 import urllib.parse
 
 import numpy as np
@@ -77,6 +79,30 @@ def post(server, route, file, headers=None, **options):
         headers = {**own, **(headers or {})}
     return request(server, f"/v1/{route}?{urllib.parse.urlencode(options)}",
                    npy(file) if isinstance(file, np.ndarray) else file, headers)
+
+
+class LeanCaller:
+    """Repeats one request with little work of its own, and keeps a connection for each thread."""
+
+    def __init__(self, address, path, body, content_type="application/octet-stream"):
+        self._address, self._own = address_of(address), threading.local()
+        self._request = (f"POST {path} HTTP/1.1\r\nHost: {address}\r\nContent-Type: {content_type}"
+                         f"\r\nContent-Length: {len(body)}\r\n\r\n").encode() + body
+
+    def __call__(self):
+        """Returns "OK", "pushback" or the status, as callers.outcome does."""
+        connection = vars(self._own).pop("connection", None) or socket.create_connection(
+            self._address)
+        connection.sendall(self._request)
+        head, _, start = connection.recv(8192).partition(b"\r\n\r\n")
+        missing = int(re.search(rb"Content-Length: (\d+)", head)[1]) - len(start)
+        assert len(connection.recv(missing, socket.MSG_WAITALL) if missing else b"") == missing
+        if b"Connection: close" in head:
+            connection.close()
+        else:
+            self._own.connection = connection
+        status = head[9:12].decode()
+        return "OK" if status == "200" else "pushback" if b"Retry-After" in head else status
 
 
 def begin(server, path, length, start=b"", more="", receive_buffer=None):
