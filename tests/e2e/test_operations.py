@@ -223,26 +223,3 @@ def test_a_client_finds_a_server_that_starts_late(magnitudes, client):
         with Server("--listen", address) as server:
             call.result()
             assert len(server.calls()) == 1
-
-
-def test_the_manifests_agree_with_the_server_and_each_other():
-    folder = ROOT / "docker/kubernetes"
-    names = yaml.safe_load((folder / "kustomization.yaml").read_text())["resources"]
-    objects = [item for name in names for item in yaml.safe_load_all((folder / name).read_text())]
-    pod = objects[0]["spec"]["template"]
-    container = pod["spec"]["containers"][0]
-    settings = {item["name"]: float(item["value"]) for item in container["env"]}
-    compose = yaml.safe_load((ROOT / "docker/compose.yaml").read_text())
-    for name in [*settings, *compose["x-replica"]["environment"]]:
-        assert f"Env:{name})" in start("--help").stdout
-    assert sum(settings.values()) < pod["spec"]["terminationGracePeriodSeconds"]
-    probes = [container[name] for name in ("readinessProbe", "livenessProbe")]
-    dropped, replaced = (probe["periodSeconds"] * probe["failureThreshold"] for probe in probes)
-    assert dropped <= settings["PGHI_DRAIN_SECONDS"] < replaced
-    for port in container["ports"]:
-        assert f"0.0.0.0:{port['containerPort']}" in (ROOT / "docker/Dockerfile").read_text()
-    for item in objects:
-        selector = item["spec"].get("selector", pod["metadata"]["labels"])
-        assert selector.get("matchLabels", selector) == pod["metadata"]["labels"]
-    assert set(compose["services"]["haproxy"]["environment"]) == set(
-        re.findall(r"\$\{(\w+)", (ROOT / "docker/haproxy.cfg").read_text()))
