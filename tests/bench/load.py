@@ -11,6 +11,7 @@ import os
 import sys
 import tempfile
 import time
+import timeit
 import warnings
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
@@ -21,7 +22,6 @@ import numpy as np
 import pghi
 from callers import ENDLESS, health_checks, live_streams, outcome
 from cluster import HOSTS, MixedJobs, NameServer, addresses, survive_failover
-from corpus import timed
 from flood import call_of, flood, most_frames, payload_of
 from harness import (MUSIC, SERVICE, Server, eventually, free_port, inversion, recording, run,
                      stft)
@@ -290,7 +290,7 @@ def doors():
             path, body = f"/v1/invert?sample_rate=16000&{urlencode(options)}", npy(values)
             ways = (lambda: call(payload), lambda: exchange(kept, path, body).report,
                     lambda: request(server, path, body).report)
-            times = np.array([[timed(way)[1] for way in ways] for _ in range(101)])
+            times = np.array([[timeit.timeit(way, number=1) for way in ways] for _ in range(101)])
             again, anew = np.median(times[:, 1:] / times[:, :1], axis=0)
             print(f"10 s of {name}: {1000 * np.median(times[:, 0]):.1f} ms over gRPC; from .npy to "
                   f"WAV over HTTP {again:.2f} times that, and {anew:.2f} with a new connection")

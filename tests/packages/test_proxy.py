@@ -98,6 +98,9 @@ def test_the_proxy_limits_a_callers_rate_as_a_busy_server_would():
         refused = eventually(lambda: (reply := exchange(connection, "/", method="GET")).status == 429
                              and reply)
         assert (refused.json["code"], refused.headers["Retry-After"]) == ("resource_exhausted", "1")
+        named = eventually(lambda: outcome(done := call.future(b"", metadata=[("x-request-id", "a")]))
+                           == "pushback" and done)
+        assert dict(named.trailing_metadata())["x-request-id"] == "a"
         with pghi.Client(proxy, attempts=2, timeout=60) as client:
             assert all(client.invert(SPEECH, hop=128).size for _ in range(8))
 
