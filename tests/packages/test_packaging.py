@@ -68,7 +68,7 @@ def test_the_debian_package(installed):
 
 def test_the_systemd_unit_can_open_secrets_and_a_socket_and_little_else():
     unit = ROOT / "packaging/pghi-server.service"
-    page = (ROOT / "docs/operations.md").read_text()
+    page = (ROOT / "docs/deployment.md").read_text()
     credentials = re.findall(r"^LoadCredential=(.*)", unit.read_text(), re.MULTILINE)
     [folder] = re.findall(r"^RuntimeDirectory=(.*)", unit.read_text(), re.MULTILINE)
     assert credentials and f"unix:/run/{folder}/" in page

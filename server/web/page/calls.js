@@ -28,7 +28,7 @@ function attempt(url, body, headers, { signal, onProgress }) {
     request.onload = () => resolve(request);
     request.onabort = () => reject(signal.reason);
     request.onerror = () => reject(new CallError(
-      "the server cannot be reached, or went away; check that it is running, and try again"));
+      "The server cannot be reached, or went away. Check that it is running, and try again."));
     signal.addEventListener("abort", () => request.abort());
     request.send(body);
   });
@@ -48,18 +48,18 @@ function errorOf(reply) {
   } catch {
     // A proxy's own errors are no JSON.
   }
-  return new CallError(`the answer was ${reply.status} ${reply.statusText}; try again`);
+  return new CallError(`The answer was ${reply.status} ${reply.statusText}. Try again.`);
 }
 
 // Resolves to {bytes, report, warnings}. It waits for a busy server, and keeps its turn there.
 export async function call(route, { file, config, options }, { token, signal, onProgress }) {
-  if (/[^ -~]/.test(token)) {
-    throw new CallError("a token has only ASCII characters; paste it again", { code: "unauthenticated" });
-  }
+  // No header can hold such a token.
+  if (/[^ -~]/.test(token)) throw new CallError("", { code: "unauthenticated" });
   const body = new FormData();
   body.append("file", file, "input");
   if (config) body.append("config", config, "config");
-  const headers = { "X-Request-Id": `page-${crypto.getRandomValues(new Uint32Array(2)).join("")}` };
+  const id = crypto.getRandomValues(new Uint32Array(2)).join("");
+  const headers = { "X-Request-Id": `page-${id}` };
   if (token) headers.Authorization = `Bearer ${token}`;
   for (;;) {
     onProgress("sending", 0);

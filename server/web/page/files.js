@@ -26,7 +26,8 @@ function elementReader(view, type) {
 // Returns {shape, strides, complex, at}, where at(index) is an element in the order of storage.
 export function readNpy(bytes) {
   const view = new DataView(bytes);
-  const start = view.getUint8(6) === 1 ? 10 + view.getUint16(8, true) : 12 + view.getUint32(8, true);
+  const start = view.getUint8(6) === 1 ? 10 + view.getUint16(8, true)
+                                       : 12 + view.getUint32(8, true);
   const header = textOf(bytes, 0, start);
   const type = header.match(/descr.: *.([<>|=]\w+)/)[1];
   const shape = (header.match(/shape.: *\((.*?)\)/)[1].match(/\d+/g) ?? []).map(Number);
@@ -88,7 +89,8 @@ export async function readNpz(file, wanted) {
   return {};
 }
 
-// For a WAV file of floats, as the server writes one. Returns the first channel's sample at an index.
+// For a WAV file of floats, as the server writes one. Returns a function from an index to the first
+// channel's sample.
 export function readWav(bytes, channels) {
   const view = new DataView(bytes);
   let chunk = 12;

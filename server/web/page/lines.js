@@ -26,9 +26,10 @@ export function commandLine(job, report) {
   const { input, ...options } = job.options;
   if (job.config) options.config = pathOf(job.config);
   if (report.method.channels === "independent") options.channels = "independent";
-  const flags = Object.entries(options).flatMap(([name, value]) => [`--${name.replace("_", "-")}`, value]);
-  return ["pghi", takesAudio(job) ? "roundtrip" : "invert", pathOf(job.file), "-o", "out.wav", ...flags]
-    .map(shellWord).join(" ");
+  const flags = Object.entries(options)
+    .flatMap(([name, value]) => [`--${name.replaceAll("_", "-")}`, value]);
+  const task = takesAudio(job) ? "roundtrip" : "invert";
+  return ["pghi", task, pathOf(job.file), "-o", "out.wav", ...flags].map(shellWord).join(" ");
 }
 
 export function pythonLines(job) {
@@ -36,22 +37,25 @@ export function pythonLines(job) {
   const { input, key, ...options } = job.options;
   if (job.kind === "audio") delete options.sample_rate;
   if (job.config) options.config = job.config.name;
+  const literal = (name, value) =>
+    name !== "config" && /^\d+$/.test(value) ? Number(value) : quoted(value);
   let keywords = Object.entries(options)
-    .map(([name, value]) => `${name}=${name !== "config" && /^\d+$/.test(value) ? Number(value) : quoted(value)}`)
-    .join(", ");
-  const name = quoted(job.file.name);
-  const lines = [];
+    .map(([name, value]) => `${name}=${literal(name, value)}`).join(", ");
+  const path = quoted(job.file.name);
+  const member = job.kind === "npz" ? `[${quoted(job.key ?? key ?? "arr_0")}]` : "";
+  const lines = [`import ${job.storesParameters ? "json, " : ""}numpy, pghi`,
+                 `values = numpy.load(${path})${member}`];
+  let input = takesAudio(job) ? "audio=values" : "values";
   if (job.kind === "audio") {
-    lines.push("import pghi, soundfile", `samples, rate = soundfile.read(${name}, dtype="float32")`);
-    return [...lines, `audio = pghi.reconstruct(audio=samples.T, sample_rate=rate, ${keywords}).audio`].join("\n");
+    lines[0] = "import pghi, soundfile";
+    lines[1] = `samples, rate = soundfile.read(${path}, dtype="float32")`;
+    input = "audio=samples.T, sample_rate=rate";
   }
-  lines.push(`import ${job.storesParameters ? "json, " : ""}numpy, pghi`);
-  lines.push(`values = numpy.load(${name})${job.kind === "npz" ? `[${quoted(job.key ?? key ?? "arr_0")}]` : ""}`);
   if (job.storesParameters) {
-    lines.push(`stored = json.loads(numpy.load(${name})["pghi_parameters"].item())`);
+    lines.push(`stored = json.loads(numpy.load(${path})["pghi_parameters"].item())`);
     keywords = `**(stored["transform"] | stored["values"] | dict(${keywords}))`;
   }
-  lines.push(takesAudio(job) ? `audio = pghi.reconstruct(audio=values, ${keywords}).audio`
-                             : `audio = pghi.invert(values, ${keywords})`);
+  lines.push(takesAudio(job) ? `audio = pghi.reconstruct(${input}, ${keywords}).audio`
+                             : `audio = pghi.invert(${input}, ${keywords})`);
   return lines.join("\n");
 }

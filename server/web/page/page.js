@@ -22,12 +22,13 @@ function setFile(input, file) {
 
 function showError(error) {
   const field = error.field?.split(".").at(-1);
-  const known = error instanceof CallError;
-  $("#error").textContent = known ? error.message : `that did not work (${error.message}); try again`;
+  $("#error").textContent =
+    error instanceof CallError ? error.message : `That did not work (${error.message}). Try again.`;
   $("#error").scrollIntoView({ block: "nearest" });
   if (error.code === "unauthenticated") {
-    $("#error").textContent = $("#token").value ? "The server does not take this token. Enter another."
-                                                : "This server needs a token. Enter one.";
+    $("#error").textContent = $("#token").value
+      ? "The server does not take this token. Enter another."
+      : "This server needs a token. Enter one.";
     $("#token-row").hidden = false;
     $("#token").focus();
   } else if (field && form.elements.namedItem(field) instanceof HTMLElement) {
@@ -117,9 +118,9 @@ async function run(signal) {
   const ours = await step("pghi", "invert", job.options);
   showResult(job, ours);
   const recording = job.kind === "audio";
-  const array = recording || shared.input ? readNpy((await step("The input", "analyze", shared)).bytes)
-                                          : job.array;
-  showPanel("input", [job.file.name, array?.shape.join(" \u00d7 ")].join(", "),
+  const analysis = (recording || shared.input) && (await step("The input", "analyze", shared));
+  const array = analysis ? readNpy(analysis.bytes) : job.array;
+  showPanel("input", array ? `${job.file.name}, ${array.shape.join(" \u00d7 ")}` : job.file.name,
             recording ? job.file : undefined, () => pictureOfArray(array, ours.report));
   showSound("theirs", await step("Griffin-Lim", "invert", { ...shared, ...GRIFFIN_LIM }));
 }
@@ -146,7 +147,7 @@ async function start() {
 
 async function tryExample() {
   const reply = await fetch(EXAMPLE.name).catch(() => undefined);
-  if (!reply?.ok) throw new CallError("the server cannot be reached; check that it is running");
+  if (!reply?.ok) throw new CallError("The server cannot be reached. Check that it is running.");
   setFile($("#file"), new File([await reply.blob()], EXAMPLE.name));
   setFile($("#config"), undefined);
   for (const field of $("#settings").querySelectorAll("[name]")) field.value = "";
@@ -160,7 +161,8 @@ async function tryExample() {
 async function copy(line) {
   const [button, text] = [line.querySelector("button"), line.querySelector("pre")];
   getSelection().selectAllChildren(text);
-  const copied = await navigator.clipboard?.writeText(text.textContent).then(() => true, () => false);
+  const copied = await navigator.clipboard?.writeText(text.textContent)
+    .then(() => true, () => false);
   button.textContent = copied || document.execCommand("copy") ? "Copied" : "Selected";
   setTimeout(() => (button.textContent = "Copy"), 2000);
 }
@@ -188,7 +190,9 @@ $("#config").addEventListener("change", () => {
   $("#no-config").hidden = $("#config").files.length === 0;
   if (!$("#no-config").hidden) $("#preset").value = "";
 });
-$("#preset").addEventListener("change", () => $("#preset").value && setFile($("#config"), undefined));
+$("#preset").addEventListener("change", () => {
+  if ($("#preset").value) setFile($("#config"), undefined);
+});
 $("#no-config").addEventListener("click", () => {
   setFile($("#config"), undefined);
   $("#config").focus();
