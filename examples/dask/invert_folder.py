@@ -8,6 +8,7 @@ appears only once it is whole, so a run that was cut off can simply be started a
 from __future__ import annotations
 
 import argparse
+import contextlib
 import functools
 import sys
 import uuid
@@ -74,7 +75,9 @@ def main() -> int:
     sources = [path for path in everything if not (folder / f"{path.stem}.wav").exists()]
     folder.mkdir(parents=True, exist_ok=True)
     # Dask gives each worker's process one thread for its libraries, and pghi follows that.
-    with Client(scheduler or LocalCluster(host="127.0.0.1", dashboard_address="127.0.0.1:0")) as cluster:
+    with (contextlib.nullcontext(scheduler) if scheduler else
+          LocalCluster(host="127.0.0.1", dashboard_address="127.0.0.1:0")) as where, \
+            Client(where) as cluster:
         failed = run(cluster, sources, folder, server, options)
     for left in folder.glob(".*.partial"):  # From workers that died.
         left.unlink()

@@ -1,6 +1,7 @@
 #include "server/web/http.h"
 
 #include <absl/strings/ascii.h>
+#include <absl/strings/numbers.h>
 
 #include <algorithm>
 
@@ -19,6 +20,12 @@ std::string HttpRequest::MediaType() const {
   absl::StripAsciiWhitespace(&type);
   absl::AsciiStrToLower(&type);
   return type;
+}
+
+// libmicrohttpd has refused a length that is no number.
+uint64_t HttpRequest::StatedLength() const {
+  uint64_t length = 0;
+  return absl::SimpleAtoi(std::string(Header("content-length")), &length) ? length : 0;
 }
 
 std::string Excerpt(std::string_view text, size_t most) {

@@ -2,6 +2,7 @@
 
 #pragma once
 
+#include <cstdint>
 #include <string>
 #include <string_view>
 #include <utility>
@@ -16,6 +17,8 @@ struct HttpRequest {
   std::string_view Header(std::string_view name) const;
   // The Content-Type in lower case, without its parameters.
   std::string MediaType() const;
+  // The Content-Length, or zero without one.
+  uint64_t StatedLength() const;
 
   std::string method;
   std::string path;

@@ -45,10 +45,10 @@ NamedTexts ValuesOf(MHD_Connection* connection, MHD_ValueKind kind) {
 // look for it only once they have sent everything. So those bytes are thrown away first.
 void DiscardInput(int socket, Clock::time_point until, const std::atomic<bool>& stopping) {
   constexpr int kMillisecondsOfSilence = 2000;
-  std::array<char, 16 << 10> block;
-  for (pollfd input = {socket, POLLIN, 0}; !stopping && Clock::now() < until &&
-                                           poll(&input, 1, kMillisecondsOfSilence) > 0 &&
-                                           recv(socket, block.data(), block.size(), 0) > 0;) {
+  std::array<char, 128 << 10> block;  // Only a Unix socket writes to it. TCP drops the bytes.
+  for (pollfd input = {socket, POLLIN, 0};
+       !stopping && Clock::now() < until && poll(&input, 1, kMillisecondsOfSilence) > 0 &&
+       recv(socket, block.data(), block.size(), MSG_TRUNC) > 0;) {
   }
 }
 

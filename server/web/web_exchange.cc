@@ -22,9 +22,7 @@ void WebExchange::CheckHead() try {
     RefuseAsCompressed();
   route_->CheckHead();
   ReadDeadline();
-  // The library has refused a length that is no number.
-  if (absl::SimpleAtoi(std::string(Header("content-length")), &length_))
-    CheckSize(static_cast<double>(length_));
+  CheckSize(static_cast<double>(request_.StatedLength()));
 } catch (const HttpError& error) {
   http_status_ = error.http_status;
   throw;
@@ -54,7 +52,7 @@ bool WebExchange::Append(std::string_view piece) {
   if (dismissed_ || overdue() || late() || received_ > Real(settings_.limits.message_bytes))
     return false;
   // Pages that are not written to yet take no memory.
-  if (body_.empty()) body_.reserve(length_);
+  if (body_.empty()) body_.reserve(request_.StatedLength());
   body_ += piece;
   return true;
 }

@@ -58,7 +58,6 @@ class WebExchange final : public Exchange {
   Clock::time_point deadline_ = Clock::time_point::max();
   Clock::time_point stage_began_ = Clock::now();
   std::optional<int> http_status_;  // Of a refusal that has one of its own.
-  uint64_t length_ = 0;             // That the head states, if it does.
   double received_ = 0;
   HttpReply reply_;
 

@@ -1,6 +1,7 @@
 #include "server/web/web_request.h"
 
 #include "server/web/browsers.h"
+#include "server/web/errors.h"
 
 namespace pghi {
 
@@ -30,10 +31,16 @@ void WebRequest::Run(FunctionRef<void()> step) {
     gate_.End(std::move(call_), status);
 }
 
+// An early reply ends the connection. A caller who is told to come back had better keep it, unless
+// its body is large or has not been sent yet.
 bool WebRequest::refuses_body() const {
-  const std::string_view length = head_.Header("content-length");
-  return !call_ &&
-         (!head_.Header("transfer-encoding").empty() || (!length.empty() && length != "0"));
+  constexpr uint64_t kSmallBody = 1 << 20;
+  if (call_) return false;
+  if (!head_.Header("transfer-encoding").empty()) return true;
+  const bool comes_back =
+      exchange_ && exchange_->reply().status == HttpStatusOf(StatusCode::kResourceExhausted) &&
+      head_.Header("expect").empty();
+  return head_.StatedLength() > (comes_back ? kSmallBody : 0);
 }
 
 // The library cannot reply in the middle of a body, so after a refusal the rest is passed over.

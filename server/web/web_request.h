@@ -17,7 +17,7 @@ class WebRequest {
   WebRequest(const WebRequest&) = delete;
   WebRequest& operator=(const WebRequest&) = delete;
 
-  // Whether the reply is known while a body is still to come, which then need not be read.
+  // Whether to reply at once, without the body that is still to come.
   bool refuses_body() const;
   // Takes a piece of the body. Returns false if the connection is to be closed without a reply.
   bool Take(std::string_view piece);

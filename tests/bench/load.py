@@ -89,8 +89,8 @@ def overload_of(name, magnitudes, hop, server_cores, caller_cores):
         server = Server("--memory 256MiB", DOORS)
     with server, confined_to(caller_cores):
         call = server.channel.unary_unary(SERVICE + "Reconstruct")
-        web = DOORS and LeanCaller(server.web_address, f"/v1/invert?hop={hop}&quality=best&format=npy",
-                                   npy(magnitudes))
+        path = f"/v1/invert?hop={hop}&quality=best&format=npy"
+        web = DOORS and LeanCaller(server.web_address, path, npy(magnitudes))
         with live_streams(server, 8) as streams, health_checks(server, 1) as health:
             before = peak_rate(call, web, payload)
             outcomes, seconds = offer(call, web, payload, 10 * before, 60)

@@ -12,7 +12,8 @@ import pghi
 from harness import ROOT, eventually, free_port, recording, stft
 from tools import daemon, tool
 
-EXAMPLE = ("python", ROOT / "examples/dask/invert_folder.py", "in out --hop 128 --sample-rate 16000")
+EXAMPLE = ("python", ROOT / "examples/dask/invert_folder.py",
+           "in out --hop 128 --sample-rate 16000")
 
 
 def make_inputs(count):

@@ -32,8 +32,8 @@ def kubectl():
                               capture_output=True).returncode == 0
 
     with daemon(f"etcd --listen-client-urls http://127.0.0.1:{store} --advertise-client-urls "
-                f"http://127.0.0.1:{store} --listen-peer-urls {peers} --initial-advertise-peer-urls "
-                f"{peers} --initial-cluster default={peers}",
+                f"http://127.0.0.1:{store} --listen-peer-urls {peers} "
+                f"--initial-advertise-peer-urls {peers} --initial-cluster default={peers}",
                 ready=lambda: "true" in http_get(f"http://127.0.0.1:{store}/health")), \
             daemon(f"kube-apiserver --etcd-servers http://127.0.0.1:{store} --secure-port {port} "
                    "--bind-address 127.0.0.1 --advertise-address 127.0.0.1 "

@@ -27,7 +27,8 @@ def test_every_alert_fires_when_it_should_and_not_before():
 
 
 def test_the_metrics_follow_prometheuss_rules(server):
-    assert tool("promtool check metrics", stdin=http_get(f"http://{server.http_address}/metrics")) == ""
+    metrics = http_get(f"http://{server.http_address}/metrics")
+    assert tool("promtool check metrics", stdin=metrics) == ""
 
 
 def test_prometheus_answers_every_query_of_the_dashboard_and_has_all_that_the_alerts_read():

@@ -47,8 +47,8 @@ def test_buf_finds_no_break_against_a_release(release):
 def test_the_manuals_grpcurl_line(server):
     page = (ROOT / "docs/api.md").read_text()
     Path("request.json").write_text(page.split("```json")[1].split("```")[0])
-    line = re.search(r"^grpcurl .*", page, re.MULTILINE)[0].replace("localhost:50051", server.address)
-    reply = json.loads(tool("sh -c", Path(line)))
+    line = re.search(r"^grpcurl .*", page, re.MULTILINE)[0]
+    reply = json.loads(tool("sh -c", Path(line.replace("localhost:50051", server.address))))
     assert base64.b64decode(reply["audio"]["encoded"]).startswith(b"RIFF")
 
 

@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 
 from callers import ENDLESS, SPEECH, occupy, repeated
+from flood import flood, payload_of
 from harness import SERVICE, Server, address_of, eventually, inversion
 from web import WEB, begin, form, npy, post, reply_on, request
 
@@ -63,6 +64,17 @@ def test_both_doors_share_the_queue_and_a_busy_server_says_when_to_return():
         eventually(lambda: "CANCELLED" in codes(server))
         assert server.metric("pghi_queued_calls") == 0
         running.cancel()
+
+
+def test_a_caller_who_is_refused_unread_keeps_its_connection_unless_its_body_is_large():
+    with Server(WEB, ENDLESS, "--max-queue 1") as server, flood(server, payload_of(126, 300), 12):
+        for body in (BODY, npy(np.tile(SPEECH, 20))):
+            def is_refused_unread():
+                reply = request(server, "/v1/phase?n_fft=1", body)  # Reading it would give 400.
+                return reply.status == 429 and reply
+
+            closes = eventually(is_refused_unread).headers["Connection"] == "close"
+            assert closes == (body != BODY)
 
 
 def test_a_caller_that_leaves_or_is_late_frees_its_worker():
@@ -163,10 +175,11 @@ def test_mangled_requests_do_no_harm():
     head = f"Content-Type: {headers['Content-Type']}\r\nOrigin: http://a\r\nHost: a\r\n".encode()
     seeds = [b"POST /v1/phase?hop=4&x HTTP/1.1\r\nContent-Length: %d\r\n\r\n%s" % (
                  len(small := npy(SPEECH[:9, :6])), small),
-             b"POST /v1/invert HTTP/1.1\r\n%sContent-Length: %d\r\n\r\n%s" % (head, len(body), body),
+             b"POST /v1/invert HTTP/1.1\r\n%sContent-Length: %d\r\n\r\n%s" % (
+                 head, len(body), body),
              b"POST %sPlan HTTP/1.1\r\nContent-Type: application/json\r\nExpect: 100-continue\r\n"
-             b"Transfer-Encoding: chunked\r\n\r\n1\r\n{\r\n1\r\n}\r\n0\r\n\r\nGET / HTTP/1.0\r\n\r\n"
-             % SERVICE.encode()]
+             b"Transfer-Encoding: chunked\r\n\r\n1\r\n{\r\n1\r\n}\r\n0\r\n\r\n"
+             b"GET / HTTP/1.0\r\n\r\n" % SERVICE.encode()]
     chance = random.Random(1)
     with Server(WEB) as server:
         for _ in range(1500):

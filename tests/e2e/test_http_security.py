@@ -71,8 +71,8 @@ def test_mutual_tls():
                             ("bad", "other")):
         issue(name, authority)
     issue("only-for-servers", "ca", more="-addext extendedKeyUsage=serverAuth")
-    subprocess.run("openssl req -new -key good.key -subj /CN=expired | openssl x509 -req -CA ca.pem "
-                   "-CAkey ca.key -days -1 -out expired.pem", shell=True, check=True)
+    subprocess.run("openssl req -new -key good.key -subj /CN=expired | openssl x509 -req "
+                   "-CA ca.pem -CAkey ca.key -days -1 -out expired.pem", shell=True, check=True)
     os.link("good.key", "expired.key")
     with Server(WEB, TLS, "--tls-client-ca ca.pem") as server:
         assert capabilities(server) == "no connection"

@@ -50,7 +50,8 @@ def test_no_call_adds_a_series_so_the_first_error_shows(magnitudes):
 
 @pytest.mark.parametrize("header", [HEADER, "01" + HEADER[2:] + "-more", *WRONG])
 def test_a_traceparent_reaches_the_log_from_either_door(server, header):
-    server.method("GetCapabilities")(pb.GetCapabilitiesRequest(), metadata=[("traceparent", header)])
+    server.method("GetCapabilities")(pb.GetCapabilitiesRequest(),
+                                     metadata=[("traceparent", header)])
     post(server, "invert", b"", {"Traceparent": header})
     for call in server.calls()[-2:]:
         assert (call.get("trace_id"), call.get("parent_id")) == (

@@ -10,7 +10,6 @@ from pathlib import Path
 import grpc
 import numpy as np
 import pytest
-import yaml
 
 import pghi
 from callers import ENDLESS, LIVE, Stream, occupy

@@ -65,8 +65,14 @@ class Page:
 
     def picture(self, panel):
         """The brightness of each pixel of a canvas."""
-        url = self.browser.execute_script("return arguments[0].toDataURL()", self[f"{panel} canvas"])
+        canvas = self[f"{panel} canvas"]
+        url = self.browser.execute_script("return arguments[0].toDataURL()", canvas)
         return np.asarray(Image.open(io.BytesIO(base64.b64decode(url.split(",")[1]))).convert("L"))
+
+    def likeness(self):
+        """The page works out the result's picture itself, so it is a check on that of the input."""
+        pictures = [self.picture(panel)[10:200, 50:-15].ravel() for panel in ("#input", "#ours")]
+        return np.corrcoef(*pictures)[0, 1]
 
     def shoot(self, name, width=1280):
         """Lays the page out at this width, and checks that nothing sticks out."""
@@ -154,9 +160,7 @@ def test_the_download_is_what_each_copied_line_gives(page, browser, make):
         Path("out.wav").unlink()
     exec(page["#python pre"].text, names := {})
     assert np.array_equal(names["audio"], audio)
-    # The picture of the result is worked out in the page, and must show what that of the input does.
-    given, result = (page.picture(panel)[10:200, 50:-15].ravel() for panel in ("#input", "#ours"))
-    assert np.corrcoef(given, result)[0, 1] > 0.75
+    assert page.likeness() > 0.75
     page.shoot(make.__name__)
     assert browser.get_log("browser") == []
 
@@ -172,7 +176,8 @@ def test_a_dropped_recipe_and_spectrogram_and_their_warnings(page, browser):
     browser.execute_script("""
         const dataTransfer = new DataTransfer();
         for (const [name, text] of Object.entries(arguments[0]))
-          dataTransfer.items.add(new File([Uint8Array.from(atob(text), c => c.charCodeAt(0))], name));
+          dataTransfer.items.add(
+              new File([Uint8Array.from(atob(text), c => c.charCodeAt(0))], name));
         document.querySelector("#drop").dispatchEvent(
             new DragEvent("drop", {dataTransfer, bubbles: true}));""", files)
     page["summary"].click()
@@ -180,8 +185,7 @@ def test_a_dropped_recipe_and_spectrogram_and_their_warnings(page, browser):
     assert page.start() == "Done."
     assert "nothing is resampled" in page["#warnings"].text
     assert "--config recipe.json" in page["#command pre"].text
-    given, result = (page.picture(panel)[10:200, 50:-15].ravel() for panel in ("#input", "#ours"))
-    assert np.corrcoef(given, result)[0, 1] > 0.75
+    assert page.likeness() > 0.75
     page.shoot("warnings")
 
 
@@ -232,7 +236,8 @@ def test_it_waits_for_a_busy_server_and_can_cancel(browser, magnitudes):
         page.shoot("busy")
         for call in others:
             call.cancel()
-        eventually(lambda: "working" in page["#status"].text and server.metric("pghi_running_calls"))
+        eventually(lambda: "working" in page["#status"].text
+                   and server.metric("pghi_running_calls"))
         page["#cancel"].click()
         assert page.outcome() == "Cancelled."
         eventually(lambda: server.calls()[-1]["code"] == "CANCELLED"
@@ -254,10 +259,9 @@ def other_site():
 def test_only_a_page_of_a_named_origin_can_start_a_job(browser, magnitudes):
     script = """
         const [address, init] = arguments;
-        const body = await (await fetch("m.npy")).blob();
-        return fetch(`http://${address}/v1/phase?hop=128`, {method: "POST", ...init,
-                                                            body: body.slice(0, body.size, "")})
-            .then(reply => JSON.parse(reply.headers.get("Pghi-Report"))?.frames, () => "blocked");"""
+        const body = await (await fetch("m.npy")).arrayBuffer();
+        return fetch(`http://${address}/v1/phase?hop=128`, {method: "POST", ...init, body}).then(
+            reply => JSON.parse(reply.headers.get("Pghi-Report"))?.frames, () => "blocked");"""
     with other_site() as friend, other_site() as stranger, \
             Server(WEB, "--web-origin", friend) as server:
         browser.get(stranger)

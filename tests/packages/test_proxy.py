@@ -94,13 +94,12 @@ def test_the_proxy_limits_a_callers_rate_as_a_busy_server_would():
     with cluster(PROXY_RATE="4", PROXY_WEB_LISTEN=web) as (proxy, replicas), \
             own_channel(proxy) as channel, contextlib.closing(connect(web)) as connection:
         call = channel.unary_unary(SERVICE + "GetCapabilities")
-        eventually(lambda: outcome(call.future(b"")) == "pushback")
-        refused = eventually(lambda: (reply := exchange(connection, "/", method="GET")).status == 429
-                             and reply)
+        replies = (exchange(connection, "/", method="GET") for _ in range(1000))
+        refused = next(reply for reply in replies if reply.status == 429)
         assert (refused.json["code"], refused.headers["Retry-After"]) == ("resource_exhausted", "1")
-        named = eventually(lambda: outcome(done := call.future(b"", metadata=[("x-request-id", "a")]))
-                           == "pushback" and done)
-        assert dict(named.trailing_metadata())["x-request-id"] == "a"
+        calls = (call.future(b"", metadata=[("x-request-id", "a")]) for _ in range(1000))
+        refused = next(done for done in calls if outcome(done) == "pushback")
+        assert dict(refused.trailing_metadata())["x-request-id"] == "a"
         with pghi.Client(proxy, attempts=2, timeout=60) as client:
             assert all(client.invert(SPEECH, hop=128).size for _ in range(8))
 
