@@ -29,8 +29,9 @@ void ParseJson(std::string_view text, Message& request, Reserve reserve) {
   const auto status =
       google::protobuf::util::JsonStringToMessage({text.data(), text.size()}, &request);
   if (status.ok()) return;
+  const std::string_view reason(status.message().data(), status.message().size());
   Fail("request", "it is no {} in Protobuf's JSON ({}); /openapi.json describes the fields",
-       std::string(request.GetDescriptor()->name()), Excerpt(std::string(status.message()), 200));
+       std::string(request.GetDescriptor()->name()), Excerpt(reason, 200));
 }
 
 void ParseBinary(std::string_view bytes, Message& request, Reserve reserve) {

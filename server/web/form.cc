@@ -72,7 +72,7 @@ std::vector<FormPart> SplitForm(std::string_view content_type, std::string_view 
     return taken;
   };
   // The first mark may stand at the very start, without a line end.
-  const std::string_view first = std::string_view(mark).substr(kLineEnd.size());
+  const std::string first = mark.substr(kLineEnd.size());
   take_until_mark(body.starts_with(first) ? first : mark);
   std::vector<FormPart> parts;
   while (!body.starts_with("--")) {

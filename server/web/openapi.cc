@@ -81,8 +81,9 @@ Json OneOrMany(const FieldDescriptor& field, const Json& one) {
 Json AddSchema(const EnumDescriptor& type, Json& schemas) {
   std::vector<std::string> names(type.value_count());
   for (int i = 0; i < type.value_count(); ++i) names[i] = type.FindValueByNumber(i)->name();
-  const std::string name(type.name());
-  schemas[name] = Described({{"type", "string"}, {"enum", names}}, ValuesText(type, names, 0));
+  const std::string_view name = type.name();
+  schemas[std::string(name)] =
+      Described({{"type", "string"}, {"enum", names}}, ValuesText(type, names, 0));
   return Reference("schemas", name);
 }
 
@@ -95,8 +96,9 @@ Json AddSchema(const google::protobuf::Descriptor& type, Json& schemas) {
                                                      : ScalarSchema(field, true);
     properties[std::string(field.json_name())] = Described(OneOrMany(field, one), CommentOf(field));
   }
-  const std::string name(type.name());
-  schemas[name] = Described({{"type", "object"}, {"properties", properties}}, CommentOf(type));
+  const std::string_view name = type.name();
+  schemas[std::string(name)] =
+      Described({{"type", "object"}, {"properties", properties}}, CommentOf(type));
   return Reference("schemas", name);
 }
 
@@ -118,7 +120,7 @@ Json ConnectOperation(const MethodDescriptor& method, Json& schemas) {
                     {"content", content(*method.output_type())}});
 }
 
-Json QueryParameter(const std::string& name, const Json& schema, const std::string& text) {
+Json QueryParameter(std::string_view name, const Json& schema, const std::string& text) {
   return Described({{"name", name}, {"in", "query"}, {"explode", false}, {"schema", schema}}, text);
 }
 
@@ -127,7 +129,7 @@ Json ChoiceSchema(const std::vector<std::string>& choices) {
 }
 
 Json QueryParameter(const FieldDescriptor& field) {
-  const std::string name(field.name());
+  const std::string_view name = field.name();
   const EnumDescriptor* const type = field.enum_type();
   if (type == nullptr)
     return QueryParameter(name, OneOrMany(field, ScalarSchema(field, false)), CommentOf(field));

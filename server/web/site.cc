@@ -11,7 +11,7 @@ using namespace std::string_view_literals;  // NOLINT(google-build-using-namespa
 
 // The names and the bytes of the page's files, and of the protocol with its comments.
 constexpr std::pair<std::string_view, std::string_view> kCompiledIn[] = {
-#include "web_files.inc"
+#include <web_files.inc>
 };
 
 const char* MediaTypeOf(std::string_view path) {

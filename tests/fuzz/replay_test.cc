@@ -31,7 +31,7 @@ TEST(Fuzz, ChangedHttpRequestsDoNoHarm) {
   for (const char* name :
        {"npy", "npz", "stored", "wav", "flac", "form", "recipe", "bank", "binary", "json"}) {
     const std::string whole =
-        InputFile(fmt::format("{}/http/{}", PGHI_FUZZ_INPUTS, name)).ReadAll();
+        InputFile(std::filesystem::path(PGHI_FUZZ_INPUTS) / "http" / name).ReadAll();
     EXPECT_EQ(ServeHttp(whole), 200) << name;
     for (int run = 0; run < 300; ++run) {
       std::string changed = whole;

@@ -58,7 +58,7 @@ TEST(Routes, ReserveTheMemoryOfParsingAndPlanning) {
   const HttpRequest form = HeadOf("/v1/phase", "multipart/form-data; boundary=b");
   const std::vector<std::pair<HttpRequest, std::string>> requests = {
       {json, R"({"spectrogram": {"shape": [129, 6000], "data": ")" +
-                 std::string(129 * 6000 * 4 / 3 * 4, 'A') + R"("}})"},
+                 Repeated("AAAA", 129 * 6000 * 4 / 3) + R"("}})"},
       {json, R"({"spectrogram": {"shape": [129, 6000], "values": [)" +
                  Repeated("1,", 129 * 6000 - 1) + "1]}}"},
       {json, R"({"spectrogram": {"shape": [128], "values": [)" + Repeated("1,", 127) +

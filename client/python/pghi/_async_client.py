@@ -7,7 +7,6 @@ from __future__ import annotations
 
 import asyncio
 import contextlib
-import contextvars
 import functools
 from concurrent.futures import ThreadPoolExecutor
 from typing import (Any, AsyncGenerator, AsyncIterable, Callable, Iterable, Iterator, Sequence,
@@ -19,6 +18,7 @@ from ._arrays import Floats, Result
 from ._calls import Calls
 from ._cancellation import Cancellation
 from ._client import Client
+from ._context import in_context
 from ._errors import warn
 
 T = TypeVar("T")
@@ -26,12 +26,6 @@ T = TypeVar("T")
 # More would only be refused by a server's full queue.
 _MOST_CALLS_AT_ONCE = 32
 _END: Any = object()
-
-
-def _in_context(function: Callable[..., T], /, *arguments: Any, **options: Any) -> Callable[[], T]:
-    """For another thread to call, with the caller's context variables, which may hold its trace."""
-    context = contextvars.copy_context()
-    return lambda: context.run(function, *arguments, **options)
 
 
 def _pulled(chunks: AsyncIterable[T], loop: asyncio.AbstractEventLoop,
@@ -116,7 +110,7 @@ class AsyncClient:
                 chunks = _pulled(chunks, loop, cancellation)
             pieces = calls.stream(chunks, audio=audio, output=output, **options)
             try:
-                take = _in_context(next, pieces, _END)
+                take: Callable[[], Any] = in_context(next, pieces, _END)
                 while (piece := await loop.run_in_executor(thread, take)) is not _END:
                     yield piece
             finally:
@@ -139,4 +133,4 @@ class AsyncClient:
     async def _run(self, call: Callable[..., T], value: Any, /, **options: Any) -> T:
         with self._calls() as (calls, _):
             return await asyncio.get_running_loop().run_in_executor(
-                self._threads, _in_context(call, calls, value, **options))
+                self._threads, in_context(call, calls, value, **options))

@@ -2,7 +2,6 @@
 from __future__ import annotations
 
 import contextlib
-import contextvars
 from collections import deque
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any, Callable, Generator, Iterator, Sequence
@@ -10,6 +9,7 @@ from typing import Any, Callable, Generator, Iterator, Sequence
 from ._arrays import Result
 from ._cancellation import Cancellation
 from ._connection import Connection
+from ._context import in_context
 from ._errors import PghiError
 from ._messages import filled, take_result, to_dict
 from ._older_servers import check_understood, guess_plan
@@ -80,9 +80,7 @@ class Remote:
         worker = Remote(self._connection.under(own), max(1, self.jobs // len(items)))
         threads = ThreadPoolExecutor(self.jobs, "pghi-job")
         try:
-            # The caller's context may hold its trace.
-            futures = deque(threads.submit(contextvars.copy_context().run, work, worker, item)
-                            for item in items)
+            futures = deque(threads.submit(in_context(work, worker, item)) for item in items)
             while futures:
                 yield futures.popleft().result()
         finally:
