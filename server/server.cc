@@ -33,7 +33,7 @@ constexpr int kWorkersPerNetworkThread = 8;
 // For each door. It lowers the setting to what the limit on open files allows.
 int MostConnections(const Settings& settings) {
   constexpr int kKept = kOtherFiles + HttpEndpoint::kMostConnections;
-  const int doors = settings.web_listen.empty() ? 1 : 2;
+  const int doors = settings.doors();
   const int wanted = doors * settings.max_connections + kKept;
   const int64_t files = AllowOpenFiles(wanted);
   if (files >= wanted) return settings.max_connections;

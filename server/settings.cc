@@ -108,7 +108,7 @@ void AddFlags(CLI::App& app, Settings& s) {
   flags.Number(
       "max-connections", s.max_connections, 1, 1e6,
       "Most connections that are open at each door (default: 2 for each MiB of the budget, at "
-      "most 4096)");
+      "most 4096, shared by the doors)");
   flags.Number("idle-seconds", s.idle_seconds, 0.01, 1e6,
                "How long a call may wait for its caller to send or read");
   flags.Group("Stopping");
@@ -152,8 +152,11 @@ void Complete(Settings& s, const CLI::App& app) {
   if (app.count("--memory") == 0) s.memory_bytes = machine.memory_bytes / 10 * 8;
   if (app.count("--max-message") == 0)
     s.limits.message_bytes = std::min(256 * kMebibyte, s.memory_bytes / 16);
-  if (s.max_connections == 0)
-    s.max_connections = static_cast<int>(std::min<int64_t>(4096, 2 * (s.memory_bytes / kMebibyte)));
+  // An open connection takes up to 160 kB at either door.
+  if (s.max_connections == 0) {
+    s.max_connections =
+        static_cast<int>(std::min<int64_t>(4096, 2 * (s.memory_bytes / kMebibyte)) / s.doors());
+  }
   if (s.memory_bytes < 96 * kMebibyte) {
     throw CLI::ValidationError("--memory",
                                "the server needs at least 96MiB; a size takes a unit, as in 2GiB");

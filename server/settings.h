@@ -45,6 +45,8 @@ struct Settings {
   std::string log_format = "text";
   std::string log_level = "info";
 
+  int doors() const { return web_listen.empty() ? 1 : 2; }
+
   // The memory budget's parts: the process itself, messages that are arriving or being
   // planned, and admitted calls.
   static constexpr int64_t kBaseBytes = 48 << 20;

@@ -131,8 +131,9 @@ class FileRoute final : public Route {
   }
 
   void TakePart(const FormPart& part, Message& request, Reserve reserve) {
-    // That is how a browser sends a field that was left empty.
-    if (part.bytes.empty()) return;
+    if (part.bytes.empty() && !part.file_name.empty())
+      Fail(Excerpt(part.name), "the file '{}' is empty; save it again", Excerpt(part.file_name));
+    if (part.bytes.empty()) return;  // That is how a browser sends a field that was left empty.
     if (part.name != "file" && part.name != "spectrogram" && part.name != "audio")
       return Take(part.name, part.bytes, request, reserve);
     if (!file_.empty()) Fail(part.name, "the form has two inputs; keep one");

@@ -40,11 +40,11 @@ std::string_view ParameterOf(std::string_view header, std::string_view key) {
 }
 
 // Each line of the head starts with a line end.
-std::string_view NameOfPart(std::string_view head) {
+std::string_view DispositionOf(std::string_view head) {
   while (head.starts_with(kLineEnd)) {
     head.remove_prefix(kLineEnd.size());
     const std::string_view line = head.substr(0, head.find(kLineEnd));
-    if (StartsInAnyCase(line, "content-disposition:")) return ParameterOf(line, "name=");
+    if (StartsInAnyCase(line, "content-disposition:")) return line;
     head.remove_prefix(line.size());
   }
   return {};
@@ -79,9 +79,10 @@ std::vector<FormPart> SplitForm(std::string_view content_type, std::string_view 
     if (parts.size() == kMostParts) RefuseForm("has too many parts");
     SkipBlanks(body, " \t");
     const std::string_view head = take_until_mark("\r\n\r\n");
-    const std::string_view name = NameOfPart(head.substr(0, kLongestPartHead));
+    const std::string_view disposition = DispositionOf(head.substr(0, kLongestPartHead));
+    const std::string_view name = ParameterOf(disposition, "name=");
     if (name.empty()) RefuseForm("has a part without a name");
-    parts.push_back({name, take_until_mark(mark)});
+    parts.push_back({name, ParameterOf(disposition, "filename="), take_until_mark(mark)});
   }
   return parts;
 }

@@ -12,6 +12,7 @@ inline constexpr std::string_view kFormType = "multipart/form-data";
 
 struct FormPart {
   std::string_view name;
+  std::string_view file_name;  // Empty for a text, and where no file was chosen.
   std::string_view bytes;
 };
 

@@ -210,6 +210,7 @@ def test_mistakes_in_a_form_and_with_curl(server):
             (body.replace(b' name="file"', b' filename="file"'), headers, "without a name"),
             (*form({"file": ONES, "audio": ONES}), "two inputs"),
             (*form({"hop": 1}), "no file came"),
+            (*form({"file": ONES, 'config"; filename="a.json': ""}), "'a.json' is empty"),
             (*form({"file": ONES, "config": ONES}), "no text"),
             (*form({"file": ONES, "window": ONES}), "it is a matrix")):
         assert part in refused(request(server, "/v1/invert", broken, type_))["message"]

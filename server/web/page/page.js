@@ -25,7 +25,9 @@ function showError(error) {
   $("#error").textContent =
     error instanceof CallError ? error.message : `That did not work (${error.message}). Try again.`;
   $("#error").scrollIntoView({ block: "nearest" });
-  if (error.code === "unauthenticated") {
+  if (error.code === "out_of_range") {
+    $("#error").append(". This page sends a job whole, but the command and Python stream it.");
+  } else if (error.code === "unauthenticated") {
     $("#error").textContent = $("#token").value
       ? "The server does not take this token. Enter another."
       : "This server needs a token. Enter one.";
