@@ -40,7 +40,7 @@ list(FILTER sources EXCLUDE REGEX /tests/core/)
 target_sources(pghi_tests PRIVATE ${sources})
 target_link_libraries(pghi_tests PRIVATE pghi_client pghi_server)
 # At -Og, GCC sees such a fault in current Protobuf's headers where there is none.
-set_source_files_properties(server/calls_test.cc PROPERTIES COMPILE_OPTIONS
+set_source_files_properties(server/calls_test.cc server/web_test.cc PROPERTIES COMPILE_OPTIONS
                             $<$<CXX_COMPILER_ID:GNU>:-Wno-maybe-uninitialized>)
 
 find_package(benchmark REQUIRED)

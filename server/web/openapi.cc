@@ -19,7 +19,7 @@ using google::protobuf::MethodDescriptor;
 template <typename Element>
 std::string CommentOf(const Element& element) {
   google::protobuf::SourceLocation location;
-  element.GetSourceLocation(&location);
+  if (!element.GetSourceLocation(&location)) return "";
   std::string text = absl::StrReplaceAll(location.leading_comments,
                                          {{"\n\n ", "\n\n"}, {"\n   ", "\n- "}, {"\n ", " "}});
   absl::StripAsciiWhitespace(&text);
