@@ -30,7 +30,7 @@ RUN apt-get update \
 LABEL org.opencontainers.image.licenses="GPL-3.0-or-later"
 USER 65532:65532
 ENV PGHI_LISTEN=0.0.0.0:50051 PGHI_HTTP_LISTEN=0.0.0.0:9090 PGHI_LOG_FORMAT=json
-# Port 8080 is for PGHI_WEB_LISTEN=0.0.0.0:8080, which is off by default.
+# The HTTP door is off until you set PGHI_WEB_LISTEN=0.0.0.0:8080 for the container.
 EXPOSE 50051 8080 9090
 # Over plain HTTP, so that it also works when gRPC asks for TLS.
 HEALTHCHECK --interval=10s --timeout=3s --start-period=5s CMD ["bash", "-c", \

@@ -156,7 +156,8 @@ def test_the_images_addresses_take_both_families():
         settings = re.findall(r"(PGHI_\\w*LISTEN)=(\\S+)", (ROOT / "docker/Dockerfile").read_text())
         with Server(env=dict(settings)):
             for host in ("127.0.0.1", "[::1]"):
-                socket.create_connection((host.strip("[]"), 50051)).close()
+                for door in (50051, 8080):
+                    socket.create_connection((host.strip("[]"), door)).close()
                 print(http_get(f"http://{host}:9090/readyz"), end="")"""
     if "lo" not in Path("/proc/net/if_inet6").read_text():
         pytest.skip("this machine has no IPv6")
