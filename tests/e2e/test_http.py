@@ -18,7 +18,7 @@ from harness import (RELEASES, ROOT, SERVER, SERVICE, Server, inversion, invert,
 from models import MODELS
 from pghi._requests import keywords_of
 from pghi.v1 import service_pb2 as pb
-from web import WEB, connect, exchange, form, npy, post, request
+from web import WEB, connect, curl, exchange, form, npy, post, request
 
 pytestmark = pytest.mark.filterwarnings("ignore::pghi.PghiWarning")
 JSON = {"Content-Type": "application/json"}
@@ -112,9 +112,8 @@ def test_a_form_carries_options_and_other_arrays(server, magnitudes):
 def test_a_configuration_from_curl(server, encoding):
     np.save("mel.npy", mel := MODELS["hifigan"].features(recording()))
     Path("a; name=b.json").write_text(HIFIGAN, encoding)
-    subprocess.run(["curl", "-sSf", "--noproxy", "*", "-F", "spectrogram=@mel.npy", "-F",
-                    'config=@"a; name=b.json"', "-F", "quality=fast", "-o", "out.wav",
-                    f"{server.web_address}/v1/invert"], check=True)
+    curl("-f -F spectrogram=@mel.npy -F", Path('config=@"a; name=b.json"'), "-F quality=fast",
+         f"-o out.wav {server.web_address}/v1/invert")
     assert np.array_equal(soundfile.read("out.wav", dtype="float32")[0],
                           pghi.invert(mel, config=json.loads(HIFIGAN), quality="fast"))
 
@@ -215,8 +214,7 @@ def test_mistakes_in_a_form_and_with_curl(server):
             (*form({"file": ONES, "window": ONES}), "it is a matrix")):
         assert part in refused(request(server, "/v1/invert", broken, type_))["message"]
     np.save("ones.npy", ONES)
-    assert b"use --data-binary" in subprocess.check_output(
-        ["curl", "-s", "--noproxy", "*", "-d", "@ones.npy", f"{server.web_address}/v1/invert"])
+    assert b"use --data-binary" in curl(f"-d @ones.npy {server.web_address}/v1/invert")
 
 
 def test_an_archive_may_unpack_to_no_more_than_a_message():

@@ -2,7 +2,6 @@
 import contextlib
 import random
 import socket
-import subprocess
 import time
 
 import numpy as np
@@ -11,7 +10,7 @@ import pytest
 from callers import ENDLESS, SPEECH, occupy, repeated
 from flood import flood, payload_of
 from harness import SERVICE, Server, address_of, eventually, inversion
-from web import WEB, begin, form, npy, post, reply_on, request
+from web import WEB, begin, curl, form, npy, post, reply_on, request
 
 BODY = npy(SPEECH)
 FOR_EVER = "/v1/phase?hop=128&iterations=1000000"
@@ -204,7 +203,6 @@ def test_mangled_requests_do_no_harm():
 def test_a_unix_socket():
     with Server("--web-listen unix:web.sock") as server:
         np.save("m.npy", SPEECH)
-        subprocess.run("curl -sSf --unix-socket web.sock --data-binary @m.npy -o phase.npy "
-                       "http://localhost/v1/phase".split(), check=True)
+        curl("-f --unix-socket web.sock --data-binary @m.npy -o phase.npy localhost/v1/phase")
         assert np.load("phase.npy").shape == SPEECH.shape
         assert eventually(server.calls)[0]["peer"] == "unix:"

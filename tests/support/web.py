@@ -5,12 +5,13 @@ import io
 import json
 import re
 import socket
+import subprocess
 import threading
 import urllib.parse
 
 import numpy as np
 
-from harness import address_of
+from harness import ENVIRONMENT, address_of, words
 
 WEB = "--web-listen 127.0.0.1:0"
 
@@ -79,6 +80,12 @@ def post(server, route, file, headers=None, **options):
         headers = {**own, **(headers or {})}
     return request(server, f"/v1/{route}?{urllib.parse.urlencode(options)}",
                    npy(file) if isinstance(file, np.ndarray) else file, headers)
+
+
+def curl(*arguments):
+    """Returns what it prints."""
+    return subprocess.check_output(["curl", "-sS", "--noproxy", "*", *words(*arguments)],
+                                   env=ENVIRONMENT, timeout=120)
 
 
 class LeanCaller:
