@@ -66,7 +66,7 @@ def test_both_doors_share_the_queue_and_a_busy_server_says_when_to_return():
 
 
 def test_a_caller_who_is_refused_unread_keeps_its_connection_unless_its_body_is_large():
-    with Server(WEB, ENDLESS, "--max-queue 1") as server, flood(server, payload_of(126, 300), 12):
+    with Server(WEB, "--workers 1 --max-queue 1") as server, flood(server, payload_of(126, 300), 6):
         for body in (BODY, npy(np.tile(SPEECH, 20))):
             def is_refused_unread():
                 reply = request(server, "/v1/phase?n_fft=1", body)  # Reading it would give 400.

@@ -201,6 +201,7 @@ def test_mistakes_are_explained_as_text_and_can_be_mended(page, browser, magnitu
     assert "give the rate in Hz" in page.start()
     page.shoot("error-narrow", 360)
     # The field at fault has been opened, and has the cursor.
+    assert browser.switch_to.active_element.get_property("validationMessage").endswith("in Hz")
     browser.switch_to.active_element.send_keys("16000" + Keys.ENTER)
     assert page.outcome() == "Done." and "hop was not given" in page["#warnings"].text
 

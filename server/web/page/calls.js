@@ -4,9 +4,9 @@
 // parameters of the query.
 
 export class CallError extends Error {
-  constructor(message, { code, field } = {}) {
+  constructor(message, { code, field, fix } = {}) {
     super(message);
-    Object.assign(this, { code, field });
+    Object.assign(this, { code, field, fix });
   }
 }
 

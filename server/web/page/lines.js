@@ -45,17 +45,17 @@ export function pythonLines(job) {
   const member = job.kind === "npz" ? `[${quoted(job.key ?? key ?? "arr_0")}]` : "";
   const lines = [`import ${job.storesParameters ? "json, " : ""}numpy, pghi`,
                  `values = numpy.load(${path})${member}`];
-  let input = takesAudio(job) ? "audio=values" : "values";
+  let given = takesAudio(job) ? "audio=values" : "values";
   if (job.kind === "audio") {
     lines[0] = "import pghi, soundfile";
     lines[1] = `samples, rate = soundfile.read(${path}, dtype="float32")`;
-    input = "audio=samples.T, sample_rate=rate";
+    given = "audio=samples.T, sample_rate=rate";
   }
   if (job.storesParameters) {
     lines.push(`stored = json.loads(numpy.load(${path})["pghi_parameters"].item())`);
     keywords = `**(stored["transform"] | stored["values"] | dict(${keywords}))`;
   }
-  lines.push(takesAudio(job) ? `audio = pghi.reconstruct(${input}, ${keywords}).audio`
-                             : `audio = pghi.invert(${input}, ${keywords})`);
+  lines.push(takesAudio(job) ? `audio = pghi.reconstruct(${given}, ${keywords}).audio`
+                             : `audio = pghi.invert(${given}, ${keywords})`);
   return lines.join("\n");
 }

@@ -20,6 +20,14 @@ function setFile(input, file) {
   input.dispatchEvent(new Event("change"));
 }
 
+// On a phone the error is then out of sight, so the field gets a bubble with the advice.
+function pointAt(input, advice) {
+  $("#settings").open ||= $("#settings").contains(input);
+  input.focus();
+  input.setCustomValidity(advice);
+  input.reportValidity();
+}
+
 function showError(error) {
   const field = error.field?.split(".").at(-1);
   $("#error").textContent =
@@ -34,8 +42,7 @@ function showError(error) {
     $("#token-row").hidden = false;
     $("#token").focus();
   } else if (field && form.elements.namedItem(field) instanceof HTMLElement) {
-    $("#settings").open ||= $("#settings").contains(form.elements[field]);
-    form.elements[field].focus();
+    pointAt(form.elements[field], error.fix ?? error.message);
   }
 }
 
@@ -180,6 +187,11 @@ form.addEventListener("submit", (event) => {
   event.preventDefault();
   start();
 });
+for (const type of ["input", "change", "focusout"]) {
+  form.addEventListener(type, () => {
+    for (const input of form.elements) input.setCustomValidity("");
+  }, { capture: true });
+}
 $("#cancel").addEventListener("click", () => running?.abort());
 $("#example").addEventListener("click", () => tryExample().catch(showError));
 // The example's preset must not pass to the user's own file unnoticed.
