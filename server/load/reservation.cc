@@ -66,7 +66,6 @@ void Reservation::ReserveForParsing(double bytes) {
 
 void Reservation::Plan(double unpacked_bytes, const std::string& connection,
                        FunctionRef<Cost()> plan) {
-  if (!ticket_) ReserveForParsing(0);
   message_bytes_ = std::max(message_bytes_, unpacked_bytes);
   resources_.busy_peers.Add(connection_.emplace(connection));
   const std::lock_guard planning(resources_.planners);

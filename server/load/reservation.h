@@ -47,7 +47,7 @@ class Reservation {
   void Received(double bytes);
   [[noreturn]] void RefuseAsDismissed() const;
 
-  // For the first message, before each step of parsing it that takes this many more bytes.
+  // For the first message: at least once, and before each step of parsing that takes more bytes.
   void ReserveForParsing(double bytes);
   // Runs `plan`, which returns what the plan holds from then on. A message may have grown to
   // `unpacked_bytes`. `connection` counts as busy until the call ends.

@@ -3,8 +3,6 @@
 #include <absl/strings/ascii.h>
 #include <absl/strings/numbers.h>
 
-#include <cmath>
-
 #include "formats/models/model_config.h"
 #include "formats/text.h"
 #include "pghi/v1/service.pb.h"

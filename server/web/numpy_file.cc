@@ -6,7 +6,6 @@
 #include "core/values/array_reader.h"
 #include "formats/json.h"
 #include "proto/convert.h"
-#include "server/calls/prescan.h"
 
 namespace pghi {
 namespace {

@@ -38,12 +38,13 @@ void WebExchange::ReadDeadline() {
   deadline_ = stage_began_ + std::chrono::milliseconds(milliseconds);
 }
 
-void WebExchange::CheckSize(double bytes) const {
+void WebExchange::CheckSize(double bytes) {
   if (bytes <= Real(settings_.limits.message_bytes)) return;
-  throw HttpError(413, StatusCode::kOutOfRange,
-                  fmt::format("request: the body is larger than the limit of {} bytes; send a "
-                              "shorter piece, or use the command or Python, which stream it",
-                              settings_.limits.message_bytes));
+  http_status_ = 413;
+  throw StatusError(StatusCode::kOutOfRange,
+                    fmt::format("request: the body is larger than the limit of {} bytes; send a "
+                                "shorter piece, or use the command or Python, which stream it",
+                                settings_.limits.message_bytes));
 }
 
 bool WebExchange::Append(std::string_view piece) {
@@ -86,14 +87,11 @@ void WebExchange::Dismiss() {
   if (stage_ == Stage::kReplying) shutdown(socket_, SHUT_RDWR);
 }
 
-Exchange::Outcome WebExchange::Read(Seconds /*patience*/, double& size) try {
+Exchange::Outcome WebExchange::Read(Seconds /*patience*/, double& size) {
   const std::lock_guard lock(mutex_);
   stage_ = Stage::kWorking;
   CheckSize(size = received_);
   return dismissed_ || overdue() ? Failure(false) : Outcome::kDone;
-} catch (const HttpError& error) {
-  http_status_ = error.http_status;
-  throw;
 }
 
 void WebExchange::Parse(Message& message, Reserve reserve) {

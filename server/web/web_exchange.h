@@ -48,7 +48,7 @@ class WebExchange final : public Exchange {
  private:
   enum class Stage { kReceiving, kWorking, kReplying };
 
-  void CheckSize(double bytes) const;
+  void CheckSize(double bytes);
   void ReadDeadline();
 
   int socket_;
