@@ -3,6 +3,7 @@
 #include <absl/status/status.h>
 #include <absl/strings/ascii.h>
 #include <absl/strings/match.h>
+#include <absl/strings/numbers.h>
 
 #include <cmath>
 #include <filesystem>
@@ -13,6 +14,7 @@
 #include "formats/token_file.h"
 #include "proto/request_id.h"
 #include "proto/traceparent.h"
+#include "proto/trailers.h"
 
 namespace pghi {
 namespace {
@@ -32,6 +34,16 @@ std::optional<std::string> Trailer(const grpc::ClientContext& context, const cha
   return std::string(found->second.data(), found->second.size());
 }
 
+// The status that the server has sent, if a proxy's reset has taken its place.
+grpc::Status AsSent(const grpc::Status& status, const grpc::ClientContext& context) {
+  int code = 0;
+  if (status.error_code() != StatusCode::CANCELLED ||
+      !absl::SimpleAtoi(Trailer(context, kStatusTrailer).value_or(""), &code) || code <= 0 ||
+      code > StatusCode::UNAUTHENTICATED)
+    return status;
+  return {static_cast<StatusCode>(code), Trailer(context, kMessageTrailer).value_or("")};
+}
+
 bool Oversized(const grpc::Status& status) {
   return status.error_code() == StatusCode::RESOURCE_EXHAUSTED &&
          status.error_message().find("larger than max") != std::string::npos;
@@ -41,7 +53,7 @@ bool Oversized(const grpc::Status& status) {
 // one of the middle three codes, and gRPC its own full buffers with the last.
 bool Lost(const grpc::Status& status, const grpc::ClientContext& context) {
   const StatusCode code = status.error_code();
-  return !Trailer(context, "x-request-id") &&
+  return !Trailer(context, "x-request-id") && !Trailer(context, kPushbackTrailer) &&
          (code == StatusCode::UNAVAILABLE || code == StatusCode::CANCELLED ||
           code == StatusCode::INTERNAL || code == StatusCode::UNKNOWN ||
           (code == StatusCode::RESOURCE_EXHAUSTED && !Oversized(status)));
@@ -148,6 +160,7 @@ void Connection::Repeat(const Attempt& attempt, int attempts, const bool* begun)
       replicas_.Release(index, true);
       throw;
     }
+    status = AsSent(status, context);
     const bool lost = Lost(status, context);
     const StatusCode code = status.error_code();
     const bool gone = lost || code == StatusCode::UNAVAILABLE;
@@ -158,7 +171,7 @@ void Connection::Repeat(const Attempt& attempt, int attempts, const bool* begun)
     // Before our own deadline, it is the server that has given up waiting for this process.
     const bool failed = gone || (code == StatusCode::DEADLINE_EXCEEDED && !late);
     // A busy server uses up no attempts.
-    const std::optional<std::string> pushback = Trailer(context, "grpc-retry-pushback-ms");
+    const std::optional<std::string> pushback = Trailer(context, kPushbackTrailer);
     if (pushback) {
       const double seconds = std::strtod(pushback->c_str(), nullptr) / 1000;
       resume[index] = AfterPause(seconds > 0 ? std::min(seconds, 10.0) : 0, ++refusals);
@@ -168,7 +181,7 @@ void Connection::Repeat(const Attempt& attempt, int attempts, const bool* begun)
     const bool committed = begun != nullptr && *begun;
     if ((!pushback && !failed) || committed || std::max(1, failures) >= attempts ||
         std::ranges::min(resume) >= deadline)
-      Throw(status, lost && !pushback, committed, late);
+      Throw(status, lost, committed, late);
     if (pushback && options_.on_busy && std::ranges::min(resume) >= silent_until) {
       silent_until = Clock::time_point::max();
       const std::string& reason = status.error_message();

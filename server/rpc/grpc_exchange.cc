@@ -8,11 +8,15 @@
 #include <array>
 #include <utility>
 
+#include "proto/trailers.h"
 #include "server/calls/prescan.h"
 #include "server/net/socket.h"
 
 namespace pghi {
 namespace {
+
+// Of a message, in bytes. A caller's gRPC takes 8 KiB of trailers.
+constexpr size_t kLongestRepeat = 1000;
 
 // gRPC hands over a compressed message as it came, since a small one could unpack to any size. No
 // request starts as gzip or zlib data do.
@@ -120,9 +124,11 @@ void GrpcExchange::Dismiss() {
 
 void GrpcExchange::Finish(const Status& status) {
   incoming_.Clear();
-  if (status.retry_after) {
-    context_.AddTrailingMetadata("grpc-retry-pushback-ms",
-                                 std::to_string(status.retry_after->count()));
+  if (status.retry_after)
+    context_.AddTrailingMetadata(kPushbackTrailer, std::to_string(status.retry_after->count()));
+  if (!status.ok()) {
+    context_.AddTrailingMetadata(kStatusTrailer, std::to_string(static_cast<int>(status.code)));
+    context_.AddTrailingMetadata(kMessageTrailer, status.message.substr(0, kLongestRepeat));
   }
   if (!writing_) {
     return stream_.Finish({static_cast<grpc::StatusCode>(status.code), status.message},

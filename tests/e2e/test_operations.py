@@ -35,7 +35,10 @@ def test_a_small_request_for_huge_work_gets_a_final_answer(server, fields, part)
     error = failure(lambda: server.method("Reconstruct")(
         pb.ReconstructRequest(audio={"encoded": SPEECH.read_bytes()}, **fields)))
     assert error.code() == CODE.OUT_OF_RANGE and part in error.details()
-    assert "grpc-retry-pushback-ms" not in dict(error.trailing_metadata())
+    trailers = dict(error.trailing_metadata())
+    assert "grpc-retry-pushback-ms" not in trailers
+    assert (trailers["pghi-status"], trailers["pghi-message-bin"].decode()) == (
+        "11", error.details())
 
 
 def test_overload_is_pushed_back_while_short_calls_and_health_go_through(magnitudes):

@@ -14,6 +14,7 @@ from typing import Any, Callable, Generator, Iterator, TypeVar
 import grpc
 
 from ._cancellation import Cancellation
+from ._ending import Ending
 from ._errors import PghiError, TooLargeError, UnavailableError, error_of
 from ._replicas import Replicas
 from ._settings import Token
@@ -25,9 +26,6 @@ _PREFIX = "/pghi.v1.PhaseReconstruction/"
 _SMALL_MESSAGE = 16 << 20  # Every server has room to refuse a message of this size in words.
 # After this many lost attempts, the network may be slow rather than the server frozen.
 _QUICK_ATTEMPTS = 2
-# A proxy reports a replica that died in mid-call with one of the middle three, and gRPC its own
-# full buffers with the last.
-_CODES_OF_LOSS = ("UNAVAILABLE", "CANCELLED", "INTERNAL", "UNKNOWN", "RESOURCE_EXHAUSTED")
 # What gRPC says of a connection that has ended, and of one that failed in TLS.
 _WORDS_OF_LOSS = ("socket closed", "connection reset", "broken pipe", "keepalive", "ping timeout",
                   "rst_stream", "goaway")
@@ -37,20 +35,6 @@ _SECONDS_OF_SKEW = 0.1  # The server's clock may run out a moment before ours.
 _LOG = logging.getLogger("pghi")
 
 Metadata = list[tuple[str, str]]
-
-
-def _trailer(error: Any, name: str) -> str | None:
-    return dict(error.trailing_metadata() or ()).get(name)
-
-
-def _oversized(error: Any) -> bool:
-    return error.code().name == "RESOURCE_EXHAUSTED" and "larger than max" in error.details()
-
-
-def _lost(error: Any) -> bool:
-    """Whether the call broke without an answer."""
-    return (error.code().name in _CODES_OF_LOSS and _trailer(error, "x-request-id") is None
-            and not _oversized(error))
 
 
 def _after_pause(least: float, count: int) -> float:
@@ -116,7 +100,7 @@ class Connection:
             yield opening
             yield from replies
         except grpc.RpcError as error:
-            raise self._translate(error, begun=True) from None
+            raise self._translate(Ending(error), begun=True) from None
         finally:
             replies.close()
 
@@ -167,16 +151,16 @@ class Connection:
         if self.cancellation is not None:
             self.cancellation.check()
 
-    def _translate(self, error: Any, begun: bool = False) -> PghiError:
-        """The exception for a grpc.RpcError. `begun` is for a live stream that was accepted."""
+    def _translate(self, ending: Ending, begun: bool = False) -> PghiError:
+        """The exception for a failed call. `begun` is for a live stream that was accepted."""
         self._check_cancelled()
-        code, message = error.code().name, error.details()
-        if _oversized(error):
+        code, message = ending.code, ending.message
+        if ending.oversized:
             return TooLargeError(message, code)
         if code == "DEADLINE_EXCEEDED" and "idle" not in message and self._timeout:
             message = (f"there was no result from {self._server} within {self._timeout:g} s; raise "
                        "the client's timeout, or ask for less")
-        if not _lost(error):
+        if not ending.lost:
             return error_of(code, message)
         return UnavailableError(self._why_lost(message, begun), "UNAVAILABLE")
 
@@ -215,10 +199,11 @@ class Connection:
                                named + [("authorization", f"Bearer {token}")] * bool(token))
             except grpc.RpcError as error:
                 self._check_cancelled()
-                code, pushback = error.code().name, _trailer(error, "grpc-retry-pushback-ms")
+                ending = Ending(error)
+                code, pushback = ending.code, ending.pushback
                 if code == "UNAUTHENTICATED" and self._token.renew(token):
                     continue
-                gone = _lost(error) or code == "UNAVAILABLE"
+                gone = ending.lost or code == "UNAVAILABLE"
                 late = (code == "DEADLINE_EXCEEDED"
                         and time.monotonic() + _SECONDS_OF_SKEW >= deadline)
                 answered = not gone and not late
@@ -232,10 +217,10 @@ class Connection:
                     resume[index] = _after_pause(0, failures)
                 if ((pushback is None and not failed) or max(1, failures) >= self._attempts
                         or min(resume) >= deadline):
-                    raise self._translate(error) from None
+                    raise self._translate(ending) from None
                 if pushback is not None and min(resume) >= silent_until:
                     silent_until = math.inf
                     _LOG.warning("waiting for %s: %s", self._server,
-                                 error.details().rsplit(";", 1)[0])
+                                 ending.message.rsplit(";", 1)[0])
             finally:
                 self._replicas.release(index, answered)
