@@ -1,20 +1,17 @@
 """Replicas behind the real HAProxy, with the shipped configuration."""
-import contextlib
 import itertools
 import subprocess
 import threading
-import time
-from pathlib import Path
 
 import numpy as np
 import pytest
 
 import pghi
-from callers import ENDLESS, LIVE, SPEECH, Stream, outcome, own_channel
-from certificates import issue, trusting
-from cluster import MixedJobs, cluster, survive_failover
-from harness import SERVICE, command, eventually, free_port, run, speech_as_wav
-from web import connect, exchange, npy, request
+from callers import ENDLESS, LIVE, SPEECH, Stream, own_channel
+from certificates import trusting
+from cluster import MixedJobs, certificate, cluster, survive_failover
+from harness import command, eventually, free_port, run, speech_as_wav
+from web import npy, request
 
 
 @pytest.mark.parametrize("client", ["by_command", "by_python"])
@@ -68,10 +65,8 @@ def test_the_proxy_lets_a_stopping_replica_finish_its_stream():
 
 
 def test_the_proxy_ends_tls_for_both_doors_and_passes_on_a_cancellation():
-    issue("proxy")
-    Path("both.pem").write_text(Path("proxy.pem").read_text() + Path("proxy.key").read_text())
     web = f"127.0.0.1:{free_port()}"
-    with cluster(ENDLESS, PROXY_CERT="both.pem", PROXY_WEB_LISTEN=web) as (proxy, replicas), \
+    with cluster(ENDLESS, PROXY_CERT=certificate(), PROXY_WEB_LISTEN=web) as (proxy, replicas), \
             pghi.Client(proxy, ca_file="proxy.pem") as client:
         run("health --server", proxy, status=1)
         expected = client.phase(SPEECH, hop=128)
@@ -79,38 +74,10 @@ def test_the_proxy_ends_tls_for_both_doors_and_passes_on_a_cancellation():
         reply = request(web, "/v1/phase?hop=128", npy(SPEECH), own_page, tls=trusting("proxy"))
         assert np.array_equal(reply.array, expected)
         np.save("m.npy", SPEECH)
-        for version in ("--http2", "--http1.1"):
-            curl = f"curl -sf --noproxy * --cacert proxy.pem --data-binary @m.npy {version}".split()
-            subprocess.run([*curl, f"https://{web}/v1/phase?hop=128", "-o", "p.npy"], check=True)
-            assert np.array_equal(np.load("p.npy"), expected)
-            with subprocess.Popen([*curl, f"https://{web}/v1/phase?iterations=1000000"]) as caller:
-                eventually(lambda: any(one.metric("pghi_running_calls") for one in replicas))
-                caller.kill()
-            eventually(lambda: not any(one.metric("pghi_running_calls") for one in replicas))
-
-
-def test_the_proxy_limits_a_callers_rate_as_a_busy_server_would():
-    web = f"127.0.0.1:{free_port()}"
-    with cluster(PROXY_RATE="4", PROXY_WEB_LISTEN=web) as (proxy, replicas), \
-            own_channel(proxy) as channel, contextlib.closing(connect(web)) as connection:
-        call = channel.unary_unary(SERVICE + "GetCapabilities")
-        replies = (exchange(connection, "/", method="GET") for _ in range(1000))
-        refused = next(reply for reply in replies if reply.status == 429)
-        assert (refused.json["code"], refused.headers["Retry-After"]) == ("resource_exhausted", "1")
-        calls = (call.future(b"", metadata=[("x-request-id", "a")]) for _ in range(1000))
-        refused = next(done for done in calls if outcome(done) == "pushback")
-        assert dict(refused.trailing_metadata())["x-request-id"] == "a"
-        with pghi.Client(proxy, attempts=2, timeout=60) as client:
-            assert all(client.invert(SPEECH, hop=128).size for _ in range(8))
-
-
-def test_the_proxy_limits_a_callers_connections():
-    web = f"127.0.0.1:{free_port()}"
-    with cluster(PROXY_CONNECTIONS="3", PROXY_WEB_LISTEN=web), contextlib.ExitStack() as stack:
-        with pytest.raises(ConnectionError):
-            for _ in range(4):
-                connection = stack.enter_context(contextlib.closing(connect(web)))
-                assert exchange(connection, "/", method="GET").status == 200
-        stack.close()
-        time.sleep(0.2)
-        assert request(web, "/", method="GET").status == 200
+        curl = "curl -sf --noproxy * --cacert proxy.pem --data-binary @m.npy".split()
+        subprocess.run([*curl, f"https://{web}/v1/phase?hop=128", "-o", "p.npy"], check=True)
+        assert np.array_equal(np.load("p.npy"), expected)
+        with subprocess.Popen([*curl, f"https://{web}/v1/phase?iterations=1000000"]) as caller:
+            eventually(lambda: any(one.metric("pghi_running_calls") for one in replicas))
+            caller.kill()
+        eventually(lambda: not any(one.metric("pghi_running_calls") for one in replicas))

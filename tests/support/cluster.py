@@ -1,17 +1,20 @@
 """Three replicas, the real HAProxy with the shipped configuration, and a name server."""
 import contextlib
 import itertools
+import re
 import shutil
 import socket
 import struct
 import subprocess
 import threading
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import numpy as np
 
 import pghi
-from harness import MUSIC, ROOT, Server, eventually, free_port, recording, run, stft
+from certificates import issue
+from harness import MUSIC, ROOT, Server, address_of, eventually, free_port, recording, run, stft
 from web import WEB
 
 HOSTS = ("127.0.0.1", "127.0.0.2", "127.0.0.3")
@@ -39,8 +42,22 @@ def cluster(flags="", through_proxy=True, **settings):
             env={"PROXY_LISTEN": proxy_address, "REPLICA_HTTP_PORT": str(http_port), **settings})
         stack.callback(proxy.wait)
         stack.callback(proxy.terminate)
-        run("info --server", proxy_address, "--tls-ca proxy.pem" * ("PROXY_CERT" in settings))
+        eventually(lambda: listens(proxy_address))
+        run("info --server", proxy_address, "--tls-ca proxy.pem" * ("PROXY_CERT" in settings),
+            *re.findall(r"--token-file \S+", flags))
         yield proxy_address, replicas
+
+
+def certificate():
+    """Makes proxy.pem, for callers to trust, and returns the file for PROXY_CERT."""
+    issue("proxy")
+    Path("both.pem").write_text(Path("proxy.pem").read_text() + Path("proxy.key").read_text())
+    return "both.pem"
+
+
+def listens(address):
+    with socket.socket() as probe:
+        return probe.connect_ex(address_of(address)) == 0
 
 
 def addresses(replicas):
