@@ -6,8 +6,8 @@
 #include <cmath>
 
 #include "formats/arrays/array_file.h"
-#include "formats/models/model_config.h"
-#include "formats/text.h"
+#include "formats/models/config_text.h"
+#include "formats/option_files.h"
 
 namespace pghi {
 namespace {
@@ -72,33 +72,19 @@ Floats LoadStatistic(const std::string& given, bool mean, Warnings& notes) {
 
 std::string LoadConfig(const std::string& path) {
   InputFile file(path);
-  if (file.size() > 4 * kLargestConfig)
-    Fail("--config", "'{}' is larger than 1 MiB; give the model's JSON or YAML, not its weights",
-         path);
-  const std::optional<std::string> text = DecodeText(file.ReadAll(), /*only_ascii=*/false);
-  if (!text || text->empty())
-    Fail("--config", "'{}' is empty or is no text; give the model's JSON or YAML", path);
-  return *text;
+  return ReadConfigText("--config", fmt::format("'{}'", path), file.size(),
+                        [&] { return file.ReadAll(); });
 }
 
 }  // namespace
 
 void LoadSharedFiles(Arguments& arguments) {
-  if (const std::string& path = arguments.window_file; !path.empty()) {
-    StoredArray window = OpenOnlyArray(path, arguments.warnings);
-    arguments.transform.window_samples = window.Floats(path);
-    if (std::ranges::count(window.header().shape, std::ssize(arguments.transform.window_samples)) ==
-        0) {
-      Fail(path, "a window is one row or one column of samples, not a matrix");
-    }
-  }
+  if (const std::string& path = arguments.window_file; !path.empty())
+    arguments.transform.window_samples = ReadRow(OpenOnlyArray(path, arguments.warnings), path);
   if (const std::string& path = arguments.mel_filters_file; !path.empty()) {
-    StoredArray bank = OpenOnlyArray(path, arguments.warnings);
-    const std::vector<int64_t>& shape = bank.header().shape;
-    if (shape.size() != 2) Fail(path, "a filter bank is a matrix of bands by bins");
-    // torchaudio and TensorFlow keep it the other way round; bins always outnumber bands.
-    arguments.values.mel_filters = bank.Floats(path, shape[0] > shape[1]);
-    arguments.values.mel_bands = arguments.values.mel_bands.value_or(std::min(shape[0], shape[1]));
+    StoredBank bank = ReadBank(OpenOnlyArray(path, arguments.warnings), path);
+    arguments.values.mel_filters = std::move(bank.weights);
+    arguments.values.mel_bands = arguments.values.mel_bands.value_or(bank.bands);
   }
   if (!arguments.mean.empty())
     arguments.values.mean = LoadStatistic(arguments.mean, true, arguments.warnings);

@@ -3,7 +3,8 @@
 #include <absl/strings/ascii.h>
 #include <absl/strings/numbers.h>
 
-#include "formats/models/model_config.h"
+#include "formats/models/config_text.h"
+#include "formats/option_files.h"
 #include "formats/text.h"
 #include "pghi/v1/service.pb.h"
 #include "server/calls/prescan.h"
@@ -67,14 +68,10 @@ std::optional<bool> TruthOf(std::string_view value) {
 }
 
 std::string ConfigText(std::string_view bytes, Reserve reserve) {
-  // That is its limit in the widest encoding.
-  if (std::ssize(bytes) > 4 * kLargestConfig)
-    Fail("config", "it is larger than 1 MiB; give the model's JSON or YAML, not its weights");
-  reserve(8 * Real(std::ssize(bytes)));
-  std::optional<std::string> text = DecodeText(bytes, /*only_ascii=*/false);
-  if (!text || text->empty())
-    Fail("config", "it is empty or is no text; give the model's JSON or YAML");
-  return std::move(*text);
+  return ReadConfigText("config", "it", std::ssize(bytes), [&] {
+    reserve(8 * Real(std::ssize(bytes)));
+    return bytes;
+  });
 }
 
 std::vector<float> FloatsOfText(const Keyword& keyword, std::string_view text, Reserve reserve) {
@@ -89,18 +86,13 @@ std::vector<float> FloatsOfText(const Keyword& keyword, std::string_view text, R
 
 std::vector<float> FloatsOfFile(const Keyword& keyword, NumpyContent content, Message& group,
                                 Reserve reserve) {
-  const std::vector<int64_t> shape = content.header.shape;
-  reserve(kCopiesOfOptions * sizeof(float) * Real(Product(shape)));
-  const bool bank = keyword.field->name() == "mel_filters";
-  if (bank && shape.size() != 2) Fail(keyword.path(), "it is no matrix; give bands by bins");
-  if (!bank && std::ranges::count(shape, Product(shape)) == 0)
-    Fail(keyword.path(), "it is a matrix; give one row of numbers");
-  // torchaudio and TensorFlow keep a bank the other way round; bins always outnumber bands.
-  if (auto* const values = bank ? static_cast<v1::ValueOptions*>(&group) : nullptr;
-      values != nullptr && !values->has_mel_bands())
-    values->set_mel_bands(static_cast<int32_t>(std::ranges::min(shape)));
-  return StoredArray(content.header, std::move(content.data))
-      .Floats(keyword.path(), bank && shape[0] > shape[1]);
+  reserve(kCopiesOfOptions * sizeof(float) * Real(Product(content.header.shape)));
+  StoredArray array(content.header, std::move(content.data));
+  if (keyword.field->name() != "mel_filters") return ReadRow(std::move(array), keyword.path());
+  StoredBank bank = ReadBank(std::move(array), keyword.path());
+  auto& values = static_cast<v1::ValueOptions&>(group);
+  if (!values.has_mel_bands()) values.set_mel_bands(static_cast<int32_t>(bank.bands));
+  return std::move(bank.weights);
 }
 
 void SetScalar(const Keyword& keyword, std::string_view value, Message* group) {
