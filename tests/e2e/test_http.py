@@ -231,7 +231,8 @@ def test_connect_in_json_and_in_binary_on_one_connection(server, magnitudes):
                           {"Content-Type": "application/proto", "Connect-Protocol-Version": "1"})
         text = exchange(connection, SERVICE + "Reconstruct", json_format.MessageToJson(message),
                         {"Content-Type": "application/json; charset=utf-8"})
-    assert len({call["peer"] for call in server.calls()[-2:]}) == 1
+    assert len({server.call(reply.headers["X-Request-Id"])["peer"]
+                for reply in (binary, text)}) == 1
     for response in (pb.ReconstructResponse.FromString(binary.body),
                      json_format.ParseDict(text.json, pb.ReconstructResponse())):
         response.report.seconds.CopyFrom(expected.report.seconds)

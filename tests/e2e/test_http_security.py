@@ -57,13 +57,13 @@ def test_every_route_that_does_work_needs_a_token():
     assert "secret" not in server.log()
 
 
-def test_the_door_is_off_by_default_and_the_metrics_port_has_no_job(server):
+def test_the_door_is_off_by_default_and_the_metrics_port_has_no_job():
     with Server() as plain:
         assert plain.web_address is None
-    before = len(server.calls())
-    for path in ("/", "/openapi.json", *routes(server)):
-        assert request(server.http_address, path, "{}", JSON).status == 404
-    assert len(server.calls()) == before
+    with Server(WEB) as server:
+        for path in ("/", "/openapi.json", *routes(server)):
+            assert request(server.http_address, path, "{}", JSON).status == 404
+    assert server.events("call") == []
 
 
 def test_mutual_tls():

@@ -50,10 +50,11 @@ def test_no_call_adds_a_series_so_the_first_error_shows(magnitudes):
 
 @pytest.mark.parametrize("header", [HEADER, "01" + HEADER[2:] + "-more", *WRONG])
 def test_a_traceparent_reaches_the_log_from_either_door(server, header):
-    server.method("GetCapabilities")(pb.GetCapabilitiesRequest(),
-                                     metadata=[("traceparent", header)])
-    post(server, "invert", b"", {"Traceparent": header})
-    for call in server.calls()[-2:]:
+    _, done = server.method("GetCapabilities").with_call(pb.GetCapabilitiesRequest(),
+                                                         metadata=[("traceparent", header)])
+    reply = post(server, "invert", b"", {"Traceparent": header})
+    for call in map(server.call, (dict(done.trailing_metadata())["x-request-id"],
+                                  reply.headers["X-Request-Id"])):
         assert (call.get("trace_id"), call.get("parent_id")) == (
             (None, None) if header in WRONG else (TRACE, SPAN))
 

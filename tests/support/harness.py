@@ -221,6 +221,11 @@ class Server:
         eventually(lambda: len(self.events("call")) >= ended)
         return self.events("call")
 
+    def call(self, request_id):
+        """One call's line. It is waited for, since a call over HTTP ends after its reply."""
+        return eventually(lambda: [call for call in self.events("call")
+                                   if call["request_id"] == request_id])[-1]
+
     def method(self, name, channel=None, streamed=False):
         """The bare RPC, without the package's retries."""
         channel = channel or self.channel
