@@ -1,4 +1,5 @@
 """Real programs and real recordings, for the end-to-end tests and the benchmarks."""
+import atexit
 import contextlib
 import io
 import json
@@ -154,9 +155,20 @@ def open_files(process, folder="."):
 
 
 def free_port():
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        return probe.getsockname()[1]
+    """One that stays free until the caller uses it.
+
+    It lies below those that the system hands out. Other tests leave it alone, since this process
+    keeps a Unix socket that is named after it.
+    """
+    for port in range(20000 + os.getpid() % 8000, 32768):
+        claim = socket.socket(socket.AF_UNIX)
+        with contextlib.suppress(OSError), socket.socket() as probe:
+            claim.bind(f"\0pghi-test-port-{port}")
+            probe.bind(("127.0.0.1", port))
+            atexit.register(claim.close)
+            return port
+        claim.close()
+    raise OSError("no port is free")
 
 
 def address_of(text):
