@@ -1,6 +1,5 @@
 """The Dask example on a real cluster on loopback."""
 import contextlib
-import socket
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
@@ -9,7 +8,7 @@ import pytest
 import soundfile
 
 import pghi
-from harness import ROOT, eventually, free_port, recording, stft
+from harness import ROOT, eventually, free_port, listens, recording, stft
 from tools import daemon, tool
 
 EXAMPLE = ("python", ROOT / "examples/dask/invert_folder.py",
@@ -37,9 +36,8 @@ def test_every_file_is_right_although_a_worker_is_killed(server, through_server)
     address, before = f"tcp://127.0.0.1:{port}", len(server.calls())
     local = "--host 127.0.0.1 --no-dashboard --dashboard-address 127.0.0.1:0"
     with contextlib.ExitStack() as stack:
-        stack.enter_context(daemon(
-            f"dask scheduler --port {port}", local,
-            ready=lambda: not socket.create_connection(("127.0.0.1", port)).close()))
+        stack.enter_context(daemon(f"dask scheduler --port {port}", local,
+                                   ready=lambda: listens(f"127.0.0.1:{port}")))
         worker = (f"dask worker {address} --no-nanny --nthreads 2 --local-directory .", local)
         doomed = stack.enter_context(daemon(*worker))
         printed = stack.enter_context(ThreadPoolExecutor()).submit(

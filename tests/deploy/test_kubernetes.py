@@ -1,7 +1,6 @@
 """The manifests on a real API server with a real etcd. No kubelet runs the pods."""
 import json
 import shutil
-import socket
 import subprocess
 from pathlib import Path
 
@@ -11,9 +10,9 @@ import yaml
 import pghi
 from callers import SPEECH
 from certificates import issue, trusting
-from harness import ROOT, Server, free_port, http_get
+from harness import ROOT, SERVER, Server, free_port, http_get, listens
 from tools import daemon, environment, tool
-from web import npy, request
+from web import WEB, npy, request
 
 FOLDER = ROOT / "docker/kubernetes"
 
@@ -27,9 +26,9 @@ def kubectl():
                "--token admin-token --warnings-as-errors")
 
     def is_ready():
-        socket.create_connection(("127.0.0.1", port)).close()
-        return subprocess.run(f"{command} get --raw /readyz".split(), env=environment(),
-                              capture_output=True).returncode == 0
+        return listens(f"127.0.0.1:{port}") and subprocess.run(
+            f"{command} get --raw /readyz".split(), env=environment(),
+            capture_output=True).returncode == 0
 
     with daemon(f"etcd --listen-client-urls http://127.0.0.1:{store} --advertise-client-urls "
                 f"http://127.0.0.1:{store} --listen-peer-urls {peers} "
@@ -87,7 +86,7 @@ def test_a_server_with_the_pods_settings_and_secrets_answers_its_probes_and_both
         for key, file in secrets[volumes[mount["name"]]].items():
             shutil.copy(file, folder / key)
     settings = {item["name"]: item["value"].lstrip("/") for item in container["env"]}
-    with Server("--web-listen 127.0.0.1:0 --drain-seconds 0", env=settings) as server:
+    with Server(WEB, "--drain-seconds 0", env=settings) as server:
         for probe in ("readinessProbe", "livenessProbe"):
             assert http_get(f"http://{server.http_address}{container[probe]['httpGet']['path']}")
         with pghi.Client(server.address, ca_file="server.pem", token="secret") as client:
@@ -101,7 +100,7 @@ def test_the_manifests_agree_with_the_server_and_each_other():
     pod = objects["Deployment", "pghi"]["spec"]["template"]
     [container] = pod["spec"]["containers"]
     settings = {item["name"]: item["value"] for item in container["env"]}
-    flags = tool(ROOT / "build/bin/pghi-server", "--help")
+    flags = tool(SERVER, "--help")
     assert all(f"Env:{name})" in flags for name in settings)
     drain, grace = (float(settings[f"PGHI_{name}_SECONDS"]) for name in ("DRAIN", "GRACE"))
     assert drain + grace < pod["spec"]["terminationGracePeriodSeconds"]

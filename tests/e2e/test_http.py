@@ -15,15 +15,12 @@ from google.protobuf import json_format
 import pghi
 from harness import (RELEASES, ROOT, SERVER, SERVICE, Server, inversion, invert,
                      recording, run, speech_as_wav, stft)
-from models import MODELS
+from models import HIFIGAN, MODELS
 from pghi._requests import keywords_of
 from pghi.v1 import service_pb2 as pb
-from web import WEB, connect, curl, exchange, form, npy, post, request
+from web import JSON, WEB, connect, curl, exchange, form, npy, post, request
 
 pytestmark = pytest.mark.filterwarnings("ignore::pghi.PghiWarning")
-JSON = {"Content-Type": "application/json"}
-HIFIGAN = json.dumps({"num_mels": 80, "n_fft": 1024, "hop_size": 256, "win_size": 1024,
-                      "sampling_rate": 22050, "fmin": 0, "fmax": 8000})
 
 
 def sound(reply):
@@ -111,11 +108,11 @@ def test_a_form_carries_options_and_other_arrays(server, magnitudes):
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
 def test_a_configuration_from_curl(server, encoding):
     np.save("mel.npy", mel := MODELS["hifigan"].features(recording()))
-    Path("a; name=b.json").write_text(HIFIGAN, encoding)
+    Path("a; name=b.json").write_text(json.dumps(HIFIGAN), encoding)
     curl("-f -F spectrogram=@mel.npy -F", Path('config=@"a; name=b.json"'), "-F quality=fast",
          f"-o out.wav {server.web_address}/v1/invert")
     assert np.array_equal(soundfile.read("out.wav", dtype="float32")[0],
-                          pghi.invert(mel, config=json.loads(HIFIGAN), quality="fast"))
+                          pghi.invert(mel, config=HIFIGAN, quality="fast"))
 
 
 def test_a_recipe_may_name_an_axis_of_real_and_imaginary_parts(server):
@@ -142,7 +139,7 @@ def test_options_are_spelled_as_python_and_the_command_spell_them(server, magnit
 def test_warnings_stay_text_and_within_a_header(server, magnitudes):
     assert "only one array" in post(server, "phase", magnitudes, hop=128, key="x").warnings[0]
     odd = "\r\nSet-Cookie: \u20ac" * 200
-    config = json.dumps({**json.loads(HIFIGAN), "mel_" + odd: 1, "fmax_for_loss": odd})
+    config = json.dumps({**HIFIGAN, "mel_" + odd: 1, "fmax_for_loss": odd})
     mel = MODELS["hifigan"].features(recording())
     reply = post(server, "phase", {"file": mel, "config": config, "mean": np.zeros(80) + 1e-7},
                  sample_rate=16000)

@@ -11,9 +11,8 @@ from callers import SPEECH
 from certificates import issue, trusting
 from harness import SERVER, SERVICE, Server, eventually
 from pghi.v1 import service_pb2 as pb
-from web import WEB, npy, request
+from web import JSON, WEB, npy, request
 
-JSON = {"Content-Type": "application/json"}
 TLS = "--tls-cert server.pem --tls-key server.key"
 
 

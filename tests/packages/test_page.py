@@ -20,12 +20,10 @@ from selenium.webdriver.support.select import Select
 import pghi
 from callers import ENDLESS, occupy
 from harness import BUILD, ENVIRONMENT, MUSIC, Server, eventually, recording, run, stft
-from models import MODELS
+from models import HIFIGAN, MODELS
 from web import WEB
 
 NAME = '-<img src=x onerror="alert(1)">\'s $HOME; a,b'
-HIFIGAN = {"num_mels": 80, "n_fft": 1024, "hop_size": 256, "win_size": 1024,
-           "sampling_rate": 22050, "fmin": 0, "fmax": 8000}
 
 
 class Page:

@@ -4,7 +4,6 @@ Before version 3.2, HAProxy resets a call that has been answered while its reque
 sent. So these calls are streams, or larger than the proxy's window.
 """
 import contextlib
-import subprocess
 from pathlib import Path
 
 import numpy as np
@@ -14,7 +13,7 @@ import pghi
 from callers import LIVE, PUSHBACK, SPEECH, Stream, own_channel
 from cluster import certificate, cluster
 from harness import SERVICE, eventually, free_port, run
-from web import connect, exchange, request
+from web import connect, curl, exchange, request
 
 LARGE = np.tile(SPEECH, 24)
 
@@ -53,10 +52,9 @@ def test_callers_who_connect_for_each_call_are_told_to_wait_too(web):
 
 def test_curl_is_told_to_wait_in_the_middle_of_a_large_upload(web):
     Path("body").write_bytes(bytes(3_000_000))
-    curl = "curl -s --noproxy * --cacert proxy.pem --data-binary @body -o reply -w %{http_code}"
     with cluster(PROXY_RATE="1", PROXY_CERT=certificate(), PROXY_WEB_LISTEN=web):
-        statuses = [subprocess.check_output([*curl.split(), f"https://{web}/v1/phase"])
-                    for _ in range(20)]
+        statuses = [curl("--cacert proxy.pem --data-binary @body -o reply -w %{http_code}",
+                         f"https://{web}/v1/phase") for _ in range(20)]
     assert b"429" in statuses and set(statuses) <= {b"400", b"429"}
 
 

@@ -14,7 +14,7 @@ import numpy as np
 
 import pghi
 from certificates import issue
-from harness import MUSIC, ROOT, Server, address_of, eventually, free_port, recording, run, stft
+from harness import MUSIC, ROOT, Server, eventually, free_port, listens, recording, run, stft
 from web import WEB
 
 HOSTS = ("127.0.0.1", "127.0.0.2", "127.0.0.3")
@@ -53,11 +53,6 @@ def certificate():
     issue("proxy")
     Path("both.pem").write_text(Path("proxy.pem").read_text() + Path("proxy.key").read_text())
     return "both.pem"
-
-
-def listens(address):
-    with socket.socket() as probe:
-        return probe.connect_ex(address_of(address)) == 0
 
 
 def addresses(replicas):

@@ -176,6 +176,11 @@ def address_of(text):
     return host, int(port)
 
 
+def listens(address):
+    with socket.socket() as probe:
+        return probe.connect_ex(address_of(address)) == 0
+
+
 def http_get(url, timeout=30):
     direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
     with direct.open(url, timeout=timeout) as reply:

@@ -138,6 +138,9 @@ def like_kaldi(count, exponent, store):
                        mel_min_hz=20, layout="bins-frames"), emphasizes=True)
 
 
+# The configuration file that goes with MODELS["hifigan"].
+HIFIGAN = {"num_mels": 80, "n_fft": 1024, "hop_size": 256, "win_size": 1024,
+           "sampling_rate": 22050, "fmin": 0, "fmax": 8000}
 HTK = {"mel_scale": "htk", "mel_norm": "none"}
 MODELS = {
     "torchaudio": Model(16000, 2, lambda x: htk(16000, 400, 128) @ centered(x, 400, 200) ** 2,

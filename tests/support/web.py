@@ -14,6 +14,7 @@ import numpy as np
 from harness import ENVIRONMENT, address_of, words
 
 WEB = "--web-listen 127.0.0.1:0"
+JSON = {"Content-Type": "application/json"}
 
 
 class Reply:
