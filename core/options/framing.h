@@ -1,5 +1,6 @@
 #pragma once
 
+#include "core/base/buffer.h"
 #include "core/base/fail.h"
 #include "core/base/limits.h"
 #include "core/gabor/edges.h"
@@ -23,6 +24,7 @@ class Framing {
   Index hop() const { return sizes_.hop; }
   Index window_length() const { return sizes_.window; }
   Index bins() const { return sizes_.fft / 2 + 1; }
+  Index stride() const { return StrideFor(bins()); }  // Of a line of bins.
   BinOrder bin_order() const {
     return {options_.bins, sizes_.fft, convention_->nyquist_last, options_.bin_count};
   }

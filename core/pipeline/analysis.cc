@@ -1,14 +1,14 @@
 // The task of making a spectrogram: audio, its frames, the outlet.
 
-#include "core/pipeline/item.h"
+#include "core/pipeline/stft_item.h"
 
 namespace pghi {
 namespace {
 
-class Analysis final : public Item {
+class Analysis final : public StftItem {
  public:
   Analysis(const Plan& plan, Context& context)
-      : Item(plan, context), smoother_(plan.setup.values.MakeSmoother()) {}
+      : StftItem(plan, context), smoother_(plan.setup.values.MakeSmoother()) {}
 
   void Work(const std::optional<Extent>& end, Outlet& outlet) override {
     const Index first = tally.frames;
@@ -32,11 +32,13 @@ class Analysis final : public Item {
   std::optional<Smoother> smoother_;
 };
 
-Cost PriceAnalysis(const Plan& plan, const Workload& work, const Step& step) {
+Cost PriceAnalysis(const Plan& plan, double threads, const Step& step) {
+  const Workload work = {*plan.system, 0, threads};
   const Workload fresh =
       work.Of(Real(FramesOf(plan, step.after, step.last) - FramesOf(plan, step.before, false)));
   return PriceItem(plan, work.Of(0), step, Real(plan.solver.schedule.lookahead) * work.hop) +
-         Outlet::Price(plan, fresh, 0) + Cost{0, Analyzer::Nanoseconds(plan.framing(), fresh)};
+         Outlet::Price(plan, threads, fresh.frames, 0) +
+         Cost{0, Analyzer::Nanoseconds(plan.framing(), fresh)};
 }
 
 }  // namespace

@@ -6,19 +6,19 @@
 
 namespace pghi {
 
-Cost Outlet::Price(const Plan& plan, const Workload& work, double samples) {
+Cost Outlet::Price(const Plan& plan, double threads, double frames, double samples) {
   const Outputs& outputs = plan.outputs;
   const Index bins = plan.framing().bin_order().rows();
   const Index rows = plan.setup.values.rows();
   const double values =
-      work.frames * Real((outputs.phase ? bins : 0) + (outputs.coefficients ? 2 * bins : 0) +
-                         (outputs.spectrogram ? rows : 0));
+      frames * Real((outputs.phase ? bins : 0) + (outputs.coefficients ? 2 * bins : 0) +
+                    (outputs.spectrogram ? rows : 0));
   const double encoding =
       outputs.spectrogram ? plan.solver.target->projection_price() + plan.setup.values.price() : 0;
-  return {values > 0
-              ? work.threads * (48 * work.stride + 8 * Real(plan.solver.target->rows()) + 1e3)
-              : 0,
-          12 * values + work.frames * encoding + (plan.config.sample_bits > 0 ? 8 : 1) * samples,
+  return {values > 0 ? threads * (48 * Real(plan.framing().stride()) +
+                                  8 * Real(plan.solver.target->rows()) + 1e3)
+                     : 0,
+          12 * values + frames * encoding + (plan.config.sample_bits > 0 ? 8 : 1) * samples,
           4 * (values + (outputs.audio ? samples : 0))};
 }
 
@@ -62,11 +62,11 @@ void Outlet::PutAudio(Index channel, Index position, std::span<const float> samp
 
 Outlet::Scratch::Scratch(const Plan& plan)
     : convention(plan.framing()),
-      spectrum(2 * plan.system->stride),
-      line(std::max(plan.system->stride, StrideFor(plan.solver.target->rows()))),
-      rows(std::max({2 * plan.system->stride, 2 * StrideFor(plan.framing().bin_order().rows()),
+      spectrum(2 * plan.framing().stride()),
+      line(std::max(plan.framing().stride(), StrideFor(plan.solver.target->rows()))),
+      rows(std::max({2 * plan.framing().stride(), 2 * StrideFor(plan.framing().bin_order().rows()),
                      plan.setup.values.rows()})),
-      phase(plan.system->stride) {}
+      phase(plan.framing().stride()) {}
 
 void Outlet::PutValues(Index channel, Index index, float* spectrum, Scratch& scratch,
                        Smoother* smoother) {
@@ -77,8 +77,8 @@ void Outlet::PutValues(Index channel, Index index, float* spectrum, Scratch& scr
 
 void Outlet::PutFrame(Index channel, Index index, Index frame, float* spectrum, Scratch& scratch,
                       const float* known_radians) {
-  const Index bins = plan_.system->bins;
-  const Index stride = plan_.system->stride;
+  const Index bins = plan_.framing().bins();
+  const Index stride = plan_.framing().stride();
   float* const line = scratch.line.data();
   float* const shifted = scratch.spectrum.data();
   if (!plan_.outputs.phase && !plan_.outputs.coefficients) return;
@@ -101,7 +101,8 @@ void Outlet::PlaceBins(Index channel, Index index, const float* bins, Scratch& s
   if (order.plain()) return Place(channel, index, bins, order.rows(), array);
   float* const rows = scratch.rows.data();
   order.ToRows(bins, rows, array.complex ? 1 : -1);
-  if (array.complex) order.ToRows(bins + plan_.system->stride, rows + StrideFor(order.rows()), -1);
+  if (array.complex)
+    order.ToRows(bins + plan_.framing().stride(), rows + StrideFor(order.rows()), -1);
   Place(channel, index, rows, order.rows(), array);
 }
 

@@ -14,7 +14,7 @@ class Outlet {
       : plan_(plan), channels_(channels), context_(context), result_(result) {}
 
   // For each channel.
-  static Cost Price(const Plan& plan, const Workload& work, double samples);
+  static Cost Price(const Plan& plan, double threads, double frames, double samples);
 
   // Sizes the arrays, unless that has been done. Every item has as many frames and samples to give,
   // and says so only when it has them, since by then its solver's memory is free again.

@@ -19,10 +19,11 @@ const TaskEntry& EntryOf(Task task) {
 
 // Of one channel, as far as it is worked on at once.
 double CellsAtOnce(const Plan& plan) {
-  const Index frames = plan.task == Task::kAnalyze && plan.config.input_length
-                           ? FramesOf(plan, *plan.config.input_length, true)
-                           : plan.solver.schedule.lookahead + 1;
-  return Real(frames) * Real(plan.system->stride);
+  const Index frames =
+      plan.task == Task::kAnalyze && plan.config.input_length
+          ? plan.WholeColumns(plan.framing().Frames(*plan.config.input_length), true)
+          : plan.solver.schedule.lookahead + 1;
+  return Real(frames) * Real(plan.framing().stride());
 }
 
 int MostThreads(const Plan& plan) {
@@ -49,9 +50,7 @@ Pipeline::Pipeline(const Plan& plan, const Control& control)
 Cost Pipeline::Price(const Plan& plan, const Step& step, Index channels, int threads) {
   const double items = Real(channels / plan.solver.channels);
   const double most = std::min(threads, MostThreads(plan));
-  const auto item = [&](double own) {
-    return EntryOf(plan.task).price(plan, {*plan.system, 0, own}, step);
-  };
+  const auto item = [&](double own) { return EntryOf(plan.task).price(plan, own, step); };
   Cost cost = Repeat(item(most), items, step.once() ? 1 : items);
   if (step.once() && SmallItems(plan))
     cost.bytes = std::max(cost.bytes, std::min(most, items) * item(1).bytes);

@@ -1,8 +1,8 @@
 // The task of rebuilding phase: frames or audio, the target's rows, the solver, the synthesizer,
 // the meter and the outlet.
 
-#include "core/pipeline/item.h"
 #include "core/pipeline/meter.h"
+#include "core/pipeline/stft_item.h"
 #include "core/pipeline/synthesizer.h"
 #include "core/values/given_phase.h"
 
@@ -11,10 +11,10 @@ namespace {
 
 constexpr Index kFramesPerRead = 64;
 
-class Rebuilding final : public Item {
+class Rebuilding final : public StftItem {
  public:
   Rebuilding(const Plan& plan, Context& context)
-      : Item(plan, context), solver_(FrameSolver::Make(plan.solver, workers_)) {
+      : StftItem(plan, context), solver_(FrameSolver::Make(plan.solver, workers_)) {
     while (std::ssize(synthesizers_) < plan.solver.channels) {
       synthesizers_.emplace_back(plan.solver, workers_);
       meters_.emplace_back(plan.solver, plan.framing(), workers_);
@@ -206,7 +206,8 @@ class Rebuilding final : public Item {
   bool audio_ended_ = false;
 };
 
-Cost Price(const Plan& plan, const Workload& work, const Step& input) {
+Cost Price(const Plan& plan, double threads, const Step& input) {
+  const Workload work = {*plan.system, 0, threads};
   const SolverPlan& solver = plan.solver;
   const Step step = {FramesOf(plan, input.before, false), FramesOf(plan, input.after, input.last),
                      input.last};
@@ -228,7 +229,7 @@ Cost Price(const Plan& plan, const Workload& work, const Step& input) {
   Cost output =
       Synthesizer::Price(solver, run, step) +
       Meter::Price(plan, run, solver.schedule.Finished(step) + (step.last ? work.overlap : 0)) +
-      Outlet::Price(plan, out, out.samples());
+      Outlet::Price(plan, threads, out.frames, out.samples());
   output = Repeat(output + reading + emphasis, channels, channels);
   Cost solving = FrameSolver::PriceWork(solver, work, step);
   Cost held = PriceItem(plan, run, input, run.frames * work.hop) +

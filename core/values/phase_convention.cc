@@ -6,7 +6,7 @@ namespace pghi {
 
 PhaseConvention::PhaseConvention(const Framing& framing)
     : framing_(framing),
-      stride_(StrideFor(framing.bins())),
+      stride_(framing.stride()),
       ramp_(2 * stride_),
       ones_(stride_),
       phase_(stride_) {

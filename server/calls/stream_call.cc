@@ -27,7 +27,7 @@ Cost StreamCall::opening_cost() const {
 }
 
 Index StreamCall::PieceFrames() const {
-  return RoundUp(std::max<Index>(1, kCellsPerPiece / plan_.channels / plan_.system->stride),
+  return RoundUp(std::max<Index>(1, kCellsPerPiece / plan_.channels / plan_.framing().stride()),
                  plan_.setup.values.stack());
 }
 

@@ -9,7 +9,7 @@
 
 #include <cmath>
 
-#include "core/pipeline/item.h"
+#include "core/pipeline/stft_item.h"
 #include "core/pipeline/stretch/ends.h"
 #include "core/pipeline/stretch/level_keeper.h"
 #include "core/pipeline/stretch/resampler.h"
@@ -43,10 +43,10 @@ Index Delay(const Plan& plan) {
          std::llround(Real(frames) * plan.input_hop() + resampling / plan.solver.stretch);
 }
 
-class Stretching final : public Item {
+class Stretching final : public StftItem {
  public:
   Stretching(const Plan& plan, Context& context)
-      : Item(plan, context),
+      : StftItem(plan, context),
         channels_(plan.solver.channels),
         line_size_(2 * system_.stride),
         solver_(FrameSolver::Make(plan.solver, workers_)),
@@ -210,7 +210,8 @@ class Stretching final : public Item {
   Index position_;  // Of the level keeper's next samples. Those before time zero are dropped.
 };
 
-Cost Price(const Plan& plan, const Workload& work, const Step& input) {
+Cost Price(const Plan& plan, double threads, const Step& input) {
+  const Workload work = {*plan.system, 0, threads};
   const SolverPlan& solver = plan.solver;
   const double channels = Real(solver.channels);
   const double delay = Real(Delay(plan));
@@ -231,7 +232,7 @@ Cost Price(const Plan& plan, const Workload& work, const Step& input) {
                        Ends::Price(Real(plan.framing().window_length()),
                                    input.before < plan.framing().window_length() || input.last) +
                        Resampler::Price(plan.pitch_factor, samples) +
-                       Outlet::Price(plan, work.Of(0), samples);
+                       Outlet::Price(plan, threads, 0, samples);
   return PriceItem(plan, run, input, 0) + Repeat(channel, channels, channels) +
          FrameFft::Price(work.system) +
          Cost{SlidingBuffer::Bytes(

@@ -1,8 +1,8 @@
-#include "core/pipeline/item.h"
+#include "core/pipeline/stft_item.h"
 
 namespace pghi {
 
-Item::Item(const Plan& plan, Context& context)
+StftItem::StftItem(const Plan& plan, Context& context)
     : plan_(plan), system_(*plan.system), workers_(system_, context) {
   while (*plan.audio && std::ssize(input_) < plan.solver.channels)
     input_.emplace_back(system_, plan.framing());
@@ -10,7 +10,7 @@ Item::Item(const Plan& plan, Context& context)
   while (spectral && std::ssize(scratch_) < context.workers()) scratch_.emplace_back(plan);
 }
 
-void Item::Read(const ArrayReader& chunk, Index first_channel) {
+void StftItem::Read(const ArrayReader& chunk, Index first_channel) {
   first_channel_ = first_channel;
   if (!chunk.audio()) return ReadFrames(chunk);
   for (Analyzer& input : input_)
@@ -18,14 +18,14 @@ void Item::Read(const ArrayReader& chunk, Index first_channel) {
                     input.samples().Extend(input.samples().end() + chunk.steps()).data());
 }
 
-Index Item::ReadyFrames(const std::optional<Extent>& end) {
+Index StftItem::ReadyFrames(const std::optional<Extent>& end) {
   if (!end) return FramesOf(plan_, input_[0].samples().end(), false);
   for (Analyzer& input : input_) input.SetPeriod(end->frames * system_.hop);
   return end->frames;
 }
 
-void Item::Analyze(Index channel, Index first, Index end,
-                   FunctionRef<void(Index, FrameFft&)> visit) {
+void StftItem::Analyze(Index channel, Index first, Index end,
+                       FunctionRef<void(Index, FrameFft&)> visit) {
   workers_.ForEachFrame(end - first, [&](Index i, FrameFft& fft) {
     input_[channel].Analyze(plan_.solver.grid.start + (first + i) * system_.hop, fft);
     visit(first + i, fft);
