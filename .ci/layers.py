@@ -10,8 +10,8 @@ from pathlib import Path
 from typing import Iterator
 
 # From the bottom up. A folder may include itself, those before it, and the installed headers.
-CORE = ["core/include", "core/base", "core/simd", "core/gabor", "core/options", "core/values",
-        "core/learned", "core/solve", "core/advice", "core/plan", "core/pipeline",
+CORE = ["core/include", "core/base", "core/simd", "core/gabor", "core/options", "core/filterbank",
+        "core/values", "core/learned", "core/solve", "core/advice", "core/plan", "core/pipeline",
         "core/identify"]
 # A name that ends in a slash stands for the files that lie directly in that folder.
 SERVED_FORMATS = ["formats/", "formats/audio", "formats/models", "formats/numpy"]

@@ -90,6 +90,12 @@ void ForEachField(Is<TransformOptions> auto& s, auto&& visit) {
   visit("frame_offset", s.frame_offset);
   visit("bin_count", s.bin_count);
   visit("padded", s.padded);
+  visit("cqt", s.cqt);
+  visit("bins_per_octave", s.bins_per_octave);
+  visit("cqt_min_hz", s.cqt_min_hz);
+  visit("cqt_bins", s.cqt_bins);
+  visit("filter_scale", s.filter_scale);
+  visit("cqt_gamma", s.cqt_gamma);
 }
 
 void ForEachField(Is<ValueOptions> auto& s, auto&& visit) {

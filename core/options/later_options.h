@@ -11,8 +11,8 @@ namespace pghi {
 // also the version of an .npz file that stores them. The first builds of 1.0.0 have generation 1.
 inline int GenerationOf(const TransformOptions& t, const ValueOptions& v) {
   if (t.frame_offset.value_or(0) != 0 || t.bins == Bins::kCropped || t.padded == true ||
-      v.exponent.value_or(1) != 1 || v.stack.value_or(1) != 1 || v.smoothing.value_or(0) != 0 ||
-      v.log_offset.value_or(0) != 0)
+      t.cqt == true || v.exponent.value_or(1) != 1 || v.stack.value_or(1) != 1 ||
+      v.smoothing.value_or(0) != 0 || v.log_offset.value_or(0) != 0)
     return 3;
   const bool second =
       t.preemphasis.value_or(0) != 0 || t.bins > Bins::kOneSided || t.full_scale.value_or(1) != 1 ||

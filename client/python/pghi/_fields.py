@@ -57,6 +57,12 @@ GROUPS: dict[str, dict[str, Any]] = {
         "frame_offset": "int32",
         "bin_count": "int32",
         "padded": "bool",
+        "cqt": "bool",
+        "bins_per_octave": "int32",
+        "cqt_min_hz": "double",
+        "cqt_bins": "int32",
+        "filter_scale": "double",
+        "cqt_gamma": "double",
     },
     "values": {
         "scale": (

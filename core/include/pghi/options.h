@@ -80,7 +80,8 @@ enum class Window {
 // What the frames see past the ends of the signal. Only the LTFAT conventions can be circular.
 enum class Padding { kUnspecified, kZeros, kReflect, kCircular };
 
-// What the coefficients were divided by.
+// What the coefficients were divided by. A constant-Q filter sums to its length before that, and
+// that length stands for fft_size.
 enum class Normalization {
   kUnspecified,
   kNone,
@@ -140,7 +141,7 @@ struct TransformOptions {
   Padding padding = Padding::kUnspecified;
   // TensorFlow's pad_end, for analysis. Default: false.
   std::optional<bool> pad_end;
-  // Default: the convention's, which is none for librosa and PyTorch.
+  // Default: the convention's, which is none for librosa and PyTorch; kFftSize for constant-Q bins.
   Normalization normalization = Normalization::kUnspecified;
   // Default: the convention's, which is bins by frames for librosa and PyTorch.
   Layout layout = Layout::kUnspecified;
@@ -165,6 +166,21 @@ struct TransformOptions {
   // `length` cuts them off. Analysis does not add them. If it is set, the frames may also stop
   // up to a window short of the end. Default: the preset's, else false.
   std::optional<bool> padded;
+  // Whether the rows are constant-Q bins, as those of librosa's cqt and vqt, whose defaults all
+  // options then have. Each bin has a filter of its own length in place of the FFT, and the hop is
+  // 512. It needs sample_rate. Options that cannot apply are refused. Default: false.
+  std::optional<bool> cqt;
+  // The last five fields describe those filters. Default: 12.
+  std::optional<int64_t> bins_per_octave;
+  // Hz of the lowest bin. Default: 32.70, which is the note C1.
+  std::optional<double> cqt_min_hz;
+  // Default: as many as the spectrogram has, and for audio 84.
+  std::optional<int64_t> cqt_bins;
+  // What every filter's length is multiplied by. Default: 1.
+  std::optional<double> filter_scale;
+  // Hz that are added to every filter's bandwidth, which shortens the low ones. -1 means the
+  // default of librosa's vqt, which follows the ear. Default: 0.
+  std::optional<double> cqt_gamma;
 };
 
 // What was done to q, which is the magnitude or the power of a bin or band.

@@ -162,12 +162,18 @@ class StretchOptions(_message.Message):
     def __init__(self, rate: _Optional[float] = ..., semitones: _Optional[float] = ...) -> None: ...
 
 class TransformOptions(_message.Message):
-    __slots__ = ["bin_count", "bins", "center", "convention", "fft_size", "frame_offset", "full_scale", "gamma", "hop", "layout", "length", "normalization", "pad_end", "padded", "padding", "preemphasis", "preset", "sample_rate", "symmetric_window", "window", "window_length", "window_samples"]
+    __slots__ = ["bin_count", "bins", "bins_per_octave", "center", "convention", "cqt", "cqt_bins", "cqt_gamma", "cqt_min_hz", "fft_size", "filter_scale", "frame_offset", "full_scale", "gamma", "hop", "layout", "length", "normalization", "pad_end", "padded", "padding", "preemphasis", "preset", "sample_rate", "symmetric_window", "window", "window_length", "window_samples"]
     BINS_FIELD_NUMBER: _ClassVar[int]
+    BINS_PER_OCTAVE_FIELD_NUMBER: _ClassVar[int]
     BIN_COUNT_FIELD_NUMBER: _ClassVar[int]
     CENTER_FIELD_NUMBER: _ClassVar[int]
     CONVENTION_FIELD_NUMBER: _ClassVar[int]
+    CQT_BINS_FIELD_NUMBER: _ClassVar[int]
+    CQT_FIELD_NUMBER: _ClassVar[int]
+    CQT_GAMMA_FIELD_NUMBER: _ClassVar[int]
+    CQT_MIN_HZ_FIELD_NUMBER: _ClassVar[int]
     FFT_SIZE_FIELD_NUMBER: _ClassVar[int]
+    FILTER_SCALE_FIELD_NUMBER: _ClassVar[int]
     FRAME_OFFSET_FIELD_NUMBER: _ClassVar[int]
     FULL_SCALE_FIELD_NUMBER: _ClassVar[int]
     GAMMA_FIELD_NUMBER: _ClassVar[int]
@@ -187,9 +193,15 @@ class TransformOptions(_message.Message):
     WINDOW_SAMPLES_FIELD_NUMBER: _ClassVar[int]
     bin_count: int
     bins: Bins
+    bins_per_octave: int
     center: bool
     convention: Convention
+    cqt: bool
+    cqt_bins: int
+    cqt_gamma: float
+    cqt_min_hz: float
     fft_size: int
+    filter_scale: float
     frame_offset: int
     full_scale: float
     gamma: float
@@ -207,7 +219,7 @@ class TransformOptions(_message.Message):
     window: Window
     window_length: int
     window_samples: _containers.RepeatedScalarFieldContainer[float]
-    def __init__(self, convention: _Optional[_Union[Convention, str]] = ..., preset: _Optional[_Union[Preset, str]] = ..., fft_size: _Optional[int] = ..., hop: _Optional[int] = ..., window: _Optional[_Union[Window, str]] = ..., window_samples: _Optional[_Iterable[float]] = ..., window_length: _Optional[int] = ..., symmetric_window: bool = ..., gamma: _Optional[float] = ..., center: bool = ..., padding: _Optional[_Union[Padding, str]] = ..., pad_end: bool = ..., normalization: _Optional[_Union[Normalization, str]] = ..., layout: _Optional[_Union[Layout, str]] = ..., sample_rate: _Optional[int] = ..., length: _Optional[int] = ..., preemphasis: _Optional[float] = ..., bins: _Optional[_Union[Bins, str]] = ..., full_scale: _Optional[float] = ..., frame_offset: _Optional[int] = ..., bin_count: _Optional[int] = ..., padded: bool = ...) -> None: ...
+    def __init__(self, convention: _Optional[_Union[Convention, str]] = ..., preset: _Optional[_Union[Preset, str]] = ..., fft_size: _Optional[int] = ..., hop: _Optional[int] = ..., window: _Optional[_Union[Window, str]] = ..., window_samples: _Optional[_Iterable[float]] = ..., window_length: _Optional[int] = ..., symmetric_window: bool = ..., gamma: _Optional[float] = ..., center: bool = ..., padding: _Optional[_Union[Padding, str]] = ..., pad_end: bool = ..., normalization: _Optional[_Union[Normalization, str]] = ..., layout: _Optional[_Union[Layout, str]] = ..., sample_rate: _Optional[int] = ..., length: _Optional[int] = ..., preemphasis: _Optional[float] = ..., bins: _Optional[_Union[Bins, str]] = ..., full_scale: _Optional[float] = ..., frame_offset: _Optional[int] = ..., bin_count: _Optional[int] = ..., padded: bool = ..., cqt: bool = ..., bins_per_octave: _Optional[int] = ..., cqt_min_hz: _Optional[float] = ..., cqt_bins: _Optional[int] = ..., filter_scale: _Optional[float] = ..., cqt_gamma: _Optional[float] = ...) -> None: ...
 
 class ValueOptions(_message.Message):
     __slots__ = ["energy", "exponent", "floor", "lifter", "log_offset", "mean", "mel_bands", "mel_filters", "mel_max_hz", "mel_min_hz", "mel_norm", "mel_scale", "mfcc", "power", "reference", "scale", "smoothing", "stack", "std", "stored_range", "value_range"]
