@@ -1,0 +1,179 @@
+#include "core/filterbank/bank_start.h"
+
+#include <bit>
+#include <cmath>
+#include <utility>
+
+#include "core/gabor/fft_kernels.h"
+#include "core/simd/line_kernels.h"
+
+namespace pghi {
+namespace {
+
+constexpr Index kCellsBetweenPolls = 1 << 14;
+
+uint32_t FixedTurns(float turns) {
+  return static_cast<uint32_t>(static_cast<int64_t>(turns * 0x1p32F));
+}
+
+// Draws straight lines through `count` values, at `factor` points for each. The last one is held.
+void Interpolate(const float* values, Index count, Index factor, float* out) {
+  const float share = 1 / static_cast<float>(factor);
+  for (Index i = 0; i < count; ++i) {
+    const float slope = share * (values[std::min(i + 1, count - 1)] - values[i]);
+    for (int part = 0; part < factor; ++part) *out++ = values[i] + static_cast<float>(part) * slope;
+  }
+}
+
+// A row's magnitudes at its dense points.
+void Resample(const Plane& magnitudes, Index row, Index points, float* out) {
+  const Index frames = magnitudes.columns();
+  if (points > frames) return Interpolate(magnitudes[row], frames, points / frames, out);
+  for (Index frame = 0, step = frames / points; frame < frames; frame += step)
+    *out++ = magnitudes[row][frame];
+}
+
+}  // namespace
+
+Cost BankStart::Price(const ConstantQ& filters, Index block, double threads) {
+  const double cells = filters.CountDensePoints(block);
+  const double most = Real(std::max(block, filters.DensePoints(filters.rows() - 1, block)));
+  return {sizeof(Cell) * cells + 16 * threads * (most + 2 * kLanes) +
+              sizeof(Row) * 2 * Real(filters.rows()) + sizeof(BankStart),
+          60 * cells + 2 * BlockBank::RowsNanoseconds(filters, block, true)};
+}
+
+void BankStart::Run(const Plane& magnitudes, const Plane& guide, const Past* past,
+                    Coefficients& series) {
+  LayOut();
+  bank_.ForEachRow([&](Index row, int worker) {
+    Describe(row, guide, worker);
+    if (past != nullptr) Continue(row, *past, worker);
+  });
+  if (past == nullptr) {
+    const std::span<const Cell> cells(cells_.data(), cells_.size());
+    Add(std::ranges::max_element(cells, {}, &Cell::level) - cells.begin(), 0);
+  }
+  for (Index row = 0; past != nullptr && row < magnitudes.frames(); ++row) {
+    const Index last = rows_[row].first + past->frame * bank_.DensePoints(row) / bank_.block();
+    Add(last, cells_[last].phase);
+  }
+  Integrate();
+  series.Resize(1, bank_.low_bins());
+  series.Zero();
+  const auto fill = [&](Index row, int worker) {
+    const Index points = bank_.DensePoints(row);
+    float* const sizes = scratch_[worker][0];
+    auto* const phases = reinterpret_cast<uint32_t*>(bank_.values(worker));
+    Resample(magnitudes, row, points, sizes);
+    for (Index i = 0; i < points; ++i) phases[i] = cells_[rows_[row].first + i].phase;
+    float* const parts = bank_.spare(worker);
+    LineMath().polar(sizes, phases, points, parts);
+    FftMath().interleave(parts, parts + points, points, bank_.values(worker));
+    return 1.0;
+  };
+  bank_.Synthesize(true, fill, series);
+}
+
+void BankStart::LayOut() {
+  const ConstantQ& filters = bank_.filters();
+  const Index top = filters.rows() - 1;
+  rows_.clear();
+  Index cells = 0;
+  for (Index row = 0; row <= top; ++row) {
+    const double gap = filters[std::min(row + 1, top)].frequency - filters[row].frequency;
+    rows_.push_back({cells, std::countr_zero(static_cast<uint64_t>(bank_.DensePoints(row))),
+                     static_cast<float>(gap / 2)});
+    cells += bank_.DensePoints(row);
+  }
+  rows_.push_back({cells});
+  cells_.Resize(cells);
+  scratch_.resize(bank_.context().workers());
+  for (Plane& lines : scratch_) lines.Resize(4, std::max(bank_.block(), bank_.DensePoints(top)));
+  lists_.fill(kNoCell);
+}
+
+void BankStart::Describe(Index row, const Plane& guide, int worker) {
+  const Index points = bank_.DensePoints(row);
+  const Index step = std::max<Index>(1, bank_.block() / points);
+  const Index frames = bank_.block() / step;
+  Plane& lines = scratch_[worker];
+  float* const sizes = lines[0];
+  float* const frequencies = lines[1];
+  float* const delays = lines[2];
+  gradient_.FindFrequencies(guide, row, step, lines[3]);
+  Interpolate(lines[3], frames, points / frames, frequencies);
+  gradient_.FindDelays(guide, row, step, sizes, lines[3]);
+  Interpolate(lines[3], frames, points / frames, delays);
+  Resample(guide, row, points, sizes);
+  const auto half_time =
+      static_cast<float>(Real(bank_.block() * bank_.filters().hop()) / Real(2 * points));
+  constexpr int kDroppedBits = 18;
+  constexpr int32_t kLowestLevel = (std::bit_cast<int32_t>(1.0F) >> kDroppedBits) - (kLevels - 1);
+  for (Index i = 0; i < points; ++i) {
+    const int32_t level = (std::bit_cast<int32_t>(sizes[i]) >> kDroppedBits) - kLowestLevel;
+    cells_[rows_[row].first + i] = {0,
+                                    FixedTurns(half_time * frequencies[i]),
+                                    delays[i],
+                                    kUnreached,
+                                    static_cast<uint16_t>(std::clamp(level, 0, kLevels - 1)),
+                                    static_cast<uint16_t>(row)};
+  }
+}
+
+void BankStart::Continue(Index row, const Past& past, int worker) {
+  const Index known = past.frame * bank_.DensePoints(row) / bank_.block() + 1;
+  const Index stride = RoundUp(known, kLanes);
+  const float* const values = bank_.Analyze(row, true, past.series, worker);
+  float* const parts = bank_.spare(worker);
+  auto* const phases = reinterpret_cast<uint32_t*>(bank_.values(worker));
+  FftMath().deinterleave(values, stride, parts, parts + stride);
+  LineMath().angle(parts, stride, phases);
+  for (Index i = 0; i < known; ++i) {
+    cells_[rows_[row].first + i].phase = phases[i];
+    cells_[rows_[row].first + i].next = kNoCell;
+  }
+}
+
+void BankStart::Add(Index index, uint32_t phase) {
+  Cell& cell = cells_[index];
+  cell.phase = phase;
+  cell.next = std::exchange(lists_[cell.level], static_cast<int32_t>(index));
+  filled_[cell.level / 64] |= uint64_t{1} << (cell.level % 64);
+  top_word_ = std::max(top_word_, cell.level / 64);
+}
+
+void BankStart::Integrate() {
+  const Index top_row = std::ssize(rows_) - 2;
+  for (Index done = 1;; ++done) {
+    if (done % kCellsBetweenPolls == 0) bank_.context().Poll();
+    while (top_word_ > 0 && filled_[top_word_] == 0) --top_word_;
+    if (filled_[top_word_] == 0) return;
+    const int bit = 63 - std::countl_zero(filled_[top_word_]);
+    const Index index = lists_[64 * top_word_ + bit];
+    const Cell cell = cells_[index];
+    lists_[cell.level] = cell.next;
+    filled_[top_word_] ^= uint64_t{cell.next == kNoCell ? 1U : 0U} << bit;
+    const Row* const row = &rows_[cell.row];
+    const auto along = [&](Index to, uint32_t sign) {
+      if (cells_[to].next == kUnreached)
+        Add(to, cell.phase + sign * (cell.half_step + cells_[to].half_step));
+    };
+    const auto across = [&](Index to, float half_gap) {
+      if (cells_[to].next == kUnreached)
+        Add(to, cell.phase + FixedTurns(half_gap * (cell.delay + cells_[to].delay)));
+    };
+    const Index point = index - row->first;
+    if (point > 0) along(index - 1, UINT32_MAX);
+    if (index + 1 < row[1].first) along(index + 1, 1);
+    if (cell.row < top_row)
+      across(row[1].first + (point << (row[1].octave - row->octave)), row->half_gap);
+    if (cell.row == 0) continue;
+    // A row may be denser than the one below, but never sparser.
+    const int shift = row->octave - row[-1].octave;
+    if (point >> shift << shift == point)
+      across(row[-1].first + (point >> shift), -row[-1].half_gap);
+  }
+}
+
+}  // namespace pghi
