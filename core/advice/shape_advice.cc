@@ -22,6 +22,8 @@ constexpr auto kUsualCounts =
     std::to_array<Index>({12, 20, 23, 24, 30,  32,  39,  40,  48,  60,  64,
                           72, 80, 84, 96, 100, 120, 128, 168, 252, 256, 512});
 constexpr Index kMostUsualTerms = 100;
+constexpr Index kSemitones = 12;
+constexpr Index kMostOctaves = 9;  // From C1 on, they end near 17 kHz.
 
 bool UsualBinCount(Index rows) {
   return rows > 64 && std::has_single_bit(static_cast<uint64_t>(rows - 1));
@@ -40,8 +42,15 @@ void AddBandHints(Index rows, Hints& hints) {
       fmt::format("if the rows are mel bands, set values.mel_bands to {} or name a preset", rows));
   if (rows <= kMostUsualTerms)
     hints.emplace_back("if they are cepstral coefficients, set values.mfcc");
-  if (rows % 12 == 0)
-    hints.emplace_back("if they are constant-Q or chroma bins, they cannot be inverted");
+  if (rows % kSemitones != 0) return;
+  // Fewer than three octaves are more likely the twelve classes of pitch, or their halves.
+  const Index per_octave = kSemitones * CeilDiv(rows, kMostOctaves * kSemitones);
+  hints.push_back(rows < 3 * kSemitones ? "if they are chroma bins, they cannot be inverted"
+                  : per_octave == kSemitones
+                      ? "if they are constant-Q bins, set transform.cqt"
+                      : fmt::format("if they are constant-Q bins, set transform.cqt and "
+                                    "transform.bins_per_octave, perhaps to {}",
+                                    per_octave));
 }
 
 std::string Joined(const Hints& hints) { return fmt::format("{}", fmt::join(hints, "; ")); }

@@ -127,8 +127,8 @@ std::optional<Statistics> ValueJudge::TakeStatistics() {
   // The statistics of a whole corpus leave the rows of one utterance ten times as far from zero.
   constexpr double kOwnMeans = 0.005;
   if (!scaling_.logarithmic() || !scaling_.storage().plain() || scaling_.options().energy == true ||
-      !framing_.options().sample_rate || summary_.count() < kFewestValues ||
-      !(ShareOfRowMeans(summary_) < kOwnMeans))
+      !framing_.options().sample_rate || framing_.options().cqt == true ||
+      summary_.count() < kFewestValues || !(ShareOfRowMeans(summary_) < kOwnMeans))
     return std::nullopt;
   Statistics typical = TypicalStatistics(scaling_, framing_, true);
   // Values that kept their deviation have about the typical one, and the others one of 1 or, with

@@ -180,6 +180,16 @@ constexpr std::array kConventions = {
 
 }  // namespace
 
+const ConventionEntry& InstantsConvention() {
+  static constexpr ConventionEntry kInstants = {
+      .convention = Convention::kLibrosa,
+      .name = "librosa",
+      .placement = {[](const Sizes& s) { return -s.window / 2; }, WindowMiddle,
+                    [](const Sizes& s, Index n) { return 1 + n / s.hop; },
+                    [](const Sizes& s, Index n) { return (n - 1) * s.hop; }}};
+  return kInstants;
+}
+
 const ConventionEntry& FindConvention(Convention convention) {
   if (convention == Convention::kUnspecified) return kConventions.front();
   return *std::ranges::find(kConventions, convention, &ConventionEntry::convention);

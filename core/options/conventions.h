@@ -59,4 +59,8 @@ struct ConventionEntry {
 
 const ConventionEntry& FindConvention(Convention convention);
 
+// For frames that are instants of a filter bank's rows. Frame n lies on sample n * hop, and its
+// phase is counted from there.
+const ConventionEntry& InstantsConvention();
+
 }  // namespace pghi

@@ -12,22 +12,6 @@ namespace {
 constexpr Index kLongestWindowInFfts = 8;
 constexpr Index kLargestSize = Index{1} << 40;
 
-void CheckRanges(const TransformOptions& options) {
-  CheckEnum("transform.window", options.window);
-  CheckEnum("transform.padding", options.padding);
-  CheckEnum("transform.normalization", options.normalization);
-  CheckRange("transform.fft_size", options.fft_size, Index{2}, Limits().fft_size);
-  CheckRange("transform.hop", options.hop, Index{1}, Limits().fft_size);
-  CheckRange("transform.window_length", options.window_length, Index{1},
-             kLongestWindowInFfts * Limits().fft_size);
-  CheckRange("transform.gamma", options.gamma, 0.01, 1e14);
-  CheckRange("transform.sample_rate", options.sample_rate, 1, 1'000'000'000);
-  CheckRange("transform.length", options.length, Index{1}, kLargestSize);
-  // At 1, undoing the filter would add up every error for ever.
-  CheckRange("transform.preemphasis", options.preemphasis, 0.0, 0.999);
-  CheckRange("transform.full_scale", options.full_scale, 1e-6, 0x1p32);
-}
-
 std::vector<double> CheckedSamples(const TransformOptions& options, bool ltfat) {
   std::vector<double> samples(options.window_samples.begin(), options.window_samples.end());
   double peak = 0;
@@ -50,6 +34,34 @@ std::vector<double> CheckedSamples(const TransformOptions& options, bool ltfat) 
 }
 
 }  // namespace
+
+void Framing::CheckRanges(const TransformOptions& options) {
+  CheckEnum("transform.window", options.window);
+  CheckEnum("transform.padding", options.padding);
+  CheckEnum("transform.normalization", options.normalization);
+  CheckRange("transform.fft_size", options.fft_size, Index{2}, Limits().fft_size);
+  CheckRange("transform.hop", options.hop, Index{1}, Limits().fft_size);
+  CheckRange("transform.window_length", options.window_length, Index{1},
+             kLongestWindowInFfts * Limits().fft_size);
+  CheckRange("transform.gamma", options.gamma, 0.01, 1e14);
+  CheckRange("transform.sample_rate", options.sample_rate, 1, 1'000'000'000);
+  CheckRange("transform.length", options.length, Index{1}, kLargestSize);
+  // At 1, undoing the filter would add up every error for ever.
+  CheckRange("transform.preemphasis", options.preemphasis, 0.0, 0.999);
+  CheckRange("transform.full_scale", options.full_scale, 1e-6, 0x1p32);
+}
+
+Framing::Framing(TransformOptions options, Index rows)
+    : options_(std::move(options)),
+      convention_(&InstantsConvention()),
+      sizes_{2 * rows - 1, 4 * *options_.hop, *options_.hop, true} {
+  options_.convention = convention_->convention;
+  options_.layout = LayoutOf(options_);
+  options_.bins = Bins::kOneSided;
+  options_.center = true;
+  options_.preemphasis = 0;
+  window_.axis = Real(-start());
+}
 
 Framing::Framing(TransformOptions options, const Limits& limits, Warnings& warnings)
     : options_(std::move(options)), convention_(&FindConvention(options_.convention)) {

@@ -82,6 +82,12 @@ inline Job JobOf(const StretchRequest& request) {
   return job;
 }
 
+// The bins of a frame in the job that this report describes, as the work holds them.
+inline int64_t BinCountOf(const Report& report) {
+  const TransformOptions& transform = report.transform;
+  return transform.cqt == true ? transform.cqt_bins.value_or(1) : *transform.fft_size / 2 + 1;
+}
+
 // The size of the axis of time in a result's audio, in its spectrogram, or else in its other
 // arrays.
 inline int64_t StepsOf(const Report& report, bool audio, bool spectrogram) {

@@ -31,6 +31,8 @@ struct TaskEntry {
 extern const TaskEntry kRebuilding;
 extern const TaskEntry kAnalysis;
 extern const TaskEntry kStretching;
+extern const TaskEntry kBankRebuilding;  // These two are for constant-Q spectrograms.
+extern const TaskEntry kBankAnalysis;
 
 template <typename Kind>
 std::unique_ptr<Item> MakeItem(const Plan& plan, Context& context) {

@@ -13,8 +13,9 @@ constexpr double kLargestSmallItem = 1 << 19;
 // The report, and what FFTW's planner and the helper threads take when they are first used.
 constexpr Cost kOverhead = {5e5, 5e4};
 
-const TaskEntry& EntryOf(Task task) {
-  return *std::array{&kRebuilding, &kAnalysis, &kStretching}[static_cast<int>(task)];
+const TaskEntry& EntryOf(const Plan& plan) {
+  if (plan.setup.filters) return plan.task == Task::kAnalyze ? kBankAnalysis : kBankRebuilding;
+  return *std::array{&kRebuilding, &kAnalysis, &kStretching}[static_cast<int>(plan.task)];
 }
 
 // Of one channel, as far as it is worked on at once.
@@ -40,7 +41,7 @@ bool SmallItems(const Plan& plan) {
 
 Pipeline::Pipeline(const Plan& plan, const Control& control)
     : plan_(&plan),
-      task_(EntryOf(plan.task)),
+      task_(EntryOf(plan)),
       context_(control, MostThreads(plan)),
       judge_(plan.setup.values, plan.framing(), plan.config) {
   result_.report = plan.MakeReport();
@@ -50,7 +51,7 @@ Pipeline::Pipeline(const Plan& plan, const Control& control)
 Cost Pipeline::Price(const Plan& plan, const Step& step, Index channels, int threads) {
   const double items = Real(channels / plan.solver.channels);
   const double most = std::min(threads, MostThreads(plan));
-  const auto item = [&](double own) { return EntryOf(plan.task).price(plan, own, step); };
+  const auto item = [&](double own) { return EntryOf(plan).price(plan, own, step); };
   Cost cost = Repeat(item(most), items, step.once() ? 1 : items);
   if (step.once() && SmallItems(plan))
     cost.bytes = std::max(cost.bytes, std::min(most, items) * item(1).bytes);
@@ -124,7 +125,7 @@ ArrayReader Pipeline::Open(const ArrayView& chunk, bool audio) try {
   CheckSpectrogram(plan_->setup, reader);
   const std::optional<Index> length = plan_->framing().options().length;
   if (length && std::min(step.after, plan_->MostFrames()) >
-                    plan_->framing().Frames(*length) + plan_->system->overlap() + reader.stack()) {
+                    plan_->framing().Frames(*length) + plan_->overlap() + reader.stack()) {
     Fail("transform.length", "{} samples at hop {} make {} frames, but {} have come; check both",
          *length, plan_->framing().hop(), plan_->framing().Frames(*length), step.after);
   }

@@ -28,6 +28,13 @@ Calibration::Calibration(const StreamConfig& job)
           ResolveSetup(job.transform, job.values, SpectrogramShape{*job.rows, 0}, {}))) {
   if (const std::optional<Smoother> smoother = setup_->values.MakeSmoother())
     smoother_ = std::make_unique<Smoother>(*smoother);
+  if (const ConstantQ* const filters = setup_->filters.get()) {
+    for (Index row = 0; row < filters->rows(); ++row) {
+      frequencies_.push_back((*filters)[row].frequency);
+      gains_.push_back(static_cast<float>(2 / (*filters)[row].gain));
+    }
+    return;
+  }
   const Framing& framing = setup_->framing;
   const auto emphasis = [&](double bin) {
     return std::abs(1.0 - std::polar(*framing.options().preemphasis,

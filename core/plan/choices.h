@@ -34,6 +34,13 @@ TrainedRange PlaceInTraining(const Setup& setup);
 MethodOptions ResolveMethod(MethodOptions options, const SolverPlan& solver, const Limits& limits,
                             Warnings& warnings);
 
+// The frames of the longest item that a stream of known length solves whole.
+Index WholeFrames(const Plan& plan);
+
+// Whether an analysis must see all frames before it returns one. If so, it refuses a stream of
+// several items, and one whose item is too long: that is not one that `fits`.
+bool NeedsWholeArray(const Plan& plan, bool fits);
+
 // Fills in plan.solver.method and plan.solver.schedule, which depend on each other.
 //
 // A call works on the whole schedule, and so does a stream whose items are known to be short.

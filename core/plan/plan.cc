@@ -6,6 +6,7 @@
 #include "core/gabor/window.h"
 #include "core/options/presets.h"
 #include "core/plan/choices.h"
+#include "core/plan/constant_q_options.h"
 #include "core/solve/methods.h"
 #include "core/solve/starts/step_source.h"
 
@@ -15,6 +16,8 @@ namespace {
 Task TaskOf(const StreamConfig& config) {
   if (!config.stretch) return config.analyze ? Task::kAnalyze : Task::kRebuild;
   if (config.analyze) Fail("analyze", "a stream either stretches or analyses; choose one");
+  if (config.transform.cqt == true)
+    Fail("transform.cqt", "stretching makes its own transform; leave it out");
   CheckRange("stretch.rate", config.stretch->rate, 0.25, 4.0);
   CheckRange("stretch.semitones", config.stretch->semitones, -24.0, 24.0);
   return Task::kStretch;
@@ -90,7 +93,7 @@ Plan::Plan(const StreamConfig& config, const Limits& limits, std::optional<Given
   solver.target = &setup.values.target();
   solver.stretch = pitch_factor / rate;
   solver.start_given = config.method.use_input_phase || (this->call && this->call->initial_phase);
-  ChooseMethodAndSchedule(*this);
+  setup.filters ? ChooseForConstantQ(*this) : ChooseMethodAndSchedule(*this);
   const Padding padding = framing().options().padding;
   solver.grid = {framing().start(), padding,
                  task == Task::kStretch || (padding == Padding::kCircular && !whole())};
@@ -155,18 +158,23 @@ void Plan::Settle(bool takes_audio) {
 
 Cost Plan::preparation_cost() const {
   // The options' own arrays are copied a few times, into the plan and into the report.
-  const Index given = framing().window_length() + std::ssize(config.values.mel_filters) +
+  const Index window =
+      setup.filters ? std::ssize(config.transform.window_samples) : framing().window_length();
+  const Index given = window + std::ssize(config.values.mel_filters) +
                       (setup.values.storage().plain() ? 0 : 2 * setup.values.rows()) +
                       (config.values.mfcc ? 2 * solver.target->rows() : 0);
+  const Cost options = {48 * Real(given) + solver.target->bytes()};
+  if (setup.filters) return options + BankGradient::Price(*setup.filters);
   const StepKind& steps = *solver.tuning.steps;
   const Cost learning = steps.learned() ? GradientNetwork::PriceMaking(*steps.patch) : Cost{};
-  return PriceDual(framing().window_length(), framing().fft_size()) + learning +
-         Cost{48 * Real(given) + solver.target->bytes()};
+  return PriceDual(framing().window_length(), framing().fft_size()) + learning + options;
 }
 
 void Plan::Prepare(const Control& control) {
   Context context(control, 1);
-  if (system) return;
+  if (setup.filters && task == Task::kRebuild && !gradient)
+    gradient = std::make_shared<BankGradient>(*setup.filters);
+  if (system || setup.filters) return;
   system = std::make_shared<GaborSystem>(framing().MakeSystem(context));
   if (solver.method.gradient != Gradient::kLearned) return;
   network = std::make_shared<GradientNetwork>(*solver.tuning.steps->patch, conditions);

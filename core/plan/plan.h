@@ -10,6 +10,7 @@
 #include <memory>
 #include <optional>
 
+#include "core/filterbank/bank_gradient.h"
 #include "core/plan/resolve_setup.h"
 #include "core/solve/frame_solver.h"
 #include "core/values/array_reader.h"
@@ -58,6 +59,10 @@ struct Plan {
 
   const Framing& framing() const { return setup.framing; }
   bool whole() const { return solver.schedule.kind == Schedule::kWhole; }
+  // The frames that lie over any one sample, once the plan is prepared.
+  Index overlap() const {
+    return CeilDiv(system ? system->span : framing().window_length(), framing().hop());
+  }
   // Whether the known phase leaves nothing to find. Between bands, the magnitudes are still open.
   bool all_known() const {
     return call && call->known_phase && !call->known_mask && solver.target->fixes_magnitudes();
@@ -81,7 +86,9 @@ struct Plan {
   Index items;                // How many such sets come one after another.
   std::optional<bool> audio;  // Whether that is what comes.
   SolverPlan solver;
+  // An STFT has the first of these, and the inversion of a constant-Q spectrogram the second.
   std::shared_ptr<const GaborSystem> system;
+  std::shared_ptr<const BankGradient> gradient;
   std::vector<double> conditions;  // What the network is told, if the gradient is learned.
   std::shared_ptr<const GradientNetwork> network;
 

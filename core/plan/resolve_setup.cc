@@ -2,6 +2,7 @@
 
 #include "core/advice/option_advice.h"
 #include "core/options/presets.h"
+#include "core/plan/constant_q_options.h"
 
 namespace pghi {
 namespace {
@@ -50,6 +51,11 @@ Framing MakeFraming(TransformOptions transform, const std::string& doubt, const 
 void CheckRows(const Setup& setup, const SpectrogramShape& shape, std::string_view field) {
   const Index expected = setup.values.rows();
   if (shape.rows == expected) return;
+  if (setup.filters) {
+    Fail(field, "a frame has {} values, but there are {} constant-Q bins; {}", shape.rows, expected,
+         shape.frames == expected ? SwapHint(setup.framing.options().layout)
+                                  : fmt::format("set transform.cqt_bins to {}", shape.rows));
+  }
   const ValueOptions& values = setup.values.options();
   Fail(field, "a frame has {} values, but {}; {}; {}", shape.rows,
        values.mfcc > 0 ? fmt::format("there are {} cepstral coefficients", expected)
@@ -95,9 +101,7 @@ Setup FillIn(TransformOptions transform, ValueOptions values, std::optional<Spec
   if (shape && hop_assumed) assumed("transform.hop", framing.hop());
   if (shape && bands_assumed) assumed("values.mel_bands", kLibrosaMelBands);
   ValueScaling scaling(std::move(values), framing);
-  Setup setup = {std::move(framing), std::move(scaling), std::move(warnings)};
-  if (shape) CheckRows(setup, *shape, "spectrogram");
-  return setup;
+  return {std::move(framing), std::move(scaling), std::move(warnings)};
 }
 
 }  // namespace
@@ -108,7 +112,10 @@ Setup ResolveSetup(const TransformOptions& transform, const ValueOptions& values
   const Index rows = RowsOfFrame(shape ? shape->rows : 0, values.stack);
   if (shape) shape->rows = rows;
   try {
-    Setup setup = FillIn(transform, values, shape, limits);
+    if (transform.cqt != true) RefuseFilterOptions(transform);
+    Setup setup =
+        (transform.cqt == true ? ResolveConstantQ : FillIn)(transform, values, shape, limits);
+    if (shape) CheckRows(setup, *shape, "spectrogram");
     if (shape) WarnOfStaleParts(transform, values, setup);
     if (!doubt.empty()) setup.warnings.insert(setup.warnings.begin(), doubt);
     return setup;

@@ -38,7 +38,8 @@ ChunkSize ChunkSizeOf(const StreamConfig& job, const Report& plan, const Limits&
       {kLargestChunk, limits.coefficients / 2, limits.samples / 2, limits.message_bytes / 20}));
   // Values for each frame or sample of one channel, of the input or of what is made of it.
   const Index hop = *plan.transform.hop;
-  const Index bins = *plan.transform.fft_size / (TwoSided(plan.transform.bins) ? 1 : 2);
+  const Index bins =
+      TwoSided(plan.transform.bins) ? *plan.transform.fft_size : BinCountOf(plan) - 1;
   double density = Real(std::max({bins + 1, job.rows.value_or(0), hop, kLanes}));
   density *= job.rows ? Real(plan.values.stack.value_or(1)) : 1 / Real(hop);
   if (job.stretch)

@@ -107,13 +107,6 @@ void ChooseLive(Index lookahead, Plan& plan) {
   }
 }
 
-// The frames of the longest item that a stream of known length solves whole.
-Index WholeFrames(const Plan& plan) {
-  const Index width =
-      std::max({plan.framing().bins(), plan.framing().hop(), plan.solver.target->rows()});
-  return plan.limits.whole_cells / plan.channels / StrideFor(width);
-}
-
 Schedule Tiles(const Plan& plan) {
   const Index overlap = CeilDiv(plan.framing().window_length(), plan.framing().hop());
   const bool many_iterations = plan.solver.method.iterations > kManyIterations;
@@ -130,6 +123,20 @@ Schedule Tiles(const Plan& plan) {
 
 }  // namespace
 
+Index WholeFrames(const Plan& plan) {
+  const Index width =
+      std::max({plan.framing().bins(), plan.framing().hop(), plan.solver.target->rows()});
+  return plan.limits.whole_cells / plan.channels / StrideFor(width);
+}
+
+bool NeedsWholeArray(const Plan& plan, bool fits) {
+  if (!plan.outputs.spectrogram || !plan.setup.values.needs_whole_array()) return false;
+  if (plan.call || (fits && plan.items == 1)) return true;
+  throw Error(plan.config.input_length ? ErrorCode::kTooLarge : ErrorCode::kInvalidArgument,
+              "values.scale: this scale depends on the largest value of the whole array, which "
+              "a stream cannot know; analyse shorter pieces, each in one call");
+}
+
 void ChooseMethodAndSchedule(Plan& plan) {
   const StreamConfig& config = plan.config;
   const Framing& framing = plan.framing();
@@ -145,13 +152,8 @@ void ChooseMethodAndSchedule(Plan& plan) {
   };
   const bool by_frame = EntryOf(config.method.refine).frame_by_frame;
   if (plan.task == Task::kAnalyze) {
-    const bool needs_all = plan.outputs.spectrogram && plan.setup.values.needs_whole_array();
-    if (needs_all && !plan.call && (!fits() || plan.items > 1)) {
-      throw Error(config.input_length ? ErrorCode::kTooLarge : ErrorCode::kInvalidArgument,
-                  "values.scale: this scale depends on the largest value of the whole array, which "
-                  "a stream cannot know; analyse shorter pieces, each in one call");
-    }
-    if (fits() && (needs_all || framing.options().padding == Padding::kCircular))
+    if (NeedsWholeArray(plan, fits()) ||
+        (fits() && framing.options().padding == Padding::kCircular))
       schedule = {Schedule::kWhole, frames, frames + 1};
   } else if (config.lookahead && (*config.lookahead <= kLongestLiveLookahead || by_frame)) {
     ChooseLive(*config.lookahead, plan);

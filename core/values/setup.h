@@ -1,5 +1,8 @@
 #pragma once
 
+#include <memory>
+
+#include "core/filterbank/constant_q.h"
 #include "core/options/framing.h"
 #include "core/values/scales.h"
 
@@ -16,6 +19,7 @@ struct Setup {
   Framing framing;
   ValueScaling values;
   Warnings warnings;
+  std::shared_ptr<const ConstantQ> filters;  // Only a constant-Q spectrogram has them.
 };
 
 }  // namespace pghi

@@ -1,0 +1,184 @@
+#include "core/plan/constant_q_options.h"
+
+#include <initializer_list>
+
+#include "core/advice/option_advice.h"
+#include "core/filterbank/bank_solver.h"
+#include "core/options/fields.h"
+#include "core/options/presets.h"
+#include "core/plan/choices.h"
+
+namespace pghi {
+namespace {
+
+constexpr Index kLibrosaCqtHop = 512;
+
+// The iterations of fast Griffin-Lim and their momentum, in the order of Quality. Few iterations
+// gain most with less momentum than many do.
+struct BankQuality {
+  Index iterations;
+  double momentum;
+};
+constexpr std::array kBankQualities = {BankQuality{32, 0.9}, BankQuality{0, 0.9},
+                                       BankQuality{16, 0.9}, BankQuality{100, 0.95}};
+
+constexpr std::array<std::string_view, 5> kFilterOptions = {
+    "bins_per_octave", "cqt_min_hz", "cqt_bins", "filter_scale", "cqt_gamma"};
+
+template <typename Struct, typename Refused>
+void RefuseFields(std::string_view group, const Struct& given, const Refused& refused,
+                  std::string_view text) {
+  ForEachField(given, [&]<typename T>(std::string_view name, const T& value) {
+    if (value != T{} && refused(name)) Fail(fmt::format("{}.{}", group, name), "{}", text);
+  });
+}
+
+bool OfFilters(std::string_view name) { return std::ranges::count(kFilterOptions, name) > 0; }
+
+// An option that is added later is refused until it is named here.
+template <typename Struct>
+void RefuseAllBut(std::string_view group, const Struct& given,
+                  std::initializer_list<std::string_view> names) {
+  RefuseFields(
+      group, given,
+      [&](std::string_view name) {
+        return std::ranges::count(names, name) == 0 && !OfFilters(name);
+      },
+      "it does not apply to a constant-Q spectrogram; leave it out");
+}
+
+// Clears an option that only says what holds anyway, as those of a report do.
+template <typename T, typename Value>
+void ForgetIf(T& option, const Value& usual) {
+  if (option == usual) option = {};
+}
+
+void RefuseOfStft(TransformOptions t, ValueOptions v) {
+  ForgetIf(t.convention, Convention::kLibrosa);
+  ForgetIf(t.bins, Bins::kOneSided);
+  ForgetIf(t.center, true);
+  for (std::optional<bool>* flag : {&t.symmetric_window, &t.pad_end, &t.padded, &v.energy})
+    ForgetIf(*flag, false);
+  for (std::optional<double>* number : {&t.preemphasis, &v.lifter, &v.smoothing})
+    ForgetIf(*number, 0);
+  for (std::optional<int64_t>* count : {&t.frame_offset, &v.mel_bands, &v.mfcc})
+    ForgetIf(*count, 0);
+  ForgetIf(v.stack, 1);
+  RefuseAllBut("transform", t,
+               {"cqt", "hop", "window", "window_samples", "padding", "normalization", "layout",
+                "sample_rate", "length", "full_scale"});
+  RefuseAllBut("values", v,
+               {"scale", "power", "reference", "stored_range", "value_range", "mean", "std",
+                "floor", "exponent", "log_offset"});
+}
+
+void RefuseOtherMethods(const Plan& plan) {
+  MethodOptions m = plan.config.method;
+  CheckEnum("method.quality", m.quality);
+  CheckEnum("method.channels", m.channels);
+  CheckRange("method.iterations", m.iterations, 0, INT32_MAX);
+  CheckRange("method.momentum", m.momentum, 0.0, 1.0);
+  if (m.init != Init::kUnspecified && m.init != Init::kPghi)
+    Fail("method.init", "a constant-Q spectrogram starts from pghi only; leave it out");
+  if (m.refine != Refine::kUnspecified && m.refine != Refine::kNone && m.refine != Refine::kGla &&
+      m.refine != Refine::kFgla)
+    Fail("method.refine", "a constant-Q spectrogram is refined by gla or fgla; use one of them");
+  ForgetIf(m.gradient, Gradient::kFormula);
+  ForgetIf(m.pulses, false);
+  RefuseAllBut("method", m,
+               {"quality", "init", "refine", "iterations", "momentum", "seed", "channels"});
+  if (const std::optional<GivenPhases>& call = plan.call; call && call->any()) {
+    Fail(call->known_phase  ? "known_phase"
+         : call->known_mask ? "known_mask"
+                            : "initial_phase",
+         "a constant-Q spectrogram takes no given phase; leave it out");
+  }
+  if (plan.config.lookahead) {
+    Fail("lookahead",
+         "a constant-Q stream works in tiles that follow from its filters; leave it out");
+  }
+}
+
+MethodOptions ResolveBankMethod(MethodOptions m, const Limits& limits, Warnings& warnings) {
+  if (m.init == Init::kUnspecified && m.refine == Refine::kUnspecified && !m.iterations)
+    m.quality = FirstSet(m.quality, Quality::kBalanced);
+  const BankQuality usual = kBankQualities[static_cast<size_t>(m.quality)];
+  if (m.refine == Refine::kNone && m.iterations > 0) {
+    Fail("method.iterations", "{} iterations contradict a refinement of none; leave one out",
+         *m.iterations);
+  }
+  const bool named = m.refine > Refine::kNone;
+  const bool by_quality = m.quality != Quality::kUnspecified && m.refine != Refine::kNone;
+  if (named && m.iterations == 0) WarnOfIdle("method.refine", "method.iterations is 0", warnings);
+  m.iterations = m.iterations.value_or(by_quality && usual.iterations > 0 ? usual.iterations
+                                       : named ? kBankQualities[0].iterations
+                                               : 0);
+  CheckLimit("method.iterations", "iterations", Real(*m.iterations), limits.iterations,
+             "ask for fewer");
+  m.init = Init::kPghi;
+  m.gradient = Gradient::kFormula;
+  m.refine = m.iterations == 0 ? Refine::kNone : FirstSet(m.refine, Refine::kFgla);
+  if (m.refine == Refine::kFgla) {
+    m.momentum = m.momentum.value_or(usual.momentum);
+  } else if (std::exchange(m.momentum, 0).value_or(0) != 0) {
+    WarnOfIdle("method.momentum", "only fgla has one", warnings);
+  }
+  if (std::exchange(m.seed, 0) != 0)
+    WarnOfIdle("method.seed", "nothing in this method is random", warnings);
+  m.pulses.reset();
+  return m;
+}
+
+}  // namespace
+
+void RefuseFilterOptions(const TransformOptions& transform) {
+  RefuseFields("transform", transform, OfFilters,
+               "only a constant-Q spectrogram has it; set transform.cqt too");
+}
+
+Setup ResolveConstantQ(TransformOptions transform, ValueOptions values,
+                       std::optional<SpectrogramShape> shape, const Limits& limits) {
+  RefuseOfStft(transform, values);
+  Warnings warnings;
+  if (shape && !transform.hop) {
+    warnings.push_back(fmt::format(
+        "transform.hop was not given, so {} is assumed, as is usual for librosa", kLibrosaCqtHop));
+  }
+  transform.hop = transform.hop.value_or(kLibrosaCqtHop);
+  Framing::CheckRanges(transform);
+  auto filters = std::make_shared<const ConstantQ>(
+      transform, shape ? std::optional(shape->rows) : std::nullopt, limits);
+  filters->WarnOfGaps(Real(*transform.sample_rate), warnings);
+  Framing framing(std::move(transform), filters->rows());
+  ValueScaling scaling(std::move(values), framing);
+  return {std::move(framing), std::move(scaling), std::move(warnings), std::move(filters)};
+}
+
+void ChooseForConstantQ(Plan& plan) {
+  const ConstantQ& filters = *plan.setup.filters;
+  Warnings unused;
+  const Index frames = plan.config.input_length
+                           ? plan.ExtentOf(*plan.config.input_length, unused).frames
+                           : INT64_MAX;
+  Schedule& schedule = plan.solver.schedule;
+  schedule = {Schedule::kTiles, BankSolver::Lookahead(filters), BankSolver::Tile(filters)};
+  if (plan.task == Task::kAnalyze) {
+    if (NeedsWholeArray(plan, frames <= WholeFrames(plan)))
+      schedule = {Schedule::kWhole, frames, frames + 1};
+  } else {
+    RefuseOtherMethods(plan);
+    plan.solver.method = ResolveBankMethod(plan.config.method, plan.limits, plan.setup.warnings);
+  }
+  if (frames <= schedule.lookahead) schedule = {Schedule::kWhole, frames, frames + 1};
+  // However short the input is, a block holds the longest filter.
+  const Index block = BankSolver::LargestBlock(filters, frames);
+  CheckLimit(
+      "transform.hop", "cells of one block",
+      std::max({Real(block * filters.rows()), Real(block * filters.hop()),
+                filters.CountBandBins(block), filters.CountDensePoints(block)}),
+      plan.limits.coefficients,
+      "use a hop nearer to the filters' lengths, a higher transform.cqt_min_hz or fewer bins");
+  if (!plan.call) plan.CheckSize("channels", plan.channels, {.frames = block});
+}
+
+}  // namespace pghi
