@@ -49,7 +49,7 @@ class Flags {
 
   Flags& ArrayOutput(bool analysis) {
     Add("--format", a_.format, "npy or npz, for a folder or standard output (default: npy)");
-    CLI::Option* const complex = Switch("--complex", a_.complex, "Write the complex STFT");
+    CLI::Option* const complex = Switch("--complex", a_.complex, "Write the complex coefficients");
     if (analysis) Switch("--phase", a_.phase, "Write the phase, in radians")->excludes(complex);
     return *this;
   }
@@ -106,7 +106,7 @@ class Flags {
             "Width of the gauss window exp(-pi t^2 / gamma), in samples squared (default: {})",
             a_.command == Command::kStretch ? "window length^2 / 8" : "hop x FFT size"));
     Add("--sample-rate", t.sample_rate,
-        "In Hz; needed for mel bands and audio files, unless the input or a preset has it");
+        "In Hz; needed for mel bands, --cqt and audio files, unless the input or a preset has it");
     return *this;
   }
 
@@ -156,7 +156,27 @@ class Flags {
         "C, if the audio was filtered by y[t] = x[t] - C x[t-1]. Inversion undoes that");
     Add("--full-scale", t.full_scale,
         "32768 if the audio was analysed in 16-bit units (default: 1)");
-    return Values();
+    return ConstantQ().Values();
+  }
+
+  Flags& ConstantQ() {
+    TransformOptions& t = a_.transform;
+    group_ = "Constant-Q";
+    Sets("--cqt", t.cqt, true,
+         "The rows are constant-Q bins, as those of librosa's cqt and vqt. The hop is then 512 "
+         "unless it is given, and `--normalization none` is librosa's scale=False");
+    Add("--bins-per-octave", t.bins_per_octave, "Bins in each octave (default: 12)");
+    Add("--cqt-min-hz", t.cqt_min_hz,
+        "Frequency of the lowest bin; librosa's fmin (default: 32.70, the note C1)");
+    Add("--cqt-bins", t.cqt_bins,
+        a_.takes_audio() ? "Number of bins; librosa's n_bins (default: 84)"
+                         : "Number of bins (default: as many as the input has)");
+    Add("--filter-scale", t.filter_scale,
+        "What the length of every filter is multiplied by (default: 1)");
+    Add("--cqt-gamma", t.cqt_gamma,
+        "Hz that are added to every filter's bandwidth; the gamma of librosa's vqt, or -1 for its "
+        "default there (default: 0)");
+    return *this;
   }
 
   Flags& Values() {

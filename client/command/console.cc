@@ -139,11 +139,19 @@ Failure Explain(const std::exception& error, const std::string& input) {
 std::string DescribeParameters(const Report& report) {
   const TransformOptions& t = report.transform;
   const ValueOptions& v = report.values;
-  std::string text = fmt::format("{} convention, FFT size {}, hop {}, {} window of {}, {}, {}",
-                                 NameOf(t.convention), t.fft_size.value_or(0), t.hop.value_or(0),
-                                 t.window == Window::kUnspecified ? "given" : NameOf(t.window),
-                                 t.window_length.value_or(0),
-                                 t.center == true ? "centred" : "not centred", NameOf(v.scale));
+  const std::string_view window = t.window == Window::kUnspecified ? "given" : NameOf(t.window);
+  std::string text =
+      t.cqt == true
+          ? fmt::format(
+                "{} constant-Q bins from {:.4g} Hz, {} to the octave, hop {}, {} window, {}",
+                t.cqt_bins.value_or(0), t.cqt_min_hz.value_or(0), t.bins_per_octave.value_or(0),
+                t.hop.value_or(0), window, NameOf(v.scale))
+          : fmt::format("{} convention, FFT size {}, hop {}, {} window of {}, {}, {}",
+                        NameOf(t.convention), t.fft_size.value_or(0), t.hop.value_or(0), window,
+                        t.window_length.value_or(0), t.center == true ? "centred" : "not centred",
+                        NameOf(v.scale));
+  if (t.filter_scale.value_or(1) != 1) text += fmt::format(", filter scale {:g}", *t.filter_scale);
+  if (t.cqt_gamma > 0) text += fmt::format(", gamma {:.4g} Hz", *t.cqt_gamma);
   if (v.mel_bands > 0)
     text += fmt::format(", {} mel bands of {}", *v.mel_bands, v.power == 2 ? "power" : "magnitude");
   if (v.mel_max_hz && v.mel_bands > 0) {

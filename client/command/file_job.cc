@@ -96,9 +96,12 @@ class FileJob final : public JobIo {
     const Report& plan = preview_.report;
     Ways ways = {!streamed_, a.stream != false, remote && !plot_ ? jobs : 1};
     // This process has no budget as a server has.
-    if (!remote && preview_.streams)
-      ways.coefficients =
-          Real(plan.channels) * Real(plan.frames) * Real(*plan.transform.fft_size / 2 + 1);
+    if (!remote && preview_.streams) {
+      // A few constant-Q bins stand for many more samples.
+      const int64_t each =
+          std::max(BinCountOf(plan), plan.transform.cqt == true ? *plan.transform.hop : 0);
+      ways.coefficients = Real(plan.channels) * Real(plan.frames) * Real(each);
+    }
     return Route(worker_, std::move(job), ways, *this);
   } catch (const std::bad_alloc&) {
     if (!whole_ || GivesPhase(arguments_) || !preview_.streams) throw;

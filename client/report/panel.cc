@@ -23,6 +23,10 @@ std::pair<int, int> PixelsBetween(double from, double to, int size) {
 }  // namespace
 
 double Axes::Height(double frequency) const {
+  if (octaves) {
+    const auto [low, high] = *octaves;
+    return std::log(frequency / low) / std::log(high / low);
+  }
   if (!mel || sample_rate == 0) return 2 * frequency;
   constexpr double kKneeHz = 700;
   return std::log1p(std::max(0.0, frequency) * sample_rate / kKneeHz) /
@@ -84,15 +88,33 @@ void Panel::DrawTimes(Canvas& canvas, int x, int y) const {
                axes_.sample_rate > 0 ? "seconds" : "samples");
 }
 
-void Panel::DrawFrequencies(Canvas& canvas, int x, int y) const {
+std::vector<double> Panel::FrequencyTicks() const {
   const double rate = axes_.sample_rate > 0 ? axes_.sample_rate : 1;
+  std::vector<double> ticks;
+  if (axes_.octaves) {
+    const auto [low, high] = *axes_.octaves;
+    // Each tick is the next round number that lies a tenth of the axis further up.
+    const double least_ratio = std::pow(high / low, 0.1);
+    for (double hz = low * rate; hz <= high * rate; hz *= least_ratio) {
+      const double step = RoundStep(hz * (least_ratio - 1));
+      hz = std::ceil(hz / step) * step;
+      if (hz <= high * rate) ticks.push_back(hz);
+    }
+    return ticks;
+  }
   const double step = RoundStep(rate / (axes_.mel ? 160 : 16));
   // On the mel axis, the ticks are the step times powers of two.
-  for (int tick = 0; tick * step <= rate / 2; tick = axes_.mel && tick > 0 ? 2 * tick : tick + 1) {
-    const int at = y + static_cast<int>((1 - axes_.Height(tick * step / rate)) * (kHeight - 1));
+  for (int tick = 0; tick * step <= rate / 2; tick = axes_.mel && tick > 0 ? 2 * tick : tick + 1)
+    ticks.push_back(tick * step);
+  return ticks;
+}
+
+void Panel::DrawFrequencies(Canvas& canvas, int x, int y) const {
+  const double rate = axes_.sample_rate > 0 ? axes_.sample_rate : 1;
+  for (const double tick : FrequencyTicks()) {
+    const int at = y + static_cast<int>((1 - axes_.Height(tick / rate)) * (kHeight - 1));
     canvas.Fill(x - kTickPixels, at, kTickPixels, 1, Canvas::kInk);
-    canvas.Write(x - 2 * kTickPixels, at - Canvas::kTextHeight / 2, 1,
-                 fmt::format("{:g}", tick * step));
+    canvas.Write(x - 2 * kTickPixels, at - Canvas::kTextHeight / 2, 1, fmt::format("{:g}", tick));
   }
   canvas.Write(x - 2 * kTickPixels, y - 2 * Canvas::kTextHeight, 1,
                axes_.sample_rate > 0 ? "Hz" : "cycles");

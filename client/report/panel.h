@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <span>
 #include <utility>
 #include <vector>
@@ -17,6 +18,8 @@ struct Axes {
   double samples;
   double sample_rate;  // Zero if it is not known.
   bool mel;            // Low frequencies get more room, as they do in mel bands.
+  // The two ends of a logarithmic axis in cycles per sample, if it is one.
+  std::optional<std::pair<double, double>> octaves;
 };
 
 // One spectrogram with its axes. Each pixel keeps the loudest cell under it, so the memory does
@@ -39,6 +42,7 @@ class Panel {
 
  private:
   void DrawTimes(Canvas& canvas, int x, int y) const;
+  std::vector<double> FrequencyTicks() const;
   void DrawFrequencies(Canvas& canvas, int x, int y) const;
 
   Axes axes_;

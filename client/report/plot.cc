@@ -17,7 +17,13 @@ constexpr int kDepthDb = 100;
 constexpr int64_t kSamplesPerPush = 1 << 16;
 
 // A plain analysis at the job's own resolution, in which a full-scale sine is 1.
-StreamConfig AnalysisFor(const TransformOptions& job) {
+StreamConfig AnalysisFor(TransformOptions job) {
+  if (job.cqt == true) {
+    job.normalization = Normalization::kWindowSum;
+    job.layout = Layout::kFramesBins;
+    job.full_scale = 2;
+    return {.transform = job, .analyze = true};
+  }
   const int64_t window = std::max<int64_t>(4, std::min(*job.window_length, *job.fft_size));
   return {.transform = {.fft_size = std::max(window, *job.fft_size),
                         .hop = std::min(*job.hop, window / 2),
@@ -32,6 +38,19 @@ std::vector<double> BinFrequencies(int64_t fft_size) {
   std::vector<double> frequencies;
   for (int64_t k = 0; k <= fft_size / 2; ++k) frequencies.push_back(Real(k) / Real(fft_size));
   return frequencies;
+}
+
+// Constant-Q bins fill a logarithmic axis, with half a bin to spare at either end.
+Axes AxesFor(const Report& plan) {
+  const TransformOptions& t = plan.transform;
+  Axes axes = {Real(plan.samples), Real(t.sample_rate.value_or(0)),
+               plan.values.mel_bands > 0 && t.sample_rate};
+  if (t.cqt != true) return axes;
+  const auto frequency = [&](double bin) {
+    return *t.cqt_min_hz / axes.sample_rate * std::exp2(bin / Real(*t.bins_per_octave));
+  };
+  axes.octaves = {frequency(-0.5), frequency(Real(*t.cqt_bins) - 0.5)};
+  return axes;
 }
 
 void DrawColorBar(Canvas& canvas, int x, int top_db) {
@@ -50,12 +69,13 @@ void DrawColorBar(Canvas& canvas, int x, int top_db) {
 
 Plot::Plot(const StreamConfig& job, const Report& plan)
     : plan_(plan),
-      axes_{Real(plan.samples), Real(plan.transform.sample_rate.value_or(0)),
-            plan.values.mel_bands > 0 && plan.transform.sample_rate},
+      axes_(AxesFor(plan)),
       calibration_(job),
       input_(axes_, calibration_.frequencies()),
       analysis_(AnalysisFor(plan.transform), {.threads = 1}),
-      result_(axes_, BinFrequencies(*analysis_.report().transform.fft_size)) {}
+      result_(axes_, plan.transform.cqt == true
+                         ? calibration_.frequencies()
+                         : BinFrequencies(*analysis_.report().transform.fft_size)) {}
 
 void Plot::See(const ArrayView& frames) try {
   if (frames_seen_ >= plan_.frames) return;

@@ -52,9 +52,13 @@ def run(worker: Worker, items: Any, options: Mapping[str, Any],
 
 
 def _check_same_size(first: Result, other: Result) -> None:
-    """Items that lie the other way round would each be read at an FFT size of its own."""
-    sizes = [result.report["transform"]["fft_size"] for result in (first, other)]
+    """Items that lie the other way round would each be read at a size of its own."""
+    if first.report["transform"].get("cqt"):
+        name, what = "cqt_bins", "have {} and {} constant-Q bins"
+    else:
+        name, what = "fft_size", "imply FFT sizes of {} and {}"
+    sizes = [result.report["transform"][name] for result in (first, other)]
     if sizes[0] != sizes[1]:
         raise InvalidArgumentError(
-            f"spectrogram: the items imply FFT sizes of {sizes[0]} and {sizes[1]}, but may differ "
-            'only in length; if their frames come first, pass layout="frames-bins"')
+            f"spectrogram: the items {what.format(*sizes)}, but may differ only in length; "
+            'if their frames come first, pass layout="frames-bins"')

@@ -14,7 +14,7 @@ from ._worker import Plan, Report, Worker
 SECONDS_BETWEEN_PATIENT_PINGS = 11  # A server that reports no bins hangs up on less than 10.
 # Options that a report repeats if its server knows them, with the value that changes nothing.
 _ECHOED = {"energy": False, "frame_offset": 0, "padded": False, "exponent": 1, "stack": 1,
-           "smoothing": 0, "log_offset": 0}
+           "smoothing": 0, "log_offset": 0, "cqt": False}
 
 # For a guess. Its chunks are smaller than the core would make them, since it knows no sizes.
 _VALUES_PER_CHUNK = 1 << 18

@@ -31,9 +31,22 @@ function melAxis({ mel_scale, mel_min_hz, mel_max_hz }) {
   };
 }
 
+function octaveAxis({ cqt_min_hz, cqt_bins, bins_per_octave }) {
+  const valueAt = (y) => (cqt_min_hz / 1000) * 2 ** ((y * cqt_bins - 0.5) / bins_per_octave);
+  const placeOf = (kHz) => Math.log(kHz / valueAt(0)) / Math.log(valueAt(1) / valueAt(0));
+  const ticks = [0.02, 0.05, 0.1, 0.2, 0.5, 1, 2, 5, 10, 20];
+  return {
+    title: "kHz",
+    ticks: ticks.filter((kHz) => placeOf(kHz) >= 0 && placeOf(kHz) <= 1),
+    placeOf,
+    valueAt,
+  };
+}
+
 // The frequencies of the input's rows, or nothing if they are not simply rising.
 function axisOfRows({ transform, values }) {
   if (values.mfcc || values.stack > 1 || values.scale === "riffusion") return undefined;
+  if (transform.cqt) return octaveAxis(transform);
   if (values.mel_bands) return values.mel_max_hz ? melAxis(values) : undefined;
   if (["two-sided", "centered"].includes(transform.bins)) return undefined;
   const share = transform.bins === "cropped" ? transform.bin_count / transform.fft_size : 0.5;
