@@ -16,7 +16,7 @@ constexpr float kLeastMagnitude = 1e-7F;
 double TiltOfTone(const ConstantQ& filters, Index row, double frequency) {
   const auto heard = [&](Index other) {
     if (other < 0 || other >= filters.rows()) return 0.0F;
-    const double offset = (frequency - filters[other].frequency) * filters[other].length;
+    const double offset = (frequency - filters[other].frequency) * filters[other].rounded;
     return std::abs(offset) < filters.shape().lobe() ? std::abs(filters.shape().Response(offset))
                                                      : 0;
   };
@@ -43,7 +43,7 @@ void BankGradient::FillTable(Index row) {
   const double own_place = (TiltOfTone(filters_, row, own) + 1) * kTilts / 2;
   const auto below = static_cast<Index>(own_place);
   for (const Index side : {-1, 1}) {
-    const double step = Real(side) * filters_.shape().lobe() / filters_[row].length / (kTones + 1);
+    const double step = Real(side) * filters_.shape().lobe() / filters_[row].rounded / (kTones + 1);
     Index entry = side < 0 ? below : below + 1;
     const auto within = [&] { return entry >= 0 && entry <= kTilts; };
     double reached = own_place;
@@ -79,15 +79,16 @@ void BankGradient::FindFrequencies(const Plane& magnitudes, Index row, Index ste
 void BankGradient::FindDelays(const Plane& magnitudes, Index row, Index step, float* scratch,
                               float* delays) const {
   const Index frames = magnitudes.columns();
-  const double length = filters_[row].length;
+  const double length = filters_[row].rounded;
   const double gamma = std::pow(filters_.shape().mean() * length, 2);
   const auto factor = static_cast<float>(-gamma / (4 * std::numbers::pi * Real(filters_.hop())));
   const auto farthest = static_cast<float>(length / 2);
+  const auto lateness = static_cast<float>(filters_[row].lateness);
   LineMath().log(magnitudes[row], kLeastMagnitude, frames, scratch);
   for (Index frame = 0; frame < frames; frame += step) {
     const float rise =
         scratch[std::min(frame + 1, frames - 1)] - scratch[std::max<Index>(frame - 1, 0)];
-    *delays++ = std::clamp(factor * rise, -farthest, farthest);
+    *delays++ = std::clamp(factor * rise, -farthest, farthest) - lateness;
   }
 }
 

@@ -10,24 +10,29 @@ HWY_BEFORE_NAMESPACE();
 namespace pghi::HWY_NAMESPACE {
 namespace {
 
-void GatherBand(const float* weights, const float* re, const float* im, Index count,
+void GatherBand(Parts<const float> weights, Parts<const float> spectrum, Index count,
                 float* values) {
   for (Index k = 0; k < count; k += Width()) {
     Floats sum_re, sum_im;
     hn::LoadInterleaved2(kF, values + 2 * k, sum_re, sum_im);
-    hn::StoreInterleaved2(hn::MulAdd(Get(weights + k), Get(re + k), sum_re),
-                          hn::MulAdd(Get(weights + k), Get(im + k), sum_im), kF, values + 2 * k);
+    const Floats a = Get(weights.re + k);
+    const Floats b = Get(weights.im + k);
+    const Floats re = Get(spectrum.re + k);
+    const Floats im = Get(spectrum.im + k);
+    hn::StoreInterleaved2(hn::NegMulAdd(b, im, hn::MulAdd(a, re, sum_re)),
+                          hn::MulAdd(b, re, hn::MulAdd(a, im, sum_im)), kF, values + 2 * k);
   }
 }
 
-void SpreadBand(const float* weights, const float* values, float scale, Index count, float* re,
-                float* im) {
+void SpreadBand(Parts<const float> weights, const float* values, float scale, Index count,
+                Parts<float> spectrum) {
   for (Index k = 0; k < count; k += Width()) {
-    Floats own_re, own_im;
-    hn::LoadInterleaved2(kF, values + 2 * k, own_re, own_im);
-    const Floats weight = Splat(scale) * Get(weights + k);
-    Put(hn::MulAdd(weight, own_re, Get(re + k)), re + k);
-    Put(hn::MulAdd(weight, own_im, Get(im + k)), im + k);
+    Floats re, im;
+    hn::LoadInterleaved2(kF, values + 2 * k, re, im);
+    const Floats a = Splat(scale) * Get(weights.re + k);
+    const Floats b = Splat(scale) * Get(weights.im + k);
+    Put(hn::MulAdd(b, im, hn::MulAdd(a, re, Get(spectrum.re + k))), spectrum.re + k);
+    Put(hn::NegMulAdd(b, re, hn::MulAdd(a, im, Get(spectrum.im + k))), spectrum.im + k);
   }
 }
 

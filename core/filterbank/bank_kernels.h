@@ -1,5 +1,5 @@
 // The inner loops of a filter bank. Each count is a multiple of kLanes. A row's `values` are
-// complex and interleaved, as an FFT takes them, and a spectrum has its parts apart.
+// complex and interleaved, as an FFT takes them, and the others have their parts apart.
 
 #pragma once
 
@@ -7,13 +7,19 @@
 
 namespace pghi {
 
+template <typename Float>
+struct Parts {
+  Float* re;
+  Float* im;
+};
+
 struct BankKernels {
-  // values += weights * (re + i im)
-  void (*gather)(const float* weights, const float* re, const float* im, Index count,
+  // values += weights * spectrum
+  void (*gather)(Parts<const float> weights, Parts<const float> spectrum, Index count,
                  float* values);
-  // re + i im += scale * weights * values
-  void (*spread)(const float* weights, const float* values, float scale, Index count, float* re,
-                 float* im);
+  // spectrum += scale * conjugate(weights) * values
+  void (*spread)(Parts<const float> weights, const float* values, float scale, Index count,
+                 Parts<float> spectrum);
   // Replaces each value by what must be added to it, for it to have that magnitude.
   void (*correct)(const float* magnitudes, Index count, float* values);
   // now += momentum * (now - before), and `before` becomes what `now` was, on real numbers.

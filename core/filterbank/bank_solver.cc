@@ -28,7 +28,7 @@ BankSolver::BankSolver(BlockBank& bank, const BankGradient& gradient, const Meth
   // The synthesis takes frames to cover all samples evenly. Under frames that stand apart it would
   // overshoot by the ratio of the peak of their cover to its mean.
   for (Index row = 0; iterations_ > 0 && row < filters_.rows(); ++row) {
-    const double hop = Real(filters_.hop()) / filters_[row].length;
+    const double hop = Real(filters_.hop()) / filters_[row].rounded;
     weights_.push_back(filters_.shape().energy() / hop / filters_.shape().LargestOverlap(hop));
   }
 }

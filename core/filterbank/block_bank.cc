@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "core/filterbank/bank_kernels.h"
+#include "core/simd/line_kernels.h"
 
 namespace pghi {
 namespace {
@@ -30,7 +30,7 @@ Cost BlockBank::Price(const ConstantQ& filters, Index block, double threads, boo
   // The sizes of the rows' FFTs double, so all of their plans take twice that of the largest.
   const Cost plans = ComplexFft::Price(RealFft::ComplexSize(block * filters.hop())) +
                      Repeat(ComplexFft::Price(static_cast<Index>(most)), 2, 2 * 0.25);
-  return plans + Cost{8 * samples + 4 * bins + 16 * threads * (most + 2 * kLanes) +
+  return plans + Cost{8 * samples + 8 * bins + 16 * threads * (most + 2 * kLanes) +
                           100 * Real(filters.rows()) + (synthesizes ? 8 * lines + 2 * samples : 0),
                       30 * samples + 8 * bins + 2e5};
 }
@@ -60,24 +60,16 @@ void BlockBank::Fit(Index block) {
   Index line = 0;
   for (Index row = 0; row < filters_.rows(); ++row) {
     const double middle = filters_[row].frequency * Real(size_);
-    const double reach = filters_.shape().reach() / filters_[row].length * Real(size_);
+    const double reach = filters_.shape().reach() / filters_[row].rounded * Real(size_);
     // As librosa's, a filter sees no negative frequency.
     const Index first = static_cast<Index>(std::max(0.0, middle - reach)) / kLanes * kLanes;
     const Index end = RoundUp(std::min(low_bins(), static_cast<Index>(middle + reach) + 1), kLanes);
     bands_.push_back({first, end, weights, line, &FftOf(filters_.DensePoints(row, block))});
-    weights += end - first;
+    weights += 2 * (end - first);
     line += 2 * (std::max(block, DensePoints(row)) + kLanes);
   }
   weights_.Resize(weights);
-  ForEachRow([&](Index row, int /*worker*/) {
-    const Band& band = bands_[row];
-    const double step = filters_[row].length / Real(size_);
-    const double middle = filters_[row].frequency * filters_[row].length;
-    for (Index bin = band.first; bin < band.end; ++bin) {
-      weights_[band.weights + bin - band.first] =
-          bin < low_bins() ? filters_.shape().Response(Real(bin) * step - middle) : 0;
-    }
-  });
+  ForEachRow([&](Index row, int /*worker*/) { FindWeights(row); });
   scratch_.resize(context_.workers());
   for (Coefficients& lines : scratch_)
     lines.Resize(2, std::max(block, DensePoints(filters_.rows() - 1)));
@@ -88,12 +80,33 @@ const BlockBank::RowFft& BlockBank::FftOf(Index size) {
   return found != ffts_.end() ? *found : ffts_.emplace_back(RowFft{size, ComplexFft::Get(size)});
 }
 
+Parts<const float> BlockBank::WeightsAt(const Band& band, Index bin) const {
+  const float* const re = &weights_[band.weights + bin - band.first];
+  return {re, re + band.end - band.first};
+}
+
+void BlockBank::FindWeights(Index row) {
+  const Band& band = bands_[row];
+  const ConstantQ::Row& filter = filters_[row];
+  const Index count = band.end - band.first;
+  float* const sizes = &weights_[band.weights];
+  auto* const phases = reinterpret_cast<uint32_t*>(sizes + count);
+  const double step = 1 / Real(size_);
+  for (Index i = 0; i < count; ++i) {
+    const double offset = Real(band.first + i) * step - filter.frequency;
+    sizes[i] = band.first + i < low_bins() ? filters_.shape().Response(offset * filter.rounded) : 0;
+    phases[i] = static_cast<uint32_t>(static_cast<int64_t>(offset * filter.lateness * 0x1p32));
+  }
+  LineMath().polar(sizes, phases, count, sizes);
+}
+
 void BlockBank::FindInverse() {
   inverse_.Zero(StrideFor(low_bins()));
   for (const Band& band : bands_) {
     context_.Poll();
-    BankMath().add_product(&weights_[band.weights], &weights_[band.weights], band.end - band.first,
-                           &inverse_[band.first]);
+    const auto [re, im] = WeightsAt(band, band.first);
+    for (const float* const part : {re, im})
+      BankMath().add_product(part, part, band.end - band.first, &inverse_[band.first]);
   }
   const auto middle = [&](Index row) { return filters_[row].frequency * Real(size_); };
   std::vector<float> least;
@@ -141,8 +154,8 @@ float* BlockBank::Analyze(Index row, bool dense, const Coefficients& series, int
   float* const wrapped = spare(worker);
   std::fill_n(wrapped, 2 * points, 0.0F);
   ForEachRun(band.first, band.end, points, [&](Index bin, Index point, Index count) {
-    BankMath().gather(&weights_[band.weights + bin - band.first], series[0] + bin,
-                      series[0] + series.stride() + bin, count, wrapped + 2 * point);
+    BankMath().gather(WeightsAt(band, bin), {series[0] + bin, series[0] + series.stride() + bin},
+                      count, wrapped + 2 * point);
   });
   fft->Backward(wrapped, values(worker));
   return values(worker);
@@ -169,9 +182,8 @@ void BlockBank::Synthesize(bool dense, FunctionRef<double(Index, int)> fill, Coe
       if (band.end <= first || band.first >= end) continue;
       ForEachRun(std::max(first, band.first), std::min(end, band.end), FftOf(band, dense).size,
                  [&](Index bin, Index point, Index count) {
-                   BankMath().spread(&weights_[band.weights + bin - band.first],
-                                     &lines_[band.line + 2 * point], band.scale, count, re + bin,
-                                     im + bin);
+                   BankMath().spread(WeightsAt(band, bin), &lines_[band.line + 2 * point],
+                                     band.scale, count, {re + bin, im + bin});
                  });
     }
     BankMath().add_product(&inverse_[first], re + first, end - first, series[0] + first);

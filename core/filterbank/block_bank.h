@@ -8,7 +8,7 @@
 // which is one short FFT of the band, wrapped around P points. That holds for any P. The way back
 // is
 //
-//   X[b] = sum over k of G_k[b] FFT(c_k)[b mod P] / P,  divided by the sum over k of G_k[b]^2,
+//   X[b] = sum over k of conj(G_k[b]) FFT(c_k)[b mod P] / P,  over the sum of all |G_k[b]|^2,
 //
 // and is an inverse only if each row has enough points.
 
@@ -20,6 +20,7 @@
 #include <vector>
 
 #include "core/base/context.h"
+#include "core/filterbank/bank_kernels.h"
 #include "core/filterbank/constant_q.h"
 #include "core/gabor/real_fft.h"
 
@@ -81,6 +82,8 @@ class BlockBank {
 
   const RowFft& FftOf(Index size);
   const RowFft& FftOf(const Band& band, bool dense) const { return dense ? *band.dense : ffts_[0]; }
+  Parts<const float> WeightsAt(const Band& band, Index bin) const;
+  void FindWeights(Index row);
   void FindInverse();
 
   const ConstantQ& filters_;
@@ -91,7 +94,7 @@ class BlockBank {
   Coefficients spectrum_;    // With all bins. Synthesize sums the rows in it.
   std::deque<RowFft> ffts_;  // The first is that of the frames.
   std::vector<Band> bands_;
-  Buffer<float> weights_;
+  Buffer<float> weights_;  // For each band the real parts, and then the imaginary ones.
   Buffer<float> inverse_;  // What a synthesis multiplies each bin by. It is empty until needed.
   Buffer<float> lines_;
   std::vector<Coefficients> scratch_;

@@ -24,6 +24,7 @@ constexpr Index kLongestFilterInFfts = 8;
 // A block is this many margins long, of which a tile spends six on its joins. If that is little
 // work, it grows to the samples or the cells that follow.
 constexpr Index kMarginsInBlock = 20;
+constexpr Index kLeastMargin = 3;  // A join needs a few frames, however short the filters are.
 constexpr Index kUsualBlockSamples = 1 << 18;
 constexpr double kUsualBlockCells = 1 << 20;
 
@@ -95,16 +96,21 @@ ConstantQ::ConstantQ(TransformOptions& options, std::optional<Index> rows, const
   FillInFilters(options, rows);
   padding_ = options.padding;
   PlaceRows(options, counted, limits);
-  constexpr Index kLeastMargin = 3;  // A join needs a few frames, however short the filters are.
-  margin_ = std::max(kLeastMargin, static_cast<Index>(rows_[0].length / 2 / Real(hop_)) + 2);
+  RoundWindows(options);
+  margin_ = kLeastMargin;
+  double top = 0;
+  for (const Row& row : rows_) {
+    margin_ =
+        std::max(margin_, static_cast<Index>((row.rounded / 2 + row.lateness) / Real(hop_)) + 2);
+    top = std::max(top, row.frequency + shape_.reach() / row.rounded);
+  }
   constexpr Index kSomeFrames = 1024;
   const double cells = Real(this->rows()) + CountBandBins(kSomeFrames) / kSomeFrames;
   block_ = BlockFor(
       std::max(kMarginsInBlock * margin_,
                std::min(kUsualBlockSamples / hop_, static_cast<Index>(kUsualBlockCells / cells))));
-  // A mirror must lie on a sample, so reflected ends need them all.
-  const double top = rows_.back().frequency + shape_.reach() / rows_.back().length;
   while (Real(low_hop_) < 2 * top * Real(hop_)) low_hop_ *= 2;
+  // A mirror must lie on a sample, so reflected ends need them all.
   if (low_hop_ > hop_ || padding_ == Padding::kReflect) low_hop_ = hop_;
 }
 
@@ -140,6 +146,30 @@ void ConstantQ::PlaceRows(const TransformOptions& t, bool counted, const Limits&
              "raise it, or lower transform.bins_per_octave or transform.filter_scale");
 }
 
+// librosa first lowers the rate as far as the highest filter and the hop allow. It then halves it
+// for each octave that lies below a fifth of the rate, for as long as the hop stays whole.
+void ConstantQ::RoundWindows(const TransformOptions& t) {
+  constexpr double kFewestSamples = 4;  // With fewer, its filters are no windows any more.
+  const Index octave = *t.bins_per_octave;
+  const double bandwidth = shape_.energy() / (shape_.mean() * shape_.mean());
+  const double cutoff =
+      rows_.back().frequency * (1 + bandwidth * AlphaOf(octave) / *t.filter_scale / 2) +
+      *t.cqt_gamma / Real(*t.sample_rate) / 2;
+  const Index halvings =
+      std::min(static_cast<Index>(std::ceil(-std::log2(cutoff))) - 3,
+               std::countr_zero(static_cast<uint64_t>(hop_)) + 1 - CeilDiv(rows(), octave));
+  Index step = Index{1} << std::max<Index>(0, halvings);
+  for (Index below_top = 0; below_top < rows(); ++below_top) {
+    Row& row = rows_[rows() - 1 - below_top];
+    if (below_top > 0 && below_top % octave == 0 && hop_ / step % 2 == 0 &&
+        5 * row.frequency * Real(step) <= 1)
+      step *= 2;
+    const double sample = std::min(Real(step), row.length / kFewestSamples);
+    row.rounded = sample * (2 * std::floor(row.length / sample / 2) + 1);
+    row.lateness = sample / 2;
+  }
+}
+
 Index ConstantQ::BlockFor(Index frames) {
   // These are whole vectors, and sizes that FFTW is quick at.
   for (Index unit = kLanes;; unit *= 2) {
@@ -164,7 +194,7 @@ double ConstantQ::CountDensePoints(Index block) const {
 double ConstantQ::CountBandBins(Index block) const {
   double bins = 0;
   for (const Row& row : rows_)
-    bins += Real(block * hop_) * std::min(0.5, 2 * shape_.reach() / row.length) + 2 * kLanes + 2;
+    bins += Real(block * hop_) * std::min(0.5, 2 * shape_.reach() / row.rounded) + 2 * kLanes + 2;
   return bins;
 }
 

@@ -7,6 +7,10 @@
 //
 //   C[k, n] = gain_k  sum over t of x[n hop + t] w_k(t) exp(-2 pi i f_k t / rate).
 //
+// librosa works on each lower octave at half the rate, and rounds a window to an odd number of
+// those samples, with its peak half a sample late. So do these filters. Without that, the short low
+// filters of a vqt would differ from librosa's by -31 dB.
+//
 // The work is done in blocks of frames, each of which is one long FFT: see block_bank.h.
 
 #pragma once
@@ -27,6 +31,9 @@ class ConstantQ {
     double frequency;  // In cycles per sample.
     double length;     // In samples.
     double gain;
+    // The window's length once it is rounded, and how long after the frame its peak lies.
+    double rounded;
+    double lateness;
   };
 
   // Checks the options that describe the filters, and fills in their defaults. `rows` is how many
@@ -60,6 +67,7 @@ class ConstantQ {
 
  private:
   void PlaceRows(const TransformOptions& options, bool counted, const Limits& limits);
+  void RoundWindows(const TransformOptions& options);
 
   FilterShape shape_;
   std::vector<Row> rows_;
