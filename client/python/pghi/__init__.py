@@ -18,14 +18,15 @@ from ._errors import (AuthenticationError, DeadlineError, InvalidArgumentError, 
 from ._functions import analyze, invert, phase, reconstruct, stream, stretch
 from ._identify import Recipe, identify
 from ._librosa import griffinlim, mel_to_audio, mfcc_to_audio
+from ._librosa_cqt import griffinlim_cqt
 
 __version__ = "1.1.0"
 
 __all__ = [
     "AsyncClient", "AuthenticationError", "Client", "DeadlineError", "InvalidArgumentError",
     "PghiError", "PghiWarning", "Recipe", "Result", "TooLargeError", "UnavailableError", "analyze",
-    "griffinlim", "identify", "invert", "mel_to_audio", "mfcc_to_audio", "phase", "reconstruct",
-    "stream", "stretch",
+    "griffinlim", "griffinlim_cqt", "identify", "invert", "mel_to_audio", "mfcc_to_audio", "phase",
+    "reconstruct", "stream", "stretch",
 ]
 
 

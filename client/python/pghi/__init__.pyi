@@ -21,8 +21,8 @@ from ._errors import UnavailableError as UnavailableError
 
 __all__ = ["AsyncClient", "AuthenticationError", "Client", "DeadlineError", "InvalidArgumentError",
     "PghiError", "PghiWarning", "Recipe", "Result", "TooLargeError", "UnavailableError", "analyze",
-    "griffinlim", "identify", "invert", "mel_to_audio", "mfcc_to_audio", "phase", "reconstruct",
-    "stream", "stretch"]
+    "griffinlim", "griffinlim_cqt", "identify", "invert", "mel_to_audio", "mfcc_to_audio", "phase",
+    "reconstruct", "stream", "stretch"]
 __version__: str
 
 class _Shaped(Protocol):
@@ -621,6 +621,25 @@ def griffinlim(S: ArrayLike, *, n_iter: int = ..., hop_length: int | None = ...,
     momentum: float = ..., init: str | None = ..., rng: Any = ..., random_state: Any = ...,
     channels: str | None = ..., threads: int | None = ...) -> NDArray[Any]:
     """As librosa's, but it starts from PGHI unless `init` is "random" or None."""
+
+@overload
+def griffinlim_cqt(C: Sequence[_Shaped], *, n_iter: int = ..., sr: float = ...,
+    hop_length: int = ..., fmin: float | None = ..., bins_per_octave: int = ...,
+    tuning: float = ..., filter_scale: float = ..., norm: float | None = ..., sparsity: float = ...,
+    window: Any = ..., scale: bool = ..., pad_mode: str = ..., res_type: str = ...,
+    dtype: DTypeLike = ..., length: _Int | Sequence[int] = ..., momentum: float = ...,
+    init: str | None = ..., rng: Any = ..., random_state: Any = ..., channels: str | None = ...,
+    threads: int | None = ...) -> Sequence[NDArray[Any]]:
+    """As librosa's, but it always starts from PGHI, and its filters need no resampling."""
+@overload
+def griffinlim_cqt(C: ArrayLike, *, n_iter: int = ..., sr: float = ..., hop_length: int = ...,
+    fmin: float | None = ..., bins_per_octave: int = ..., tuning: float = ...,
+    filter_scale: float = ..., norm: float | None = ..., sparsity: float = ..., window: Any = ...,
+    scale: bool = ..., pad_mode: str = ..., res_type: str = ..., dtype: DTypeLike = ...,
+    length: _Int | Sequence[int] = ..., momentum: float = ..., init: str | None = ...,
+    rng: Any = ..., random_state: Any = ..., channels: str | None = ...,
+    threads: int | None = ...) -> NDArray[Any]:
+    """As librosa's, but it always starts from PGHI, and its filters need no resampling."""
 
 def identify(features: Any, *, sample_rate: int | None = ...,
     audio: ArrayLike | None = ...) -> Recipe:

@@ -89,7 +89,8 @@ def _disagree(items: list[Array], lengths: list[int | None], options: dict[str, 
 
 def _settle_numbers(options: dict[str, Any]) -> None:
     for name in ("fft_size", "hop", "window_length", "iterations"):
-        options[name] = scalar(name, options[name], "int32")
+        if name in options:
+            options[name] = scalar(name, options[name], "int32")
     options["iterations"] = max(0, options["iterations"])
     momentum = options.get("momentum")
     if momentum is not None and scalar("momentum", momentum, "double") > 1:
@@ -99,10 +100,9 @@ def _settle_numbers(options: dict[str, Any]) -> None:
         options["momentum"] = None
 
 
-def invert(values: Array | list[Array], vocabulary: Vocabulary, threads: int | None,
-           **options: Any) -> Any:
-    """`options` are those of `pghi.invert`, with librosa's framing stated in full."""
-    listed = isinstance(values, list)
+def _prepared(values: Array | list[Array], vocabulary: Vocabulary, options: dict[str, Any]
+              ) -> tuple[list[Array], list[float], list[int | None]]:
+    """Each item as the core takes it, the gain of its audio, and its length."""
     items = list(values) if isinstance(values, list) else [values]
     gains = [1.0] * len(items)
     with errors_in(vocabulary):
@@ -111,6 +111,30 @@ def invert(values: Array | list[Array], vocabulary: Vocabulary, threads: int | N
         for index, item in enumerate(items if options.get("scale") != "db" else []):
             items[index], gains[index] = _in_range(
                 without_negatives(item, vocabulary["spectrogram"]), options.get("power", 1))
+    return items, gains, lengths
+
+
+def _amplified(audio: Array, gain: float) -> Array:
+    return audio if gain == 1 else audio.astype(float) * gain
+
+
+def invert_cqt(values: Array | list[Array], vocabulary: Vocabulary, threads: int | None,
+               **options: Any) -> Any:
+    """`options` are those of `pghi.invert` for a constant-Q spectrogram."""
+    items, gains, lengths = _prepared(values, vocabulary, options)
+    with calls_in(vocabulary, threads) as calls:
+        if isinstance(values, list):
+            found = calls.invert(items, cqt=True, **{**options, "length": lengths})
+            return list(map(_amplified, found, gains))
+        return _amplified(calls.invert(items[0], cqt=True, **{**options, "length": lengths[0]}),
+                          gains[0])
+
+
+def invert(values: Array | list[Array], vocabulary: Vocabulary, threads: int | None,
+           **options: Any) -> Any:
+    """`options` are those of `pghi.invert`, with librosa's framing stated in full."""
+    listed = isinstance(values, list)
+    items, gains, lengths = _prepared(values, vocabulary, options)
     window = _window_of(options, vocabulary)
     gaps = None
     if window is not None and has_gaps(window, options["hop"]):
@@ -133,5 +157,5 @@ def invert(values: Array | list[Array], vocabulary: Vocabulary, threads: int | N
     for index, audio in enumerate(results):
         if gaps or refits:
             audio = _fitted(gaps.restore(audio) if gaps else audio, lengths[index], options)
-        results[index] = audio if gains[index] == 1 else audio.astype(float) * gains[index]
+        results[index] = _amplified(audio, gains[index])
     return results if listed else results[0]

@@ -2,25 +2,18 @@
 from __future__ import annotations
 
 import numbers
-from typing import Any, Callable
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 from . import _lenient
-from ._arrays import as_array
-from ._batches import is_list
 from ._errors import InvalidArgumentError, warn
+from ._librosa_arguments import as_dtype, choose, each, padding_of, seed_of, spectral, window_of
 from ._mel_bank import mel_bank
 from ._requests import scalar
 from ._wording import Vocabulary
 
-_WINDOWS = {"hann": "hann", "hanning": "hann", "hamming": "hamming", "blackman": "blackman",
-            "blackmanharris": "blackman-harris", "nuttall": "nuttall", "bartlett": "bartlett",
-            "boxcar": "rectangular", "ones": "rectangular"}
-_PADDINGS = {"constant": "zeros", "reflect": "reflect"}
-_NEAREST_PAD_MODES = {"symmetric": "reflect", "edge": "constant", "linear_ramp": "constant",
-                      "empty": "constant"}
 _MOST_TERMS = 256  # Of a cepstrum that the core undoes itself.
 
 # The functions' keywords for the fields that messages name.
@@ -34,88 +27,13 @@ _OF_TERMS = {**_OF_BANDS, "spectrogram": "mfcc", "mel_bands": "n_mels", "lifter"
              "reference": "ref"}
 
 
-def _choose(name: str, value: Any, choices: dict[Any, Any], otherwise: str = "") -> Any:
-    value = value.item() if isinstance(value, np.generic) else value
-    if isinstance(value, (str, int, float, type(None))) and value in choices:
-        return choices[value]
-    raise InvalidArgumentError(f"{name}: {value!r} cannot be honoured; use one of "
-                               f"{', '.join(map(repr, choices))}{otherwise}")
-
-
-def _window(window: Any, length: int) -> Any:
-    """One of our names, or the window's samples."""
-    if callable(window):
-        return window(length)
-    if not isinstance(window, (str, tuple, numbers.Real)):
-        return window
-    if isinstance(window, str) and window in _WINDOWS:
-        return _WINDOWS[window]
-    try:
-        import scipy.signal
-    except ImportError:
-        return _choose("window", window, _WINDOWS, ", or install SciPy for its other windows")
-    try:
-        return scipy.signal.get_window(window, length)
-    except (TypeError, ValueError) as error:
-        raise InvalidArgumentError(f"window: SciPy refuses {window!r}: {error}") from None
-
-
-def _seed(rng: Any, random_state: Any) -> int | None:
-    """From a seed or any of NumPy's sources of randomness, under either of librosa's keywords."""
-    if rng is not None and random_state is not None:
-        raise InvalidArgumentError("rng: random_state is its older name; give only one of them")
-    source = random_state if rng is None else rng
-    if source is None:
-        return None
-    if isinstance(source, numbers.Integral) and 0 <= int(source) < 1 << 64:
-        return int(source)
-    try:
-        if not isinstance(source, np.random.RandomState):
-            source = np.random.default_rng(source)
-    except (TypeError, ValueError) as error:
-        raise InvalidArgumentError(f"rng: {source!r} is no seed or generator: {error}") from None
-    return int.from_bytes(source.bytes(8), "little")
-
-
-def _each(function: Callable[[Any], Any], value: Any) -> Any:
-    return list(map(function, value)) if isinstance(value, list) else function(value)
-
-
-def _spectral(name: str, rows: str, value: Any, length: Any) -> tuple[Any, int]:
-    """An array or a list of them, and how many rows the first has."""
-    listed = is_list(value, length)
-    arrays = [as_array(item) for item in (value if listed else [value])]
-    if not arrays or any(array.ndim < 2 for array in arrays):
-        raise InvalidArgumentError(f"{name}: it must have the shape (..., {rows}, frames)")
-    return arrays if listed else arrays[0], arrays[0].shape[-2]
-
-
-def _as_dtype(audio: Any, dtype: DTypeLike, given: Any) -> NDArray[Any]:
-    """Without a `dtype`, the audio has the precision of the input."""
-    if dtype is None:
-        first = given[0] if isinstance(audio, list) else given
-        double = str(getattr(first, "dtype", "float64")).endswith(("float64", "complex128"))
-        dtype = np.float64 if double else np.float32
-    converted: NDArray[Any] = _each(lambda item: item.astype(dtype, copy=False), audio)
-    return converted
-
-
-def _padding(pad_mode: Any, center: bool) -> str | None:
-    if not center:
-        return None
-    nearest = "constant" if callable(pad_mode) else _NEAREST_PAD_MODES.get(str(pad_mode))
-    if nearest:
-        warn(f"pad_mode: {pad_mode!r} is taken as {nearest!r}, which changes only the two ends")
-    return str(_choose("pad_mode", nearest or pad_mode, _PADDINGS))
-
-
 def _transform(n_fft: int, hop_length: int | None, win_length: int | None, window: Any,
                center: bool, pad_mode: str, length: int | None) -> dict[str, Any]:
     n_fft = scalar("n_fft", n_fft, "int32")
     win_length = n_fft if win_length is None else scalar("win_length", win_length, "int32")
-    return {"fft_size": n_fft, "window_length": win_length, "window": _window(window, win_length),
+    return {"fft_size": n_fft, "window_length": win_length, "window": window_of(window, win_length),
             "hop": win_length // 4 if hop_length is None else hop_length, "length": length,
-            "center": center, "padding": _padding(pad_mode, center)}
+            "center": center, "padding": padding_of(pad_mode, center)}
 
 
 def griffinlim(S: ArrayLike, *, n_iter: int = 32, hop_length: int | None = None,
@@ -125,17 +43,17 @@ def griffinlim(S: ArrayLike, *, n_iter: int = 32, hop_length: int | None = None,
                rng: Any = None, random_state: Any = None, channels: str | None = None,
                threads: int | None = None) -> NDArray[Any]:
     """As librosa's, but it starts from PGHI unless `init` is "random" or None."""
-    magnitudes, bins = _spectral("S", "bins", S, length)
-    start = _choose("init", init, {"pghi": "pghi", "random": "random", None: None})
-    seed = _seed(rng, random_state)
+    magnitudes, bins = spectral("S", "bins", S, length)
+    start = choose("init", init, {"pghi": "pghi", "random": "random", None: None})
+    seed = seed_of(rng, random_state)
     n_fft = 2 * (bins - 1) if n_fft is None else n_fft
-    zeros = None if start else _each(lambda item: np.zeros(item.shape, np.int8), magnitudes)
+    zeros = None if start else each(lambda item: np.zeros(item.shape, np.int8), magnitudes)
     # PGHI is the default start. Naming it would ask for the paper's formula.
     audio = _lenient.invert(
         magnitudes, _OF_BINS, threads, init=None if start == "pghi" else start, iterations=n_iter,
         momentum=momentum, seed=seed if start else None, initial_phase=zeros, channels=channels,
         **_transform(n_fft, hop_length, win_length, window, center, pad_mode, length))
-    return _as_dtype(audio, dtype, S)
+    return as_dtype(audio, dtype, S)
 
 
 def _filters(sr: float, n_fft: int, count: int, fmin: float, fmax: float | None, htk: bool,
@@ -150,8 +68,8 @@ def _bank(sr: float, n_fft: int, count: int, fmin: float, fmax: float | None, ht
           norm: str | float | None) -> dict[str, Any]:
     """Named options where the protocol has them, and else the filters themselves."""
     named = not (isinstance(norm, numbers.Real) and (norm >= 0 or norm == -np.inf))
-    kind = named and _choose("norm", norm, {"slaney": "slaney", None: "none"},
-                             ", or the order of a norm")
+    kind = named and choose("norm", norm, {"slaney": "slaney", None: "none"},
+                            ", or the order of a norm")
     if named and float(sr).is_integer() and (fmax or 0) <= sr:
         return {"sample_rate": sr, "mel_bands": count, "mel_min_hz": fmin, "mel_max_hz": fmax,
                 "mel_scale": "htk" if htk else "slaney", "mel_norm": kind}
@@ -179,8 +97,8 @@ def _from_bands(values: Any, count: int, reading: dict[str, Any], vocabulary: Vo
     if power != nearest:
         warn(f"power: bands of a power of {power} are only approximated; 1 and 2 are exact")
         filters = _filters(*bank)
-        values = _each(lambda item: _at_power(_lenient.without_negatives(item, "M"), power, nearest,
-                                              filters), values)
+        values = each(lambda item: _at_power(_lenient.without_negatives(item, "M"), power, nearest,
+                                             filters), values)
     return _lenient.invert(values, vocabulary, threads, iterations=n_iter, power=nearest,
                            **{"scale": "power" if nearest == 2 else "magnitude", **reading},
                            channels=channels, **options, **transform)
@@ -194,12 +112,12 @@ def mel_to_audio(M: ArrayLike, *, sr: float = 22050, n_fft: int = 2048,
                  htk: bool = False, norm: str | float | None = "slaney",
                  channels: str | None = None, threads: int | None = None) -> NDArray[Any]:
     """As librosa's, but it refines against the bands themselves."""
-    bands, count = _spectral("M", "bands", M, length)
+    bands, count = spectral("M", "bands", M, length)
     audio = _from_bands(bands, count, {}, _OF_BANDS, sr=sr, n_fft=n_fft, hop_length=hop_length,
                         win_length=win_length, window=window, center=center, pad_mode=pad_mode,
                         power=power, n_iter=n_iter, length=length, fmin=fmin, fmax=fmax, htk=htk,
                         norm=norm, channels=channels, threads=threads)
-    return _as_dtype(audio, dtype, M)
+    return as_dtype(audio, dtype, M)
 
 
 def _other_cepstrum(terms: NDArray[Any], bands: int, dct_type: int, norm: str | None,
@@ -229,20 +147,20 @@ def mfcc_to_audio(mfcc: ArrayLike, *, n_mels: int = 128, dct_type: int = 2,
     options = {**mel_to_audio.__kwdefaults__, **kwargs}
     if unknown := kwargs.keys() - mel_to_audio.__kwdefaults__.keys():
         raise TypeError(f"mfcc_to_audio() got an unexpected keyword argument {min(unknown)!r}")
-    values, terms = _spectral("mfcc", "coefficients", mfcc, options["length"])
+    values, terms = spectral("mfcc", "coefficients", mfcc, options["length"])
     n_mels = scalar("n_mels", n_mels, "int32")
     if terms > n_mels > 0:
         warn(f"n_mels: {terms} coefficients cannot come from {n_mels} bands, so the last ones were "
              "left out; give the number of bands that they were made from")
-        values = _each(lambda item: item[..., :n_mels, :], values)
+        values = each(lambda item: item[..., :n_mels, :], values)
     # librosa takes ten logarithms of the bands even if they are magnitudes, where we take twenty.
     reading = {"scale": "db", "reference": ref, "std": 2 if options["power"] == 1 else None}
     exact = options["power"] in (1, 2)
     if (dct_type, norm) == (2, "ortho") and exact and min(terms, n_mels) <= _MOST_TERMS:
         reading.update(mfcc=True, lifter=lifter)
     else:
-        values = _each(lambda item: _other_cepstrum(item, n_mels, dct_type, norm, lifter), values)
+        values = each(lambda item: _other_cepstrum(item, n_mels, dct_type, norm, lifter), values)
     if not exact:
-        values, reading = _each(lambda item: ref * 10 ** (item.astype(float) / 10), values), {}
+        values, reading = each(lambda item: ref * 10 ** (item.astype(float) / 10), values), {}
     dtype = options.pop("dtype")
-    return _as_dtype(_from_bands(values, n_mels, reading, _OF_TERMS, **options), dtype, mfcc)
+    return as_dtype(_from_bands(values, n_mels, reading, _OF_TERMS, **options), dtype, mfcc)
