@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "core/filterbank/bank_kernels.h"
+#include "core/filterbank/relatedness.h"
 #include "core/simd/line_kernels.h"
 
 // A block, in margins of the longest filter:
@@ -46,7 +47,8 @@ Cost BankSolver::Price(const ConstantQ& filters, Index block, const MethodOption
   const Cost channel =
       BankStart::Price(filters, block, threads) +
       KnownSamples::Price(filters, block, iterations + 1) +
-      Cost{0, 8 * cells + 2 * BlockBank::TransformNanoseconds(block * filters.hop()) +
+      Cost{0, (channels > 1 ? 24 : 8) * cells +
+                  2 * BlockBank::TransformNanoseconds(block * filters.hop()) +
                   iterations * (2 * BlockBank::RowsNanoseconds(filters, block, false) + series)};
   const double past = block < filters.block() ? 0 : Real(4 * filters.margin() * filters.hop());
   return Repeat(channel, channels) + Cost{(channels > 1 ? 8 : 4) * cells + 8 * series +
@@ -155,8 +157,9 @@ void BankSolver::Start(Channel& channel, const Span& span, float scale) {
   }
   known_.Set(span.places, continues ? &before_ : nullptr);
   const BankStart::Past past = {before_, span.places.fade_end / filters_.hop()};
-  start_.Run(magnitudes_, channels_.size() > 1 ? mix_ : magnitudes_, continues ? &past : nullptr,
-             series_);
+  const Index count = std::ssize(channels_);
+  const bool shares = count > 1 && Related(magnitudes_, mix_, count);
+  start_.Run(magnitudes_, shares ? mix_ : magnitudes_, continues ? &past : nullptr, series_);
 }
 
 void BankSolver::Refine(const Span& span) {
@@ -174,6 +177,7 @@ void BankSolver::Refine(const Span& span) {
   for (Index iteration = 1;; ++iteration) {
     bank_.Synthesize(false, correct, series_);
     if (iteration == iterations_) return;
+    // To do this only in some iterations would be quicker, but with momentum that diverges.
     known_.Impose(series_);
     BankMath().accelerate(momentum_, series_.line_size(), before_[0], series_[0]);
     bank_.context().Progress(Real(iteration) / Real(iterations_));

@@ -22,8 +22,8 @@ namespace pghi {
 
 class BankSolver {
  public:
-  // `method` has every default filled in. Several `channels` are linked: they take their start from
-  // the sum of their magnitudes. The bank and the gradient must outlive it.
+  // `method` has every default filled in. Several `channels` are linked: those that are related
+  // take their start from the mean of their magnitudes. The bank and the gradient must outlive it.
   BankSolver(BlockBank& bank, const BankGradient& gradient, const MethodOptions& method,
              Index channels);
 

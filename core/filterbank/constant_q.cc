@@ -28,9 +28,10 @@ constexpr Index kLeastMargin = 3;  // A join needs a few frames, however short t
 constexpr Index kUsualBlockSamples = 1 << 18;
 constexpr double kUsualBlockCells = 1 << 20;
 
-// Dense points for each width of a filter. Under a Hann window, which is half its length wide, the
-// main lobe then aliases by less than -30 dB.
-constexpr double kPointsPerWidth = 1.5;
+// Dense points for each width of a filter, which for a Hann window is half its length. A tone's
+// aliases then lie 50 dB below it. With 1.5, which would do for the main lobe, they lie 40 dB
+// below.
+constexpr double kPointsPerWidth = 2.5;
 
 FilterShape ShapeOf(TransformOptions& options) {
   constexpr Index kWindowPoints = 768;
