@@ -78,18 +78,21 @@ void BankGradient::FindFrequencies(const Plane& magnitudes, Index row, Index ste
 
 void BankGradient::FindDelays(const Plane& magnitudes, Index row, Index step, float* scratch,
                               float* delays) const {
+  constexpr double kPi = std::numbers::pi;
   const Index frames = magnitudes.columns();
   const double length = filters_[row].rounded;
-  const double gamma = std::pow(filters_.shape().mean() * length, 2);
-  const auto factor = static_cast<float>(-gamma / (4 * std::numbers::pi * Real(filters_.hop())));
-  const auto farthest = static_cast<float>(length / 2);
-  const auto lateness = static_cast<float>(filters_[row].lateness);
+  // The cosine to this power has about the window's mean. It is 2 for a Hann window.
+  const double power = std::max(1.0, 2 / (kPi * std::pow(filters_.shape().mean(), 2)) - 0.5);
   LineMath().log(magnitudes[row], kLeastMagnitude, frames, scratch);
-  for (Index frame = 0; frame < frames; frame += step) {
-    const float rise =
-        scratch[std::min(frame + 1, frames - 1)] - scratch[std::max<Index>(frame - 1, 0)];
-    *delays++ = std::clamp(factor * rise, -farthest, farthest) - lateness;
+  for (Index frame = 0, i = 0; frame < frames; frame += step) {
+    delays[i++] = scratch[std::max<Index>(frame - 1, 0)] - scratch[std::min(frame + 1, frames - 1)];
   }
+  const Index count = frames / step;
+  std::fill_n(scratch, count, static_cast<float>(2 * Real(filters_.hop()) * power * kPi / length));
+  LineMath().radians(scratch, count, delays);
+  const auto per_radian = static_cast<float>(length / kPi);
+  const auto lateness = static_cast<float>(filters_[row].lateness);
+  for (Index i = 0; i < count; ++i) delays[i] = per_radian * delays[i] - lateness;
 }
 
 }  // namespace pghi

@@ -5,8 +5,9 @@
 //
 //   d phase / dt = f_k + (ds / df) / (2 pi gamma_k),    d phase / df = -gamma_k (ds / dt) / (2 pi).
 //
-// The second is used as it stands. In the first, rows lie a whole lobe apart, where a window's
-// response is no Gaussian. So ds / df is taken as the tilt of the magnitudes a = exp(s),
+// Both are for Gaussian windows. A window cos(pi t / L)^p has the slope -p pi / L tan(pi t / L) in
+// its logarithm instead, and the second is solved for that. In the first, rows lie a whole lobe
+// apart. So ds / df is taken as the tilt of the magnitudes a = exp(s),
 //
 //   (a[k + 1] - a[k - 1]) / (a[k + 1] + a[k] + a[k - 1]),
 //
@@ -31,7 +32,8 @@ class BankGradient {
 
   // A line of `magnitudes` is one row over time, under filters of unit sum. For every `step`-th
   // frame of a row, these write d phase / dt, which is the frequency that the cell holds, and
-  // d phase / df, which is the time since its click. `scratch` is one line.
+  // d phase / df, which is the time since its click. `scratch` is one line, and the results
+  // have the room of one too.
   void FindFrequencies(const Plane& magnitudes, Index row, Index step, float* frequencies) const;
   void FindDelays(const Plane& magnitudes, Index row, Index step, float* scratch,
                   float* delays) const;

@@ -1,6 +1,7 @@
 #include "core/filterbank/bank_solver.h"
 
 #include <cmath>
+#include <numeric>
 
 #include "core/filterbank/bank_kernels.h"
 #include "core/filterbank/relatedness.h"
@@ -15,6 +16,13 @@
 // good as the rest, and no frame is given where a filter would wrap around the block.
 
 namespace pghi {
+namespace {
+
+// If the squared error rises this far above its least, the iterations go on with a shorter step.
+constexpr double kMostRise = 2;
+constexpr double kShorterStep = 0.7;
+
+}  // namespace
 
 BankSolver::BankSolver(BlockBank& bank, const BankGradient& gradient, const MethodOptions& method,
                        Index channels)
@@ -22,6 +30,7 @@ BankSolver::BankSolver(BlockBank& bank, const BankGradient& gradient, const Meth
       filters_(bank.filters()),
       iterations_(*method.iterations),
       momentum_(static_cast<float>(*method.momentum)),
+      errors_(filters_.rows()),
       start_(bank, gradient),
       known_(bank) {
   while (std::ssize(channels_) < channels)
@@ -52,7 +61,7 @@ Cost BankSolver::Price(const ConstantQ& filters, Index block, const MethodOption
                   iterations * (2 * BlockBank::RowsNanoseconds(filters, block, false) + series)};
   const double past = block < filters.block() ? 0 : Real(4 * filters.margin() * filters.hop());
   return Repeat(channel, channels) + Cost{(channels > 1 ? 8 : 4) * cells + 8 * series +
-                                          channels * (4 * past + 1e3) + 16 * Real(filters.rows())};
+                                          channels * (4 * past + 1e3) + 32 * Real(filters.rows())};
 }
 
 bool BankSolver::Ready(const std::optional<Extent>& end) const {
@@ -164,23 +173,50 @@ void BankSolver::Start(Channel& channel, const Span& span, float scale) {
 
 void BankSolver::Refine(const Span& span) {
   if (iterations_ == 0) return;
-  known_.Impose(series_);
+  known_.Impose(series_, KnownSamples::Mirror::kCopy);
   before_.Resize(1, series_.columns());
   before_.CopyLines(series_, 1);
+  double step = 1;
+  double least_error = INFINITY;
   const auto correct = [&](Index row, int worker) {
     float* const values = bank_.Analyze(row, false, series_, worker);
     BankMath().correct(magnitudes_[row], bank_.block(), values);
     std::fill(values, values + 2 * (span.first - span.origin), 0.0F);
     std::fill(values + 2 * (span.end - span.origin), values + 2 * bank_.block(), 0.0F);
-    return weights_[row];
+    errors_[row] = weights_[row] * LineMath().inner(values, values, 2 * bank_.block());
+    return step * weights_[row];
   };
   for (Index iteration = 1;; ++iteration) {
     bank_.Synthesize(false, correct, series_);
-    if (iteration == iterations_) return;
     // To do this only in some iterations would be quicker, but with momentum that diverges.
-    known_.Impose(series_);
-    BankMath().accelerate(momentum_, series_.line_size(), before_[0], series_[0]);
+    known_.Impose(series_, KnownSamples::Mirror::kMean);
+    if (iteration == iterations_) return;
+    // The weights assume a bell-shaped window and rows that overlap. Other filters may overshoot.
+    const double error = std::accumulate(errors_.begin(), errors_.end(), 0.0);
+    const bool rises = error > kMostRise * least_error;
+    if (rises) step *= kShorterStep;
+    least_error = rises ? error : std::min(least_error, error);
+    Accelerate();
     bank_.context().Progress(Real(iteration) / Real(iterations_));
+  }
+}
+
+// Past the outer rows, and between frames that stand apart, the magnitudes hardly hold the signal
+// back. There a high momentum would pile up energy, which at 0.99 is a buzz of 3 dB.
+void BankSolver::Accelerate() {
+  constexpr float kMostLooseMomentum = 0.9F;
+  const float loose = std::min(momentum_, kMostLooseMomentum);
+  const auto bin = [&](Index row) {
+    const double frequency = filters_[std::min(row, filters_.rows() - 1)].frequency;
+    return static_cast<Index>(frequency * Real(bank_.block() * filters_.hop())) / kLanes * kLanes;
+  };
+  const std::array<Index, 4> edges = {0, bin(0), bin(filters_.first_sparse_row()),
+                                      series_.stride()};
+  for (const Index part : {Index{0}, series_.stride()}) {
+    for (size_t range = 0; range + 1 < edges.size(); ++range) {
+      BankMath().accelerate(range == 1 ? momentum_ : loose, edges[range + 1] - edges[range],
+                            before_[0] + part + edges[range], series_[0] + part + edges[range]);
+    }
   }
 }
 

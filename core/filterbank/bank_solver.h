@@ -70,12 +70,14 @@ class BankSolver {
   void AddMagnitudes(Channel& channel, const Span& span, float scale, Plane& magnitudes);
   void Start(Channel& channel, const Span& span, float scale);
   void Refine(const Span& span);
+  void Accelerate();
 
   BlockBank& bank_;
   const ConstantQ& filters_;
   Index iterations_;
   float momentum_;
   std::vector<double> weights_;  // Of each row's corrections.
+  std::vector<double> errors_;   // Their weighted squares, in the last iteration.
   std::deque<Channel> channels_;
   BankStart start_;
   KnownSamples known_;

@@ -25,12 +25,20 @@ void Interpolate(const float* values, Index count, Index factor, float* out) {
   }
 }
 
-// A row's magnitudes at its dense points.
-void Resample(const Plane& magnitudes, Index row, Index points, float* out) {
-  const Index frames = magnitudes.columns();
-  if (points > frames) return Interpolate(magnitudes[row], frames, points / frames, out);
+// From a row's frames to its dense points.
+void Resample(const float* values, Index frames, Index points, float* out) {
+  if (points > frames) return Interpolate(values, frames, points / frames, out);
   for (Index frame = 0, step = frames / points; frame < frames; frame += step)
-    *out++ = magnitudes[row][frame];
+    *out++ = values[frame];
+}
+
+// The same for magnitudes, whose squares it draws the lines through. Lines through the magnitudes
+// of noise would sag by half a decibel between the frames. `scratch` is one line.
+void ResampleMagnitudes(const float* values, Index frames, Index points, float* scratch,
+                        float* out) {
+  for (Index frame = 0; frame < frames; ++frame) scratch[frame] = values[frame] * values[frame];
+  Resample(scratch, frames, points, out);
+  for (Index i = 0; i < points; ++i) out[i] = std::sqrt(std::max(0.0F, out[i]));
 }
 
 }  // namespace
@@ -40,7 +48,7 @@ Cost BankStart::Price(const ConstantQ& filters, Index block, double threads) {
   const double most = Real(std::max(block, filters.DensePoints(filters.rows() - 1, block)));
   return {sizeof(Cell) * cells + 16 * threads * (most + 2 * kLanes) +
               sizeof(Row) * 2 * Real(filters.rows()) + sizeof(BankStart),
-          60 * cells + 2 * BlockBank::RowsNanoseconds(filters, block, true)};
+          60 * cells + 3 * BlockBank::RowsNanoseconds(filters, block, true)};
 }
 
 void BankStart::Run(const Plane& magnitudes, const Plane& guide, const Past* past,
@@ -61,18 +69,53 @@ void BankStart::Run(const Plane& magnitudes, const Plane& guide, const Past* pas
   Integrate();
   series.Resize(1, bank_.low_bins());
   series.Zero();
-  const auto fill = [&](Index row, int worker) {
-    const Index points = bank_.DensePoints(row);
-    float* const sizes = scratch_[worker][0];
-    auto* const phases = reinterpret_cast<uint32_t*>(bank_.values(worker));
-    Resample(magnitudes, row, points, sizes);
-    for (Index i = 0; i < points; ++i) phases[i] = cells_[rows_[row].first + i].phase;
-    float* const parts = bank_.spare(worker);
-    LineMath().polar(sizes, phases, points, parts);
-    FftMath().interleave(parts, parts + points, points, bank_.values(worker));
+  const auto whole = [&](Index row, int worker) {
+    ResampleMagnitudes(magnitudes[row], bank_.block(), bank_.DensePoints(row), scratch_[worker][1],
+                       scratch_[worker][0]);
+    JoinPhase(row, worker);
     return 1.0;
   };
-  bank_.Synthesize(true, fill, series);
+  bank_.Synthesize(true, whole, series);
+  if (bank_.filters().first_sparse_row() == magnitudes.frames()) return;
+  const auto missing = [&](Index row, int worker) {
+    if (row < bank_.filters().first_sparse_row()) return 0.0;
+    FindShortfall(row, magnitudes, series, worker);
+    JoinPhase(row, worker);
+    return 1.0;
+  };
+  bank_.Synthesize(true, missing, series);
+}
+
+void BankStart::JoinPhase(Index row, int worker) {
+  const Index points = bank_.DensePoints(row);
+  auto* const phases = reinterpret_cast<uint32_t*>(bank_.values(worker));
+  for (Index i = 0; i < points; ++i) phases[i] = cells_[rows_[row].first + i].phase;
+  float* const parts = bank_.spare(worker);
+  LineMath().polar(scratch_[worker][0], phases, points, parts);
+  FftMath().interleave(parts, parts + points, points, bank_.values(worker));
+}
+
+// No signal has the cells of noise, so their synthesis comes out about 1 dB too quiet. Iterations
+// would make up for that at the frames alone, and leave a buzz.
+void BankStart::FindShortfall(Index row, const Plane& magnitudes, const Coefficients& series,
+                              int worker) {
+  constexpr Index kNeighbours = 2;  // The frames on either side that a level is measured over.
+  constexpr float kMostGain = 1.5F;
+  const Index frames = bank_.block();
+  const float* const own = bank_.Analyze(row, false, series, worker);
+  float* const shortfall = scratch_[worker][1];
+  for (Index frame = 0; frame < frames; ++frame) {
+    float wanted = 0;
+    float found = 1e-30F;
+    for (Index i = std::max<Index>(0, frame - kNeighbours);
+         i < std::min(frames, frame + kNeighbours + 1); ++i) {
+      wanted += magnitudes[row][i] * magnitudes[row][i];
+      found += own[2 * i] * own[2 * i] + own[2 * i + 1] * own[2 * i + 1];
+    }
+    shortfall[frame] =
+        magnitudes[row][frame] * (std::clamp(std::sqrt(wanted / found), 1.0F, kMostGain) - 1);
+  }
+  ResampleMagnitudes(shortfall, frames, bank_.DensePoints(row), shortfall, scratch_[worker][0]);
 }
 
 void BankStart::LayOut() {
@@ -105,7 +148,7 @@ void BankStart::Describe(Index row, const Plane& guide, int worker) {
   Interpolate(lines[3], frames, points / frames, frequencies);
   gradient_.FindDelays(guide, row, step, sizes, lines[3]);
   Interpolate(lines[3], frames, points / frames, delays);
-  Resample(guide, row, points, sizes);
+  Resample(guide[row], bank_.block(), points, sizes);
   const auto half_time =
       static_cast<float>(Real(bank_.block() * bank_.filters().hop()) / Real(2 * points));
   constexpr int kDroppedBits = 18;

@@ -60,6 +60,10 @@ class BankStart {
   void Continue(Index row, const Past& past, int worker);
   void Add(Index index, uint32_t phase);
   void Integrate();
+  // The first of these gives the magnitudes in a worker's first line the row's phase, as the bank's
+  // values. The second leaves there what the series lacks of the row's level.
+  void JoinPhase(Index row, int worker);
+  void FindShortfall(Index row, const Plane& magnitudes, const Coefficients& series, int worker);
 
   BlockBank& bank_;
   const BankGradient& gradient_;

@@ -167,7 +167,7 @@ void BlockBank::Synthesize(bool dense, FunctionRef<double(Index, int)> fill, Coe
     Band& band = bands_[row];
     const auto& [points, fft] = FftOf(band, dense);
     band.scale = static_cast<float>(fill(row, worker) / Real(points));
-    fft->Forward(values(worker), &lines_[band.line]);
+    if (band.scale != 0) fft->Forward(values(worker), &lines_[band.line]);
   });
   // Each task owns some bins and adds their rows in order, so the threads cannot change a sum.
   const Index bins = RoundUp(low_bins(), kLanes);
@@ -179,7 +179,7 @@ void BlockBank::Synthesize(bool dense, FunctionRef<double(Index, int)> fill, Coe
     std::fill(re + first, re + end, 0.0F);
     std::fill(im + first, im + end, 0.0F);
     for (const Band& band : bands_) {
-      if (band.end <= first || band.first >= end) continue;
+      if (band.scale == 0 || band.end <= first || band.first >= end) continue;
       ForEachRun(std::max(first, band.first), std::min(end, band.end), FftOf(band, dense).size,
                  [&](Index bin, Index point, Index count) {
                    BankMath().spread(WeightsAt(band, bin), &lines_[band.line + 2 * point],

@@ -62,8 +62,8 @@ class BlockBank {
   // As much room again, which Analyze overwrites.
   float* spare(int worker) { return scratch_[worker][0]; }
 
-  // Calls fill(row, worker) for each row, which writes its values and returns their weight. Then it
-  // adds the synthesis of all rows to the series.
+  // Calls fill(row, worker) for each row, which writes its values and returns their weight, or
+  // zero for none. Then it adds the synthesis of all rows to the series.
   void Synthesize(bool dense, FunctionRef<double(Index, int)> fill, Coefficients& series);
 
  private:

@@ -22,11 +22,10 @@ constexpr double kShortestFilter = 2;
 constexpr Index kLongestFilterInFfts = 8;
 
 // A block is this many margins long, of which a tile spends six on its joins. If that is little
-// work, it grows to the samples or the cells that follow.
+// work, it grows to this many samples, or to the cells that the limits let a stream solve at once.
 constexpr Index kMarginsInBlock = 20;
 constexpr Index kLeastMargin = 3;  // A join needs a few frames, however short the filters are.
 constexpr Index kUsualBlockSamples = 1 << 18;
-constexpr double kUsualBlockCells = 1 << 20;
 
 // Dense points for each width of a filter, which for a Hann window is half its length. A tone's
 // aliases then lie 50 dB below it. With 1.5, which would do for the main lobe, they lie 40 dB
@@ -103,13 +102,16 @@ ConstantQ::ConstantQ(TransformOptions& options, std::optional<Index> rows, const
   for (const Row& row : rows_) {
     margin_ =
         std::max(margin_, static_cast<Index>((row.rounded / 2 + row.lateness) / Real(hop_)) + 2);
+    first_sparse_row_ += row.length >= 2 * Real(hop_) ? 1 : 0;
     top = std::max(top, row.frequency + shape_.reach() / row.rounded);
   }
   constexpr Index kSomeFrames = 1024;
-  const double cells = Real(this->rows()) + CountBandBins(kSomeFrames) / kSomeFrames;
-  block_ = BlockFor(
-      std::max(kMarginsInBlock * margin_,
-               std::min(kUsualBlockSamples / hop_, static_cast<Index>(kUsualBlockCells / cells))));
+  const double cells =
+      Real(this->rows()) +
+      std::max(CountBandBins(kSomeFrames), CountDensePoints(kSomeFrames)) / kSomeFrames;
+  block_ = BlockFor(std::max(
+      kMarginsInBlock * margin_,
+      std::min(kUsualBlockSamples / hop_, static_cast<Index>(Real(limits.whole_cells) / cells))));
   while (Real(low_hop_) < 2 * top * Real(hop_)) low_hop_ *= 2;
   // A mirror must lie on a sample, so reflected ends need them all.
   if (low_hop_ > hop_ || padding_ == Padding::kReflect) low_hop_ = hop_;

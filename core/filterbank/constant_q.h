@@ -58,6 +58,9 @@ class ConstantQ {
   // How many samples of each hop hold all that any filter passes.
   Index low_hop() const { return low_hop_; }
 
+  // From this row on, the frames overlap by less than half. It is rows() if they never do.
+  Index first_sparse_row() const { return first_sparse_row_; }
+
   // For prices: of all rows in a block, the dense points, and the FFT's bins under the filters.
   double CountDensePoints(Index block) const;
   double CountBandBins(Index block) const;
@@ -76,6 +79,7 @@ class ConstantQ {
   Index margin_ = 0;
   Index block_ = 0;
   Index low_hop_ = 1;
+  Index first_sparse_row_ = 0;
 };
 
 }  // namespace pghi

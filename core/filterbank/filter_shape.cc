@@ -16,7 +16,9 @@ constexpr int kHalfPoints = 96;
 // for a Hann window. One with steps at its ends never gets there, and is cut off at the farthest.
 constexpr double kLostEnergy = 1e-5;
 constexpr int kFarthestReach = 24;
-constexpr double kMostAsymmetry = 0.05;
+// Of the peak: by how much a window may be asymmetric or exceed it, and how thin it may be.
+constexpr double kLeeway = 0.05;
+constexpr double kLeastMean = 0.05;
 
 double MiddleOf(std::span<const double> samples) {
   double moment = 0;
@@ -35,27 +37,35 @@ double SampleBetween(std::span<const double> samples, double place) {
                    place - static_cast<double>(below));
 }
 
-}  // namespace
-
-FilterShape::FilterShape(std::span<const double> samples) {
+// From the middle to the end, with the peak at 1. It is empty if the samples are no such window.
+std::vector<double> HalfOf(std::span<const double> samples) {
   const double middle = MiddleOf(samples);
+  if (!std::isfinite(middle)) return {};
   const double peak = SampleBetween(samples, middle);
+  std::vector<double> half;
   for (int i = 0; i < kHalfPoints; ++i) {
     const double distance = (i + 0.5) / (2 * kHalfPoints) * Real(std::ssize(samples));
     const double before = SampleBetween(samples, middle - distance) / peak;
     const double after = SampleBetween(samples, middle + distance) / peak;
-    half_.push_back((before + after) / 2);
-    mean_ += half_.back() / kHalfPoints;
-    energy_ += half_.back() * half_.back() / kHalfPoints;
-    if (!(peak > 0 && std::abs(before - after) <= kMostAsymmetry &&
-          std::abs(half_.back()) <= 1 + kMostAsymmetry)) {
-      mean_ = NAN;
-    }
+    if (!(peak > 0 && std::abs(before - after) <= kLeeway && std::abs(after) <= 1 + kLeeway))
+      return {};
+    half.push_back((before + after) / 2);
   }
-  if (!(mean_ > kMostAsymmetry)) {
-    Fail("transform.window_samples",
-         "constant-Q filters need a window that is symmetric about a peak in its middle, and fills "
-         "its length; give one, or name it in transform.window");
+  return half;
+}
+
+}  // namespace
+
+FilterShape::FilterShape(std::span<const double> samples) : half_(HalfOf(samples)) {
+  for (const double sample : half_) {
+    mean_ += sample / kHalfPoints;
+    energy_ += sample * sample / kHalfPoints;
+  }
+  if (!(mean_ > kLeastMean)) {
+    Fail(
+        "transform.window_samples",
+        "constant-Q filters need a finite window that is symmetric about a peak in its middle, and "
+        "fills its length; give one, or name it in transform.window");
   }
   // By Parseval's theorem, this is the integral of the squared response.
   const double total = energy_ / (mean_ * mean_);

@@ -30,17 +30,27 @@ class KnownSamples {
   // For the block that the bank has now. `past` is that block's series, if there is one.
   void Set(const Places& places, const Coefficients* past);
 
+  // What becomes of a sample and its reflections in the padding. Iterations need the mean, which is
+  // the nearest signal that has them equal: with a copy, the ends would grow without bound.
+  enum class Mirror { kCopy, kMean };
+
   // Imposes them on a series, at the lowest rate that holds it.
-  void Impose(Coefficients& series);
+  void Impose(Coefficients& series, Mirror mirror);
   // Imposes them on samples of the block, of which each hop has `hop`. So has `past`.
   void Impose(std::span<float> samples, Index hop, const float* past) const;
 
  private:
+  // Calls visit(place, source) for the samples of the padding that a filter reaches, if they are
+  // reflections. The rate is never lowered then.
+  template <typename Visit>
+  void ForEachReflection(const Visit& visit) const;
+
   BlockBank& bank_;
   Places places_ = {};
   Index size_ = 0;
   std::optional<RealFft> fft_;
   Buffer<float> past_;
+  Buffer<float> copies_;  // How many have gone into the mean of each sample.
 };
 
 }  // namespace pghi

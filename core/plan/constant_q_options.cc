@@ -1,8 +1,8 @@
 #include "core/plan/constant_q_options.h"
 
 #include <initializer_list>
+#include <utility>
 
-#include "core/advice/option_advice.h"
 #include "core/filterbank/bank_solver.h"
 #include "core/options/fields.h"
 #include "core/options/presets.h"
@@ -12,15 +12,6 @@ namespace pghi {
 namespace {
 
 constexpr Index kLibrosaCqtHop = 512;
-
-// The iterations of fast Griffin-Lim and their momentum, in the order of Quality. Few iterations
-// gain most with less momentum than many do.
-struct BankQuality {
-  Index iterations;
-  double momentum;
-};
-constexpr std::array kBankQualities = {BankQuality{32, 0.9}, BankQuality{0, 0.9},
-                                       BankQuality{16, 0.9}, BankQuality{100, 0.95}};
 
 constexpr std::array<std::string_view, 5> kFilterOptions = {
     "bins_per_octave", "cqt_min_hz", "cqt_bins", "filter_scale", "cqt_gamma"};
@@ -74,10 +65,6 @@ void RefuseOfStft(TransformOptions t, ValueOptions v) {
 
 void RefuseOtherMethods(const Plan& plan) {
   MethodOptions m = plan.config.method;
-  CheckEnum("method.quality", m.quality);
-  CheckEnum("method.channels", m.channels);
-  CheckRange("method.iterations", m.iterations, 0, INT32_MAX);
-  CheckRange("method.momentum", m.momentum, 0.0, 1.0);
   if (m.init != Init::kUnspecified && m.init != Init::kPghi)
     Fail("method.init", "a constant-Q spectrogram starts from pghi only; leave it out");
   if (m.refine != Refine::kUnspecified && m.refine != Refine::kNone && m.refine != Refine::kGla &&
@@ -99,34 +86,15 @@ void RefuseOtherMethods(const Plan& plan) {
   }
 }
 
-MethodOptions ResolveBankMethod(MethodOptions m, const Limits& limits, Warnings& warnings) {
-  if (m.init == Init::kUnspecified && m.refine == Refine::kUnspecified && !m.iterations)
-    m.quality = FirstSet(m.quality, Quality::kBalanced);
-  const BankQuality usual = kBankQualities[static_cast<size_t>(m.quality)];
-  if (m.refine == Refine::kNone && m.iterations > 0) {
-    Fail("method.iterations", "{} iterations contradict a refinement of none; leave one out",
-         *m.iterations);
-  }
-  const bool named = m.refine > Refine::kNone;
-  const bool by_quality = m.quality != Quality::kUnspecified && m.refine != Refine::kNone;
-  if (named && m.iterations == 0) WarnOfIdle("method.refine", "method.iterations is 0", warnings);
-  m.iterations = m.iterations.value_or(by_quality && usual.iterations > 0 ? usual.iterations
-                                       : named ? kBankQualities[0].iterations
-                                               : 0);
-  CheckLimit("method.iterations", "iterations", Real(*m.iterations), limits.iterations,
-             "ask for fewer");
-  m.init = Init::kPghi;
-  m.gradient = Gradient::kFormula;
-  m.refine = m.iterations == 0 ? Refine::kNone : FirstSet(m.refine, Refine::kFgla);
-  if (m.refine == Refine::kFgla) {
-    m.momentum = m.momentum.value_or(usual.momentum);
-  } else if (std::exchange(m.momentum, 0).value_or(0) != 0) {
-    WarnOfIdle("method.momentum", "only fgla has one", warnings);
-  }
-  if (std::exchange(m.seed, 0) != 0)
-    WarnOfIdle("method.seed", "nothing in this method is random", warnings);
-  m.pulses.reset();
-  return m;
+void ChooseBankMethod(Plan& plan) {
+  SolverPlan& solver = plan.solver;
+  solver.tuning = Tuning::ForConstantQ();
+  solver.method = ResolveMethod(plan.config.method, solver, plan.limits, plan.setup.warnings);
+  solver.method.gradient = Gradient::kFormula;
+  solver.method.tolerance.reset();
+  solver.method.pulses.reset();
+  if (std::exchange(solver.method.seed, 0) != 0)
+    WarnOfIdle("method.seed", "nothing in this method is random", plan.setup.warnings);
 }
 
 }  // namespace
@@ -167,7 +135,7 @@ void ChooseForConstantQ(Plan& plan) {
       schedule = {Schedule::kWhole, frames, frames + 1};
   } else {
     RefuseOtherMethods(plan);
-    plan.solver.method = ResolveBankMethod(plan.config.method, plan.limits, plan.setup.warnings);
+    ChooseBankMethod(plan);
   }
   if (frames <= schedule.lookahead) schedule = {Schedule::kWhole, frames, frames + 1};
   // However short the input is, a block holds the longest filter.

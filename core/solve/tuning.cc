@@ -50,6 +50,10 @@ Tuning Tuning::For(const Target& target, const Framing& framing, Gradient gradie
   return tuning;
 }
 
+Tuning Tuning::ForConstantQ() {
+  return {.qualities = {{{}, {Refine::kFgla, 0}, {Refine::kFgla, 16}, {Refine::kFgla, 100}}}};
+}
+
 void Tuning::Settle(const MethodOptions& method, const Target& target, const Framing& framing) {
   const Index iterations = *method.iterations;
   const bool by_frame = EntryOf(method.init).live_lookahead.has_value();

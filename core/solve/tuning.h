@@ -34,6 +34,8 @@ struct QualityEntry {
 struct Tuning {
   // The values for these rows and frames, and for a start with this gradient.
   static Tuning For(const Target& target, const Framing& framing, Gradient gradient);
+  // Constant-Q spectrograms have a solver of their own, and take only the qualities from here.
+  static Tuning ForConstantQ();
   // Without a quality or the network, a method runs as it was published, with no step of ours.
   static bool AsPublished(const MethodOptions& method) {
     return method.quality == Quality::kUnspecified && method.gradient != Gradient::kLearned;
