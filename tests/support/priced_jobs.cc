@@ -106,6 +106,14 @@ TransformOptions Sizes(int64_t fft_size, int64_t hop) {
   return {.fft_size = fft_size, .hop = hop, .sample_rate = 44100};
 }
 
+TransformOptions Filters(int64_t hop, int64_t bins_per_octave = 12) {
+  return {.hop = hop,
+          .sample_rate = 44100,
+          .cqt = true,
+          .bins_per_octave = bins_per_octave,
+          .cqt_bins = 7 * bins_per_octave};
+}
+
 }  // namespace
 
 Bill RunPriced(const PricedJob& job) {
@@ -143,6 +151,15 @@ std::vector<PricedJob> OrdinaryJobs() {
       {"stretch", {.channels = 2, .stretch = StretchOptions{0.5}}, kTenSeconds / 2},
       {"tiles", {usual}, kTenSeconds, Signal::kMusic, false, false, 256},
       {"tiles, known length", {usual}, 3 * kTenSeconds, Signal::kMusic, false, false, 1000, true},
+      {"constant-Q", {Filters(512)}, kTenSeconds / 2},
+      {"constant-Q, fine", {Filters(256, 36)}, 6 * kTenSeconds},
+      {"constant-Q, stereo",
+       {.transform = Filters(512), .channels = 2},
+       3 * kTenSeconds,
+       Signal::kMusic,
+       true},
+      {"constant-Q analysis", {.transform = Filters(512), .analyze = true}, 3 * kTenSeconds},
+      {"constant-Q tiles", {Filters(512)}, 6 * kTenSeconds, Signal::kMusic, false, false, 256},
   };
 }
 
@@ -203,6 +220,8 @@ std::vector<PricedJob> AwkwardJobs() {
       {"cropped and stacked",
        {{.fft_size = 4096, .hop = 1024, .bins = Bins::kCropped, .bin_count = 9}, {.stack = 16}},
        4 * kSecond},
+      {"constant-Q at hop 1103", {Filters(1103)}, 16 * kSecond},
+      {"constant-Q at hop 16", {Filters(16), {}, {.iterations = 1}}, kSecond},
       {"two-sided",
        {{.convention = Convention::kMatlabStft}, {.mean = {0}}, {}, {.coefficients = true}},
        4 * kSecond},
@@ -269,6 +288,31 @@ PricedJob RandomJob(uint32_t seed) {
   if (job.chunk > 0 && draw(2) == 0) c.lookahead = pick({0, 1, 5, 17, 100});
   if (c.lookahead.value_or(INT32_MAX) <= 16 || (c.lookahead && c.method.refine == Refine::kRtisiLa))
     c.method = {.iterations = c.method.iterations, .channels = c.method.channels};
+  return job;
+}
+
+PricedJob RandomConstantQJob(uint32_t seed) {
+  PricedJob job = RandomJob(seed);
+  std::mt19937 random(seed);
+  const auto pick = [&](std::initializer_list<double> values) {
+    return values.begin()[random() % values.size()];
+  };
+  StreamConfig& c = job.config;
+  const auto octave = static_cast<int64_t>(pick({2, 12, 24}));
+  c.transform = Filters(*c.transform.hop, octave);
+  c.transform.cqt_min_hz = pick({300, 1300});
+  c.transform.cqt_bins = static_cast<int64_t>(pick({0, 1, 4}) * Real(octave)) + 1;
+  c.transform.filter_scale = pick({0.5, 1, 2});
+  c.transform.padding = static_cast<Padding>(pick({1, 2}));
+  c.transform.window = static_cast<Window>(pick({1, 1, 3}));
+  c.values = {};
+  if (!c.analyze) c.method = {.iterations = c.method.iterations, .channels = c.method.channels};
+  job.from_audio |= c.stretch.has_value();
+  c.stretch.reset();
+  c.lookahead.reset();
+  job.known_phase = false;
+  // A quarter of them have several tiles.
+  if (seed % 4 == 0) job.samples = std::min<int64_t>(600'000, *c.transform.hop * 20'000);
   return job;
 }
 

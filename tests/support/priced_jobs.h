@@ -44,5 +44,6 @@ std::vector<PricedJob> AwkwardJobs();
 
 // A small job of any kind, which depends on the seed alone.
 PricedJob RandomJob(uint32_t seed);
+PricedJob RandomConstantQJob(uint32_t seed);
 
 }  // namespace pghi::test

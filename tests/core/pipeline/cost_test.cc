@@ -70,6 +70,16 @@ TEST_F(Memory, NoStepOfAStreamNeedsMoreThanWasSaidAtItsOpening) {
   EXPECT_LT(refused, jobs.size() / 20);
 }
 
+TEST_F(Memory, AConstantQJobStaysWithinItsEstimateAndItsPromise) {
+  for (uint32_t seed = 0; seed < 120; ++seed) {
+    const PricedJob job = RandomConstantQJob(seed);
+    const Bill bill = RunPriced(job);
+    EXPECT_LE(bill.bytes, bill.estimated_bytes) << seed;
+    if (job.chunk == 0 || job.threads > 1) continue;
+    EXPECT_LE(bill.estimated_bytes, bill.promised_bytes) << seed;
+  }
+}
+
 TEST_F(Memory, ABatchTakesThatOfOneItemForEachThread) {
   for (const int threads : {1, 2}) {
     const auto working_bytes = [&](int64_t items) {
