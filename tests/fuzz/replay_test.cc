@@ -48,9 +48,13 @@ TEST(Fuzz, RandomRequestsDoNoHarm) {
   std::map<std::string_view, int> outcomes;
   for (int run = 0; run < 6000; ++run) {
     for (char& byte : bytes) byte = static_cast<char>(random() % (random() % 3 == 0 ? 256 : 190));
-    EXPECT_NO_THROW(++outcomes[ServeRequest(bytes)]) << run;
+    std::string_view outcome;
+    EXPECT_NO_THROW(outcome = ServeRequest(bytes)) << run;
+    ++outcomes[outcome];
+    if (outcome != "refused" && AsksForConstantQ(bytes)) ++outcomes["constant-Q"];
   }
-  for (const char* const kind : {"invert", "roundtrip", "analyze", "stretch", "stream", "refused"})
+  for (const char* const kind :
+       {"invert", "roundtrip", "analyze", "stretch", "stream", "constant-Q", "refused"})
     EXPECT_GE(outcomes[kind], 30) << kind;
 }
 

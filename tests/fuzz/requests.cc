@@ -18,7 +18,9 @@ using google::protobuf::Message;
 // that many requests get past the checks and into the pipeline.
 class Builder {
  public:
-  explicit Builder(std::string_view bytes) : bytes_(bytes) {}
+  explicit Builder(std::string_view bytes) : bytes_(bytes), constant_q_(AsksForConstantQ(bytes)) {}
+
+  bool constant_q() const { return constant_q_; }
 
   int Byte() {
     if (bytes_.empty()) return 0;
@@ -36,7 +38,7 @@ class Builder {
         const bool wanted =
             type != "Array" && type != "Audio" && (type != "StretchOptions" || Byte() > 128);
         if (wanted) Options(*to.MutableMessage(&message, field));
-      } else if (Byte() > 190) {
+      } else if (Wanted(*field)) {
         Scalar(message, field);
       }
     }
@@ -74,6 +76,19 @@ class Builder {
   }
 
  private:
+  bool Wanted(const FieldDescriptor& field) {
+    const auto among = [&](std::initializer_list<std::string_view> names) {
+      return std::ranges::count(names, std::string_view(field.name())) > 0;
+    };
+    const bool of_filters =
+        among({"cqt", "bins_per_octave", "cqt_min_hz", "cqt_bins", "filter_scale", "cqt_gamma"});
+    if (!constant_q_) return !of_filters && Byte() > 190;
+    const bool applies =
+        of_filters || among({"hop", "window", "padding", "normalization", "layout", "length",
+                             "scale", "iterations", "momentum", "channels", "analyze"});
+    return Byte() > (applies ? 190 : 253);
+  }
+
   double Real() {
     constexpr std::array<double, 6> kOdd = {0, -1, NAN, INFINITY, 1e300, 1e-300};
     const int kind = Byte();
@@ -106,6 +121,7 @@ class Builder {
   }
 
   std::string_view bytes_;
+  bool constant_q_;
 };
 
 [[noreturn]] void Reject(const Message& message) {
@@ -153,8 +169,7 @@ int64_t RunStream(Builder& builder, const v1::TransformOptions& sizes, int64_t c
   StreamCall::Response response;
   call.Start({.threads = 1}, response);
   const Report report = FromProto<Report>(response.report());
-  const int64_t rows =
-      report.values.mel_bands > 0 ? *report.values.mel_bands : *report.transform.fft_size / 2 + 1;
+  const int64_t rows = report.values.mel_bands > 0 ? *report.values.mel_bands : BinCountOf(report);
   const bool audio = builder.Byte() > 128;
   for (int chunks = builder.Byte() % 5; chunks > 0; --chunks) {
     request.Clear();
@@ -207,8 +222,16 @@ std::string_view ServeRequest(std::string_view bytes) try {
   const int64_t channels = 1 + builder.Byte() / 200;
   const int64_t count = 1 + builder.Byte() % 80;
   v1::TransformOptions sizes;
-  sizes.set_fft_size(2 + builder.Byte());
+  const int size = 2 + builder.Byte();
   sizes.set_sample_rate(4000);
+  if (builder.constant_q()) {
+    sizes.set_cqt(true);
+    sizes.set_hop(size - 1);
+    sizes.set_cqt_min_hz(400);
+    sizes.set_cqt_bins(1 + size % 24);
+  } else {
+    sizes.set_fft_size(size);
+  }
   const auto prepare = [&](auto request) {
     *request.mutable_transform() = sizes;
     builder.Options(request);
@@ -229,7 +252,7 @@ std::string_view ServeRequest(std::string_view bytes) try {
   v1::ReconstructRequest request = prepare(v1::ReconstructRequest());
   if (!request.method().has_iterations())
     request.mutable_method()->set_iterations(request.method().refine() == v1::REFINE_NONE ? 0 : 3);
-  const int64_t bins = sizes.fft_size() / 2 + 1;
+  const int64_t bins = sizes.cqt() ? sizes.cqt_bins() : size / 2 + 1;
   const int bands = request.values().mel_bands();
   if (kind == 0)
     builder.Values({channels, bands > 0 && bands < 300 ? bands : bins, count},

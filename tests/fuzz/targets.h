@@ -15,6 +15,11 @@ void FuzzHttp(std::string_view bytes);
 
 // What FuzzRequests does. Returns the kind of request that was served to its end, or "refused".
 std::string_view ServeRequest(std::string_view bytes);
+
+// Each transform refuses most options of the other, so a request's last byte chooses those of one.
+inline bool AsksForConstantQ(std::string_view bytes) {
+  return !bytes.empty() && (bytes.back() & 0xC0) == 0;
+}
 // What FuzzHttp does. Returns the status of the reply.
 int ServeHttp(std::string_view bytes);
 
