@@ -147,6 +147,19 @@ def panels(name="plot.png"):
 
 
 @pytest.mark.parametrize("flags", ["", "--stream"])
+def test_the_plot_of_constant_q_bins_gives_each_octave_the_same_height(flags):
+    times = np.arange(48000) / 16000
+    np.save("tones.npy", sum(0.1 * np.sin(2 * np.pi * 50 * 2 ** octave * times)
+                             for octave in (1, 3, 5)))
+    run("analyze tones.npy -o c.npz --cqt --cqt-min-hz 50 --cqt-bins 80 --sample-rate 16000")
+    invert("c.npz", "--plot plot.png", flags)
+    for panel in panels():
+        # Each of the 80 bins has five pixels.
+        assert list(np.flatnonzero(panel[:, 280] > -22)[::5]) == [60, 180, 300]
+        assert panel[:, 280].max() == pytest.approx(-20, abs=0.5)
+
+
+@pytest.mark.parametrize("flags", ["", "--stream"])
 def test_the_plot_puts_a_tone_at_its_time_frequency_and_level(where, flags):
     tone = np.pad(0.1 * np.sin(2 * np.pi * 2000 / 16000 * np.arange(8000)), (16000, 8000))
     batch = np.stack([linear(tone), linear(tone[::-1] + 0.5)])

@@ -21,6 +21,7 @@ from web import post, request
 
 SIZES = {"fft_size": 1024, "hop": 256}
 FORMULA = {**SIZES, "gradient": "formula"}
+CQT = {"cqt": True, "sample_rate": 16000, "hop": 512}
 
 
 @functools.cache
@@ -53,6 +54,12 @@ def mel():
     np.save("audio.npy", long_speech())
     run("analyze audio.npy -o mel.npy --preset tacotron2 --sample-rate 16000")
     return np.load("mel.npy")
+
+
+def constant_q():
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        return pghi.analyze(long_speech(), **CQT)
 
 
 def padded_batch():
@@ -105,6 +112,10 @@ CASES = {
                     {"preset": "tacotron2"}, ["coqui"]),
     "stretch": ("stretch", stereo, {"rate": 1.2, "sample_rate": 44100, "fft_size": 2048}),
     "analysis": ("analyze", long_speech, {**SIZES, "convention": "torch"}),
+    "constant-Q": ("invert", constant_q, CQT, ["longer than the filters"]),
+    "constant-Q, stereo": ("roundtrip", stereo, CQT, ["longer than the filters"]),
+    "constant-Q analysis": ("analyze", long_speech, {**CQT, "hop": 256, "bins_per_octave": 36}),
+    "constant-Q, refused": ("invert", constant_q, {**CQT, "preemphasis": 0.9}, "does not apply"),
     "rtisi-la": ("invert", music, {**SIZES, "init": "pghi", "refine": "rtisi-la"},
                  ["makes its own start"]),
     "slightly negative": ("invert", lambda: late_peak(-0.3), SIZES, ["down to -0.3"]),

@@ -15,8 +15,8 @@ SPEECH = speech(16000)[4000:28011].astype("f")
 INVERSE = librosa.feature.inverse
 
 
-@pytest.mark.parametrize("theirs", [librosa.griffinlim, INVERSE.mel_to_audio,
-                                    INVERSE.mfcc_to_audio])
+@pytest.mark.parametrize("theirs", [librosa.griffinlim, librosa.griffinlim_cqt,
+                                    INVERSE.mel_to_audio, INVERSE.mfcc_to_audio])
 def test_the_stand_ins_have_librosas_keywords_and_defaults(theirs):
     ours = inspect.signature(getattr(pghi, theirs.__name__)).parameters
     for name, parameter in inspect.signature(theirs).parameters.items():
