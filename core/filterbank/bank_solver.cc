@@ -30,6 +30,7 @@ BankSolver::BankSolver(BlockBank& bank, const BankGradient& gradient, const Meth
       filters_(bank.filters()),
       iterations_(*method.iterations),
       momentum_(static_cast<float>(*method.momentum)),
+      seed_(method.init == Init::kRandom ? std::optional(method.seed) : std::nullopt),
       errors_(filters_.rows()),
       start_(bank, gradient),
       known_(bank) {
@@ -168,7 +169,10 @@ void BankSolver::Start(Channel& channel, const Span& span, float scale) {
   const BankStart::Past past = {before_, span.places.fade_end / filters_.hop()};
   const Index count = std::ssize(channels_);
   const bool shares = count > 1 && Related(magnitudes_, mix_, count);
-  start_.Run(magnitudes_, shares ? mix_ : magnitudes_, continues ? &past : nullptr, series_);
+  // Each tile has random numbers of its own, which its channels share.
+  const std::optional<uint64_t> seed =
+      seed_ ? std::optional(*seed_ + (static_cast<uint64_t>(finished_) << 32)) : std::nullopt;
+  start_.Run(magnitudes_, shares ? mix_ : magnitudes_, continues ? &past : nullptr, seed, series_);
 }
 
 void BankSolver::Refine(const Span& span) {

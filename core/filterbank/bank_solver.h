@@ -76,8 +76,9 @@ class BankSolver {
   const ConstantQ& filters_;
   Index iterations_;
   float momentum_;
-  std::vector<double> weights_;  // Of each row's corrections.
-  std::vector<double> errors_;   // Their weighted squares, in the last iteration.
+  std::optional<uint64_t> seed_;  // Only a random start has one.
+  std::vector<double> weights_;   // Of each row's corrections.
+  std::vector<double> errors_;    // Their weighted squares, in the last iteration.
   std::deque<Channel> channels_;
   BankStart start_;
   KnownSamples known_;

@@ -2,6 +2,7 @@
 
 #include <bit>
 #include <cmath>
+#include <random>
 #include <utility>
 
 #include "core/gabor/fft_kernels.h"
@@ -52,21 +53,13 @@ Cost BankStart::Price(const ConstantQ& filters, Index block, double threads) {
 }
 
 void BankStart::Run(const Plane& magnitudes, const Plane& guide, const Past* past,
-                    Coefficients& series) {
+                    std::optional<uint64_t> seed, Coefficients& series) {
   LayOut();
   bank_.ForEachRow([&](Index row, int worker) {
     Describe(row, guide, worker);
     if (past != nullptr) Continue(row, *past, worker);
   });
-  if (past == nullptr) {
-    const std::span<const Cell> cells(cells_.data(), cells_.size());
-    Add(std::ranges::max_element(cells, {}, &Cell::level) - cells.begin(), 0);
-  }
-  for (Index row = 0; past != nullptr && row < magnitudes.frames(); ++row) {
-    const Index last = rows_[row].first + past->frame * bank_.DensePoints(row) / bank_.block();
-    Add(last, cells_[last].phase);
-  }
-  Integrate();
+  seed ? Scatter(*seed) : Integrate(past);
   series.Resize(1, bank_.low_bins());
   series.Zero();
   const auto whole = [&](Index row, int worker) {
@@ -186,8 +179,25 @@ void BankStart::Add(Index index, uint32_t phase) {
   top_word_ = std::max(top_word_, cell.level / 64);
 }
 
-void BankStart::Integrate() {
+void BankStart::Scatter(uint64_t seed) {
+  std::mt19937_64 random(seed);
+  bank_.context().InPieces(cells_.size(), [&](Index first, Index end) {
+    for (Index i = first; i < end; ++i) {
+      if (cells_[i].next == kUnreached) cells_[i].phase = static_cast<uint32_t>(random());
+    }
+  });
+}
+
+void BankStart::Integrate(const Past* past) {
   const Index top_row = std::ssize(rows_) - 2;
+  if (past == nullptr) {
+    const std::span<const Cell> cells(cells_.data(), cells_.size());
+    Add(std::ranges::max_element(cells, {}, &Cell::level) - cells.begin(), 0);
+  }
+  for (Index row = 0; past != nullptr && row <= top_row; ++row) {
+    const Index last = rows_[row].first + past->frame * bank_.DensePoints(row) / bank_.block();
+    Add(last, cells_[last].phase);
+  }
   for (Index done = 1;; ++done) {
     if (done % kCellsBetweenPolls == 0) bank_.context().Poll();
     while (top_word_ > 0 && filled_[top_word_] == 0) --top_word_;

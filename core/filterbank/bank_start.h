@@ -10,6 +10,7 @@
 #pragma once
 
 #include <array>
+#include <optional>
 #include <vector>
 
 #include "core/filterbank/bank_gradient.h"
@@ -32,7 +33,9 @@ class BankStart {
 
   // Leaves in `series` a signal that has about these magnitudes, with the phase that follows from
   // those of `guide`. A line of either is one row over the block's frames, and peaks at 1 or less.
-  void Run(const Plane& magnitudes, const Plane& guide, const Past* past, Coefficients& series);
+  // With a `seed` the phase is random instead, which is plain Griffin-Lim's start.
+  void Run(const Plane& magnitudes, const Plane& guide, const Past* past,
+           std::optional<uint64_t> seed, Coefficients& series);
 
  private:
   // Cells wait in one list for each step of loudness, which is far quicker than a heap. A level is
@@ -59,7 +62,8 @@ class BankStart {
   void Describe(Index row, const Plane& guide, int worker);
   void Continue(Index row, const Past& past, int worker);
   void Add(Index index, uint32_t phase);
-  void Integrate();
+  void Integrate(const Past* past);
+  void Scatter(uint64_t seed);
   // The first of these gives the magnitudes in a worker's first line the row's phase, as the bank's
   // values. The second leaves there what the series lacks of the row's level.
   void JoinPhase(Index row, int worker);

@@ -65,8 +65,8 @@ void RefuseOfStft(TransformOptions t, ValueOptions v) {
 
 void RefuseOtherMethods(const Plan& plan) {
   MethodOptions m = plan.config.method;
-  if (m.init != Init::kUnspecified && m.init != Init::kPghi)
-    Fail("method.init", "a constant-Q spectrogram starts from pghi only; leave it out");
+  if (m.init != Init::kUnspecified && m.init != Init::kPghi && m.init != Init::kRandom)
+    Fail("method.init", "a constant-Q spectrogram starts from pghi or random; use one of them");
   if (m.refine != Refine::kUnspecified && m.refine != Refine::kNone && m.refine != Refine::kGla &&
       m.refine != Refine::kFgla)
     Fail("method.refine", "a constant-Q spectrogram is refined by gla or fgla; use one of them");
@@ -90,9 +90,10 @@ void ChooseBankMethod(Plan& plan) {
   SolverPlan& solver = plan.solver;
   solver.tuning = Tuning::ForConstantQ();
   solver.method = ResolveMethod(plan.config.method, solver, plan.limits, plan.setup.warnings);
-  solver.method.gradient = Gradient::kFormula;
   solver.method.tolerance.reset();
   solver.method.pulses.reset();
+  if (solver.method.init == Init::kRandom) return;
+  solver.method.gradient = Gradient::kFormula;
   if (std::exchange(solver.method.seed, 0) != 0)
     WarnOfIdle("method.seed", "nothing in this method is random", plan.setup.warnings);
 }

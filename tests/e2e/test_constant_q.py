@@ -146,10 +146,18 @@ def test_the_stand_in_refuses_in_librosas_words(name, value):
         pghi.griffinlim_cqt(np.ones((84, 9)), **{name: value})
 
 
+def test_a_random_start_follows_its_seed_and_is_far_behind_pghi():
+    values = cqt(guitar())
+    first, again, other = (pghi.griffinlim_cqt(values, init="random", rng=seed, n_iter=4)
+                           for seed in (1, 1, 2))
+    assert np.array_equal(first, again) and error_db(first, other) > 0
+    assert error_db(values, cqt(pghi.griffinlim_cqt(values, n_iter=4))) < error_db(
+        values, cqt(first)) - 10
+
+
 def test_the_stand_in_warns_of_what_it_cannot_follow():
     values = cqt(guitar(9000))
-    with pytest.warns(pghi.PghiWarning, match="always start from PGHI"):
-        assert np.array_equal(pghi.griffinlim_cqt(values, init="random"),
-                              pghi.griffinlim_cqt(values))
+    with pytest.warns(pghi.PghiWarning, match="so PGHI was used"):
+        assert np.array_equal(pghi.griffinlim_cqt(values, init=None), pghi.griffinlim_cqt(values))
     with pytest.warns(pghi.PghiWarning, match="^hop_length: 512 samples are longer"):
         pghi.griffinlim_cqt(values)

@@ -137,7 +137,7 @@ CASES = {
 
 def allowed_db(name, way):
     # The guitar's lowest strings beat within one bin, where two phases fit almost equally well.
-    if name in ("stereo", "linked magnitudes"):
+    if name in ("stereo", "linked magnitudes", "constant-Q, stereo"):
         return 1.5
     # Small tiles lie 0.6 dB from one call on average, and 180 iterations amplify rounding: a change
     # in the input's last bit moves either result by up to 0.7 dB, as another processor does.

@@ -630,7 +630,7 @@ def griffinlim_cqt(C: Sequence[_Shaped], *, n_iter: int = ..., sr: float = ...,
     dtype: DTypeLike = ..., length: _Int | Sequence[int] = ..., momentum: float = ...,
     init: str | None = ..., rng: Any = ..., random_state: Any = ..., channels: str | None = ...,
     threads: int | None = ...) -> Sequence[NDArray[Any]]:
-    """As librosa's, but it always starts from PGHI, and its filters need no resampling."""
+    """As librosa's, but it starts from PGHI unless `init` is "random"."""
 @overload
 def griffinlim_cqt(C: ArrayLike, *, n_iter: int = ..., sr: float = ..., hop_length: int = ...,
     fmin: float | None = ..., bins_per_octave: int = ..., tuning: float = ...,
@@ -639,7 +639,7 @@ def griffinlim_cqt(C: ArrayLike, *, n_iter: int = ..., sr: float = ..., hop_leng
     length: _Int | Sequence[int] = ..., momentum: float = ..., init: str | None = ...,
     rng: Any = ..., random_state: Any = ..., channels: str | None = ...,
     threads: int | None = ...) -> NDArray[Any]:
-    """As librosa's, but it always starts from PGHI, and its filters need no resampling."""
+    """As librosa's, but it starts from PGHI unless `init` is "random"."""
 
 def identify(features: Any, *, sample_rate: int | None = ...,
     audio: ArrayLike | None = ...) -> Recipe:

@@ -19,7 +19,7 @@ _KEYWORDS = {"spectrogram": "C", "hop": "hop_length", "sample_rate": "sr", "cqt_
              "bins_per_octave": "bins_per_octave", "filter_scale": "filter_scale",
              "window": "window", "window_samples": "window", "padding": "pad_mode",
              "length": "length", "iterations": "n_iter", "momentum": "momentum",
-             "channels": "channels"}
+             "channels": "channels", "init": "init", "seed": "rng"}
 
 
 def _positive(name: str, value: Any, kind: str = "double") -> Any:
@@ -67,13 +67,14 @@ def griffinlim_cqt(C: ArrayLike, *, n_iter: int = 32, sr: float = 22050, hop_len
                    momentum: float = 0.99, init: str | None = "pghi", rng: Any = None,
                    random_state: Any = None, channels: str | None = None,
                    threads: int | None = None) -> NDArray[Any]:
-    """As librosa's, but it always starts from PGHI, and its filters need no resampling."""
+    """As librosa's, but it starts from PGHI unless `init` is "random"."""
     magnitudes, rows = spectral("C", "bins", C, length)
-    seed_of(rng, random_state)  # Nothing is random, but a wrong one is refused as it is there.
+    seed = seed_of(rng, random_state)
     if random_state is not None:
         warnings.warn("random_state: librosa has it renamed to 'rng'", FutureWarning, stacklevel=2)
-    if not choose("init", init, {"pghi": True, "random": False, None: False}):
-        warn(f"init: {init!r} has no effect, because constant-Q bins always start from PGHI")
+    start = choose("init", init, {"pghi": "pghi", "random": "random", None: "pghi"})
+    if init is None:
+        warn("init: constant-Q bins cannot start from zero phase, so PGHI was used")
     hop = _positive("hop_length", hop_length, "int32")
     octave = _positive("bins_per_octave", bins_per_octave, "int32")
     # The core takes a whole rate, and only the frequencies' ratio to it counts.
@@ -91,5 +92,6 @@ def griffinlim_cqt(C: ArrayLike, *, n_iter: int = 32, sr: float = 22050, hop_len
         magnitudes, _KEYWORDS, threads, sample_rate=rate, hop=hop, cqt_min_hz=lowest * rate,
         bins_per_octave=octave, filter_scale=filter_scale, window=window_of(window, _WINDOW_POINTS),
         normalization="fft-size" if scale else "none", padding=padding_of(pad_mode, True),
-        length=length, iterations=n_iter, momentum=momentum, channels=channels)
+        length=length, iterations=n_iter, momentum=momentum, channels=channels, init=start,
+        seed=seed if start == "random" else None)
     return as_dtype(audio, dtype, C)

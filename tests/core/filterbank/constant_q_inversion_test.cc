@@ -151,7 +151,9 @@ TEST(ConstantQTiles, DoNotDependOnTheChunksOrTheThreads) {
     const int64_t samples = frames * *transform.hop - 1;
     const Array audio = Stacked({Music(samples), Speech(samples)});
     const Array values = Magnitudes(audio, transform);
-    const MethodOptions method = {.iterations = 2, .channels = Channels::kLinked};
+    const MethodOptions method = {.init = frames == lookahead + 1 ? Init::kRandom : Init::kPghi,
+                                  .iterations = 2,
+                                  .channels = Channels::kLinked};
     for (const Array* input : {&values, &audio}) {
       ReconstructRequest request = {.transform = transform, .method = method};
       (input == &audio ? request.audio : request.spectrogram) = input->view();
