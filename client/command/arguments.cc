@@ -141,7 +141,8 @@ class Flags {
     AddEnum("--padding", t.padding,
             "; what frames see past the ends of the audio (default: the convention's)");
     AddEnum("--normalization", t.normalization,
-            "; what the STFT was divided by (default: the convention's)");
+            "; what the coefficients were divided by (default: the convention's; with --cqt "
+            "fft-size, the root of each filter's length)");
     AddEnum("--layout", t.layout,
             "; the order of the array's last axes (default: the convention's)");
     AddEnum("--bins", t.bins, "; which frequency bins the rows are (default: the convention's)");

@@ -21,8 +21,9 @@ constexpr double kLeastScore = 16;
 constexpr double kLeastCorrelation = 0.6;
 
 constexpr std::string_view kNoSpectrogram =
-    "samples, chroma, spectral contrast, constant-Q, deltas, PCEN and a network's output are no "
-    "spectrogram, so give the one from before such a step";
+    "samples, chroma, spectral contrast, deltas, PCEN and a network's output are no spectrogram, "
+    "so give the one from before such a step; if they are constant-Q bins, set transform.cqt to "
+    "invert them";
 
 struct Candidate {
   double error_db() const { return std::max(proof.held_out_db, proof.fitted_db - kLeewayOfFitted); }

@@ -143,8 +143,14 @@ def stereo_recording():
     return "music.flac", {"fft_size": 2048, "hop": 512}
 
 
+def constant_q_bins():
+    options = {"hop": 64, "sample_rate": 16000, "bins_per_octave": 24}
+    np.save("bins.npy", pghi.analyze(recording(), cqt=True, cqt_bins=168, **options))
+    return "bins.npy", {"cqt": "Yes", **options}
+
+
 @pytest.mark.parametrize("make", [mel_with_preset, mel_with_configuration, stereo_magnitudes,
-                                  stored_parameters, stereo_recording])
+                                  stored_parameters, stereo_recording, constant_q_bins])
 def test_the_download_is_what_each_copied_line_gives(page, browser, make):
     file, choices = make()
     page.choose(file, **choices)

@@ -23,11 +23,12 @@ export function curlLine({ file, config, options }, needsToken) {
 
 // Unlike the others, the command links the channels of an array unless it is told otherwise.
 export function commandLine(job, report) {
-  const { input, ...options } = job.options;
+  const { input, cqt, ...options } = job.options;
   if (job.config) options.config = pathOf(job.config);
   if (report.method.channels === "independent") options.channels = "independent";
   const flags = Object.entries(options)
     .flatMap(([name, value]) => [`--${name.replaceAll("_", "-")}`, value]);
+  if (cqt) flags.push("--cqt");
   const task = takesAudio(job) ? "roundtrip" : "invert";
   return ["pghi", task, pathOf(job.file), "-o", "out.wav", ...flags].map(shellWord).join(" ");
 }
@@ -38,7 +39,7 @@ export function pythonLines(job) {
   if (job.kind === "audio") delete options.sample_rate;
   if (job.config) options.config = job.config.name;
   const literal = (name, value) =>
-    name !== "config" && /^\d+$/.test(value) ? Number(value) : quoted(value);
+    name === "cqt" ? "True" : name !== "config" && /^\d+$/.test(value) ? Number(value) : quoted(value);
   let keywords = Object.entries(options)
     .map(([name, value]) => `${name}=${literal(name, value)}`).join(", ");
   const path = quoted(job.file.name);
