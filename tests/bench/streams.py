@@ -14,10 +14,10 @@ RATE = 44100
 MINUTE = recording(MUSIC, 60 * RATE // 512 * 512)
 
 
-def command(*arguments):
+def command(*arguments, **options):
     """Returns the seconds and the peak resident MB. A forked child would count our own memory."""
     start = time.perf_counter()
-    process = subprocess.Popen([PGHI, *words(*arguments, "--quiet")])
+    process = subprocess.Popen([PGHI, *words(*arguments, "--quiet")], **options)
     peak = 0
     while process.poll() is None:
         status = Path(f"/proc/{process.pid}/status").read_text()
