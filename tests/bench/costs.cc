@@ -52,7 +52,7 @@ bool Run(int random_jobs) {
   double time = 0;
   int refused = 0;
   for (int seed = 0; seed < random_jobs; ++seed) try {
-      const PricedJob job = RandomJob(seed);
+      const PricedJob job = seed % 7 == 0 ? RandomConstantQJob(seed) : RandomJob(seed);
       const Bill bill = Best(job);
       if (!Holds(bill)) Print(job, bill);
       held &= Holds(bill);

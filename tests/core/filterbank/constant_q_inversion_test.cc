@@ -142,6 +142,19 @@ TEST(ConstantQTiles, FitNoiseAsWellAtTheirJoinsAsElsewhere) {
   }
 }
 
+// The rows end at 530 Hz, where the waveform hardly bends from one sample to the next.
+TEST(ConstantQTiles, LeaveNoStepInTheWaveform) {
+  const int64_t tile = TileOf(Narrow()) * *Narrow().hop;
+  for (const Quality quality : kQualities) {
+    const std::vector<float> x = RoundTrip(Noise(4 * tile), Narrow(), {quality}).audio.values;
+    std::vector<float> bends;
+    for (size_t t = 1; t + 1 < x.size(); ++t) bends.push_back(x[t - 1] - 2 * x[t] + x[t + 1]);
+    const float usual = Peak(std::span(bends).subspan(tile / 4, tile / 2));
+    for (const int64_t join : {tile, 2 * tile, 3 * tile})
+      EXPECT_LT(Peak(std::span(bends).subspan(join - 100, 200)), usual) << join;
+  }
+}
+
 TEST(ConstantQTiles, DoNotDependOnTheChunksOrTheThreads) {
   const int64_t tile = TileOf(Narrow());
   const int64_t lookahead = BankSolver::Lookahead(*Plan({Narrow()}, {}).setup.filters);
