@@ -13,6 +13,11 @@ namespace {
 
 constexpr Index kLibrosaCqtHop = 512;
 
+// A block is in memory at once, and each of these takes about 2 GB. The filters of 48 bins in
+// each octave from 16 Hz, at 96 kHz and a hop of 64, need about a quarter of both.
+constexpr Index kMostBlockSamples = 1 << 24;
+constexpr Index kMostBlockCells = 1 << 27;
+
 constexpr std::array<std::string_view, 5> kFilterOptions = {
     "bins_per_octave", "cqt_min_hz", "cqt_bins", "filter_scale", "cqt_gamma"};
 
@@ -141,12 +146,14 @@ void ChooseForConstantQ(Plan& plan) {
   if (frames <= schedule.lookahead) schedule = {Schedule::kWhole, frames, frames + 1};
   // However short the input is, a block holds the longest filter.
   const Index block = BankSolver::LargestBlock(filters, frames);
-  CheckLimit(
-      "transform.hop", "cells of one block",
-      std::max({Real(block * filters.rows()), Real(block * filters.hop()),
-                filters.CountBandBins(block), filters.CountDensePoints(block)}),
-      plan.limits.coefficients,
-      "use a hop nearer to the filters' lengths, a higher transform.cqt_min_hz or fewer bins");
+  constexpr std::string_view kFix =
+      "use a hop nearer to the filters' lengths, a higher transform.cqt_min_hz or fewer bins";
+  CheckLimit("transform.hop", "samples of one block", Real(block * filters.hop()),
+             std::min(plan.limits.coefficients, kMostBlockSamples), kFix);
+  CheckLimit("transform.hop", "cells of one block",
+             std::max({Real(block * filters.rows()), filters.CountBandBins(block),
+                       filters.CountDensePoints(block)}),
+             std::min(plan.limits.coefficients, kMostBlockCells), kFix);
   if (!plan.call) plan.CheckSize("channels", plan.channels, {.frames = block});
 }
 

@@ -83,9 +83,19 @@ TEST(ConstantQOptions, ThatDoNotFitTheRowsSayWhatWould) {
   EXPECT_TRUE(Mentions(RefusalOf([](auto& r) { r.transform.cqt_bins = 10; }), "axes look swapped"));
   EXPECT_TRUE(Mentions(RefusalOf([](auto& r) { r.transform.cqt_bins = 12; }),
                        "set transform.cqt_bins to 24"));
-  EXPECT_TRUE(
-      Mentions(RefusalOf([](auto& r) { r.transform.cqt_min_hz = 0.001; }, ErrorCode::kTooLarge),
-               "samples of the lowest filter"));
+}
+
+// A small spectrogram with any of these would otherwise take many gigabytes.
+TEST(ConstantQOptions, ThatNeedAHugeBlockAreRefused) {
+  const auto refusal = [](int64_t hop, double min_hz) {
+    const TransformOptions filters = {
+        .hop = hop, .sample_rate = 22050, .cqt = true, .cqt_min_hz = min_hz};
+    return Refusal([&] { Stream({.transform = filters, .rows = 84}); }, ErrorCode::kTooLarge);
+  };
+  EXPECT_TRUE(Mentions(refusal(512, 0.001), "samples of the lowest filter"));
+  EXPECT_TRUE(Mentions(refusal(512, 0.1), "samples of one block"));
+  EXPECT_TRUE(Mentions(refusal(1 << 20, 32.7), "samples of one block"));
+  EXPECT_TRUE(Mentions(refusal(1, 1), "cells of one block"));
 }
 
 TEST(ConstantQOptions, OfAReportRepeatTheCall) {
