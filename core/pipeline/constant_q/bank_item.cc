@@ -34,9 +34,14 @@ Cost PriceBankItem(const Plan& plan, double threads, const Step& step, Index hel
   const ConstantQ& filters = *plan.setup.filters;
   const Index block = LargestBlockOf(plan, step);
   Cost bank = BlockBank::Price(filters, block, threads, plan.task == Task::kRebuild);
-  // It is fitted once at first, and again for each of the last blocks that has a size of its own.
+  // It is fitted for the first block, and again for each of the last that has a size of its own.
   constexpr double kLastBlocks = 3;
-  bank.nanoseconds *= (step.before == 0 ? 1 : 0) + (step.last && !plan.whole() ? kLastBlocks : 0);
+  const auto begun = [&](Index steps) {
+    const Index frames = BankFramesOf(plan, steps, false);
+    return (plan.audio == true ? frames : plan.solver.schedule.Final(frames)) > 0;
+  };
+  const bool first = !begun(step.before) && (step.last || begun(step.after));
+  bank.nanoseconds *= (first ? 1 : 0) + (step.last && !plan.whole() ? kLastBlocks : 0);
   if (plan.audio != true) return bank;
   const Index fresh = step.after - step.before;
   const Index waiting = plan.whole() ? step.after : (held + filters.block() + 2) * filters.hop();
