@@ -50,6 +50,10 @@ void ForgetIf(T& option, const Value& usual) {
 }
 
 void RefuseOfStft(TransformOptions t, ValueOptions v) {
+  if (t.preset != Preset::kUnspecified) {
+    Fail("transform.preset",
+         "a preset or a model's configuration describes an STFT; leave out that or transform.cqt");
+  }
   ForgetIf(t.convention, Convention::kLibrosa);
   ForgetIf(t.bins, Bins::kOneSided);
   ForgetIf(t.center, true);

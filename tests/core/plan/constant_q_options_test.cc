@@ -78,6 +78,8 @@ TEST(ConstantQOptions, ThatCannotApplyOrAreOutOfRangeAreRefusedByName) {
 TEST(ConstantQOptions, ThatDoNotFitTheRowsSayWhatWould) {
   EXPECT_TRUE(
       Mentions(RefusalOf([](auto& r) { r.transform.cqt = false; }), "set transform.cqt too"));
+  EXPECT_TRUE(Mentions(RefusalOf([](auto& r) { r.transform.preset = Preset::kWhisper; }),
+                       "a model's configuration"));
   EXPECT_TRUE(Mentions(RefusalOf([](auto& r) { r.transform.bins_per_octave = 3; }),
                        "below which 14 fit; check transform.bins_per_octave"));
   EXPECT_TRUE(Mentions(RefusalOf([](auto& r) { r.transform.cqt_bins = 10; }), "axes look swapped"));
