@@ -8,7 +8,7 @@ from pathlib import Path
 
 # A name and its details, then a description on the same line or on the next.
 ENTRY = re.compile(r"^  (\S+)((?: \S+)*)(?: *\n {8,}| {2,}| *$)(.*)$", re.MULTILINE)
-SECTION = re.compile(r"^(\w+):\n((?:  .*\n)+)", re.MULTILINE)
+SECTION = re.compile(r"^(\S.*):\n((?:  .*\n)+)", re.MULTILINE)
 # Besides the flags that take a NAME, these begin their description with their choices.
 LISTING_CHOICES = ("--window", "--sample-format", "--row-order")
 NUMBERS = ("INT", "UINT", "FLOAT", "SIZE")

@@ -100,6 +100,7 @@ def test_every_flag_is_in_its_manual_page(installed):
     ("pghi invert --quality=f", "fast"), ("pghi stretch --semi", "--semitones"),
     ("pghi invert --window sq", "sqrt-hann"), ("pghi invert m.npy --config m", "m.npy"),
     ("pghi invert --hop m", ""), ("pghi phase --quiet m", "m.npy"),
+    ("pghi analyze --cqt-m", "--cqt-min-hz"),
     ("pghi-server --log-", "--log-format --log-level"),
     ("pghi-server --workers 2 --log-format j", "json")])
 def test_bash_completes(installed, line, offers):
