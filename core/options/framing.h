@@ -16,8 +16,7 @@ class Framing {
   // The preset must be applied already.
   Framing(TransformOptions options, const Limits& limits, Warnings& warnings);
   // For the frames of a filter bank with this many rows, whose own options are resolved. It has no
-  // FFT and no window. Its sizes are those that give these bins, and a reach of two hops either
-  // way.
+  // FFT and no window. Its sizes are those that give these bins and reach two hops either way.
   Framing(TransformOptions options, Index rows);
 
   // Refuses an option that is out of range whatever the others are.

@@ -38,8 +38,10 @@ export function pythonLines(job) {
   const { input, key, ...options } = job.options;
   if (job.kind === "audio") delete options.sample_rate;
   if (job.config) options.config = job.config.name;
-  const literal = (name, value) =>
-    name === "cqt" ? "True" : name !== "config" && /^\d+$/.test(value) ? Number(value) : quoted(value);
+  const literal = (name, value) => {
+    if (name === "cqt") return "True";
+    return name !== "config" && /^\d+$/.test(value) ? Number(value) : quoted(value);
+  };
   let keywords = Object.entries(options)
     .map(([name, value]) => `${name}=${literal(name, value)}`).join(", ");
   const path = quoted(job.file.name);
