@@ -6,8 +6,8 @@ import pytest
 import soundfile
 
 import pghi
-from harness import (MUSIC, SPEECH, error_db, flags_of, invert, level_db, recording, refusal, report,
-                     run, stft)
+from harness import (MUSIC, SPEECH, error_db, flags_of, invert, level_db, recording, refusal,
+                     report, run, stft)
 from pghi._older_servers import check_understood
 from web import post
 
@@ -101,7 +101,8 @@ def test_rows_that_are_given_as_something_else_get_advice(bins, flags, advice):
                                    "--known-phase c.npy", "--use-input-phase"])
 def test_flags_that_cannot_apply_are_refused_by_name(where, flags):
     np.save("c.npy", cqt(guitar(), output="coefficients"))
-    assert flags.split()[0] + ": " in refusal("invert c.npy -o out.wav", flags_of(CQT), flags, where)
+    message = refusal("invert c.npy -o out.wav", flags_of(CQT), flags, where)
+    assert flags.split()[0] + ": " in message
 
 
 def test_a_server_that_passes_over_the_option_is_found_out():
