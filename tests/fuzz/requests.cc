@@ -77,8 +77,9 @@ class Builder {
 
  private:
   bool Wanted(const FieldDescriptor& field) {
+    const std::string_view name = field.name();
     const auto among = [&](std::initializer_list<std::string_view> names) {
-      return std::ranges::count(names, std::string_view(field.name())) > 0;
+      return std::ranges::count(names, name) > 0;
     };
     const bool of_filters =
         among({"cqt", "bins_per_octave", "cqt_min_hz", "cqt_bins", "filter_scale", "cqt_gamma"});

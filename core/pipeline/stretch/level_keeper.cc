@@ -1,6 +1,7 @@
 #include "core/pipeline/stretch/level_keeper.h"
 
 #include <cmath>
+#include <numeric>
 
 #include "core/simd/line_kernels.h"
 
