@@ -22,9 +22,8 @@ using Names = std::initializer_list<std::string_view>;
 template <typename Struct, typename Idle>
 void WarnOfEach(std::string_view group, const Struct& given, const Idle& idle,
                 std::string_view reason, Warnings& warnings) {
-  ForEachField(given, [&]<typename T>(std::string_view name, const T& value) {
-    if (value != T{} && idle(name)) WarnOfIdle(fmt::format("{}.{}", group, name), reason, warnings);
-  });
+  for (const std::string& field : SetFields(group, given, idle))
+    WarnOfIdle(field, reason, warnings);
 }
 
 auto Among(Names names) {

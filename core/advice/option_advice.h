@@ -32,6 +32,9 @@ void WarnOfIdleStreamOptions(const StreamConfig& config, Warnings& warnings);
 // given.
 void WarnOfStaleParts(const TransformOptions& transform, const ValueOptions& values, Setup& setup);
 
+// Warns that an option which a spectrogram cannot imply has the default of its convention.
+void WarnOfAssumed(std::string_view field, Index value, const Framing& framing, Warnings& warnings);
+
 // A doubt about a shape whose height alone gave the FFT size, or nothing.
 std::string DoubtOfImpliedSize(const SpectrogramShape& shape, const TransformOptions& transform);
 

@@ -63,6 +63,12 @@ std::string SwapHint(Layout layout) {
   return fmt::format("the axes look swapped: set transform.layout to {}", NameOf(Swapped(layout)));
 }
 
+void WarnOfAssumed(std::string_view field, Index value, const Framing& framing,
+                   Warnings& warnings) {
+  warnings.push_back(fmt::format("{} was not given, so {} is assumed, as is usual for {}", field,
+                                 value, framing.convention().name));
+}
+
 std::string DoubtOfImpliedSize(const SpectrogramShape& shape, const TransformOptions& transform) {
   const Index rows = shape.rows;
   Hints hints;

@@ -16,12 +16,6 @@ Index BankAnalyzer::Delay(const ConstantQ& filters) {
   return (FramesOfBlock(filters) + filters.margin()) * filters.hop();
 }
 
-Index BankAnalyzer::LargestBlock(const ConstantQ& filters, Index frames) {
-  // With one frame more, a short signal gets the same block as in the solver, whose plans it
-  // shares.
-  return ConstantQ::BlockFor(std::min(filters.block(), frames + 2 * filters.margin() + 1));
-}
-
 Cost BankAnalyzer::Price(const ConstantQ& filters, Index block, double frames) {
   const double cells = Real((block + kLanes) * (filters.rows() + 1));
   const double blocks = std::ceil(frames / Real(FramesOfBlock(filters)));
@@ -38,7 +32,7 @@ void BankAnalyzer::Analyze(const std::optional<Extent>& end,
   Coefficients spectrum;
   while (next_ < ready) {
     const Index frames = std::min(ready - next_, FramesOfBlock(filters_));
-    bank_.Fit(LargestBlock(filters_, frames));
+    bank_.Fit(filters_.BlockAround(frames));
     FillBlock(frames);
     bank_.Transform(series);
     rows.Resize(filters_.rows(), frames);

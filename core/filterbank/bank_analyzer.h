@@ -17,9 +17,7 @@ class BankAnalyzer {
   static Index FramesWithin(const ConstantQ& filters, Index samples);
   // The most samples that a frame waits for, past its own place.
   static Index Delay(const ConstantQ& filters);
-  // The largest block that a signal of no more than these frames needs.
-  static Index LargestBlock(const ConstantQ& filters, Index frames);
-  // Of making this many frames in such blocks, without the bank and the samples.
+  // Of making this many frames in blocks of that size, without the bank and the samples.
   static Cost Price(const ConstantQ& filters, Index block, double frames);
 
   SlidingBuffer& samples() { return samples_; }

@@ -47,14 +47,6 @@ void CorrectRow(const float* magnitudes, Index count, float* values) {
   }
 }
 
-void Accelerate(float momentum, Index count, float* before, float* now) {
-  for (Index k = 0; k < count; k += Width()) {
-    const Floats value = Get(now + k);
-    Put(hn::MulAdd(Splat(momentum), value - Get(before + k), value), now + k);
-    Put(value, before + k);
-  }
-}
-
 void AddProduct(const float* a, const float* b, Index count, float* out) {
   for (Index k = 0; k < count; k += Width())
     Put(hn::MulAdd(Get(a + k), Get(b + k), Get(out + k)), out + k);
@@ -63,8 +55,7 @@ void AddProduct(const float* a, const float* b, Index count, float* out) {
 }  // namespace
 
 const BankKernels* BankTable() {
-  static constexpr BankKernels kTable = {GatherBand, SpreadBand, CorrectRow, Accelerate,
-                                         AddProduct};
+  static constexpr BankKernels kTable = {GatherBand, SpreadBand, CorrectRow, AddProduct};
   return &kTable;
 }
 

@@ -22,8 +22,6 @@ struct BankKernels {
                  Parts<float> spectrum);
   // Replaces each value by what must be added to it, for it to have that magnitude.
   void (*correct)(const float* magnitudes, Index count, float* values);
-  // now += momentum * (now - before), and `before` becomes what `now` was, on real numbers.
-  void (*accelerate)(float momentum, Index count, float* before, float* now);
   // out += a * b, on real numbers.
   void (*add_product)(const float* a, const float* b, Index count, float* out);
 };

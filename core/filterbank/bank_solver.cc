@@ -45,8 +45,7 @@ BankSolver::BankSolver(BlockBank& bank, const BankGradient& gradient, const Meth
 }
 
 Index BankSolver::LargestBlock(const ConstantQ& filters, Index frames) {
-  if (frames > Lookahead(filters)) return filters.block();
-  return ConstantQ::BlockFor(frames + 2 * filters.margin() + 1);
+  return frames > Lookahead(filters) ? filters.block() : filters.BlockAround(frames);
 }
 
 Cost BankSolver::Price(const ConstantQ& filters, Index block, const MethodOptions& method,
@@ -90,9 +89,7 @@ void BankSolver::Advance(const std::optional<Extent>& end,
   const Span span = NextSpan(end);
   const Index hop = filters_.hop();
   const Index next = span.places.end ? span.end : finished_ + Tile(filters_);
-  // The signal may go on for a hop past the place of one frame more.
-  bank_.Fit(span.places.end ? ConstantQ::BlockFor(span.end + 1 + filters_.margin() - span.origin)
-                            : filters_.block());
+  bank_.Fit(span.places.end ? filters_.BlockAround(span.end - span.first) : filters_.block());
   const float scale = ScaleOf(span);
   const Index count = std::ssize(channels_);
   if (count > 1) {
@@ -218,8 +215,9 @@ void BankSolver::Accelerate() {
                                       series_.stride()};
   for (const Index part : {Index{0}, series_.stride()}) {
     for (size_t range = 0; range + 1 < edges.size(); ++range) {
-      BankMath().accelerate(range == 1 ? momentum_ : loose, edges[range + 1] - edges[range],
-                            before_[0] + part + edges[range], series_[0] + part + edges[range]);
+      float* const now = series_[0] + part + edges[range];
+      LineMath().extrapolate(now, range == 1 ? momentum_ : loose, edges[range + 1] - edges[range],
+                             before_[0] + part + edges[range], now);
     }
   }
 }

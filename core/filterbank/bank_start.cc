@@ -13,10 +13,6 @@ namespace {
 
 constexpr Index kCellsBetweenPolls = 1 << 14;
 
-uint32_t FixedTurns(float turns) {
-  return static_cast<uint32_t>(static_cast<int64_t>(turns * 0x1p32F));
-}
-
 // Draws straight lines through `count` values, at `factor` points for each. The last one is held.
 void Interpolate(const float* values, Index count, Index factor, float* out) {
   const float share = 1 / static_cast<float>(factor);

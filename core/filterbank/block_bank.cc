@@ -95,7 +95,7 @@ void BlockBank::FindWeights(Index row) {
   for (Index i = 0; i < count; ++i) {
     const double offset = Real(band.first + i) * step - filter.frequency;
     sizes[i] = band.first + i < low_bins() ? filters_.shape().Response(offset * filter.rounded) : 0;
-    phases[i] = static_cast<uint32_t>(static_cast<int64_t>(offset * filter.lateness * 0x1p32));
+    phases[i] = FixedTurns(offset * filter.lateness);
   }
   LineMath().polar(sizes, phases, count, sizes);
 }

@@ -38,7 +38,7 @@ class BlockBank {
   static double TransformNanoseconds(Index samples);
   static double RowsNanoseconds(const ConstantQ& filters, Index block, bool dense);
 
-  // `block` must come from ConstantQ::BlockFor.
+  // `block` must be a size that the filters gave.
   void Fit(Index block);
 
   const ConstantQ& filters() const { return filters_; }

@@ -88,6 +88,13 @@ double GainOf(Normalization normalization, const FilterShape& shape, double leng
   return std::sqrt(length) * (unit_energy ? shape.mean() / std::sqrt(shape.energy()) : 1);
 }
 
+// These are whole vectors, and sizes that FFTW is quick at.
+Index BlockFor(Index frames) {
+  for (Index unit = kLanes;; unit *= 2) {
+    if (frames <= 8 * unit) return RoundUp(frames, unit);
+  }
+}
+
 }  // namespace
 
 ConstantQ::ConstantQ(TransformOptions& options, std::optional<Index> rows, const Limits& limits)
@@ -173,11 +180,9 @@ void ConstantQ::RoundWindows(const TransformOptions& t) {
   }
 }
 
-Index ConstantQ::BlockFor(Index frames) {
-  // These are whole vectors, and sizes that FFTW is quick at.
-  for (Index unit = kLanes;; unit *= 2) {
-    if (frames <= 8 * unit) return RoundUp(frames, unit);
-  }
+Index ConstantQ::BlockAround(Index frames) const {
+  // The signal may go on for a hop past the place of one frame more.
+  return BlockFor(std::min(block_, frames + 2 * margin_ + 1));
 }
 
 Index ConstantQ::DensePoints(Index row, Index block) const {

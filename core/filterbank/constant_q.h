@@ -48,9 +48,10 @@ class ConstantQ {
 
   // The frames that the longest filter reaches to either side.
   Index margin() const { return margin_; }
-  // The frames of a full block, and of the smallest one that has room for this many.
+  // The frames of a full block, and of the smallest one that has room for this many with their
+  // margins. That is never more than a full one.
   Index block() const { return block_; }
-  static Index BlockFor(Index frames);
+  Index BlockAround(Index frames) const;
 
   // At how many even steps a row must be sampled in a block, for its signal to be known at every
   // time. That is the block's frames times a power of two.

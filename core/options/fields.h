@@ -7,7 +7,9 @@
 #pragma once
 
 #include <optional>
+#include <string>
 #include <string_view>
+#include <vector>
 
 #include "core/base/fail.h"
 #include "core/options/field_lists.h"
@@ -32,6 +34,18 @@ std::optional<Enum> FromName(std::string_view name) {
 template <typename Enum>
 void CheckEnum(std::string_view field, Enum value) {
   CheckEnum(field, value, static_cast<Enum>(kNames<Enum>.size() - 1));
+}
+
+// The full names, such as "transform.hop", of the fields that are set and for which chosen(name)
+// holds.
+template <typename Struct, typename Chosen>
+std::vector<std::string> SetFields(std::string_view group, const Struct& given,
+                                   const Chosen& chosen) {
+  std::vector<std::string> fields;
+  ForEachField(given, [&]<typename T>(std::string_view name, const T& value) {
+    if (value != T{} && chosen(name)) fields.push_back(fmt::format("{}.{}", group, name));
+  });
+  return fields;
 }
 
 template <typename T>

@@ -2,6 +2,7 @@
 
 #include <memory>
 
+#include "core/base/sliding_buffer.h"
 #include "core/pipeline/outlet.h"
 #include "core/pipeline/tally.h"
 
@@ -14,12 +15,22 @@ class Item {
   virtual ~Item() = default;
 
   // Takes its own channels of a chunk, which start at `first_channel`, as they do in the outlet.
-  virtual void Read(const ArrayReader& chunk, Index first_channel) = 0;
+  void Read(const ArrayReader& chunk, Index first_channel);
 
   // Does all that can be done, and writes what has become final. With `end`, no more will come.
   virtual void Work(const std::optional<Extent>& end, Outlet& outlet) = 0;
 
   Tally tally;
+
+ protected:
+  explicit Item(const Plan& plan) : plan_(plan) {}
+
+  // Where a channel's samples go, if audio comes.
+  virtual SlidingBuffer& InputOf(Index channel) = 0;
+  virtual void ReadFrames(const ArrayReader& /*chunk*/) {}
+
+  const Plan& plan_;
+  Index first_channel_ = 0;
 };
 
 // What the pipeline needs of each task. A price is that of one item, for a step of its input.

@@ -3,19 +3,11 @@
 namespace pghi {
 
 StftItem::StftItem(const Plan& plan, Context& context)
-    : plan_(plan), system_(*plan.system), workers_(system_, context) {
+    : Item(plan), system_(*plan.system), workers_(system_, context) {
   while (*plan.audio && std::ssize(input_) < plan.solver.channels)
     input_.emplace_back(system_, plan.framing());
   const bool spectral = plan.outputs.phase || plan.outputs.coefficients || plan.outputs.spectrogram;
   while (spectral && std::ssize(scratch_) < context.workers()) scratch_.emplace_back(plan);
-}
-
-void StftItem::Read(const ArrayReader& chunk, Index first_channel) {
-  first_channel_ = first_channel;
-  if (!chunk.audio()) return ReadFrames(chunk);
-  for (Analyzer& input : input_)
-    chunk.ReadAudio(first_channel++,
-                    input.samples().Extend(input.samples().end() + chunk.steps()).data());
 }
 
 Index StftItem::ReadyFrames(const std::optional<Extent>& end) {

@@ -9,25 +9,20 @@ namespace pghi {
 
 // What the tasks on a short-time Fourier transform share: its workers, and the audio that comes.
 class StftItem : public Item {
- public:
-  void Read(const ArrayReader& chunk, Index first_channel) final;
-
  protected:
   StftItem(const Plan& plan, Context& context);
 
-  virtual void ReadFrames(const ArrayReader& /*chunk*/) {}
+  SlidingBuffer& InputOf(Index channel) final { return input_[channel].samples(); }
 
   // How many frames of the audio can be analysed by now.
   Index ReadyFrames(const std::optional<Extent>& end);
   // Calls visit(frame, fft) for these frames of the audio, with the frame in fft.spectrum().
   void Analyze(Index channel, Index first, Index end, FunctionRef<void(Index, FrameFft&)> visit);
 
-  const Plan& plan_;
   const GaborSystem& system_;
   FrameWorkers workers_;
   std::deque<Analyzer> input_;           // For each channel, if audio comes.
   std::deque<Outlet::Scratch> scratch_;  // For each worker, if frames go out.
-  Index first_channel_ = 0;
 };
 
 // The frames that an input of this many frames or samples has brought.

@@ -3,6 +3,7 @@
 #include <initializer_list>
 #include <utility>
 
+#include "core/advice/option_advice.h"
 #include "core/filterbank/bank_solver.h"
 #include "core/options/fields.h"
 #include "core/options/presets.h"
@@ -21,26 +22,17 @@ constexpr Index kMostBlockCells = 1 << 27;
 constexpr std::array<std::string_view, 5> kFilterOptions = {
     "bins_per_octave", "cqt_min_hz", "cqt_bins", "filter_scale", "cqt_gamma"};
 
-template <typename Struct, typename Refused>
-void RefuseFields(std::string_view group, const Struct& given, const Refused& refused,
-                  std::string_view text) {
-  ForEachField(given, [&]<typename T>(std::string_view name, const T& value) {
-    if (value != T{} && refused(name)) Fail(fmt::format("{}.{}", group, name), "{}", text);
-  });
-}
-
 bool OfFilters(std::string_view name) { return std::ranges::count(kFilterOptions, name) > 0; }
 
 // An option that is added later is refused until it is named here.
 template <typename Struct>
 void RefuseAllBut(std::string_view group, const Struct& given,
                   std::initializer_list<std::string_view> names) {
-  RefuseFields(
-      group, given,
-      [&](std::string_view name) {
-        return std::ranges::count(names, name) == 0 && !OfFilters(name);
-      },
-      "it does not apply to a constant-Q spectrogram; leave it out");
+  const auto other = [&](std::string_view name) {
+    return std::ranges::count(names, name) == 0 && !OfFilters(name);
+  };
+  for (const std::string& field : SetFields(group, given, other))
+    Fail(field, "it does not apply to a constant-Q spectrogram; leave it out");
 }
 
 // Clears an option that only says what holds anyway, as those of a report do.
@@ -110,24 +102,22 @@ void ChooseBankMethod(Plan& plan) {
 }  // namespace
 
 void RefuseFilterOptions(const TransformOptions& transform) {
-  RefuseFields("transform", transform, OfFilters,
-               "only a constant-Q spectrogram has it; set transform.cqt too");
+  for (const std::string& field : SetFields("transform", transform, OfFilters))
+    Fail(field, "only a constant-Q spectrogram has it; set transform.cqt too");
 }
 
 Setup ResolveConstantQ(TransformOptions transform, ValueOptions values,
                        std::optional<SpectrogramShape> shape, const Limits& limits) {
   RefuseOfStft(transform, values);
-  Warnings warnings;
-  if (shape && !transform.hop) {
-    warnings.push_back(fmt::format(
-        "transform.hop was not given, so {} is assumed, as is usual for librosa", kLibrosaCqtHop));
-  }
+  const bool hop_assumed = !transform.hop;
   transform.hop = transform.hop.value_or(kLibrosaCqtHop);
   Framing::CheckRanges(transform);
   auto filters = std::make_shared<const ConstantQ>(
       transform, shape ? std::optional(shape->rows) : std::nullopt, limits);
-  filters->WarnOfGaps(Real(*transform.sample_rate), warnings);
   Framing framing(std::move(transform), filters->rows());
+  Warnings warnings;
+  if (shape && hop_assumed) WarnOfAssumed("transform.hop", framing.hop(), framing, warnings);
+  filters->WarnOfGaps(Real(*framing.options().sample_rate), warnings);
   ValueScaling scaling(std::move(values), framing);
   return {std::move(framing), std::move(scaling), std::move(warnings), std::move(filters)};
 }

@@ -93,13 +93,11 @@ Setup FillIn(TransformOptions transform, ValueOptions values, std::optional<Spec
     transform.hop = kLibrosaMelHop;
   }
   Framing framing = MakeFraming(std::move(transform), doubt, limits, warnings);
-  const auto assumed = [&](std::string_view field, Index value) {
-    warnings.push_back(fmt::format("{} was not given, so {} is assumed, as is usual for {}", field,
-                                   value, framing.convention().name));
-  };
-  if (shape && fft_assumed) assumed("transform.fft_size", framing.fft_size());
-  if (shape && hop_assumed) assumed("transform.hop", framing.hop());
-  if (shape && bands_assumed) assumed("values.mel_bands", kLibrosaMelBands);
+  if (shape && fft_assumed)
+    WarnOfAssumed("transform.fft_size", framing.fft_size(), framing, warnings);
+  if (shape && hop_assumed) WarnOfAssumed("transform.hop", framing.hop(), framing, warnings);
+  if (shape && bands_assumed)
+    WarnOfAssumed("values.mel_bands", kLibrosaMelBands, framing, warnings);
   ValueScaling scaling(std::move(values), framing);
   return {std::move(framing), std::move(scaling), std::move(warnings)};
 }

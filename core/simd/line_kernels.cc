@@ -194,11 +194,17 @@ float Inner(const float* a, const float* b, Index count) {
   return sum;
 }
 
-void Extrapolate(const float* HWY_RESTRICT now, float momentum, Index count,
-                 float* HWY_RESTRICT before, float* HWY_RESTRICT ahead) {
-  for (Index t = 0; t < count; ++t) {
-    ahead[t] = now[t] + momentum * (now[t] - before[t]);
-    before[t] = now[t];
+void Extrapolate(const float* now, float momentum, Index count, float* before, float* ahead) {
+  Index t = 0;
+  for (; t + Width() <= count; t += Width()) {
+    const Floats value = Get(now + t);
+    Put(hn::MulAdd(Splat(momentum), value - Get(before + t), value), ahead + t);
+    Put(value, before + t);
+  }
+  for (; t < count; ++t) {
+    const float value = now[t];
+    ahead[t] = value + momentum * (value - before[t]);
+    before[t] = value;
   }
 }
 

@@ -6,11 +6,17 @@
 #pragma once
 
 #include <algorithm>
+#include <cmath>
 #include <cstdint>
 
 #include "core/base/index.h"
 
 namespace pghi {
+
+// A phase in turns, as a wrapping 32-bit fraction.
+inline uint32_t FixedTurns(double turns) {
+  return static_cast<uint32_t>(std::llrint(turns * 0x1p32));
+}
 
 struct Range {
   float low;
@@ -70,7 +76,7 @@ struct LineKernels {
   // The rest take any count.
   Range (*range)(const float* values, Index count);
   float (*inner)(const float* a, const float* b, Index count);
-  // ahead = now + momentum * (now - before), then before = now.
+  // ahead = now + momentum * (now - before), and before = now. `ahead` may be `now`.
   void (*extrapolate)(const float* now, float momentum, Index count, float* before, float* ahead);
   // out = a * x + b * y. Then it returns the inner product of `out` and `other`. Any of them may be
   // the same.

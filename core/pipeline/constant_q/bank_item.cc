@@ -5,16 +5,8 @@
 namespace pghi {
 
 BankItem::BankItem(const Plan& plan, Context& context)
-    : plan_(plan), bank_(*plan.setup.filters, context), scratch_(plan) {
+    : Item(plan), bank_(*plan.setup.filters, context), scratch_(plan) {
   while (*plan.audio && std::ssize(input_) < plan.solver.channels) input_.emplace_back(bank_);
-}
-
-void BankItem::Read(const ArrayReader& chunk, Index first_channel) {
-  first_channel_ = first_channel;
-  if (!chunk.audio()) return ReadFrames(chunk);
-  for (BankAnalyzer& input : input_)
-    chunk.ReadAudio(first_channel++,
-                    input.samples().Extend(input.samples().end() + chunk.steps()).data());
 }
 
 Index BankFramesOf(const Plan& plan, Index steps, bool last) {

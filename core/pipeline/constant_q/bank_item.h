@@ -9,19 +9,14 @@ namespace pghi {
 
 // What the tasks on a constant-Q spectrogram share: the bank, and the audio that comes.
 class BankItem : public Item {
- public:
-  void Read(const ArrayReader& chunk, Index first_channel) final;
-
  protected:
   BankItem(const Plan& plan, Context& context);
 
-  virtual void ReadFrames(const ArrayReader& /*chunk*/) {}
+  SlidingBuffer& InputOf(Index channel) final { return input_[channel].samples(); }
 
-  const Plan& plan_;
   BlockBank bank_;
   std::deque<BankAnalyzer> input_;  // For each channel, if audio comes.
   Outlet::Scratch scratch_;
-  Index first_channel_ = 0;
 };
 
 // The frames that an input of this many frames or samples has brought.

@@ -39,8 +39,6 @@ float Between(float value, const std::array<float, 2>& bounds) {
   return std::clamp((value - bounds[0]) / (bounds[1] - bounds[0]), 0.0F, 1.0F);
 }
 
-uint32_t FixedTurns(double turns) { return static_cast<uint32_t>(std::llrint(turns * 0x1p32)); }
-
 }  // namespace
 
 PitchFinder::PitchFinder(const GaborSystem& system, double sample_rate, const Target& target,

@@ -108,9 +108,7 @@ Index PulseMaker::FindPulses(PitchTrack& track, Index frame, Index end,
   const auto add = [&](double samples) {
     const Index at = system_.origin + std::llrint(samples);
     if (at < 0 || at >= system_.span || count == std::ssize(pulses)) return;
-    pulses[count++] = {
-        static_cast<uint32_t>(std::llrint(0x1p32 * samples / Real(system_.fft_size))),
-        system_.analysis[at]};
+    pulses[count++] = {FixedTurns(samples / Real(system_.fft_size)), system_.analysis[at]};
   };
   for (const Index side : {-1, 1}) {
     double periods = track[frame].rate;  // In the hop that is being walked.
@@ -145,13 +143,11 @@ void PulseMaker::FindMinimumPhase(const float* estimate, uint32_t* phase) const 
   std::array<float, kSteps> turns;
   VoiceMath().combine(levels, hilbert_.data(), kSteps, turns.data());
   // Straight lines join the middles of the steps.
-  const auto fixed = [](double value) {
-    return static_cast<uint32_t>(std::llrint(0x1p32 * value));
-  };
   for (Index step = -1, bin = 0; bin < bins_; ++step) {
     const float from = turns[std::clamp<Index>(step, 0, kSteps - 1)];
-    const uint32_t slope = fixed((turns[std::min(step + 1, kSteps - 1)] - from) / Real(step_bins_));
-    uint32_t value = fixed(from);
+    const uint32_t slope =
+        FixedTurns((turns[std::min(step + 1, kSteps - 1)] - from) / Real(step_bins_));
+    uint32_t value = FixedTurns(from);
     for (const Index stop = std::min(bins_, (step + 1) * step_bins_ + step_bins_ / 2); bin < stop;
          value += slope)
       phase[bin++] = value;

@@ -109,9 +109,8 @@ class Flegla final : public Solver {
     const auto momentum = static_cast<float>(*problem.method.momentum);
     for (Index done = 0; done < iterations; ++done) {
       Sweep(problem);
-      problem.transform.ForEachFrame([&](Index frame, FrameFft& fft) {
-        std::copy_n(ahead_[frame], ahead_.line_size(), fft.spectrum());
-        LineMath().extrapolate(fft.spectrum(), momentum, ahead_.line_size(), coefficients[frame],
+      problem.transform.ForEachFrame([&](Index frame, FrameFft& /*fft*/) {
+        LineMath().extrapolate(ahead_[frame], momentum, ahead_.line_size(), coefficients[frame],
                                ahead_[frame]);
       });
       problem.context().Progress(static_cast<double>(done + 1) / static_cast<double>(iterations));

@@ -12,18 +12,12 @@
 
 #pragma once
 
-#include <cmath>
 #include <cstdint>
 #include <vector>
 
 #include "core/solve/problem.h"
 
 namespace pghi {
-
-// A phase in turns, as a wrapping 32-bit fraction.
-inline uint32_t FixedTurns(double turns) {
-  return static_cast<uint32_t>(std::llrint(turns * 0x1p32));
-}
 
 // Three values in a row rise by `rise` and then fall by `fall`. The parabola through them peaks
 // this far after the middle one, from -0.5 to 0.5.
